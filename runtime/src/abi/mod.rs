@@ -1,0 +1,25 @@
+//! The contract between compiled code and the runtime.
+//!
+//! Compiled code is a set of regions, each `extern "C" fn(frame, entry) -> exit`. All of a
+//! program's state is in its [`Frame`], so between two regions nothing lives on the native stack.
+
+mod exit;
+mod frame;
+mod native;
+mod service;
+mod word;
+
+pub use exit::{Exit, Fallible, Fault, Label, SiteId, TextId};
+pub use frame::{Frame, Ram};
+pub use native::{EntryPoint, NativeCode};
+pub(crate) use service::services;
+pub use service::{Caller, Effect, Service};
+pub(crate) use service::{Entry, enter_from_native};
+pub use word::Type;
+pub(crate) use word::{Argument, Returned, UsuallyWhole};
+
+/// A program in executable form: native code, or the IR with its interpreter.
+pub trait Code {
+    /// Runs from `entry` until the program yields, faults or ends.
+    fn run(&self, caller: &mut Caller<'_>, entry: Label) -> Exit;
+}

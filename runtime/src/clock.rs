@@ -1,0 +1,78 @@
+//! The three clocks, and the budget of statements that ties compiled code to them.
+
+use std::time::Instant;
+
+use crate::time::Time;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum ClockKind {
+    /// Wall time; statements run at full speed
+    Real,
+    /// Wall time; each statement takes as long as on the controller
+    Paced,
+    /// The timing of `paced`, simulated as fast as possible and always the same
+    Virtual,
+}
+
+/// How long the real clock lets code run between looks at the time, when something may happen.
+const SLICE: Time = Time::from_micros(50);
+/// The budget with an event in sight. It bounds the delay when statements suddenly get slower.
+const WATCHFUL_BUDGET: u64 = 8192;
+/// The budget with nothing in sight, which still notices a request to stop.
+const RELAXED_BUDGET: u64 = 1 << 17;
+/// How far a paced program may run before it waits for the wall clock.
+const PACE: Time = Time::from_millis(1);
+
+pub(crate) struct Clock {
+    pub(crate) kind: ClockKind,
+    statement_time: Time,
+    started: Instant,
+    /// The budget that compiled code was last given.
+    granted: i64,
+    granted_at: Time,
+    /// How many statements the program lately ran in a [`SLICE`].
+    slice_statements: u64,
+}
+
+impl Clock {
+    pub(crate) fn new(kind: ClockKind, statement_time: Time) -> Clock {
+        let started = Instant::now();
+        Clock { kind, statement_time, started, granted: 0, granted_at: Time::ZERO, slice_statements: 64 }
+    }
+
+    pub(crate) fn wall(&self) -> Time {
+        self.started.elapsed().into()
+    }
+
+    /// The controller time after the statements that brought the budget down to `remaining`.
+    pub(crate) fn settle(&mut self, now: Time, remaining: i64) -> Time {
+        let spent = (self.granted - remaining).max(0) as u64;
+        self.granted = remaining;
+        if self.kind != ClockKind::Real {
+            return now + self.statement_time * spent;
+        }
+        let wall = self.wall();
+        if remaining < 0 && spent >= self.slice_statements.min(WATCHFUL_BUDGET) {
+            let elapsed = (wall - self.granted_at).nanos().max(1);
+            self.slice_statements = (spent * SLICE.nanos() / elapsed).clamp(8, RELAXED_BUDGET);
+        }
+        wall
+    }
+
+    /// A budget that runs out at the first safepoint at or after `due`.
+    pub(crate) fn grant(&mut self, now: Time, due: Time, live_inputs: bool) -> i64 {
+        let statements_in = |span: Time| span.nanos().div_ceil(self.statement_time.nanos());
+        let statements = match self.kind {
+            _ if due <= now => 0,
+            ClockKind::Virtual => statements_in(due - now).min(RELAXED_BUDGET),
+            ClockKind::Paced => statements_in(PACE.min(due - now)),
+            ClockKind::Real if live_inputs || due - now < Time::SECOND => {
+                self.slice_statements.min(WATCHFUL_BUDGET)
+            }
+            ClockKind::Real => (self.slice_statements * 16).min(RELAXED_BUDGET),
+        };
+        self.granted_at = now;
+        self.granted = statements as i64 - 1;
+        self.granted
+    }
+}

@@ -1,0 +1,63 @@
+//! Failures of rcc itself, and the exit statuses.
+
+use std::fmt;
+use std::io::{self, Write};
+use std::path::Path;
+use std::process::ExitCode;
+
+/// A reason why rcc could not do its job, worded for the user: the place, the cause, the remedy.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Error(String);
+
+impl Error {
+    pub fn new(message: impl Into<String>) -> Error {
+        Error(message.into())
+    }
+
+    /// "cannot `action` `path`: `cause`".
+    pub fn file(action: &str, path: &Path, cause: impl fmt::Display) -> Error {
+        Error(format!("cannot {action} {}: {cause}", path.display()))
+    }
+
+    /// A broken invariant of the compiler.
+    pub fn internal(cause: impl fmt::Display) -> Error {
+        Error(format!("internal error: {cause}\nThis is a fault in rcc; please report it with the program."))
+    }
+
+    /// Prints the error, and gives the status that goes with it.
+    pub fn report(&self) -> Status {
+        say(format_args!("error: {self}"));
+        Status::Unable
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// The exit statuses of `rcc` and of images.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    Done = 0,
+    /// The source has errors, or an expectation failed.
+    Findings = 1,
+    /// Bad usage, or a file or device that cannot be used.
+    Unable = 2,
+    /// The program stopped on an error that it did not trap.
+    Faulted = 3,
+}
+
+impl From<Status> for ExitCode {
+    fn from(status: Status) -> ExitCode {
+        ExitCode::from(status as u8)
+    }
+}
+
+/// Writes a line on standard error. Unlike `eprintln!`, a closed stream does not stop the plant.
+pub fn say(message: impl fmt::Display) {
+    let _ = io::stderr().write_all(format!("{message}\n").as_bytes());
+}

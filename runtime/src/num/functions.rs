@@ -1,0 +1,184 @@
+//! The ROM's functions. Every step is a ROM operation in the ROM's order, so nothing here may be
+//! reassociated.
+
+use super::{Num, Parts};
+use crate::abi::Fault;
+
+const HALF_PI: Num = Num::scientific(15707963, 0);
+const E: Num = Num::scientific(27182818, 0);
+const E_TO_THE_11: Num = Num::scientific(59874142, 4);
+const LN_10: Num = Num::scientific(23025851, 0);
+const ONE: Num = Num::scientific(10000000, 0);
+const TWO: Num = Num::scientific(20000000, 0);
+
+const SINE: [Num; 7] = [
+    Num::scientific(16059044, -10),
+    Num::scientific(-25052108, -8),
+    Num::scientific(27557319, -6),
+    Num::scientific(-19841270, -4),
+    Num::scientific(83333333, -3),
+    Num::scientific(-16666667, -1),
+    ONE,
+];
+
+const ARCTANGENT: [Num; 9] = [
+    Num::scientific(28662257, -3),
+    Num::scientific(-16165737, -2),
+    Num::scientific(42909614, -2),
+    Num::scientific(-75289640, -2),
+    Num::scientific(10656264, -1),
+    Num::scientific(-14208899, -1),
+    Num::scientific(19993551, -1),
+    Num::scientific(-33333145, -1),
+    ONE,
+];
+
+const LOGARITHM: [Num; 5] = [
+    Num::scientific(19133771, -1),
+    Num::scientific(94376476, -2),
+    Num::scientific(17752207, -1),
+    Num::scientific(28933552, -1),
+    Num::scientific(86859171, -1),
+];
+
+/// Newton's method settles within nine rounds, except for two mantissas on which the ROM hangs.
+const ROOT_ROUNDS: usize = 12;
+
+impl Num {
+    pub fn sqrt(self) -> Result<Num, Fault> {
+        if self.is_negative() {
+            return Err(Fault::BAD_ARGUMENT);
+        }
+        if self.is_zero() {
+            return Ok(self);
+        }
+        let parts = self.parts();
+        let mut root = Parts { exponent: 128 + (parts.exponent - 128) / 2, ..parts }.pack();
+        for _ in 0..ROOT_ROUNDS {
+            let next = parts.pack().divide(root)?.add(root)?.divide(TWO)?;
+            if next == root {
+                break;
+            }
+            root = next;
+        }
+        Ok(root)
+    }
+
+    pub fn sin(self) -> Result<Num, Fault> {
+        let (half_turns, mut angle) = self.split(Num::PI)?;
+        if angle >= HALF_PI {
+            angle = angle.subtract(Num::PI)?.abs();
+        }
+        Ok(angle.odd_polynomial(&SINE)?.chop().negate_if(self.is_negative() != (half_turns % 2 == 1)))
+    }
+
+    pub fn cos(self) -> Result<Num, Fault> {
+        self.add(HALF_PI)?.sin()
+    }
+
+    pub fn tan(self) -> Result<Num, Fault> {
+        self.sin()?.divide(self.cos()?)
+    }
+
+    pub fn atan(self) -> Result<Num, Fault> {
+        let size = self.abs();
+        let angle = if size < ONE {
+            size.odd_polynomial(&ARCTANGENT)?
+        } else {
+            HALF_PI.subtract(ONE.divide(size)?.odd_polynomial(&ARCTANGENT)?)?
+        };
+        Ok(angle.negate_if(self.is_negative()))
+    }
+
+    pub fn log(self) -> Result<Num, Fault> {
+        if self <= Num::ZERO {
+            return Err(Fault::BAD_ARGUMENT);
+        }
+        let below_one = self < ONE;
+        let mut scaled = if below_one { self } else { ONE.divide(self)? };
+        let mut powers = 0;
+        while scaled < ONE {
+            let (factor, step) = if scaled.parts().exponent >= 123 { (E, 1) } else { (E_TO_THE_11, 11) };
+            scaled = scaled.multiply(factor)?;
+            powers += step;
+            if powers > 255 {
+                return Err(Fault::BAD_ARGUMENT);
+            }
+        }
+        let ratio = scaled.subtract(ONE)?.divide(scaled.add(ONE)?)?;
+        let log = ratio.odd_polynomial(&LOGARITHM)?.multiply(LN_10)?.subtract(Num(powers))?.chop();
+        Ok(if below_one { log } else { log.abs() })
+    }
+
+    pub fn exp(self) -> Result<Num, Fault> {
+        E.power(self)
+    }
+
+    pub fn power(self, exponent: Num) -> Result<Num, Fault> {
+        let (whole_power, fraction) = self.whole_power(exponent)?;
+        if fraction.is_zero() {
+            return Ok(whole_power);
+        }
+        let log = if self.is_zero() { self } else { self.log()? };
+        let (power_of_e, rest) = E.whole_power(fraction.multiply(log)?)?;
+        let (mut term, mut sum) = (ONE, ONE);
+        for index in 1.. {
+            term = term.multiply(rest)?.divide(Num(index))?;
+            let next = sum.add(term)?;
+            if next == sum {
+                break;
+            }
+            sum = next;
+        }
+        whole_power.multiply(power_of_e.multiply(sum)?)
+    }
+
+    /// Advances the 16-bit generator behind `RND`, and gives the new seed with its fraction.
+    pub fn random(seed: u16) -> (u16, Num) {
+        let seed = seed.wrapping_add((seed % 256) * 128).wrapping_add(3);
+        (seed, Num::from(seed).divide(Num(65535)).unwrap_or(Num::ZERO))
+    }
+
+    /// `self` to the whole part of `exponent`, and the signed fraction that is left.
+    fn whole_power(self, exponent: Num) -> Result<(Num, Num), Fault> {
+        let (count, fraction) = if exponent.is_whole() {
+            (exponent.abs().to_word()?, Num::ZERO)
+        } else {
+            exponent.split(Num::ONE)?
+        };
+        if count > 255 {
+            return Err(Fault::BAD_ARGUMENT);
+        }
+        let power = (0..count).try_fold(Num::ONE, |power, _| power.multiply(self))?;
+        Ok(if exponent.is_negative() {
+            (Num::ONE.divide(power)?, fraction.negate())
+        } else {
+            (power, fraction)
+        })
+    }
+
+    /// How many whole periods the magnitude holds, and what is left.
+    fn split(self, period: Num) -> Result<(u16, Num), Fault> {
+        let periods = self.divide(period)?.abs();
+        Ok((periods.to_word()?, periods.subtract(periods.truncate())?.multiply(period)?))
+    }
+
+    fn odd_polynomial(self, coefficients: &[Num]) -> Result<Num, Fault> {
+        let square = self.multiply(self)?;
+        let sum = coefficients.iter().try_fold(Num::ZERO, |sum, &next| sum.multiply(square)?.add(next))?;
+        self.multiply(sum)
+    }
+
+    /// Clears the eighth digit.
+    fn chop(self) -> Num {
+        if self.is_zero() {
+            return self;
+        }
+        let parts = self.parts();
+        Parts { mantissa: parts.mantissa / 10 * 10, ..parts }.pack()
+    }
+
+    fn negate_if(self, condition: bool) -> Num {
+        if condition { self.negate() } else { self }
+    }
+}

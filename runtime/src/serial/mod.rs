@@ -1,0 +1,42 @@
+//! Serial lines, and what stands at their far end: the standard streams or an attached port.
+
+mod line;
+mod link;
+mod port;
+mod stdio;
+
+pub(crate) use line::{Received, SerialLine};
+pub use port::Port;
+
+use crate::inbox::Inbox;
+use crate::options::RunOptions;
+use crate::signal::{Family, Shape};
+use crate::{Dialect, Error};
+use line::Peer;
+
+/// The bytes that a line receives.
+pub(crate) static COM: Family = Family::input("com.0-2", Shape::Text).event();
+/// The bytes that a line sends.
+pub(crate) static TX: Family = Family::output("tx.0-2", Shape::Text).event();
+
+pub(crate) fn open_lines(
+    dialect: Dialect,
+    count: usize,
+    options: &RunOptions,
+    inbox: &Inbox,
+) -> Result<Vec<SerialLine>, Error> {
+    let ports = options.ports();
+    if let Some(index) = (count..ports.len()).find(|&index| ports[index].is_some()) {
+        let last = count - 1;
+        return Err(Error::new(format!("--com{index}: the last serial line of {dialect} is --com{last}")));
+    }
+    let open = |index: usize| {
+        let peer = match ports[index] {
+            Some(port) => Peer::Link(link::Link::open(index, port, inbox.sender())?),
+            None if index == 0 => Peer::Stdio(stdio::Stdio::default()),
+            None => Peer::Nobody,
+        };
+        Ok(SerialLine::new(peer))
+    };
+    (0..count).map(open).collect()
+}

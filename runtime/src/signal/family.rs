@@ -1,0 +1,197 @@
+//! Which signals exist, and what values they take.
+
+use std::fmt;
+use std::hash::{Hash, Hasher};
+use std::ops::RangeInclusive;
+
+use super::Value;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Direction {
+    Input,
+    Output,
+    /// The program decides, as with a port that it can configure.
+    Either,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Shape {
+    /// A whole number between two bounds.
+    Whole(i64, i64),
+    Text,
+}
+
+impl Shape {
+    pub(crate) const BIT: Shape = Shape::Whole(0, 1);
+    pub(crate) const BYTE: Shape = Shape::Whole(0, 255);
+}
+
+/// A set of like signals, declared once as a `static`.
+#[derive(Debug)]
+pub(crate) struct Family {
+    /// The names, as parts between dots. A part is a word, numbers such as `0-9,100-123`, or a
+    /// choice such as `av|pv`. Each part that is not a plain word takes one index.
+    pattern: &'static str,
+    pub(crate) direction: Direction,
+    pub(crate) shape: Shape,
+    /// Whether a repeated value counts again.
+    pub(crate) is_event: bool,
+    initial: fn(Signal) -> Option<f64>,
+}
+
+impl Family {
+    pub(crate) const fn input(pattern: &'static str, shape: Shape) -> Family {
+        Family { pattern, direction: Direction::Input, shape, is_event: false, initial: |_| Some(0.0) }
+    }
+
+    pub(crate) const fn output(pattern: &'static str, shape: Shape) -> Family {
+        Family { direction: Direction::Output, ..Family::input(pattern, shape) }
+    }
+
+    pub(crate) const fn either(pattern: &'static str, shape: Shape) -> Family {
+        Family { direction: Direction::Either, ..Family::input(pattern, shape) }
+    }
+
+    pub(crate) const fn event(self) -> Family {
+        Family { is_event: true, ..self }
+    }
+
+    /// Sets the value at power-up, which is otherwise 0. An event may start with none.
+    pub(crate) const fn starting_at(self, initial: fn(Signal) -> Option<f64>) -> Family {
+        Family { initial, ..self }
+    }
+
+    /// The signal of a family whose name has no index.
+    pub(crate) const fn only(&'static self) -> Signal {
+        self.at(0)
+    }
+
+    pub(crate) const fn at(&'static self, index: u16) -> Signal {
+        Signal { family: self, indices: [index, 0, 0] }
+    }
+
+    fn parts(&self) -> impl Iterator<Item = Part> {
+        self.pattern.split('.').map(|part| match part {
+            _ if part.contains('|') => Part::Choice(part),
+            _ if part.starts_with(|first: char| first.is_ascii_digit()) => Part::Numbers(part),
+            _ => Part::Word(part),
+        })
+    }
+
+    /// The signal with this name, in any letter case.
+    pub(crate) fn find(&'static self, name: &str) -> Option<Signal> {
+        let (mut signal, mut words) = (self.only(), name.split('.'));
+        let mut indices = signal.indices.iter_mut();
+        for part in self.parts() {
+            let word = words.next()?;
+            match part {
+                Part::Word(expected) => expected.eq_ignore_ascii_case(word).then_some(())?,
+                Part::Choice(choices) => {
+                    *indices.next()? =
+                        choices.split('|').position(|choice| choice.eq_ignore_ascii_case(word))? as u16;
+                }
+                Part::Numbers(list) => {
+                    let number = word.parse().ok()?;
+                    *indices.next()? = ranges(list).any(|range| range.contains(&number)).then_some(number)?;
+                }
+            }
+        }
+        words.next().is_none().then_some(signal)
+    }
+
+    /// The name in this family that is most like `name`.
+    pub(crate) fn most_like(&self, name: &str) -> String {
+        let mut words = name.split('.');
+        let mut numbers =
+            name.split(|c: char| !c.is_ascii_digit()).filter_map(|digits| digits.parse::<u32>().ok());
+        let parts = self.parts().map(|part| match (part, words.next().unwrap_or_default()) {
+            (Part::Word(word), _) => word.to_owned(),
+            (Part::Choice(choices), word) => {
+                let first = choices.split('|').next();
+                crate::text::nearest(word, choices.split('|')).or(first).unwrap_or_default().to_owned()
+            }
+            (Part::Numbers(list), _) => {
+                let wanted = numbers.next().unwrap_or(0).min(u16::MAX.into()) as u16;
+                let near = ranges(list).map(|range| wanted.clamp(*range.start(), *range.end()));
+                near.min_by_key(|number| number.abs_diff(wanted)).unwrap_or(0).to_string()
+            }
+        });
+        parts.collect::<Vec<_>>().join(".")
+    }
+}
+
+impl fmt::Display for Family {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.pattern)
+    }
+}
+
+enum Part {
+    Word(&'static str),
+    Numbers(&'static str),
+    Choice(&'static str),
+}
+
+fn ranges(list: &str) -> impl Iterator<Item = RangeInclusive<u16>> {
+    list.split(',').filter_map(|range| {
+        let (low, high) = range.split_once('-').unwrap_or((range, range));
+        Some(low.parse().ok()?..=high.parse().ok()?)
+    })
+}
+
+/// One signal: a family, and an index for each variable part of its name.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Signal {
+    pub(crate) family: &'static Family,
+    pub(crate) indices: [u16; 3],
+}
+
+impl Signal {
+    pub(crate) fn is(self, family: &Family) -> bool {
+        std::ptr::eq(self.family, family)
+    }
+
+    pub(crate) fn index(self) -> u16 {
+        self.indices[0]
+    }
+
+    pub(crate) fn initial(self) -> Value {
+        match (self.family.shape, (self.family.initial)(self)) {
+            (Shape::Text, _) | (_, None) => Value::Text(Vec::new()),
+            (_, Some(number)) => Value::Number(number),
+        }
+    }
+}
+
+impl PartialEq for Signal {
+    fn eq(&self, other: &Signal) -> bool {
+        self.is(other.family) && self.indices == other.indices
+    }
+}
+
+impl Eq for Signal {}
+
+impl Hash for Signal {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        std::ptr::hash(self.family, state);
+        state.write_u64(self.indices.iter().fold(0, |all, &index| all << 16 | u64::from(index)));
+    }
+}
+
+impl fmt::Display for Signal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut indices = self.indices.into_iter();
+        let mut index = || indices.next().unwrap_or(0);
+        for (position, part) in self.family.parts().enumerate() {
+            f.write_str(if position > 0 { "." } else { "" })?;
+            match part {
+                Part::Word(word) => f.write_str(word)?,
+                Part::Numbers(_) => index().fmt(f)?,
+                Part::Choice(choices) => {
+                    f.write_str(choices.split('|').nth(index().into()).unwrap_or("?"))?
+                }
+            }
+        }
+        Ok(())
+    }
+}

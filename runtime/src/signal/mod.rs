@@ -1,0 +1,154 @@
+//! Named signals: all of a controller's I/O.
+//!
+//! Controllers read and write signals. Input files, expectations and traces are adapters on them,
+//! and no controller knows which are attached.
+
+mod expect;
+mod family;
+mod sheet;
+mod trace;
+mod value;
+
+use rustc_hash::FxHashMap;
+
+pub(crate) use expect::Expectations;
+pub(crate) use family::{Direction, Family, Shape, Signal};
+pub(crate) use sheet::{Row, read_inputs};
+pub(crate) use trace::open_traces;
+pub(crate) use value::Value;
+
+use crate::time::Time;
+use crate::{Error, Status};
+use trace::Trace;
+
+/// The present value of every signal that the run has used, and the present time.
+pub(crate) struct Signals {
+    now: Time,
+    /// Where each signal is in `values`. Traces number signals the same way.
+    indices: FxHashMap<Signal, usize>,
+    values: Vec<Value>,
+    traces: Vec<Box<dyn Trace>>,
+    expectations: Option<Expectations>,
+    next_flush: Time,
+    failure: Option<Error>,
+}
+
+impl Signals {
+    pub(crate) fn new(traces: Vec<Box<dyn Trace>>, expectations: Option<Expectations>) -> Signals {
+        Signals {
+            now: Time::ZERO,
+            indices: FxHashMap::default(),
+            values: Vec::new(),
+            traces,
+            expectations,
+            next_flush: Time::ZERO,
+            failure: None,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn now(&self) -> Time {
+        self.now
+    }
+
+    /// Whether anything records or checks the signals.
+    #[inline]
+    pub(crate) fn is_observed(&self) -> bool {
+        !self.traces.is_empty() || self.expectations.is_some()
+    }
+
+    /// Moves time forward. It never goes back.
+    #[inline]
+    pub(crate) fn advance(&mut self, time: Time) {
+        if time > self.now {
+            self.check_expectations_before(time);
+            self.now = time;
+        }
+    }
+
+    /// Counts a signal as used, so that traces show it.
+    pub(crate) fn touch(&mut self, signal: Signal) -> usize {
+        if let Some(&index) = self.indices.get(&signal) {
+            return index;
+        }
+        let index = self.values.len();
+        self.indices.insert(signal, index);
+        self.values.push(signal.initial());
+        self.record(index, |trace, value| trace.declare(signal, value));
+        index
+    }
+
+    pub(crate) fn get(&mut self, signal: Signal) -> &Value {
+        let index = self.touch(signal);
+        &self.values[index]
+    }
+
+    pub(crate) fn number(&mut self, signal: Signal) -> f64 {
+        self.get(signal).number()
+    }
+
+    /// Reads a signal without counting it as used.
+    pub(crate) fn peek(&self, signal: Signal) -> Value {
+        self.indices.get(&signal).map_or_else(|| signal.initial(), |&index| self.values[index].clone())
+    }
+
+    pub(crate) fn set(&mut self, signal: Signal, value: impl Into<Value>) {
+        let (index, value, now) = (self.touch(signal), value.into(), self.now);
+        if signal.family.is_event || self.values[index] != value {
+            self.values[index] = value;
+            self.record(index, |trace, value| trace.change(now, index, value));
+        }
+    }
+
+    /// Sets a signal without counting it as used, unless its value changes.
+    pub(crate) fn update(&mut self, signal: Signal, value: impl Into<Value>) {
+        let value = value.into();
+        if self.peek(signal) != value {
+            self.set(signal, value);
+        }
+    }
+
+    /// Lets the traces of a long run be read while it lasts.
+    pub(crate) fn flush(&mut self, wall: Time) {
+        if wall >= self.next_flush {
+            self.next_flush = wall + Time::from_millis(250);
+            let result = self.traces.iter_mut().try_for_each(|trace| trace.flush());
+            self.failure = self.failure.take().or(result.err());
+        }
+    }
+
+    pub(crate) fn take_failure(&mut self) -> Option<Error> {
+        self.failure.take()
+    }
+
+    /// Completes the traces, and gives the verdict on the expectations. Outputs hold after a
+    /// program ends, but nothing is known of the time after a run that was `cut_short`.
+    pub(crate) fn finish(&mut self, cut_short: bool) -> Result<Status, Error> {
+        self.check_expectations_before(if cut_short { self.now + Time::from_nanos(1) } else { Time::NEVER });
+        let status = match self.expectations.take() {
+            Some(expectations) => expectations.finish(self),
+            None => Status::Done,
+        };
+        let finished: Vec<_> = self.traces.drain(..).map(|trace| trace.finish(self.now)).collect();
+        finished.into_iter().collect::<Result<(), _>>()?;
+        self.failure.take().map_or(Ok(status), Err)
+    }
+
+    #[inline]
+    fn check_expectations_before(&mut self, time: Time) {
+        if let Some(mut expectations) =
+            self.expectations.take_if(|expectations| expectations.next_time() < time)
+        {
+            expectations.check_before(time, self);
+            self.expectations = Some(expectations);
+        }
+    }
+
+    fn record(&mut self, index: usize, mut write: impl FnMut(&mut dyn Trace, &Value) -> Result<(), Error>) {
+        for trace in &mut self.traces {
+            if let Err(error) = write(trace.as_mut(), &self.values[index]) {
+                self.failure.get_or_insert(error);
+            }
+        }
+    }
+}

@@ -1,0 +1,117 @@
+//! Text files as people really saved them.
+
+use yore::code_pages::{CP437, CP1252};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Encoding {
+    Unicode,
+    Cp437,
+    Cp1252,
+}
+
+impl Encoding {
+    /// The byte for a character: the file's own if it had a code page, else the one that a DOS
+    /// terminal would show it for.
+    pub fn byte_for(self, character: char) -> Option<u8> {
+        let text = character.encode_utf8(&mut [0; 4]).to_owned();
+        let bytes = if self == Encoding::Cp1252 { CP1252.encode(&text) } else { CP437.encode(&text) };
+        bytes.ok()?.first().copied()
+    }
+}
+
+/// Decodes UTF-8 or UTF-16, with or without a mark, and otherwise the likelier of two code pages.
+pub fn decode(bytes: &[u8]) -> (String, Encoding) {
+    if let Some(text) = decode_utf16(bytes) {
+        return (text, Encoding::Unicode);
+    }
+    if let Some(rest) = bytes.strip_prefix(b"\xEF\xBB\xBF") {
+        return (String::from_utf8_lossy(rest).into_owned(), Encoding::Unicode);
+    }
+    // DOS editors left stray bytes after the Ctrl-Z, which say nothing of the encoding.
+    let text_end = bytes.iter().position(|&byte| byte == 0x1A).unwrap_or(bytes.len());
+    if str::from_utf8(&bytes[..text_end]).is_ok() {
+        return (String::from_utf8_lossy(bytes).into_owned(), Encoding::Unicode);
+    }
+    let (dos, windows) = (CP437.decode(bytes), CP1252.decode(bytes));
+    if plausibility(&dos) > plausibility(&windows) {
+        (dos.into_owned(), Encoding::Cp437)
+    } else {
+        (windows.into_owned(), Encoding::Cp1252)
+    }
+}
+
+fn decode_utf16(bytes: &[u8]) -> Option<String> {
+    let (pairs, _) = bytes.as_chunks::<2>();
+    let sample = &pairs[..pairs.len().min(64)];
+    let mostly = |ascii: usize| {
+        2 * sample.iter().filter(|pair| pair[ascii] != 0 && pair[1 - ascii] == 0).count() > sample.len()
+    };
+    let unit = match bytes {
+        [0xFF, 0xFE, ..] => u16::from_le_bytes,
+        [0xFE, 0xFF, ..] => u16::from_be_bytes,
+        _ if sample.len() > 1 && mostly(0) => u16::from_le_bytes,
+        _ if sample.len() > 1 && mostly(1) => u16::from_be_bytes,
+        _ => return None,
+    };
+    let units: Vec<u16> = pairs.iter().copied().map(unit).collect();
+    Some(String::from_utf16_lossy(units.strip_prefix(&[0xFEFF]).unwrap_or(&units)))
+}
+
+/// How much a decoding looks like text from a plant: European letters, units and ruled boxes.
+fn plausibility(text: &str) -> usize {
+    let characters: Vec<char> = text.chars().collect();
+    let is_rule = |character: char| ('\u{2500}'..='\u{259F}').contains(&character);
+    let score = |(index, &character): (usize, &char)| {
+        let neighbours =
+            || [index.wrapping_sub(1), index + 1].into_iter().filter_map(|at| characters.get(at).copied());
+        match character {
+            '°' | 'µ' | '±' | '²' | 'ä' | 'ö' | 'ü' | 'é' | 'è' | 'à' | 'ñ' | 'å' | 'ß' | '€' => {
+                3
+            }
+            'Ä' | 'Ö' | 'Ü' | 'É' | 'Å' | 'ç' | 'á' | 'í' | 'ó' | 'ú' | 'ê' | 'â' | 'ô' => 2,
+            '–' | '—' | '’' | '“' | '”' | '×' | '©' | '£' | 'ø' | 'æ' | 'Ω' => 1,
+            _ if is_rule(character) && neighbours().any(is_rule) => 3,
+            _ => 0,
+        }
+    };
+    characters.iter().enumerate().map(score).sum()
+}
+
+/// The candidate nearest in spelling, if any is near enough to be what was meant.
+pub fn nearest<S: AsRef<str>>(word: &str, candidates: impl IntoIterator<Item = S>) -> Option<S> {
+    let word = word.to_lowercase();
+    let rated = candidates.into_iter().map(|candidate| {
+        let spelling = candidate.as_ref().to_lowercase();
+        let shared_prefix = word.bytes().zip(spelling.bytes()).take_while(|(a, b)| a == b).count();
+        ((strsim::damerau_levenshtein(&word, &spelling), std::cmp::Reverse(shared_prefix)), candidate)
+    });
+    let ((distance, _), best) = rated.min_by_key(|(rating, _)| *rating)?;
+    (distance <= word.len().div_ceil(2)).then_some(best)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_encoding_gives_the_same_text() {
+        let text = "10 PRINT \"Kühler 20°C\"";
+        let utf16 = |unit: fn(u16) -> [u8; 2], mark: &str| -> Vec<u8> {
+            mark.encode_utf16().chain(text.encode_utf16()).flat_map(unit).collect()
+        };
+        let files = [
+            text.as_bytes().to_vec(),
+            [b"\xEF\xBB\xBF", text.as_bytes()].concat(),
+            b"10 PRINT \"K\x81hler 20\xF8C\"".to_vec(),
+            b"10 PRINT \"K\xFChler 20\xB0C\"".to_vec(),
+            utf16(u16::to_le_bytes, "\u{FEFF}"),
+            utf16(u16::to_be_bytes, "\u{FEFF}"),
+            utf16(u16::to_le_bytes, ""),
+            utf16(u16::to_be_bytes, ""),
+        ];
+        for file in files {
+            assert_eq!(decode(&file).0, text, "{file:?}");
+        }
+    }
+}
