@@ -1,0 +1,8 @@
+//! Facts about a program, which the passes in `opt` act on.
+
+pub(crate) mod graph;
+pub(crate) mod guess;
+pub(crate) mod interval;
+pub(crate) mod loops;
+pub(crate) mod ranges;
+pub(crate) mod region;

@@ -1,0 +1,355 @@
+//! How front ends write IR.
+
+use cranelift_entity::PrimaryMap;
+use rcc_runtime::abi::{Fault, Label, Service, SiteId, TextId, Type};
+use rcc_runtime::num::Num;
+use rcc_runtime::{Dialect, Site};
+use rustc_hash::FxHashMap;
+
+use crate::{
+    Array, ArrayData, BinaryOp, Block, BlockData, Bounds, Condition, Inst, InstId, LabelData, Program,
+    Region, Terminator, UnaryOp, Var, VarData,
+};
+
+/// A value that a [`Builder`] has computed.
+///
+/// It may be used in any block that its own dominates, and the builder carries it there in a
+/// variable. It must not be used past a safepoint, where a handler could run the same code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Value {
+    block: Block,
+    id: InstId,
+    ty: Type,
+}
+
+impl Value {
+    pub fn ty(self) -> Type {
+        self.ty
+    }
+}
+
+/// Appends to one block at a time. Blocks are laid out in the order in which they are started.
+pub struct Builder {
+    program: Program,
+    /// None after a terminator. Whatever is appended then is unreachable, and starts a new block.
+    current: Option<Block>,
+    site: SiteId,
+    labels: FxHashMap<Block, Label>,
+    texts: FxHashMap<Vec<u8>, TextId>,
+    carriers: FxHashMap<Value, Var>,
+}
+
+impl Builder {
+    /// Starts a program, in its entry block.
+    pub fn new(dialect: Dialect, file: &str) -> Builder {
+        let program = Program {
+            dialect,
+            file: file.into(),
+            blocks: PrimaryMap::new(),
+            regions: vec![Region::default()],
+            vars: PrimaryMap::new(),
+            arrays: PrimaryMap::new(),
+            labels: Vec::new(),
+            sites: vec![Site { line: 1, column: 1, ..Site::default() }],
+            texts: Vec::new(),
+            glyphs: Vec::new(),
+        };
+        let mut builder = Builder {
+            program,
+            current: None,
+            site: SiteId(0),
+            labels: FxHashMap::default(),
+            texts: FxHashMap::default(),
+            carriers: FxHashMap::default(),
+        };
+        builder.intern(b"");
+        let entry = builder.open_block();
+        builder.label(entry);
+        builder
+    }
+
+    /// Ends the program. `glyphs` says what the source meant by the bytes above 127 in its texts.
+    pub fn finish(mut self, glyphs: Vec<(u8, char)>) -> Program {
+        self.program.glyphs = glyphs;
+        self.program
+    }
+
+    // Declarations
+
+    pub fn variable(&mut self, name: impl Into<String>, ty: Type, initial: i64) -> Var {
+        self.program.vars.push(VarData { name: name.into(), ty, initial })
+    }
+
+    pub fn array(&mut self, name: impl Into<String>, ty: Type, length: u32, initial: Vec<i64>) -> Array {
+        self.program.arrays.push(ArrayData { name: name.into(), ty, length, initial })
+    }
+
+    pub fn intern(&mut self, text: &[u8]) -> TextId {
+        if let Some(&id) = self.texts.get(text) {
+            return id;
+        }
+        let id = TextId(self.program.texts.len() as u32);
+        self.program.texts.push(text.to_vec());
+        self.texts.insert(text.to_vec(), id);
+        id
+    }
+
+    /// Sets the place in the source of the faults and labels that follow.
+    pub fn set_site(&mut self, site: Site) {
+        if self.program.sites.last() != Some(&site) {
+            self.program.sites.push(site);
+        }
+        self.site = SiteId(self.program.sites.len() as u32 - 1);
+    }
+
+    /// Makes a block an entry that the runtime or a `resume` can name.
+    pub fn label(&mut self, block: Block) -> Label {
+        *self.labels.entry(block).or_insert_with(|| {
+            self.program.labels.push(LabelData { block, site: self.site });
+            Label(self.program.labels.len() as u32 - 1)
+        })
+    }
+
+    // Blocks
+
+    /// A block to be started later.
+    pub fn block(&mut self) -> Block {
+        self.program.blocks.push(BlockData::new(Terminator::End))
+    }
+
+    pub fn cold_block(&mut self) -> Block {
+        self.program.blocks.push(BlockData { cold: true, ..BlockData::new(Terminator::End) })
+    }
+
+    /// Starts a block. If the present one is still open, it falls into the new one.
+    pub fn start(&mut self, block: Block) {
+        if self.current.is_some() {
+            self.jump(block);
+        }
+        self.program.regions[0].blocks.push(block);
+        self.current = Some(block);
+    }
+
+    /// Whether the present block has no terminator yet.
+    pub fn is_open(&self) -> bool {
+        self.current.is_some()
+    }
+
+    // Values
+
+    pub fn constant(&mut self, ty: Type, word: i64) -> Value {
+        self.value(Inst::Const(ty, word), ty)
+    }
+
+    pub fn int(&mut self, value: impl Into<i64>) -> Value {
+        self.constant(Type::Int, value.into())
+    }
+
+    pub fn num(&mut self, value: Num) -> Value {
+        self.constant(Type::Num, value.to_bits())
+    }
+
+    pub fn float(&mut self, value: f32) -> Value {
+        self.constant(Type::Float, value.to_bits().into())
+    }
+
+    /// A byte string, as a service takes it.
+    pub fn text(&mut self, text: &[u8]) -> Value {
+        let id = self.intern(text);
+        self.int(id.0)
+    }
+
+    /// A block's label, as `resume` or a service takes it.
+    pub fn address(&mut self, block: Block) -> Value {
+        let label = self.label(block);
+        self.int(label.0)
+    }
+
+    /// The word of a value that is a constant.
+    pub fn known(&self, value: Value) -> Option<i64> {
+        self.program.blocks[value.block].constant(value.id)
+    }
+
+    pub fn load(&mut self, var: Var) -> Value {
+        self.value(Inst::Load(var), self.program.vars[var].ty)
+    }
+
+    pub fn store(&mut self, var: Var, value: Value) {
+        let [value] = self.local([value]);
+        self.push(Inst::Store(var, value));
+    }
+
+    pub fn load_element(&mut self, array: Array, index: Value) -> Value {
+        let [index] = self.local([index]);
+        self.value(Inst::LoadElement(array, index), self.program.arrays[array].ty)
+    }
+
+    pub fn store_element(&mut self, array: Array, index: Value, value: Value) {
+        let [index, value] = self.local([index, value]);
+        self.push(Inst::StoreElement(array, index, value));
+    }
+
+    pub fn peek(&mut self, address: Value) -> Value {
+        let [address] = self.local([address]);
+        self.value(Inst::Peek(address), Type::Int)
+    }
+
+    pub fn poke(&mut self, address: Value, byte: Value) {
+        let [address, byte] = self.local([address, byte]);
+        self.push(Inst::Poke(address, byte));
+    }
+
+    pub fn unary(&mut self, op: UnaryOp, operand: Value) -> Value {
+        let [id] = self.local([operand]);
+        let inst = Inst::Unary(op, id);
+        let ty = self.program.result_type(&inst, |_| Some(operand.ty));
+        self.value(inst, ty.unwrap_or(operand.ty))
+    }
+
+    pub fn binary(&mut self, op: BinaryOp, left: Value, right: Value) -> Value {
+        let [a, b] = self.local([left, right]);
+        self.value(Inst::Binary(op, a, b), left.ty)
+    }
+
+    /// An integer operation with a constant on the right.
+    pub fn binary_with(&mut self, op: BinaryOp, left: Value, right: impl Into<i64>) -> Value {
+        let right = self.int(right);
+        self.binary(op, left, right)
+    }
+
+    pub fn compare(&mut self, condition: Condition, left: Value, right: Value) -> Value {
+        let [a, b] = self.local([left, right]);
+        self.value(Inst::Compare(condition, a, b), Type::Int)
+    }
+
+    /// A comparison with a constant of the same type, given as its word.
+    pub fn compare_with(&mut self, condition: Condition, left: Value, right: impl Into<i64>) -> Value {
+        let right = self.constant(left.ty, right.into());
+        self.compare(condition, left, right)
+    }
+
+    pub fn select(&mut self, condition: Value, chosen: Value, otherwise: Value) -> Value {
+        let [condition, a, b] = self.local([condition, chosen, otherwise]);
+        self.value(Inst::Select(condition, a, b), chosen.ty)
+    }
+
+    /// Calls a service. The result may be used only if the service has one.
+    pub fn call(&mut self, service: &'static Service, arguments: &[Value]) -> Value {
+        let arguments = arguments.iter().map(|&argument| self.carry(argument)).collect();
+        self.value(Inst::Call(service, arguments, self.site), service.result.unwrap_or(Type::Int))
+    }
+
+    pub fn check(&mut self, value: Value, bounds: Bounds, fault: Fault) {
+        let [value] = self.local([value]);
+        self.push(Inst::Check(value, bounds, fault, self.site));
+    }
+
+    // Time
+
+    pub fn charge(&mut self, statements: u32) {
+        self.push(Inst::Charge(statements));
+    }
+
+    /// Charges for statements, and lets the runtime in. Every cycle of a program needs one.
+    pub fn safepoint(&mut self, statements: u32) {
+        let next = self.block();
+        let resume = self.label(next);
+        self.push(Inst::Safepoint(statements, resume));
+        self.start(next);
+    }
+
+    // Terminators
+
+    pub fn jump(&mut self, target: Block) {
+        self.terminate(Terminator::Jump(target));
+    }
+
+    pub fn branch(&mut self, condition: Value, taken: Block, otherwise: Block) {
+        let [condition] = self.local([condition]);
+        self.terminate(Terminator::Branch(condition, taken, otherwise));
+    }
+
+    /// Jumps if the condition holds, and goes on in a new block if not.
+    pub fn jump_if(&mut self, condition: Value, target: Block) {
+        let next = self.block();
+        self.branch(condition, target, next);
+        self.start(next);
+    }
+
+    /// Goes on in a new block if the condition holds, and jumps if not.
+    pub fn jump_unless(&mut self, condition: Value, target: Block) {
+        let next = self.block();
+        self.branch(condition, next, target);
+        self.start(next);
+    }
+
+    pub fn switch(&mut self, index: Value, cases: Vec<Block>, default: Block) {
+        let [index] = self.local([index]);
+        self.terminate(Terminator::Switch(index, cases, default));
+    }
+
+    /// Jumps to a subroutine that is expected to `resume` at `return_to`.
+    pub fn enter(&mut self, subroutine: Block, return_to: Block) {
+        let label = self.label(return_to);
+        self.terminate(Terminator::Enter(subroutine, label));
+    }
+
+    /// Goes on from a label that the program has kept. It need not be one of the `likely` blocks.
+    pub fn resume(&mut self, label: Value, likely: &[Block]) {
+        let [label] = self.local([label]);
+        let likely = likely.iter().map(|&block| (self.label(block), block)).collect();
+        self.terminate(Terminator::Resume(label, likely));
+    }
+
+    pub fn fault(&mut self, fault: Fault) {
+        self.terminate(Terminator::Fault(fault, self.site));
+    }
+
+    pub fn end(&mut self) {
+        self.terminate(Terminator::End);
+    }
+
+    fn terminate(&mut self, terminator: Terminator) {
+        let block = self.open_block();
+        self.program.blocks[block].terminator = terminator;
+        self.current = None;
+    }
+
+    fn open_block(&mut self) -> Block {
+        self.current.unwrap_or_else(|| {
+            let block = self.block();
+            self.start(block);
+            block
+        })
+    }
+
+    fn push(&mut self, inst: Inst) -> InstId {
+        let block = self.open_block();
+        self.program.blocks[block].insts.push(inst)
+    }
+
+    fn value(&mut self, inst: Inst, ty: Type) -> Value {
+        Value { id: self.push(inst), block: self.open_block(), ty }
+    }
+
+    fn local<const N: usize>(&mut self, values: [Value; N]) -> [InstId; N] {
+        values.map(|value| self.carry(value))
+    }
+
+    /// Makes a value available in the present block.
+    fn carry(&mut self, value: Value) -> InstId {
+        if value.block == self.open_block() {
+            return value.id;
+        }
+        if let Some(word) = self.known(value) {
+            return self.push(Inst::Const(value.ty, word));
+        }
+        let carrier = *self.carriers.entry(value).or_insert_with(|| {
+            let name = format!("{}.{}", value.block, value.id);
+            let carrier = self.program.vars.push(VarData { name, ty: value.ty, initial: 0 });
+            self.program.blocks[value.block].insts.push(Inst::Store(carrier, value.id));
+            carrier
+        });
+        self.push(Inst::Load(carrier))
+    }
+}

@@ -1,0 +1,65 @@
+//! Where a program's services and state are in its frame.
+
+use cranelift_entity::PrimaryMap;
+use rcc_runtime::Manifest;
+use rcc_runtime::abi::{Frame, Service};
+use rcc_runtime::num::service::COMPARE;
+use rustc_hash::FxHashMap;
+
+use crate::{Array, Inst, Program, Var};
+
+/// Offsets in words.
+pub struct Layout {
+    services: FxHashMap<&'static Service, u32>,
+    pub vars: PrimaryMap<Var, u32>,
+    pub arrays: PrimaryMap<Array, u32>,
+    pub manifest: Manifest,
+}
+
+impl Layout {
+    pub fn of(program: &Program) -> Layout {
+        let mut next = Frame::SERVICES as u32;
+        let mut allocate = |words: u32| {
+            next += words;
+            next - words
+        };
+
+        let (mut services, mut imports) = (FxHashMap::default(), Vec::new());
+        let insts = program.live_blocks().flat_map(|block| program.blocks[block].insts.values());
+        let called =
+            insts.filter_map(|inst| if let Inst::Call(service, ..) = inst { Some(*service) } else { None });
+        // Native code falls back on a service to compare BASIC numbers.
+        for service in [&COMPARE].into_iter().chain(called) {
+            services.entry(service).or_insert_with(|| {
+                imports.push(service.to_string());
+                allocate(1)
+            });
+        }
+        let vars: PrimaryMap<Var, u32> = program.vars.values().map(|_| allocate(1)).collect();
+        let arrays: PrimaryMap<Array, u32> =
+            program.arrays.values().map(|array| allocate(array.length)).collect();
+
+        let set_vars = program.vars.iter().filter(|(_, var)| var.initial != 0);
+        let set_arrays = program.arrays.iter().filter(|(_, array)| !array.initial.is_empty());
+        let initial_words = (set_vars.map(|(var, data)| (vars[var], vec![data.initial])))
+            .chain(set_arrays.map(|(array, data)| (arrays[array], data.initial.clone())))
+            .collect();
+        let manifest = Manifest {
+            dialect: program.dialect,
+            file: program.file.clone(),
+            sites: program.sites.clone(),
+            label_sites: program.labels.iter().map(|label| label.site).collect(),
+            texts: program.texts.clone(),
+            glyphs: program.glyphs.clone(),
+            imports,
+            frame_words: next,
+            initial_words,
+        };
+        Layout { services, vars, arrays, manifest }
+    }
+
+    /// The word that holds the address of a service that the program calls.
+    pub fn service(&self, service: &Service) -> u32 {
+        self.services[service]
+    }
+}

@@ -1,0 +1,27 @@
+//! The intermediate representation that all of rcc's languages lower to.
+//!
+//! A [`Program`] is one graph of blocks. Values live only inside their block; whatever must last
+//! longer is in a variable, and variables are in the frame. So every block is a place where a
+//! program can be suspended, resumed or cut into native functions.
+//!
+//! This crate knows no dialect. It is a part of the `rcc` command, not a stable library.
+
+mod analysis;
+mod builder;
+mod eval;
+mod inst;
+mod interpreter;
+mod layout;
+mod opt;
+mod program;
+mod text;
+mod verify;
+
+pub use builder::{Builder, Value};
+pub use inst::{BinaryOp, Bounds, Condition, Inst, InstId, Terminator, UnaryOp};
+pub use interpreter::interpret;
+pub use layout::Layout;
+pub use opt::optimise;
+pub use program::{Array, ArrayData, Block, BlockData, LabelData, Program, Region, Var, VarData};
+pub use rcc_runtime::abi::{Fault, Label, SiteId, Type};
+pub use verify::verify;

@@ -1,0 +1,136 @@
+//! Copies a loop, with the subroutines that it calls inlined.
+
+use rcc_runtime::abi::Label;
+use rustc_hash::FxHashMap;
+
+use crate::{Block, BlockData, Program, Region, Terminator};
+
+const MAX_INLINE_DEPTH: usize = 6;
+
+/// A hot copy on its way through the passes.
+pub(super) struct HotCopy {
+    /// The first is the main entry, which holds the guards on what the copy assumes.
+    pub(super) blocks: Vec<Block>,
+    /// The general block that each block started as a copy of.
+    pub(super) origins: FxHashMap<Block, Origin>,
+    /// Each general block that is to be bypassed, with the entry that replaces it.
+    pub(super) entries: Vec<(Block, Block)>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Origin {
+    pub(super) block: Block,
+    pub(super) inlined: bool,
+}
+
+impl HotCopy {
+    pub(super) fn into_region(self) -> Region {
+        Region { blocks: self.blocks, hot: true }
+    }
+}
+
+/// An inlined call. The loop's own code is call 0.
+#[derive(Clone, Copy)]
+struct Call {
+    caller: usize,
+    subroutine: Block,
+    returns_to: Label,
+}
+
+/// A block as it runs within one call.
+type Instance = (usize, Block);
+
+/// What a copy would hold, worked out before the program is changed.
+pub(super) struct Plan {
+    calls: Vec<Call>,
+    instances: Vec<Instance>,
+    numbers: FxHashMap<Instance, usize>,
+    /// Where each instance leads, as the successors of its new terminator.
+    edges: Vec<(Terminator, Vec<Option<usize>>)>,
+    pub(super) size: usize,
+}
+
+impl Plan {
+    /// Gives nothing if the copy would have more than `limit` instructions.
+    pub(super) fn new(
+        program: &Program,
+        root: Block,
+        includes: impl Fn(Block) -> bool,
+        limit: usize,
+    ) -> Option<Plan> {
+        let outermost = Call { caller: 0, subroutine: root, returns_to: Label::START };
+        let mut plan = Plan {
+            calls: vec![outermost],
+            instances: Vec::new(),
+            numbers: FxHashMap::default(),
+            edges: Vec::new(),
+            size: 0,
+        };
+        plan.number((0, root));
+        while let Some(&(call, block)) = plan.instances.get(plan.edges.len()) {
+            let data = &program.blocks[block];
+            plan.size += data.insts.len() + 1;
+            if plan.size > limit {
+                return None;
+            }
+            let (terminator, call) = match data.terminator {
+                Terminator::Enter(subroutine, returns_to) if plan.may_inline(program, call, subroutine) => {
+                    plan.calls.push(Call { caller: call, subroutine, returns_to });
+                    (Terminator::Jump(subroutine), Some(plan.calls.len() - 1))
+                }
+                Terminator::Resume(label, _) if call != 0 => {
+                    let Call { caller, returns_to, .. } = plan.calls[call];
+                    (
+                        Terminator::Resume(label, vec![(returns_to, program.block_at(returns_to))]),
+                        Some(caller),
+                    )
+                }
+                Terminator::Enter(..) | Terminator::Resume(..) => (data.terminator.clone(), None),
+                _ => (data.terminator.clone(), Some(call)),
+            };
+            let mut follow = |target: Block| {
+                call.filter(|&call| call != 0 || includes(target)).map(|call| plan.number((call, target)))
+            };
+            let targets = terminator.successors().into_iter().map(&mut follow).collect();
+            plan.edges.push((terminator, targets));
+        }
+        Some(plan)
+    }
+
+    pub(super) fn carry_out(self, program: &mut Program) -> HotCopy {
+        let entry = program.blocks.push(BlockData::new(Terminator::End));
+        let copies: Vec<Block> = self
+            .instances
+            .iter()
+            .map(|&(_, block)| program.blocks.push(program.blocks[block].clone()))
+            .collect();
+        program.blocks[entry].terminator = Terminator::Jump(copies[0]);
+        for (&copy, (mut terminator, targets)) in copies.iter().zip(self.edges) {
+            for (successor, target) in terminator.successors_mut().into_iter().zip(targets) {
+                *successor = target.map_or(*successor, |number| copies[number]);
+            }
+            program.blocks[copy].terminator = terminator;
+        }
+        let origins = self.instances.iter().map(|&(call, block)| Origin { block, inlined: call != 0 });
+        HotCopy {
+            origins: copies.iter().copied().zip(origins).collect(),
+            entries: vec![(self.instances[0].1, entry)],
+            blocks: [entry].into_iter().chain(copies).collect(),
+        }
+    }
+
+    fn number(&mut self, instance: Instance) -> usize {
+        *self.numbers.entry(instance).or_insert_with(|| {
+            self.instances.push(instance);
+            self.instances.len() - 1
+        })
+    }
+
+    fn may_inline(&self, program: &Program, call: usize, subroutine: Block) -> bool {
+        let active = std::iter::successors(Some(call), |&call| Some(self.calls[call].caller))
+            .take_while(|&call| call != 0);
+        let mut active = active.map(|call| self.calls[call].subroutine).enumerate();
+        !program.blocks[subroutine].cold
+            && active.all(|(depth, other)| other != subroutine && depth + 1 < MAX_INLINE_DEPTH)
+    }
+}

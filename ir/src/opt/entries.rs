@@ -1,0 +1,46 @@
+//! The ways from the general code into a hot copy. An entry checks what the code after it assumes.
+
+use rcc_runtime::abi::Type;
+use rustc_hash::FxHashMap;
+
+use super::clone::HotCopy;
+use super::narrow::Assumptions;
+use crate::{Block, BlockData, Bounds, Inst, Program, Terminator, UnaryOp, Var};
+
+/// Appends a test of a variable to an entry.
+pub(super) fn guard_variable(program: &mut Program, entry: Block, var: Var, bounds: Bounds, general: Block) {
+    let ty = program.vars[var].ty;
+    if !Bounds::of_type(ty).is_within(bounds) {
+        let insts = &mut program.blocks[entry].insts;
+        let value = insts.push(Inst::Load(var));
+        let word = if ty == Type::Num { insts.push(Inst::Unary(UnaryOp::Bits, value)) } else { value };
+        insts.push(Inst::Guard(word, bounds.given(Bounds::of_type(ty)), general));
+    }
+}
+
+/// Gives each loop of the copy an entry, so that the program gets back after an interrupt or a
+/// lost bet.
+pub(super) fn add_loop_entries(program: &mut Program, copy: &mut HotCopy, assumptions: &Assumptions) {
+    let region = &assumptions.region;
+    for &header in region.loops.iter().flat_map(|found| &found.headers) {
+        let (block, Some(facts)) = (region.blocks[header], assumptions.at(header)) else { continue };
+        let origin = copy.origins[&block];
+        if origin.inlined || origin.block == copy.entries[0].0 {
+            continue;
+        }
+        let entry = program.blocks.push(BlockData::new(Terminator::Jump(block)));
+        facts.into_iter().for_each(|(var, bounds)| guard_variable(program, entry, var, bounds, origin.block));
+        copy.blocks.push(entry);
+        copy.entries.push((origin.block, entry));
+    }
+}
+
+/// Sends control to the entries. Guards keep their exits, so a lost bet always makes progress in
+/// the general code.
+pub(super) fn redirect(program: &mut Program, entries: &[(Block, Block)]) {
+    let entries: FxHashMap<Block, Block> = entries.iter().copied().collect();
+    let targets = program.blocks.values_mut().flat_map(|block| block.terminator.successors_mut());
+    for target in targets.chain(program.labels.iter_mut().map(|label| &mut label.block)) {
+        *target = entries.get(target).copied().unwrap_or(*target);
+    }
+}

@@ -1,0 +1,45 @@
+//! Chooses the variables that each hot loop keeps in registers. Stores still go to the frame too.
+
+use std::cmp::Reverse;
+
+use super::clone::HotCopy;
+use crate::analysis::region::{RegionGraph, VarSet};
+use crate::{Inst, Program};
+
+/// What x86-64 has left beside the frame, the budget and a few temporaries.
+const REGISTERS: usize = 8;
+
+pub(super) fn choose_registers(program: &mut Program, copy: &HotCopy) {
+    let region = RegionGraph::new(program, &copy.blocks);
+    let live = region.live_in(program);
+    // Inner loops come later, and so have the last word on their blocks.
+    for found in &region.loops {
+        let is_own =
+            |&&node: &&usize| !found.children.iter().any(|&child| region.loops[child].contains(node));
+        let own_blocks = found.nodes.iter().filter(is_own).map(|&node| &program.blocks[region.blocks[node]]);
+        let mut uses = vec![0; region.vars.len()];
+        let mut calls = false;
+        for inst in own_blocks.filter(|block| !block.cold).flat_map(|block| block.insts.values()) {
+            match *inst {
+                Inst::Load(var) => region.slot(var).into_iter().for_each(|slot| uses[slot] += 2),
+                // A variable that changes has a store and a load in the loop's critical path.
+                Inst::Store(var, _) => region.slot(var).into_iter().for_each(|slot| uses[slot] += 3),
+                Inst::Call(..) => calls = true,
+                _ => {}
+            }
+        }
+        // A call would only move the values from the frame to the native stack.
+        let mut slots: Vec<usize> = (0..uses.len()).filter(|&slot| uses[slot] > 0 && !calls).collect();
+        let ever_live = found.nodes.iter().fold(0, |set, &node| set | live[node]);
+        slots.retain(|slot| ever_live >> slot & 1 == 1);
+        slots.sort_by_key(|&slot| Reverse(uses[slot]));
+        let chosen: VarSet = slots.iter().take(REGISTERS).map(|slot| 1 << slot).sum();
+        for &node in &found.nodes {
+            let block = &mut program.blocks[region.blocks[node]];
+            block.in_registers = region
+                .members(if block.cold { 0 } else { chosen & live[node] })
+                .map(|(_, var)| var)
+                .collect();
+        }
+    }
+}

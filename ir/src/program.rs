@@ -1,0 +1,132 @@
+//! A program: its blocks, its state, and what the runtime needs to know of its source.
+
+use cranelift_entity::{PrimaryMap, entity_impl};
+use rcc_runtime::abi::{Label, SiteId, Type};
+use rcc_runtime::{Dialect, Site};
+
+use crate::{Inst, InstId, Terminator, UnaryOp};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Block(u32);
+entity_impl!(Block, "block");
+
+/// One word of the frame.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Var(u32);
+entity_impl!(Var, "var");
+
+/// A fixed run of words in the frame.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Array(u32);
+entity_impl!(Array, "array");
+
+#[derive(Clone, Debug)]
+pub struct VarData {
+    pub name: String,
+    pub ty: Type,
+    pub initial: i64,
+}
+
+#[derive(Clone, Debug)]
+pub struct ArrayData {
+    pub name: String,
+    pub ty: Type,
+    pub length: u32,
+    /// The first words. The rest start as zero.
+    pub initial: Vec<i64>,
+}
+
+#[derive(Clone, Debug)]
+pub struct BlockData {
+    pub insts: PrimaryMap<InstId, Inst>,
+    pub terminator: Terminator,
+    /// A hint that the block seldom runs.
+    pub cold: bool,
+    /// A hint that these variables should also be in registers when the block starts.
+    pub in_registers: Vec<Var>,
+}
+
+impl BlockData {
+    pub(crate) fn new(terminator: Terminator) -> BlockData {
+        BlockData { insts: PrimaryMap::new(), terminator, cold: false, in_registers: Vec::new() }
+    }
+
+    /// Where the terminator and the guards lead.
+    pub fn exits(&self) -> impl Iterator<Item = Block> {
+        let guard_exit = |inst: &Inst| if let Inst::Guard(.., exit) = *inst { Some(exit) } else { None };
+        self.insts.values().filter_map(guard_exit).chain(self.terminator.successors())
+    }
+
+    /// The word of a value that is a constant.
+    pub fn constant(&self, value: InstId) -> Option<i64> {
+        if let Inst::Const(_, word) = self.insts[value] { Some(word) } else { None }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct LabelData {
+    pub block: Block,
+    pub site: SiteId,
+}
+
+/// The blocks that become one native function, in the order to lay them out.
+#[derive(Clone, Debug, Default)]
+pub struct Region {
+    pub blocks: Vec<Block>,
+    /// Whether it is a loop that the optimiser has specialised, and worth compiling with care.
+    pub hot: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Program {
+    pub dialect: Dialect,
+    pub file: String,
+    /// A block that is in no region is dead.
+    pub blocks: PrimaryMap<Block, BlockData>,
+    pub regions: Vec<Region>,
+    pub vars: PrimaryMap<Var, VarData>,
+    pub arrays: PrimaryMap<Array, ArrayData>,
+    /// The entries from outside, indexed by [`Label`]. Nothing is known of the state at one.
+    pub labels: Vec<LabelData>,
+    pub sites: Vec<Site>,
+    pub texts: Vec<Vec<u8>>,
+    pub glyphs: Vec<(u8, char)>,
+}
+
+impl Program {
+    pub fn block_at(&self, label: Label) -> Block {
+        self.labels[label.0 as usize].block
+    }
+
+    pub fn live_blocks(&self) -> impl Iterator<Item = Block> {
+        self.regions.iter().flat_map(|region| &region.blocks).copied()
+    }
+
+    /// The type that an instruction yields, given those of the values before it.
+    pub fn result_type(&self, inst: &Inst, type_of: impl Fn(InstId) -> Option<Type>) -> Option<Type> {
+        match *inst {
+            Inst::Const(ty, _) => Some(ty),
+            Inst::Load(var) => Some(self.vars[var].ty),
+            Inst::LoadElement(array, _) => Some(self.arrays[array].ty),
+            Inst::Peek(_) | Inst::Compare(..) | Inst::Unary(UnaryOp::Bits | UnaryOp::ToInt, _) => {
+                Some(Type::Int)
+            }
+            Inst::Unary(UnaryOp::Whole, _) => Some(Type::Num),
+            Inst::Unary(UnaryOp::ToFloat, _) => Some(Type::Float),
+            Inst::Unary(_, value) | Inst::Binary(_, value, _) | Inst::Select(_, value, _) => type_of(value),
+            Inst::Call(service, ..) => service.result,
+            Inst::Store(..) | Inst::StoreElement(..) | Inst::Poke(..) => None,
+            Inst::Check(..) | Inst::Guard(..) | Inst::Charge(_) | Inst::Safepoint(..) => None,
+        }
+    }
+
+    /// The type of each value of a block.
+    pub fn types_in(&self, block: &BlockData) -> PrimaryMap<InstId, Option<Type>> {
+        let mut types = PrimaryMap::with_capacity(block.insts.len());
+        for inst in block.insts.values() {
+            let ty = self.result_type(inst, |value| types.get(value).copied().flatten());
+            types.push(ty);
+        }
+        types
+    }
+}
