@@ -1,0 +1,119 @@
+//! Compiles the regions of a program, side by side on every core.
+//!
+//! A region calls services through its frame, and reaches other regions by returning. So its code
+//! has no relocations, and is the same bytes in memory, in an image and in an object file.
+
+use std::cmp::Reverse;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::thread;
+
+use cranelift_codegen::Context;
+use cranelift_codegen::control::ControlPlane;
+use cranelift_codegen::isa::OwnedTargetIsa;
+use cranelift_frontend::FunctionBuilderContext;
+use cranelift_module::{FuncId, Linkage, Module};
+use rcc_ir::{Layout, Program};
+use rcc_runtime::Error;
+
+use crate::entries::Entries;
+use crate::target::{Effort, Target};
+use crate::translate;
+
+/// A cache line, so that a loop's speed does not depend on the code before it.
+pub(crate) const REGION_ALIGNMENT: usize = 64;
+
+/// What every region of one program is compiled against.
+pub(crate) struct Unit<'a> {
+    pub(crate) program: &'a Program,
+    pub(crate) layout: Layout,
+    pub(crate) entries: Entries,
+    pub(crate) general_isa: OwnedTargetIsa,
+    hot_isa: OwnedTargetIsa,
+}
+
+impl<'a> Unit<'a> {
+    pub(crate) fn new(program: &'a Program, target: &Target) -> Result<Unit<'a>, Error> {
+        let (general_isa, hot_isa) = (target.isa(Effort::Quick)?, target.isa(Effort::Thorough)?);
+        Ok(Unit { program, layout: Layout::of(program), entries: Entries::of(program), general_isa, hot_isa })
+    }
+
+    pub(crate) fn isa(&self, region: usize) -> &OwnedTargetIsa {
+        if self.program.regions[region].hot { &self.hot_isa } else { &self.general_isa }
+    }
+
+    /// The machine code of each region.
+    pub(crate) fn machine_code(&self) -> Result<Vec<Vec<u8>>, Error> {
+        self.for_each_region(|context, region| {
+            let code = context.compile(self.isa(region).as_ref(), &mut ControlPlane::default());
+            let code =
+                code.map_err(|error| Error::internal(format!("region {region}: {:?}", error.inner)))?;
+            match code.buffer.relocs() {
+                [] => Ok(code.code_buffer().to_vec()),
+                [relocation, ..] => Err(Error::internal(format!("region {region} needs {relocation:?}"))),
+            }
+        })
+    }
+
+    /// Compiles each region into a function of the module, named `PREFIX_region_N`.
+    pub(crate) fn define_in(&self, module: &mut impl Module, prefix: &str) -> Result<Vec<FuncId>, Error> {
+        let signature = translate::region_signature(self.general_isa.as_ref());
+        let define = |(region, code): (usize, Vec<u8>)| {
+            let name = format!("{prefix}_region_{region}");
+            let id = module.declare_function(&name, Linkage::Export, &signature).map_err(Error::internal)?;
+            module.define_function_bytes(id, REGION_ALIGNMENT as u64, &code, &[]).map_err(Error::internal)?;
+            Ok(id)
+        };
+        self.machine_code()?.into_iter().enumerate().map(define).collect()
+    }
+
+    /// Translates each region, and hands it to `finish`. The results are in the regions' order.
+    fn for_each_region<T: Send>(
+        &self,
+        finish: impl Fn(&mut Context, usize) -> Result<T, Error> + Sync,
+    ) -> Result<Vec<T>, Error> {
+        let regions = &self.program.regions;
+        // The slowest go first, so that the cores finish together.
+        let mut queue: Vec<usize> = (0..regions.len()).collect();
+        queue.sort_by_key(|&region| Reverse((regions[region].hot, regions[region].blocks.len())));
+        let next = AtomicUsize::new(0);
+        let work = || {
+            let (mut context, mut scratch) = (Context::new(), FunctionBuilderContext::new());
+            let jobs = std::iter::from_fn(|| queue.get(next.fetch_add(1, Ordering::Relaxed)).copied());
+            let compile = |region| {
+                context.clear();
+                translate::translate(self, region, &mut context.func, &mut scratch);
+                (region, finish(&mut context, region))
+            };
+            jobs.map(compile).collect::<Vec<_>>()
+        };
+        let threads = thread::available_parallelism().map_or(1, usize::from).min(regions.len());
+        let mut results = thread::scope(|scope| {
+            let helpers: Vec<_> =
+                (1..threads).filter_map(|_| thread::Builder::new().spawn_scoped(scope, work).ok()).collect();
+            let mut results = work();
+            for helper in helpers {
+                results.extend(helper.join().map_err(|_| Error::internal("a compiler thread failed"))?);
+            }
+            Ok::<_, Error>(results)
+        })?;
+        results.sort_by_key(|&(region, _)| region);
+        results.into_iter().map(|(_, result)| result).collect()
+    }
+}
+
+/// The program in Cranelift's IR, before Cranelift's own optimisation.
+pub fn cranelift_ir(program: &Program, target: &Target) -> Result<String, Error> {
+    Ok(Unit::new(program, target)?.for_each_region(|context, _| Ok(context.func.to_string()))?.join("\n"))
+}
+
+/// The program's machine code as text.
+pub fn assembly(program: &Program, target: &Target) -> Result<String, Error> {
+    let unit = Unit::new(program, target)?;
+    let listings = unit.for_each_region(|context, region| {
+        context.set_disasm(true);
+        let code = context.compile(unit.isa(region).as_ref(), &mut ControlPlane::default());
+        let code = code.map_err(|error| Error::internal(error.inner))?;
+        Ok(format!("rcc_region_{region}:\n{}", code.vcode.as_deref().unwrap_or_default()))
+    })?;
+    Ok(listings.join("\n"))
+}

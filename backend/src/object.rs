@@ -1,0 +1,18 @@
+//! Object files, for disassemblers and other binary tools.
+
+use cranelift_object::{ObjectBuilder, ObjectModule};
+use rcc_ir::Program;
+use rcc_runtime::Error;
+
+use crate::Target;
+use crate::compile::Unit;
+
+/// An ELF object with a function for each region.
+pub fn object_file(program: &Program, target: &Target) -> Result<Vec<u8>, Error> {
+    let unit = Unit::new(program, target)?;
+    let builder =
+        ObjectBuilder::new(unit.general_isa.clone(), "rcc", cranelift_module::default_libcall_names());
+    let mut module = ObjectModule::new(builder.map_err(Error::internal)?);
+    unit.define_in(&mut module, "rcc")?;
+    module.finish().emit().map_err(Error::internal)
+}

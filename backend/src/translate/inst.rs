@@ -1,0 +1,183 @@
+//! One instruction at a time.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::immediates::Ieee32;
+use cranelift_codegen::ir::types::{F32, I8, I32, I64};
+use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData};
+use cranelift_entity::PrimaryMap;
+use rcc_ir::{Array, BinaryOp, BlockData, Bounds, Inst, InstId, Type, UnaryOp};
+use rcc_runtime::abi::{Effect, Exit, Fault, Frame, Service, SiteId};
+
+use super::flow::Destination;
+use super::{FIXED, TRUSTED, Translator, WORD_BYTES, machine_type, offset, signature};
+
+impl Translator<'_> {
+    pub(super) fn inst(
+        &mut self,
+        inst: &Inst,
+        block: &BlockData,
+        types: &PrimaryMap<InstId, Option<Type>>,
+    ) -> Option<clif::Value> {
+        let operands: Vec<clif::Value> = inst.operands().into_iter().map(|id| self.value(id)).collect();
+        match *inst {
+            Inst::Const(Type::Float, word) => {
+                return Some(self.builder.ins().f32const(Ieee32::with_bits(word as u32)));
+            }
+            Inst::Const(_, word) => return Some(self.builder.ins().iconst(I64, word)),
+            Inst::Load(var) => return Some(self.load_var(var)),
+            Inst::LoadElement(array, _) => {
+                let (address, offset) = self.element(array, operands[0]);
+                let ty = machine_type(self.unit.program.arrays[array].ty);
+                return Some(self.builder.ins().load(ty, TRUSTED, address, offset));
+            }
+            Inst::Peek(_) => {
+                let address = self.ram_address(operands[0]);
+                return Some(self.builder.ins().uload8(I64, TRUSTED, address, 0));
+            }
+            Inst::Unary(op, a) => return Some(self.unary(op, types[a] == Some(Type::Float), operands[0])),
+            Inst::Binary(op, a, _) => {
+                return Some(self.binary(op, types[a] == Some(Type::Float), operands[0], operands[1]));
+            }
+            Inst::Compare(condition, a, b) => {
+                let truth =
+                    self.compare(condition, types[a]?, [a, b].map(|id| (self.value(id), block.constant(id))));
+                return Some(self.builder.ins().uextend(I64, truth));
+            }
+            Inst::Select(..) => {
+                return Some(self.builder.ins().select(operands[0], operands[1], operands[2]));
+            }
+            Inst::Call(service, _, site) => return Some(self.call(service, &operands, site)),
+
+            Inst::Store(var, _) => self.store_var(var, operands[0]),
+            Inst::StoreElement(array, ..) => {
+                let (address, offset) = self.element(array, operands[0]);
+                self.builder.ins().store(TRUSTED, operands[1], address, offset);
+            }
+            Inst::Poke(..) => {
+                let address = self.ram_address(operands[0]);
+                self.builder.ins().istore8(TRUSTED, operands[1], address, 0);
+            }
+            Inst::Check(_, bounds, fault, site) => {
+                self.require(operands[0], bounds, Destination::Exit(Exit::Fault(fault, site)))
+            }
+            Inst::Guard(_, bounds, exit) => self.require(operands[0], bounds, Destination::Block(exit)),
+            Inst::Charge(statements) => _ = self.charge(statements),
+            Inst::Safepoint(statements, resume) => {
+                let left = self.charge(statements);
+                self.require(left, Bounds::at_least(0), Destination::Exit(Exit::Yield(resume)));
+            }
+        }
+        None
+    }
+
+    /// Tests both bounds with one comparison.
+    fn require(&mut self, value: clif::Value, bounds: Bounds, otherwise: Destination) {
+        let ins = self.builder.ins();
+        let is_outside = match (bounds.low, bounds.high) {
+            (low, high) if low > high => ins.iconst(I8, 1),
+            (low, high) if low == high => ins.icmp_imm_s(IntCC::NotEqual, value, low),
+            (i64::MIN, high) => ins.icmp_imm_s(IntCC::SignedGreaterThan, value, high),
+            (low, i64::MAX) => ins.icmp_imm_s(IntCC::SignedLessThan, value, low),
+            (0, high) => ins.icmp_imm_u(IntCC::UnsignedGreaterThan, value, high),
+            (low, high) => {
+                let above_low = ins.iadd_imm_s(value, -low);
+                self.builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, above_low, high.wrapping_sub(low))
+            }
+        };
+        self.leave_if(is_outside, otherwise);
+    }
+
+    fn element(&mut self, array: Array, index: clif::Value) -> (clif::Value, i32) {
+        let bytes = self.builder.ins().ishl_imm_u(index, i64::from(WORD_BYTES.ilog2()));
+        (self.builder.ins().iadd(self.frame, bytes), offset(self.unit.layout.arrays[array]))
+    }
+
+    fn ram_address(&mut self, address: clif::Value) -> clif::Value {
+        let ram = self.builder.ins().load(
+            self.isa.pointer_type(),
+            FIXED.with_can_move(),
+            self.frame,
+            offset(Frame::RAM),
+        );
+        self.builder.ins().iadd(ram, address)
+    }
+
+    fn unary(&mut self, op: UnaryOp, is_float: bool, a: clif::Value) -> clif::Value {
+        let ins = self.builder.ins();
+        match op {
+            UnaryOp::Whole | UnaryOp::Bits => a,
+            UnaryOp::Negate if is_float => ins.fneg(a),
+            UnaryOp::Abs if is_float => ins.fabs(a),
+            UnaryOp::Negate => ins.ineg(a),
+            UnaryOp::Abs => ins.iabs(a),
+            UnaryOp::ToFloat => ins.fcvt_from_sint(F32, a),
+            UnaryOp::ToInt => ins.fcvt_to_sint_sat(I64, a),
+            UnaryOp::Truncate => ins.trunc(a),
+            UnaryOp::Sqrt => ins.sqrt(a),
+        }
+    }
+
+    fn binary(&mut self, op: BinaryOp, is_float: bool, a: clif::Value, b: clif::Value) -> clif::Value {
+        let ins = self.builder.ins();
+        match op {
+            BinaryOp::Add if is_float => ins.fadd(a, b),
+            BinaryOp::Subtract if is_float => ins.fsub(a, b),
+            BinaryOp::Multiply if is_float => ins.fmul(a, b),
+            BinaryOp::Divide if is_float => ins.fdiv(a, b),
+            BinaryOp::Add => ins.iadd(a, b),
+            BinaryOp::Subtract => ins.isub(a, b),
+            BinaryOp::Multiply => ins.imul(a, b),
+            BinaryOp::Divide => ins.sdiv(a, b),
+            BinaryOp::Remainder => ins.srem(a, b),
+            BinaryOp::DivideUnsigned => ins.udiv(a, b),
+            BinaryOp::RemainderUnsigned => ins.urem(a, b),
+            BinaryOp::And => ins.band(a, b),
+            BinaryOp::Or => ins.bor(a, b),
+            BinaryOp::Xor => ins.bxor(a, b),
+        }
+    }
+
+    fn call(&mut self, service: &'static Service, arguments: &[clif::Value], site: SiteId) -> clif::Value {
+        let mut to_word = |(&value, &ty): (&clif::Value, &Type)| match ty {
+            Type::Float => {
+                let bits = self.builder.ins().bitcast(I32, MemFlagsData::new(), value);
+                self.builder.ins().uextend(I64, bits)
+            }
+            _ => value,
+        };
+        let words: Vec<_> = arguments.iter().zip(service.params).map(&mut to_word).collect();
+        let budget = self.held.budget.filter(|_| service.effect == Effect::Timed);
+        budget.into_iter().for_each(|budget| self.store_budget(budget));
+        let result = self.call_service(service, &words);
+        if budget.is_some() {
+            self.held.budget = Some(self.load_budget());
+        }
+        if service.can_fail {
+            self.require(
+                result,
+                Bounds::at_least(Fault::LOWEST_VALUE),
+                Destination::Computed(result, site.0),
+            );
+        }
+        if service.result != Some(Type::Float) {
+            return result;
+        }
+        let bits = self.builder.ins().ireduce(I32, result);
+        self.builder.ins().bitcast(F32, MemFlagsData::new(), bits)
+    }
+
+    /// Every call into the runtime is made here, through the frame's table.
+    pub(super) fn call_service(&mut self, service: &'static Service, words: &[clif::Value]) -> clif::Value {
+        let (pointer, takes_frame) = (self.isa.pointer_type(), service.effect != Effect::Pure);
+        let signature = *self.signatures.entry((words.len(), takes_frame)).or_insert_with(|| {
+            let params = takes_frame.then_some(pointer).into_iter().chain(words.iter().map(|_| I64));
+            self.builder.import_signature(signature(self.isa, params))
+        });
+        let function =
+            self.builder.ins().load(pointer, TRUSTED, self.frame, offset(self.unit.layout.service(service)));
+        let arguments: Vec<_> =
+            takes_frame.then_some(self.frame).into_iter().chain(words.iter().copied()).collect();
+        let call = self.builder.ins().call_indirect(signature, function, &arguments);
+        self.builder.inst_results(call)[0]
+    }
+}
