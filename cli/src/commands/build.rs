@@ -1,0 +1,96 @@
+//! `rcc build`
+
+use std::fs::Permissions;
+use std::io::{self, Write};
+use std::os::unix::fs::PermissionsExt;
+use std::path::PathBuf;
+
+use rcc_backend::{Runner, Target};
+use rcc_ir::Program;
+use rcc_runtime::files::replace_file;
+use rcc_runtime::{Error, Status};
+
+use crate::sources::Sources;
+
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    #[command(flatten)]
+    sources: Sources,
+
+    /// Where to write [default: the source's name in the current folder; standard output for text]
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+
+    /// What to write
+    #[arg(long, value_enum, default_value_t = Emit::Exe)]
+    emit: Emit,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Emit {
+    /// An image: an executable that needs nothing else
+    Exe,
+    /// rcc's IR, after optimisation
+    Ir,
+    /// Cranelift's IR
+    Clif,
+    /// Assembly
+    Asm,
+    /// An object file of the compiled regions
+    Obj,
+}
+
+pub(crate) fn build(arguments: &Arguments) -> Result<Status, Error> {
+    let output = arguments.output.clone().or_else(|| default_output(arguments));
+    output.iter().try_for_each(|output| arguments.sources.protect_from(output))?;
+    let Some(mut programs) = arguments.sources.compile()? else { return Ok(Status::Findings) };
+    programs.iter_mut().try_for_each(rcc_ir::optimise)?;
+
+    let target = Target::host();
+    let text = |write: &dyn Fn(&Program) -> Result<String, Error>| {
+        programs.iter().map(write).collect::<Result<String, _>>()
+    };
+    let bytes = match (arguments.emit, &programs[..]) {
+        (Emit::Exe, _) => rcc_backend::image(&programs, &target, host_runner()?)?,
+        (Emit::Ir, _) => text(&|program| Ok(program.to_string()))?.into(),
+        (Emit::Clif, _) => text(&|program| rcc_backend::cranelift_ir(program, &target))?.into(),
+        (Emit::Asm, _) => text(&|program| rcc_backend::assembly(program, &target))?.into(),
+        (Emit::Obj, [program]) => rcc_backend::object_file(program, &target)?,
+        (Emit::Obj, _) => return Err(Error::new("an object file holds one program; name one source")),
+    };
+    match output {
+        Some(path) => replace_file(&path, |file| {
+            let metadata = file.metadata()?;
+            if arguments.emit == Emit::Exe && metadata.is_file() {
+                // Whoever the umask lets read it may run it.
+                let mode = metadata.permissions().mode();
+                file.set_permissions(Permissions::from_mode(mode | (mode & 0o444) >> 2))?;
+            }
+            file.write_all(&bytes)
+        })?,
+        None => match io::stdout().write_all(&bytes) {
+            Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
+                return Err(Error::new(format!("cannot write to standard output: {cause}")));
+            }
+            _ => {}
+        },
+    }
+    Ok(Status::Done)
+}
+
+/// `plant.bas` gives `plant`, or `plant.o`.
+fn default_output(arguments: &Arguments) -> Option<PathBuf> {
+    let stem = PathBuf::from(arguments.sources.files[0].file_stem().unwrap_or("a.out".as_ref()));
+    match arguments.emit {
+        Emit::Exe => Some(stem),
+        Emit::Obj => Some(stem.with_added_extension("o")),
+        Emit::Ir | Emit::Clif | Emit::Asm => None,
+    }
+}
+
+/// The small runner that was installed beside rcc, or else rcc itself, which holds the runtime too.
+fn host_runner() -> Result<Runner, Error> {
+    let own = std::env::current_exe()
+        .map_err(|cause| Error::new(format!("cannot find rcc's own file: {cause}")))?;
+    Runner::read(&own.with_file_name("rcc-runner")).or_else(|_| Runner::read(&own))
+}

@@ -1,0 +1,78 @@
+//! From the files on the command line to IR, with diagnostics on standard error.
+
+use std::io::{self, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+
+use rcc_frontend::{Diagnostic, Options, Source};
+use rcc_ir::Program;
+use rcc_runtime::files::is_same_file;
+use rcc_runtime::{Dialect, Error, say};
+
+/// How many programs an RPC-330's flash holds.
+const SLOTS: usize = 8;
+
+#[derive(clap::Args)]
+pub(crate) struct Sources {
+    /// The program. Further files are programs 1 to 7, for RPBASIC's EXECUTE
+    #[arg(value_name = "FILE", required = true)]
+    pub(crate) files: Vec<PathBuf>,
+
+    /// The language and controller [default: from the extension and the content]
+    #[arg(long, value_enum)]
+    dialect: Option<Dialect>,
+
+    /// Accept BASIC statements that do not parse; each raises BAD SYNTAX if it is reached
+    #[arg(long)]
+    lenient: bool,
+}
+
+impl Sources {
+    /// Gives nothing if a source has errors, which have then been reported.
+    pub(crate) fn compile(&self) -> Result<Option<Vec<Program>>, Error> {
+        let mut options = Options::default();
+        (options.dialect, options.lenient) = (self.dialect, self.lenient);
+        if self.files.len() > 1 {
+            if self.files.len() > SLOTS || options.dialect.is_some_and(|dialect| dialect != Dialect::Rpbasic)
+            {
+                return Err(Error::new(format!(
+                    "only rpbasic chains programs, and at most {SLOTS}; name one file"
+                )));
+            }
+            options.dialect = Some(Dialect::Rpbasic);
+        }
+        let mut programs = Vec::new();
+        for path in &self.files {
+            let source = read(path)?;
+            let compilation = rcc_frontend::compile(&source, &options)?;
+            report(&source, &compilation.diagnostics);
+            compilation.program.iter().try_for_each(rcc_ir::verify)?;
+            programs.push(compilation.program);
+        }
+        Ok(programs.into_iter().collect())
+    }
+
+    /// Refuses an output that would destroy a source.
+    pub(crate) fn protect_from(&self, output: &Path) -> Result<(), Error> {
+        if self.files.iter().any(|source| is_same_file(source, output)) {
+            return Err(Error::file("write", output, "it is the source; choose another name for the output"));
+        }
+        Ok(())
+    }
+}
+
+pub(crate) fn read(path: &Path) -> Result<Source, Error> {
+    let bytes = std::fs::read(path).map_err(|cause| Error::file("read", path, cause))?;
+    Source::decode(&path.to_string_lossy(), &bytes)
+}
+
+fn report(source: &Source, diagnostics: &[Diagnostic]) {
+    let colour =
+        io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+    let text: String = diagnostics.iter().map(|diagnostic| diagnostic.render(source, colour)).collect();
+    let _ = io::stderr().write_all(text.as_bytes());
+    match diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count() {
+        0 => {}
+        1 => say(format_args!("error: {} has 1 error", source.name())),
+        count => say(format_args!("error: {} has {count} errors", source.name())),
+    }
+}

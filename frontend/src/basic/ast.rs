@@ -1,0 +1,329 @@
+//! A parsed program.
+//!
+//! Statements form one flat list. IF and ELSE are statements of their own that skip part of their
+//! line, and loops are not matched by position, because that is how the controller ran them.
+
+use std::ops::Range;
+
+use rcc_ir::{Condition, Fault};
+use rcc_runtime::Dialect;
+use rcc_runtime::num::Num;
+
+use super::builtin::{Builtin, Handler, Param};
+use crate::Span;
+
+/// A position in [`Program::statements`]. One past the last is the end of the program.
+pub(super) type StatementId = usize;
+
+pub(super) struct Program {
+    pub(super) dialect: Dialect,
+    /// In the order of their numbers.
+    pub(super) lines: Vec<Line>,
+    pub(super) statements: Vec<Statement>,
+    /// LEN: the size of the program as tokens.
+    pub(super) stored_length: usize,
+}
+
+pub(super) struct Line {
+    pub(super) number: u16,
+    pub(super) span: Span,
+    pub(super) statements: Range<StatementId>,
+}
+
+pub(super) struct Statement {
+    pub(super) kind: StatementKind,
+    pub(super) span: Span,
+    /// A position in [`Program::lines`].
+    pub(super) line: usize,
+}
+
+pub(super) enum StatementKind {
+    Remark,
+    /// It did not parse, and raises BAD SYNTAX.
+    Invalid,
+    /// With the reason.
+    Unsupported(&'static str),
+    Assign(Place, Expr),
+    /// The string's number, and a string expression.
+    AssignString(Expr, Expr),
+    /// Builtin statements. Only DISPLAY has more than one.
+    Calls(Vec<Call>),
+    Dim(Vec<(Name, Expr)>),
+    If(Expr),
+    Else,
+    Goto(Target),
+    Gosub(Target),
+    OnGoto(Expr, Vec<Target>),
+    OnGosub(Expr, Vec<Target>),
+    Return,
+    Reti,
+    For(Box<ForLoop>),
+    Next(Option<Place>),
+    Do,
+    Until(Expr),
+    While(Expr),
+    End,
+    Stop,
+    /// READ does not see a DATA that directly follows THEN or ELSE.
+    Data {
+        items: Vec<Expr>,
+        is_visible: bool,
+    },
+    Read(Vec<Place>),
+    Restore,
+    Push(Vec<Expr>),
+    Pop(Vec<Place>),
+    Print(Print),
+    Input(Input),
+}
+
+pub(super) struct ForLoop {
+    pub(super) counter: Place,
+    pub(super) start: Expr,
+    pub(super) limit: Expr,
+    pub(super) step: Option<Expr>,
+}
+
+pub(super) struct Print {
+    pub(super) port: Option<Expr>,
+    /// The least number of hexadecimal digits, for `PH0.` and `PH1.`.
+    pub(super) hex_digits: Option<u8>,
+    pub(super) items: Vec<Expr>,
+    pub(super) ends_line: bool,
+}
+
+pub(super) struct Input {
+    pub(super) port: Option<u8>,
+    /// The prompt with its quotes.
+    pub(super) prompt: Option<Span>,
+    pub(super) asks_with_mark: bool,
+    pub(super) targets: Vec<InputTarget>,
+}
+
+pub(super) enum InputTarget {
+    Number(Place),
+    String(Expr),
+}
+
+/// A line number that a statement refers to. The line need not exist.
+#[derive(Clone, Copy)]
+pub(super) struct Target {
+    pub(super) number: u32,
+    pub(super) span: Span,
+}
+
+/// What identifies a variable: its last character, and a hash of its first and its length.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) struct NameKey(u8, u8);
+
+impl NameKey {
+    pub(super) fn of(name: &[u8]) -> NameKey {
+        match *name {
+            [first, .., last] => NameKey(last, first.wrapping_add(((name.len() - 2) * 26) as u8)),
+            _ => NameKey(0, name.first().copied().unwrap_or_default()),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Name {
+    pub(super) key: NameKey,
+    pub(super) span: Span,
+}
+
+/// A variable, or an element of an array. The two are unrelated even if they share a name.
+pub(super) struct Place {
+    pub(super) name: Name,
+    pub(super) subscript: Option<Box<Expr>>,
+}
+
+pub(super) struct Expr {
+    pub(super) kind: ExprKind,
+    pub(super) span: Span,
+}
+
+pub(super) enum ExprKind {
+    Number(Num),
+    /// A constant that is out of range, or DATA that did not parse.
+    Fault(Fault),
+    Place(Place),
+    Negate(Box<Expr>),
+    Binary(Operator, Box<Expr>, Box<Expr>),
+    Call(Call),
+    /// A quoted string. The span includes the quotes.
+    Text,
+    /// `$(n)`
+    String(Box<Expr>),
+    /// Values in one pair of parentheses, such as a point. Calls take them apart.
+    Tuple(Vec<Expr>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Power,
+    Compare(Condition),
+    And,
+    Or,
+    Xor,
+}
+
+pub(super) struct Call {
+    pub(super) builtin: &'static Builtin,
+    pub(super) arguments: Vec<Expr>,
+}
+
+impl Call {
+    /// Each argument with the parameter that takes it.
+    pub(super) fn bound_arguments(&self) -> impl Iterator<Item = (&'static Param, &Expr)> {
+        self.builtin.arguments().zip(&self.arguments)
+    }
+
+    /// The handler that the call installs.
+    pub(super) fn handler(&self) -> Option<(Handler, Target)> {
+        self.bound_arguments().find_map(|(param, argument)| match param {
+            Param::Line(handler) => Some((*handler, argument.as_target()?)),
+            _ => None,
+        })
+    }
+}
+
+impl Expr {
+    pub(super) fn constant(&self) -> Option<Num> {
+        if let ExprKind::Number(value) = self.kind { Some(value) } else { None }
+    }
+
+    pub(super) fn as_target(&self) -> Option<Target> {
+        Some(Target { number: self.constant()?.as_whole()?.try_into().ok()?, span: self.span })
+    }
+
+    /// Visits this expression and those within it, outermost first.
+    pub(super) fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
+        visit(self);
+        match &self.kind {
+            ExprKind::Number(_) | ExprKind::Fault(_) | ExprKind::Text => {}
+            ExprKind::Place(place) => place.subscript.iter().for_each(|subscript| subscript.walk(visit)),
+            ExprKind::Negate(inner) | ExprKind::String(inner) => inner.walk(visit),
+            ExprKind::Binary(_, left, right) => [left, right].into_iter().for_each(|side| side.walk(visit)),
+            ExprKind::Call(Call { arguments: all, .. }) | ExprKind::Tuple(all) => {
+                all.iter().for_each(|one| one.walk(visit))
+            }
+        }
+    }
+}
+
+impl StatementKind {
+    /// The places that the statement gives a value to.
+    pub(super) fn assigned(&self) -> Vec<&Place> {
+        match self {
+            StatementKind::Assign(place, _) | StatementKind::Next(Some(place)) => vec![place],
+            StatementKind::For(header) => vec![&header.counter],
+            StatementKind::Read(places) | StatementKind::Pop(places) => places.iter().collect(),
+            StatementKind::Input(input) => {
+                let numbers = input
+                    .targets
+                    .iter()
+                    .map(|target| if let InputTarget::Number(place) = target { Some(place) } else { None });
+                numbers.flatten().collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// Visits every expression in the statement, including the subscripts of what it assigns.
+    pub(super) fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
+        use StatementKind as Kind;
+        let subscripts = self.assigned().into_iter().filter_map(|place| place.subscript.as_deref());
+        subscripts.for_each(|subscript| subscript.walk(visit));
+        let mut walk = |expr: &'a Expr| expr.walk(visit);
+        match self {
+            Kind::Assign(_, one) | Kind::If(one) | Kind::Until(one) | Kind::While(one) => walk(one),
+            Kind::OnGoto(index, _) | Kind::OnGosub(index, _) => walk(index),
+            Kind::AssignString(string, value) => [string, value].into_iter().for_each(walk),
+            Kind::Calls(calls) => calls.iter().flat_map(|call| &call.arguments).for_each(walk),
+            Kind::Dim(arrays) => arrays.iter().map(|(_, bound)| bound).for_each(walk),
+            Kind::For(header) => {
+                [&header.start, &header.limit].into_iter().chain(&header.step).for_each(walk)
+            }
+            Kind::Data { items, .. } | Kind::Push(items) => items.iter().for_each(walk),
+            Kind::Print(print) => print.port.iter().chain(&print.items).for_each(walk),
+            Kind::Input(input) => input.targets.iter().for_each(|target| {
+                if let InputTarget::String(string) = target {
+                    walk(string);
+                }
+            }),
+            _ => {}
+        }
+    }
+
+    /// The builtins that the statement calls as statements.
+    pub(super) fn commands(&self) -> &[Call] {
+        if let StatementKind::Calls(calls) = self { calls } else { &[] }
+    }
+
+    /// Every use of a builtin, as a statement or in an expression.
+    pub(super) fn calls(&self) -> Vec<&Call> {
+        let mut calls: Vec<&Call> = self.commands().iter().collect();
+        self.walk(&mut |expr| {
+            if let ExprKind::Call(call) = &expr.kind {
+                calls.push(call);
+            }
+        });
+        calls
+    }
+
+    /// The lines that the statement jumps to or calls.
+    pub(super) fn targets(&self) -> &[Target] {
+        match self {
+            StatementKind::Goto(target) | StatementKind::Gosub(target) => std::slice::from_ref(target),
+            StatementKind::OnGoto(_, targets) | StatementKind::OnGosub(_, targets) => targets,
+            _ => &[],
+        }
+    }
+}
+
+impl Program {
+    pub(super) fn end(&self) -> StatementId {
+        self.statements.len()
+    }
+
+    pub(super) fn kind(&self, id: StatementId) -> &StatementKind {
+        &self.statements[id].kind
+    }
+
+    pub(super) fn line_of(&self, id: StatementId) -> &Line {
+        &self.lines[self.statements[id].line]
+    }
+
+    /// The first statement of the line that a target names.
+    pub(super) fn resolve(&self, target: Target) -> Option<StatementId> {
+        let index = self.lines.binary_search_by_key(&target.number, |line| line.number.into()).ok()?;
+        Some(self.lines[index].statements.start)
+    }
+
+    pub(super) fn next_line(&self, id: StatementId) -> StatementId {
+        self.line_of(id).statements.end
+    }
+
+    /// Where a false IF goes: past the first ELSE later on its line, however IFs nest.
+    pub(super) fn when_false(&self, id: StatementId) -> StatementId {
+        let is_else = |&other: &StatementId| matches!(self.kind(other), StatementKind::Else);
+        (id..self.next_line(id)).find(is_else).map_or(self.next_line(id), |found| found + 1)
+    }
+
+    /// Where TRY AGAIN restarts an INPUT: at the IF that leads to it, if one does.
+    pub(super) fn retry_point(&self, mut id: StatementId) -> StatementId {
+        let earlier = |id: StatementId| (self.line_of(id).statements.start..id).rev();
+        while let Some(StatementKind::If(_) | StatementKind::Else) =
+            earlier(id).next().map(|before| self.kind(before))
+            && let Some(leader) =
+                earlier(id).find(|&before| matches!(self.kind(before), StatementKind::If(_)))
+        {
+            id = leader;
+        }
+        id
+    }
+}

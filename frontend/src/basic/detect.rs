@@ -1,0 +1,43 @@
+//! Tells the dialect from the content: the one that parses best, then the one whose own words the
+//! program uses most.
+
+use std::cmp::Reverse;
+
+use rcc_runtime::Dialect;
+
+use super::ast::{Program, StatementKind};
+use super::builtin::{self, ALL, Builtin};
+use super::parser::parse;
+use crate::{Diagnostic, Source};
+
+/// A tie goes to the first.
+const DIALECTS: [Dialect; 3] = [Dialect::Rpbasic, Dialect::Basic52, Dialect::Bac552];
+
+pub(super) fn parse_in_best_dialect(source: &Source) -> (Program, Vec<Diagnostic>) {
+    let text = source.text().to_ascii_uppercase();
+    let mut best = parse(source, DIALECTS[0]);
+    for dialect in DIALECTS.into_iter().skip(1) {
+        let mut own_words = builtin::all()
+            .filter(|builtin| builtin.dialects.include(dialect) && !builtin.dialects.include(DIALECTS[0]));
+        let may_differ =
+            own_words.any(|builtin| builtin.name.split(' ').next().is_some_and(|word| text.contains(word)));
+        if may_differ || errors(&best.1) > 0 {
+            best = std::cmp::min_by_key(best, parse(source, dialect), |(program, diagnostics)| {
+                (errors(diagnostics), Reverse(evidence(program)))
+            });
+        }
+    }
+    best
+}
+
+fn errors(diagnostics: &[Diagnostic]) -> usize {
+    diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count()
+}
+
+/// How many statements use a word that not every dialect has. IE and IP are too likely to be the
+/// names of variables to count.
+fn evidence(program: &Program) -> usize {
+    let is_telling = |builtin: &Builtin| builtin.dialects != ALL && builtin.name.len() > 2;
+    let uses_own_word = |kind: &StatementKind| kind.calls().iter().any(|call| is_telling(call.builtin));
+    program.statements.iter().filter(|statement| uses_own_word(&statement.kind)).count()
+}

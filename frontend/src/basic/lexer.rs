@@ -1,0 +1,227 @@
+//! Tokens from crunched text.
+
+use logos::Logos;
+use rcc_ir::{Condition, Fault};
+use rcc_runtime::Dialect;
+use rcc_runtime::num::{Num, scan_constant};
+
+use super::ast::{NameKey, Operator};
+use super::builtin::Role;
+use super::crunch::Crunched;
+use super::keyword::{Keyword, Vocabulary};
+use crate::Span;
+
+#[derive(Clone, Copy, Debug, Logos)]
+#[logos(utf8 = false)]
+pub(super) enum Token {
+    #[regex("[0-9.]", number)]
+    Number(Constant),
+    #[regex("[A-Z][A-Z0-9_]*", |lexer| NameKey::of(lexer.slice()))]
+    Name(NameKey),
+    #[token("\x02")]
+    Text,
+    #[token("\x03")]
+    OpenText,
+    #[regex(b"(?s-u)\x04.", |lexer| lexer.slice()[1])]
+    Character(u8),
+    /// Only until the context has told what it means.
+    #[regex(b"(?s-u)\x01.", |lexer| lexer.slice()[1])]
+    Keyword(u8),
+
+    #[token("(")]
+    Open,
+    #[token(")")]
+    Close,
+    #[token(",")]
+    Comma,
+    #[token(";")]
+    Semicolon,
+    #[token(":")]
+    Colon,
+    #[token("$")]
+    Dollar,
+    #[token("#")]
+    Hash,
+    #[token("%")]
+    Percent,
+    #[token("@")]
+    At,
+    #[token("+")]
+    Plus,
+    #[token("-")]
+    Minus,
+    #[token("*")]
+    Star,
+    #[token("/")]
+    Slash,
+    #[token("**")]
+    Power,
+    #[token("=")]
+    Equals,
+    #[token("<>", |_| Condition::NotEqual)]
+    #[token("<", |_| Condition::Less)]
+    #[token("<=", |_| Condition::LessOrEqual)]
+    #[token(">", |_| Condition::Greater)]
+    #[token(">=", |_| Condition::GreaterOrEqual)]
+    Relation(Condition),
+    Logic(Operator),
+
+    /// A builtin that begins a statement.
+    Command(&'static Keyword),
+    /// A builtin with arguments in parentheses.
+    Function(&'static Keyword),
+    /// A builtin that is a value by itself, such as PI.
+    Register(&'static Keyword),
+    /// A mark after PRINT or INPUT that names a port.
+    Port(Option<u8>),
+    /// With the least number of digits, for hexadecimal.
+    Print(Option<u8>),
+    /// `LINE` as an option of DISPLAY.
+    GraphicLine,
+    Data,
+    Dim,
+    Display,
+    Do,
+    Else,
+    End,
+    For,
+    Gosub,
+    Goto,
+    If,
+    Input,
+    Let,
+    Next,
+    On,
+    Pop,
+    Push,
+    Read,
+    Remark,
+    Restore,
+    Reti,
+    Return,
+    Step,
+    Stop,
+    Then,
+    To,
+    Until,
+    Using,
+    While,
+    Reserved,
+    Stray,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Constant {
+    /// A constant that is out of range fails when it is reached.
+    pub(super) value: Result<Num, Fault>,
+    pub(super) is_hexadecimal: bool,
+}
+
+fn number(lexer: &mut logos::Lexer<'_, Token>) -> Option<Constant> {
+    let text = &lexer.source()[lexer.span().start..];
+    let (value, length) = scan_constant(text)?;
+    lexer.bump(length - 1);
+    Some(Constant { value, is_hexadecimal: text[length - 1] == b'H' })
+}
+
+impl Token {
+    pub(super) fn ends_operand(self) -> bool {
+        matches!(
+            self,
+            Token::Number(_)
+                | Token::Name(_)
+                | Token::Text
+                | Token::Close
+                | Token::Register(_)
+                | Token::Using
+        )
+    }
+
+    /// Whether it can follow a complete operand within an expression.
+    pub(super) fn continues_expression(self) -> bool {
+        use Token::{Close, Comma, Equals, Logic, Minus, Open, Plus, Power, Relation, Slash, Star};
+        matches!(
+            self,
+            Open | Close | Comma | Plus | Minus | Star | Slash | Power | Equals | Relation(_) | Logic(_)
+        )
+    }
+}
+
+pub(super) fn tokens(crunched: &Crunched, dialect: Dialect) -> Vec<(Token, Span)> {
+    let vocabulary = Vocabulary::of(dialect);
+    let mut tokens: Vec<(Token, Span)> = Vec::new();
+    let mut in_display = false;
+    for (token, range) in Token::lexer(&crunched.bytes).spanned() {
+        let mut span = crunched.spans[range.start].to(crunched.spans[range.end - 1]);
+        let previous = tokens.last().map_or(Token::Colon, |&(token, _)| token);
+        let after_io = matches!(previous, Token::Print(_) | Token::Input);
+        let token = match (token.unwrap_or(Token::Stray), dialect) {
+            (Token::Keyword(index), _) => classify(vocabulary.get(index), previous, in_display),
+            (Token::Character(code), _) => {
+                Token::Number(Constant { value: Ok(u16::from(code).into()), is_hexadecimal: true })
+            }
+            (Token::Number(constant), _) => match sign_before(&tokens) {
+                // A sign is part of a decimal constant, so `-2**2` is 4, and `-10H` is an error.
+                Some(sign) => {
+                    span = tokens.pop().map_or(span, |(_, sign)| sign.to(span));
+                    let is_character = crunched.bytes[range.start] < b' ';
+                    let value = constant
+                        .value
+                        .map(|value| if matches!(sign, Token::Minus) { value.negate() } else { value });
+                    if constant.is_hexadecimal && !is_character {
+                        Token::Stray
+                    } else {
+                        Token::Number(Constant { value, ..constant })
+                    }
+                }
+                None => Token::Number(constant),
+            },
+            (Token::Semicolon, Dialect::Bac552) => Token::Comma,
+            (Token::Percent, Dialect::Bac552) | (Token::Hash, Dialect::Basic52) if after_io => {
+                Token::Port(Some(1))
+            }
+            (Token::Hash, Dialect::Bac552) if after_io => Token::Port(Some(2)),
+            // Without a driver in machine code, `PRINT@` is the console.
+            (Token::At, Dialect::Basic52) if after_io => Token::Port(None),
+            (Token::At, Dialect::Basic52 | Dialect::Rpbasic) => Token::Stray,
+            (token, _) => token,
+        };
+        in_display =
+            matches!(token, Token::Display) || (in_display && !matches!(token, Token::Colon | Token::Else));
+        tokens.push((token, span));
+    }
+    tokens
+}
+
+/// The last token, if it is a sign where an operand is expected.
+fn sign_before(tokens: &[(Token, Span)]) -> Option<Token> {
+    match tokens {
+        [.., (before, _), (sign @ (Token::Plus | Token::Minus), _)] if !before.ends_operand() => Some(*sign),
+        _ => None,
+    }
+}
+
+/// Words such as LINE and TIME are statements or functions according to where they stand.
+fn classify(keyword: &'static Keyword, previous: Token, in_display: bool) -> Token {
+    if let Some(token) = keyword.structural {
+        return token;
+    }
+    let begins_statement =
+        previous.ends_operand() || matches!(previous, Token::Colon | Token::Then | Token::Else);
+    let is_command = keyword.has_role(Role::Statement) || keyword.has_role(Role::Test);
+    let is_operand =
+        keyword.builtins.iter().any(|builtin| !matches!(builtin.role, Role::Statement | Role::Test));
+    if in_display && keyword.spelling == "LINE" && matches!(previous, Token::Display | Token::Comma) {
+        Token::GraphicLine
+    } else if is_command && (begins_statement || !is_operand) {
+        Token::Command(keyword)
+    } else if keyword
+        .builtins
+        .iter()
+        .any(|builtin| builtin.role != Role::Statement && builtin.arguments().next().is_none())
+    {
+        Token::Register(keyword)
+    } else {
+        Token::Function(keyword)
+    }
+}

@@ -1,0 +1,92 @@
+//! PRINT and INPUT.
+
+use rcc_ir::Value;
+use rcc_runtime::Dialect;
+use rcc_runtime::abi::Service;
+use rcc_runtime::basic::bac552::service::{PACKET_NUMBER, PACKET_STRING, TAKE_PACKET};
+use rcc_runtime::basic::service::*;
+
+use super::Lowerer;
+use crate::basic::ast::{Expr, ExprKind, Input, InputTarget, Print};
+use crate::basic::builtin::Role;
+
+impl Lowerer<'_> {
+    pub(super) fn print(&mut self, print: &Print) {
+        let port = if let Some(port) = &print.port { self.word(port) } else { self.b.int(-1) };
+        self.b.call(&BEGIN_PRINT, &[port]);
+        print.items.iter().for_each(|item| self.print_item(item, print.hex_digits));
+        if print.ends_line {
+            self.b.call(&PRINT_NEWLINE, &[]);
+        }
+    }
+
+    fn print_item(&mut self, item: &Expr, hex_digits: Option<u8>) {
+        let (service, arguments): (_, &[Value]) = match (&item.kind, hex_digits) {
+            (ExprKind::Call(call), _) if call.builtin.role == Role::PrintItem => return self.command(call),
+            (ExprKind::Text, _) => (&PRINT_TEXT, &[self.quoted(item.span)]),
+            (ExprKind::String(string), _) => (&PRINT_STRING, &[self.word(string)]),
+            (_, Some(digits)) => (&PRINT_HEX, &[self.number(item), self.b.int(digits)]),
+            (_, None) => (&PRINT_NUMBER, &[self.number(item)]),
+        };
+        self.b.call(service, arguments);
+    }
+
+    pub(super) fn input(&mut self, input: &Input) {
+        if self.program.dialect == Dialect::Bac552 {
+            return self.input_packet(input);
+        }
+        self.prompt(input);
+        if input.asks_with_mark {
+            let mark = self.b.text(b"\r\n?");
+            self.b.call(&PRINT_TEXT, &[mark]);
+        }
+        self.b.call(&READ_REPLY, &[]);
+        let retry = self.block_of(self.program.retry_point(self.current));
+        self.fill_targets(input, &SCAN_NUMBER, &SCAN_STRING, retry);
+        self.b.call(&FINISH_REPLY, &[]);
+    }
+
+    /// A BAC552 takes the packet that has arrived. With none, it skips the rest of the line.
+    fn input_packet(&mut self, input: &Input) {
+        if input.prompt.is_some() {
+            self.prompt(input);
+        }
+        let port = self.b.int(input.port.unwrap_or(0));
+        let has_data = self.b.call(&TAKE_PACKET, &[port]);
+        self.skip_line_unless(has_data);
+        let next = self.block_of(self.current + 1);
+        self.fill_targets(input, &PACKET_NUMBER, &PACKET_STRING, next);
+    }
+
+    fn prompt(&mut self, input: &Input) {
+        let port = self.b.int(input.port.map_or(-1, i64::from));
+        self.b.call(&BEGIN_PRINT, &[port]);
+        if let Some(prompt) = input.prompt {
+            let text = self.quoted(prompt);
+            self.b.call(&PRINT_TEXT, &[text]);
+        }
+    }
+
+    fn fill_targets(
+        &mut self,
+        input: &Input,
+        number: &'static Service,
+        string: &'static Service,
+        on_failure: rcc_ir::Block,
+    ) {
+        for target in &input.targets {
+            match target {
+                InputTarget::Number(place) => self.assign(place, |this| {
+                    let found = this.b.call(number, &[]);
+                    this.b.jump_unless(found, on_failure);
+                    this.b.call(&SCANNED_NUMBER, &[])
+                }),
+                InputTarget::String(index) => {
+                    let index = self.word(index);
+                    let found = self.b.call(string, &[index]);
+                    self.b.jump_unless(found, on_failure);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,165 @@
+//! BASIC to the IR.
+
+mod call;
+mod control;
+mod data;
+mod expr;
+mod io;
+mod loops;
+mod stack;
+mod storage;
+mod timing;
+
+use rcc_ir::{Block, Builder, Fault};
+use rcc_runtime::abi::TextId;
+use rcc_runtime::basic::fault::BAD_SYNTAX;
+use rcc_runtime::basic::service::{STOP, UNSUPPORTED};
+
+use super::ast::{Program, StatementId, StatementKind};
+use super::flow::Flow;
+use crate::source::Charset;
+use crate::{Source, Span};
+
+pub(super) fn lower(program: &Program, source: &Source) -> rcc_ir::Program {
+    let mut b = Builder::new(program.dialect, source.name());
+    let flow = Flow::of(program);
+    let mut lowerer = Lowerer {
+        storage: storage::Storage::new(program),
+        stack: stack::ControlStack::new(&mut b, program, &flow),
+        loops: loops::Loops::new(program, &flow),
+        data: data::Data::new(&mut b, program),
+        runs: timing::Runs::new(program, &flow),
+        blocks: vec![None; program.end() + 1],
+        handlers: Vec::new(),
+        excerpts: vec![None; program.lines.len()],
+        charset: source.charset(),
+        current: 0,
+        b,
+        program,
+        source,
+        flow: &flow,
+    };
+    for id in (0..program.end()).filter(|&id| flow.is_reachable(id)) {
+        lowerer.begin_statement(id);
+        lowerer.statement(id);
+    }
+    let end = lowerer.block_of(program.end());
+    lowerer.b.start(end);
+    lowerer.b.end();
+    lowerer.finish_data();
+    lowerer.finish_handlers();
+    lowerer.finish_storage();
+    lowerer.b.finish(lowerer.charset.into_glyphs())
+}
+
+struct Lowerer<'a> {
+    b: Builder,
+    program: &'a Program,
+    source: &'a Source,
+    flow: &'a Flow,
+    storage: storage::Storage,
+    stack: stack::ControlStack,
+    loops: loops::Loops,
+    data: data::Data<'a>,
+    runs: timing::Runs,
+    /// The block of each statement that control can jump to.
+    blocks: Vec<Option<Block>>,
+    /// The blocks through which the runtime enters handlers, still to be filled in.
+    handlers: Vec<control::HandlerEntry>,
+    excerpts: Vec<Option<TextId>>,
+    charset: Charset,
+    current: StatementId,
+}
+
+impl Lowerer<'_> {
+    fn statement(&mut self, id: StatementId) {
+        use StatementKind as Kind;
+        match self.program.kind(id) {
+            Kind::Remark | Kind::Data { .. } => {}
+            Kind::Invalid => self.b.fault(BAD_SYNTAX),
+            Kind::Unsupported(reason) => {
+                let reason = self.b.text(reason.as_bytes());
+                self.b.call(&UNSUPPORTED, &[reason]);
+                self.b.fault(Fault::INTERNAL);
+            }
+            Kind::Assign(place, value) => self.assign(place, |this| this.number(value)),
+            Kind::AssignString(string, value) => self.assign_string(string, value),
+            Kind::Calls(calls) => calls.iter().for_each(|call| self.command(call)),
+            Kind::Dim(arrays) => arrays.iter().for_each(|(name, bound)| self.dimension(*name, bound)),
+
+            Kind::If(condition) => {
+                let (holds, otherwise) = (self.truth(condition), self.block_of(self.program.when_false(id)));
+                self.b.jump_unless(holds, otherwise);
+            }
+            Kind::Else => self.skip_line(),
+            Kind::Goto(target) => self.goto(*target),
+            Kind::Gosub(target) => self.gosub(*target),
+            Kind::OnGoto(index, targets) => self.on(index, targets, Self::goto),
+            Kind::OnGosub(index, targets) => self.on(index, targets, Self::gosub),
+            Kind::Return => self.return_from_call(false),
+            Kind::Reti => self.return_from_call(true),
+            Kind::For(header) => self.open_for(header),
+            Kind::Next(counter) => self.next(counter.as_ref()),
+            Kind::Do => self.open_do(),
+            Kind::Until(condition) => self.close_do(condition, false),
+            Kind::While(condition) => self.close_do(condition, true),
+            Kind::End => self.b.end(),
+            Kind::Stop => {
+                let (line, next) = (self.program.line_of(self.following(id)).number, self.block_of(id + 1));
+                let arguments = [self.b.int(line), self.b.address(next)];
+                self.b.call(&STOP, &arguments);
+            }
+
+            Kind::Read(places) => places.iter().for_each(|place| self.assign(place, Self::read_data)),
+            Kind::Restore => self.restore_data(),
+            Kind::Push(values) => values.iter().for_each(|value| {
+                let value = self.number(value);
+                self.push_argument(value);
+            }),
+            Kind::Pop(places) => places.iter().for_each(|place| self.assign(place, Self::pop_argument)),
+            Kind::Print(print) => self.print(print),
+            Kind::Input(input) => self.input(input),
+        }
+    }
+
+    /// The block that starts a statement. One that cannot be reached is never jumped to, so any
+    /// block will do for it.
+    fn block_of(&mut self, id: StatementId) -> Block {
+        let end = self.program.end();
+        let id = if id < end && self.flow.is_reachable(id) { id } else { end };
+        debug_assert!(
+            id == end || self.runs.starts_at(id),
+            "statement {id} is jumped to in the middle of a run"
+        );
+        *self.blocks[id].get_or_insert_with(|| self.b.block())
+    }
+
+    /// The statement that the controller has moved on to once it has read this one.
+    fn following(&self, id: StatementId) -> StatementId {
+        let is_else =
+            self.program.statements.get(id + 1).is_some_and(|next| matches!(next.kind, StatementKind::Else));
+        let next = if is_else { self.program.next_line(id) } else { id + 1 };
+        if next < self.program.end() { next } else { id }
+    }
+
+    /// Makes faults point at a statement.
+    fn locate(&mut self, id: StatementId) {
+        let (statement, line) = (&self.program.statements[id], self.program.line_of(id));
+        let excerpt = *self.excerpts[statement.line].get_or_insert_with(|| {
+            let listed: Vec<u8> = self
+                .source
+                .slice(line.span)
+                .chars()
+                .map(|c| if c.is_ascii() { c as u8 } else { b'?' })
+                .collect();
+            self.b.intern(&listed)
+        });
+        self.b.set_site(self.source.site(statement.span.start, line.number.into(), excerpt));
+    }
+
+    /// The bytes between the quotes.
+    fn quoted(&mut self, span: Span) -> rcc_ir::Value {
+        let bytes = self.charset.encode(self.source.slice(Span::new(span.start + 1, span.end - 1)));
+        self.b.text(&bytes)
+    }
+}

@@ -1,0 +1,128 @@
+//! The control stack. It counts the controller's bytes, so that it overflows where that did, and
+//! each field of a frame is an array indexed by the depth at the frame's top.
+
+use rcc_ir::{Array, BinaryOp, Bounds, Builder, Condition, Type, Value, Var};
+use rcc_runtime::Dialect;
+use rcc_runtime::basic::fault::C_STACK;
+
+use super::Lowerer;
+use crate::basic::ast::{Program, StatementId};
+use crate::basic::flow::{Flow, FrameKind};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Field {
+    Kind,
+    /// Where the loop goes round to, or the call returns to.
+    Link,
+    /// Which variable a FOR counts with.
+    Counter,
+    Subscript,
+    Limit,
+    Step,
+}
+
+pub(super) struct ControlStack {
+    depth: Var,
+    capacity: u32,
+    fields: [Option<Array>; 6],
+    /// Frames need not say their kind if no statement ever has to look for its own.
+    records_kinds: bool,
+}
+
+impl ControlStack {
+    pub(super) fn new(b: &mut Builder, program: &Program, flow: &Flow) -> ControlStack {
+        ControlStack {
+            depth: b.variable("stack.depth", Type::Int, 0),
+            capacity: if program.dialect == Dialect::Rpbasic { 158 } else { 157 },
+            fields: [None; 6],
+            records_kinds: (0..program.end()).any(|id| must_search(program, flow, id)),
+        }
+    }
+}
+
+/// Whether a statement closes a frame, and may find another kind on top.
+fn must_search(program: &Program, flow: &Flow, id: StatementId) -> bool {
+    let wanted = FrameKind::closed_by(program.kind(id));
+    wanted.is_some() && flow.tops(id).is_none_or(|tops| tops.iter().any(|top| top.kind() != wanted))
+}
+
+impl Lowerer<'_> {
+    /// Gives the new depth. The caller fills in the frame's other fields.
+    pub(super) fn push_frame(&mut self, kind: FrameKind) -> Value {
+        let depth = self.depth();
+        let depth = self.b.binary_with(BinaryOp::Add, depth, kind.bytes());
+        self.b.check(depth, Bounds::at_most(self.stack.capacity.into()), C_STACK);
+        self.b.store(self.stack.depth, depth);
+        if self.stack.records_kinds {
+            let code = self.b.int(kind as u8);
+            self.set_field(Field::Kind, depth, code);
+        }
+        depth
+    }
+
+    pub(super) fn pop_frame(&mut self, kind: FrameKind) {
+        let depth = self.depth();
+        let depth = self.b.binary_with(BinaryOp::Subtract, depth, kind.bytes());
+        self.b.store(self.stack.depth, depth);
+    }
+
+    pub(super) fn empty_control_stack(&mut self) {
+        self.set(self.stack.depth, 0);
+    }
+
+    /// Discards frames until the top one is of this kind, which the present statement closes.
+    pub(super) fn find_frame(&mut self, kind: FrameKind) {
+        if !must_search(self.program, self.flow, self.current) {
+            return;
+        }
+        // The first test stands apart, so that the usual case is not a loop.
+        let (discard, found) = (self.b.cold_block(), self.b.block());
+        self.branch_on_top(kind, found, discard);
+        self.b.start(discard);
+        let top = self.field(Field::Kind);
+        let is_for = self.b.compare_with(Condition::Equal, top, FrameKind::For as u8);
+        let [large, small] = [FrameKind::For, FrameKind::Call].map(|kind| self.b.int(kind.bytes()));
+        let (depth, size) = (self.depth(), self.b.select(is_for, large, small));
+        let depth = self.b.binary(BinaryOp::Subtract, depth, size);
+        self.b.store(self.stack.depth, depth);
+        self.branch_on_top(kind, found, discard);
+        self.b.start(found);
+    }
+
+    /// A field of the top frame.
+    pub(super) fn field(&mut self, field: Field) -> Value {
+        let (array, depth) = (self.field_array(field), self.depth());
+        self.b.load_element(array, depth)
+    }
+
+    pub(super) fn set_field(&mut self, field: Field, depth: Value, value: Value) {
+        let array = self.field_array(field);
+        self.b.store_element(array, depth, value);
+    }
+
+    fn branch_on_top(&mut self, kind: FrameKind, found: rcc_ir::Block, otherwise: rcc_ir::Block) {
+        let depth = self.depth();
+        self.b.check(depth, Bounds::at_least(1), C_STACK);
+        let top = self.field(Field::Kind);
+        let matches = self.b.compare_with(Condition::Equal, top, kind as u8);
+        self.b.branch(matches, found, otherwise);
+    }
+
+    fn depth(&mut self) -> Value {
+        self.b.load(self.stack.depth)
+    }
+
+    fn field_array(&mut self, field: Field) -> Array {
+        let (name, ty) = match field {
+            Field::Kind => ("kind", Type::Int),
+            Field::Link => ("link", Type::Int),
+            Field::Counter => ("counter", Type::Int),
+            Field::Subscript => ("subscript", Type::Int),
+            Field::Limit => ("limit", Type::Num),
+            Field::Step => ("step", Type::Num),
+        };
+        *self.stack.fields[field as usize].get_or_insert_with(|| {
+            self.b.array(format!("stack.{name}"), ty, self.stack.capacity + 1, Vec::new())
+        })
+    }
+}

@@ -1,0 +1,265 @@
+//! Variables, arrays and the argument stack, and CLEAR, which empties them.
+
+use rcc_ir::{Array, BinaryOp, Block, Bounds, Condition, Type, Value, Var};
+use rcc_runtime::Dialect;
+use rcc_runtime::basic::fault::{A_STACK, ARRAY_SIZE};
+use rcc_runtime::basic::service::CLEAR;
+use rustc_hash::FxHashMap;
+
+use super::Lowerer;
+use crate::basic::ast::{Expr, ExprKind, Name, NameKey, Place, Program, StatementId, StatementKind};
+use crate::basic::builtin::Role;
+
+const LARGEST_BOUND: u16 = 254;
+/// An array that is used without a DIM has this many elements.
+const DEFAULT_LENGTH: u16 = 11;
+/// How many statements into a program a DIM may stand and still be settled at compile time.
+const LONGEST_PRELUDE: usize = 200;
+
+#[derive(Default)]
+pub(super) struct Storage {
+    scalars: FxHashMap<NameKey, Var>,
+    arrays: FxHashMap<NameKey, Elements>,
+    /// The DIMs of each array.
+    dimensions: FxHashMap<NameKey, Vec<StatementId>>,
+    arguments: Option<(Array, Var)>,
+    /// The subroutine that zeroes everything, and where it returns to.
+    clearing: Option<(Block, Var)>,
+    last_clear: Option<StatementId>,
+    pub(super) moves_mtop: bool,
+}
+
+#[derive(Clone, Copy)]
+struct Elements {
+    values: Array,
+    capacity: u16,
+    length: Length,
+}
+
+#[derive(Clone, Copy)]
+enum Length {
+    Fixed(u16),
+    /// `exists` is set by a DIM or the first use, and makes a later DIM fail.
+    Dynamic {
+        length: Var,
+        exists: Var,
+    },
+}
+
+/// A place whose subscript has been evaluated and checked.
+#[derive(Clone, Copy)]
+pub(super) enum Slot {
+    Scalar(Var),
+    Element(Array, Value),
+}
+
+impl Storage {
+    pub(super) fn new(program: &Program) -> Storage {
+        let mut storage = Storage::default();
+        for (id, statement) in program.statements.iter().enumerate() {
+            if let StatementKind::Dim(arrays) = &statement.kind {
+                arrays.iter().for_each(|(name, _)| storage.dimensions.entry(name.key).or_default().push(id));
+            }
+            if statement.kind.commands().iter().any(|call| call.builtin.clears_variables()) {
+                storage.last_clear = Some(id);
+            }
+            storage.moves_mtop |= statement.kind.commands().iter().any(|call| call.builtin.name == "MTOP");
+        }
+        storage
+    }
+}
+
+impl Lowerer<'_> {
+    /// The subscript is evaluated before the value.
+    pub(super) fn assign(&mut self, place: &Place, value: impl FnOnce(&mut Self) -> Value) {
+        let slot = self.slot(place);
+        let value = value(self);
+        self.store(slot, value);
+    }
+
+    pub(super) fn slot(&mut self, place: &Place) -> Slot {
+        let Some(subscript) = &place.subscript else { return self.slot_at(place.name, None) };
+        let (index, elements) = (self.word(subscript), self.elements(place.name));
+        match elements.length {
+            Length::Fixed(length) => self.b.check(index, Bounds::new(0, i64::from(length) - 1), ARRAY_SIZE),
+            Length::Dynamic { length, exists } => {
+                self.set(exists, 1);
+                let length = self.b.load(length);
+                let is_inside = self.b.compare(Condition::Less, index, length);
+                self.b.check(is_inside, Bounds::at_least(1), ARRAY_SIZE);
+            }
+        }
+        Slot::Element(elements.values, index)
+    }
+
+    /// For a subscript that has been checked before.
+    pub(super) fn slot_at(&mut self, name: Name, index: Option<Value>) -> Slot {
+        if let Some(index) = index {
+            return Slot::Element(self.elements(name).values, index);
+        }
+        let spelling = || self.source.slice(name.span).to_ascii_uppercase().replace(' ', "");
+        Slot::Scalar(
+            *self
+                .storage
+                .scalars
+                .entry(name.key)
+                .or_insert_with(|| self.b.variable(spelling(), Type::Num, 0)),
+        )
+    }
+
+    pub(super) fn load(&mut self, slot: Slot) -> Value {
+        match slot {
+            Slot::Scalar(var) => self.b.load(var),
+            Slot::Element(array, index) => self.b.load_element(array, index),
+        }
+    }
+
+    pub(super) fn store(&mut self, slot: Slot, value: Value) {
+        match slot {
+            Slot::Scalar(var) => self.b.store(var, value),
+            Slot::Element(array, index) => self.b.store_element(array, index, value),
+        }
+    }
+
+    pub(super) fn set(&mut self, var: Var, value: impl Into<i64>) {
+        let value = self.b.int(value);
+        self.b.store(var, value);
+    }
+
+    pub(super) fn dimension(&mut self, name: Name, bound: &Expr) {
+        let Length::Dynamic { length, exists } = self.elements(name).length else { return };
+        let (bound, existed) = (self.word(bound), self.b.load(exists));
+        self.b.check(existed, Bounds::exactly(0), ARRAY_SIZE);
+        self.b.check(bound, Bounds::at_most(LARGEST_BOUND.into()), ARRAY_SIZE);
+        let count = self.b.binary_with(BinaryOp::Add, bound, 1);
+        self.b.store(length, count);
+        self.set(exists, 1);
+    }
+
+    fn elements(&mut self, name: Name) -> Elements {
+        if let Some(&elements) = self.storage.arrays.get(&name.key) {
+            return elements;
+        }
+        let spelling = self.source.slice(name.span).to_ascii_uppercase().replace(' ', "");
+        let length = match self.storage.dimensions.get(&name.key).map(Vec::as_slice) {
+            None => Length::Fixed(DEFAULT_LENGTH),
+            Some(&[only]) if let Some(bound) = self.settled_bound(name.key, only) => Length::Fixed(bound + 1),
+            Some(_) => Length::Dynamic {
+                length: self.b.variable(format!("{spelling}.length"), Type::Int, DEFAULT_LENGTH.into()),
+                exists: self.b.variable(format!("{spelling}.exists"), Type::Int, 0),
+            },
+        };
+        let capacity = if let Length::Fixed(length) = length { length } else { LARGEST_BOUND + 1 };
+        let values = self.b.array(format!("{spelling}()"), Type::Num, capacity.into(), Vec::new());
+        *self.storage.arrays.entry(name.key).or_insert(Elements { values, capacity, length })
+    }
+
+    /// The bound of a DIM that is sure to run once, before any use of its array, and never be undone.
+    fn settled_bound(&self, key: NameKey, dim: StatementId) -> Option<u16> {
+        use StatementKind::{Assign, AssignString, Calls, Data, Dim, Print, Remark};
+        let is_array = |place: &Place| place.name.key == key && place.subscript.is_some();
+        let is_prelude = |id: StatementId| {
+            let kind = self.program.kind(id);
+            let mut uses_array = kind.assigned().into_iter().any(is_array);
+            kind.walk(&mut |expr| {
+                uses_array |= matches!(&expr.kind, ExprKind::Place(place) if is_array(place))
+            });
+            let diverts = kind
+                .commands()
+                .iter()
+                .any(|call| call.handler().is_some() || call.builtin.role == Role::Test);
+            let is_plain = matches!(
+                kind,
+                Remark | Assign(..) | AssignString(..) | Calls(_) | Data { .. } | Dim(_) | Print(_)
+            );
+            is_plain && !uses_array && !diverts && !self.runs.is_entry(id)
+        };
+        let Dim(arrays) = self.program.kind(dim) else { return None };
+        let bound = arrays.iter().find(|(name, _)| name.key == key)?.1.constant()?.to_word().ok()?;
+        let is_settled = self.storage.last_clear.is_none_or(|clear| clear < dim)
+            && dim < LONGEST_PRELUDE
+            && (0..=dim).all(is_prelude);
+        (is_settled && bound <= LARGEST_BOUND).then_some(bound)
+    }
+
+    // The argument stack
+
+    fn arguments(&mut self) -> (Array, Var, i64) {
+        let capacity = if self.program.dialect == Dialect::Rpbasic { 32 } else { 34 };
+        let (values, depth) = *self.storage.arguments.get_or_insert_with(|| {
+            (
+                self.b.array("arguments", Type::Num, capacity, Vec::new()),
+                self.b.variable("arguments.depth", Type::Int, 0),
+            )
+        });
+        (values, depth, capacity.into())
+    }
+
+    pub(super) fn push_argument(&mut self, value: Value) {
+        let (values, depth, capacity) = self.arguments();
+        let index = self.b.load(depth);
+        self.b.check(index, Bounds::new(0, capacity - 1), A_STACK);
+        self.b.store_element(values, index, value);
+        let deeper = self.b.binary_with(BinaryOp::Add, index, 1);
+        self.b.store(depth, deeper);
+    }
+
+    pub(super) fn pop_argument(&mut self) -> Value {
+        let (values, depth, _) = self.arguments();
+        let count = self.b.load(depth);
+        self.b.check(count, Bounds::at_least(1), A_STACK);
+        let index = self.b.binary_with(BinaryOp::Subtract, count, 1);
+        self.b.store(depth, index);
+        self.b.load_element(values, index)
+    }
+
+    pub(super) fn empty_arguments(&mut self) {
+        let (_, depth, _) = self.arguments();
+        self.set(depth, 0);
+    }
+
+    // CLEAR
+
+    pub(super) fn clear(&mut self) {
+        let (subroutine, link) = *self
+            .storage
+            .clearing
+            .get_or_insert_with(|| (self.b.cold_block(), self.b.variable("clear.link", Type::Int, 0)));
+        let after = self.b.block();
+        let label = self.b.address(after);
+        self.b.store(link, label);
+        self.b.enter(subroutine, after);
+        self.b.start(after);
+        self.b.call(&CLEAR, &[]);
+    }
+
+    /// Writes the subroutine behind CLEAR, now that every variable is known.
+    pub(super) fn finish_storage(&mut self) {
+        let Some((subroutine, link)) = self.storage.clearing else { return };
+        self.b.start(subroutine);
+        self.empty_arguments();
+        self.empty_control_stack();
+        for var in self.storage.scalars.values().copied().collect::<Vec<_>>() {
+            let zero = self.b.constant(Type::Num, 0);
+            self.b.store(var, zero);
+        }
+        let remaining = self.b.variable("clear.remaining", Type::Int, 0);
+        for elements in self.storage.arrays.values().copied().collect::<Vec<_>>() {
+            if let Length::Dynamic { length, exists } = elements.length {
+                self.set(length, DEFAULT_LENGTH);
+                self.set(exists, 0);
+            }
+            self.set(remaining, elements.capacity);
+            let (again, done) = (self.b.cold_block(), self.b.cold_block());
+            self.b.start(again);
+            let (count, zero) = (self.b.load(remaining), self.b.constant(Type::Num, 0));
+            let index = self.b.binary_with(BinaryOp::Subtract, count, 1);
+            self.b.store_element(elements.values, index, zero);
+            self.b.store(remaining, index);
+            self.b.branch(index, again, done);
+            self.b.start(done);
+        }
+        let label = self.b.load(link);
+        self.b.resume(label, &[]);
+    }
+}

@@ -1,0 +1,187 @@
+//! Where a program pays for its statements, lets interrupts in, and sleeps.
+//!
+//! Statements are charged in straight runs. A run begins with a safepoint at the head of a loop or
+//! a subroutine, around I/O, and at least every few statements.
+
+use rcc_runtime::Dialect;
+use rcc_runtime::basic::service::PAUSE;
+
+use super::Lowerer;
+use crate::basic::ast::{ExprKind, Program, StatementId, StatementKind as Kind};
+use crate::basic::builtin::{Action, Inline, Role, Watch};
+use crate::basic::flow::Flow;
+
+/// The most statements that run between two safepoints, and so the most that an interrupt waits.
+const LONGEST_STRETCH: usize = 8;
+/// A longer loop is not examined for being a mere wait.
+const LONGEST_WAIT: usize = 16;
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+enum Start {
+    /// The statement continues the run before it.
+    #[default]
+    None,
+    Charge,
+    Safepoint,
+}
+
+pub(super) struct Runs {
+    starts: Vec<Start>,
+    /// Whether control can come to the statement from outside its own line.
+    is_entry: Vec<bool>,
+}
+
+impl Runs {
+    pub(super) fn new(program: &Program, flow: &Flow) -> Runs {
+        let mut runs =
+            Runs { starts: vec![Start::None; program.end() + 1], is_entry: vec![false; program.end() + 1] };
+        runs.mark(0, Start::Safepoint);
+        let mut since_safepoint = 0;
+        for id in (0..program.end()).filter(|&id| flow.is_reachable(id)) {
+            runs.mark_successors(program, id);
+            since_safepoint = if runs.starts[id] == Start::Safepoint { 1 } else { since_safepoint + 1 };
+            if since_safepoint > LONGEST_STRETCH {
+                runs.mark(id, Start::Safepoint);
+                since_safepoint = 1;
+            }
+        }
+        runs
+    }
+
+    pub(super) fn starts_at(&self, id: StatementId) -> bool {
+        self.starts[id] != Start::None
+    }
+
+    pub(super) fn is_entry(&self, id: StatementId) -> bool {
+        self.is_entry[id]
+    }
+
+    fn mark(&mut self, id: StatementId, start: Start) {
+        self.starts[id] = self.starts[id].max(start);
+    }
+
+    fn mark_successors(&mut self, program: &Program, id: StatementId) {
+        let (kind, next) = (program.kind(id), id + 1);
+        let handlers = kind.commands().iter().filter_map(|call| Some(call.handler()?.1));
+        let is_jump = matches!(kind, Kind::Goto(_) | Kind::OnGoto(..));
+        for target in
+            kind.targets().iter().copied().chain(handlers).filter_map(|target| program.resolve(target))
+        {
+            self.is_entry[target] = true;
+            self.mark(target, if is_jump && target > id { Start::Charge } else { Start::Safepoint });
+        }
+        let is_test = kind.commands().iter().any(|call| call.builtin.role == Role::Test);
+        if is_test || matches!(kind, Kind::Else | Kind::Input(_)) {
+            self.mark(program.next_line(id), Start::Charge);
+        }
+        match kind {
+            Kind::For(_) | Kind::Do => self.mark(next, Start::Safepoint),
+            Kind::If(_) => self.mark(program.when_false(id), Start::Charge),
+            Kind::Input(_) => self.mark(program.retry_point(id), Start::Safepoint),
+            _ => {}
+        }
+        let is_plain = matches!(
+            kind,
+            Kind::Remark
+                | Kind::Assign(..)
+                | Kind::AssignString(..)
+                | Kind::Calls(_)
+                | Kind::Dim(_)
+                | Kind::Data { .. }
+                | Kind::Read(_)
+                | Kind::Restore
+                | Kind::Push(_)
+                | Kind::Pop(_)
+        );
+        if is_test || !is_plain {
+            self.mark(next, Start::Charge);
+        }
+        if matches!(kind, Kind::Print(_) | Kind::Input(_))
+            || kind.calls().iter().any(|call| call.builtin.is_timed(program.dialect))
+        {
+            self.mark(id, Start::Safepoint);
+            // After a test of an input, the next safepoint is soon enough.
+            self.mark(next, if matches!(kind, Kind::If(_)) { Start::Charge } else { Start::Safepoint });
+        }
+    }
+}
+
+impl Lowerer<'_> {
+    pub(super) fn begin_statement(&mut self, id: StatementId) {
+        self.current = id;
+        self.locate(id);
+        if !self.runs.starts_at(id) {
+            return;
+        }
+        let block = self.block_of(id);
+        self.b.start(block);
+        let rest = (id + 1..self.program.end()).take_while(|&other| !self.runs.starts_at(other));
+        let cost = [id].into_iter().chain(rest).filter(|&other| !self.is_free(other)).count() as u32;
+        match self.runs.starts[id] {
+            Start::Safepoint => self.b.safepoint(cost.max(1)),
+            _ if cost > 0 => self.b.charge(cost),
+            _ => {}
+        }
+    }
+
+    /// ELSE, and a jump that directly follows THEN or ELSE, are part of their IF.
+    fn is_free(&self, id: StatementId) -> bool {
+        let follows_branch = || id > 0 && matches!(self.program.kind(id - 1), Kind::If(_) | Kind::Else);
+        matches!(self.program.kind(id), Kind::Else)
+            || (matches!(self.program.kind(id), Kind::Goto(_)) && follows_branch())
+    }
+
+    /// Before the present statement goes back to `head`: sleeps, if going round again could change
+    /// nothing until something happens.
+    pub(super) fn pause_if_waiting(&mut self, head: StatementId) {
+        if let Some(watch @ (Watch::Events | Watch::Clock)) = self.wait_loop(head) {
+            let arguments = [self.b.int(head as u32), self.b.int(watch == Watch::Clock)];
+            self.b.call(&PAUSE, &arguments);
+        }
+    }
+
+    /// A wait loop reads some inputs into variables, then only tests.
+    fn wait_loop(&self, head: StatementId) -> Option<Watch> {
+        let (program, last) = (self.program, self.current);
+        if head > last || last - head > LONGEST_WAIT || (head + 1..=last).any(|id| self.runs.is_entry(id)) {
+            return None;
+        }
+        let is_sample = |&id: &StatementId| {
+            matches!(program.kind(id), Kind::Remark)
+                || matches!(program.kind(id), Kind::Assign(place, _) if place.subscript.is_none())
+        };
+        let samples = (head..last).take_while(is_sample).count();
+        let sampled: Vec<_> = (head..head + samples)
+            .flat_map(|id| program.kind(id).assigned())
+            .map(|place| place.name.key)
+            .collect();
+        let mut watch = Watch::Events;
+        for id in head..=last {
+            let is_sample = id < head + samples;
+            if !is_sample
+                && id != last
+                && !matches!(program.kind(id), Kind::If(_) | Kind::Else | Kind::Goto(_) | Kind::Remark)
+            {
+                return None;
+            }
+            program.kind(id).walk(&mut |expr| match &expr.kind {
+                ExprKind::Place(place) if is_sample && sampled.contains(&place.name.key) => {
+                    watch = Watch::Itself
+                }
+                ExprKind::Call(call) => {
+                    // A BAC552 shows its clock and its timer in memory.
+                    let reads_memory = call.builtin.name == "DBY"
+                        || matches!(call.builtin.action, Action::Inline(Inline::ReadExternal));
+                    let shows_time = reads_memory && program.dialect == Dialect::Bac552;
+                    watch = watch.max(call.builtin.watches).max(if shows_time {
+                        Watch::Clock
+                    } else {
+                        Watch::Events
+                    });
+                }
+                _ => {}
+            });
+        }
+        Some(watch)
+    }
+}

@@ -1,0 +1,191 @@
+//! Cuts each line into statements and parses them one by one, so that one run reports every fault.
+
+use lalrpop_util::ParseError;
+use rcc_runtime::Dialect;
+use rcc_runtime::basic::fault::BAD_SYNTAX;
+
+use super::ast::{Expr, ExprKind, Line, Program, Statement, StatementKind};
+use super::builtin::Action;
+use super::crunch::crunch;
+use super::grammar::{ConditionParser, StatementParser};
+use super::keyword::Vocabulary;
+use super::lexer::{self, Token};
+use super::typed::Context;
+use super::{listing, syntax_error};
+use crate::{Diagnostic, Rule, Source, Span};
+
+/// Each operator adds a level to the tree that later stages recurse on.
+const MAX_OPERATORS: usize = 400;
+/// Beside its tokens, a stored line has a length, a number and a CR.
+const LINE_OVERHEAD: usize = 4;
+
+pub(super) type Tokens = [(Token, Span)];
+pub(super) type Failure = ParseError<usize, Token, Box<Diagnostic>>;
+
+pub(super) fn parse(source: &Source, dialect: Dialect) -> (Program, Vec<Diagnostic>) {
+    let (lines, diagnostics) = listing::read(source);
+    let program = Program { dialect, lines: Vec::new(), statements: Vec::new(), stored_length: 1 };
+    let mut parser = Parser { cx: Context { source, dialect }, program, diagnostics };
+    for (number, line) in lines {
+        let crunched = crunch(source.slice(line.body), line.body.start, Vocabulary::of(dialect));
+        let first = parser.program.end();
+        parser.line(&lexer::tokens(&crunched, dialect), line.span.end);
+        parser.program.stored_length += crunched.stored_length + LINE_OVERHEAD;
+        parser.program.lines.push(Line { number, span: line.span, statements: first..parser.program.end() });
+    }
+    (parser.program, parser.diagnostics)
+}
+
+struct Parser<'a> {
+    cx: Context<'a>,
+    program: Program,
+    diagnostics: Vec<Diagnostic>,
+}
+
+impl Parser<'_> {
+    fn line(&mut self, mut rest: &Tokens, line_end: usize) {
+        // Whether the statement directly follows THEN or ELSE.
+        let mut is_branch = false;
+        loop {
+            let length =
+                rest.iter().take_while(|(token, _)| !matches!(token, Token::Colon | Token::Else)).count();
+            if let [(Token::If, _), ..] = rest {
+                rest = &rest[self.condition(&rest[..length])..];
+                is_branch = true;
+                continue;
+            }
+            let (tokens, separator) = (&rest[..length], rest.get(length).copied());
+            match tokens {
+                [] => self
+                    .empty(separator.unwrap_or((Token::Colon, Span::new(line_end - 1, line_end))), is_branch),
+                _ => self.statement(tokens, is_branch),
+            }
+            let Some((separator, span)) = separator else { return };
+            is_branch = matches!(separator, Token::Else);
+            if is_branch {
+                self.push(StatementKind::Else, span);
+            }
+            rest = &rest[length + 1..];
+        }
+    }
+
+    /// Parses `IF condition THEN`, and gives how many tokens that took. THEN may be left out.
+    fn condition(&mut self, tokens: &Tokens) -> usize {
+        let is_over = |pair: &Tokens| {
+            matches!(pair[1].0, Token::Then)
+                || (pair[0].0.ends_operand() && !pair[1].0.continues_expression())
+        };
+        let end = tokens.windows(2).position(is_over).map_or(tokens.len(), |last| last + 1);
+        let kind = self.run(&tokens[1..end], tokens, |cx, stream| ConditionParser::new().parse(cx, stream));
+        self.push(kind.map_or(StatementKind::Invalid, StatementKind::If), span_of(&tokens[..end]));
+        end + usize::from(matches!(tokens.get(end), Some((Token::Then, _))))
+    }
+
+    fn statement(&mut self, tokens: &Tokens, is_branch: bool) {
+        let span = span_of(tokens);
+        let implied_goto =
+            (is_branch && matches!(tokens[0].0, Token::Number(_))).then_some((Token::Goto, tokens[0].1));
+        let mut tokens: Vec<_> = implied_goto.into_iter().chain(tokens.iter().copied()).collect();
+        match tokens[..] {
+            [(Token::Command(word), _), ..] if let Action::Unsupported(reason) = word.builtins[0].action => {
+                return self.push(StatementKind::Unsupported(reason), span);
+            }
+            // The controller has jumped before it could read any further.
+            [(Token::Goto, _), (Token::Number(_), _), (Token::Name(_) | Token::Remark, first), ..] => {
+                let warning =
+                    Diagnostic::warning(Rule::Syntax, first.to(span), "the text after this jump is ignored");
+                self.diagnostics.push(warning.help("put `: REM` before it, or remove it"));
+                tokens.truncate(2);
+            }
+            _ => {}
+        }
+        let kind = match self.run(&tokens, &tokens, |cx, stream| StatementParser::new().parse(cx, stream)) {
+            Some(StatementKind::Data { items, .. }) => StatementKind::Data { items, is_visible: !is_branch },
+            // DATA is not looked at until READ reaches it.
+            None if matches!(tokens[0].0, Token::Data) => StatementKind::Data {
+                items: vec![Expr { kind: ExprKind::Fault(BAD_SYNTAX), span }],
+                is_visible: !is_branch,
+            },
+            parsed => parsed.unwrap_or(StatementKind::Invalid),
+        };
+        self.push(kind, span);
+    }
+
+    /// Nothing before a colon, an ELSE or the end of the line.
+    fn empty(&mut self, (separator, span): (Token, Span), is_branch: bool) {
+        use StatementKind::{End, Goto, Invalid, OnGoto, Reti, Return};
+        let span = if self.cx.source.text().is_char_boundary(span.start) {
+            span
+        } else {
+            Span::new(span.end, span.end)
+        };
+        let before =
+            self.program.statements.last().filter(|statement| statement.line == self.program.lines.len());
+        match (before.map(|statement| &statement.kind), separator) {
+            (Some(Goto(_) | OnGoto(..) | Return | Reti | End | Invalid), _) => {}
+            (Some(_), Token::Else) if !is_branch => {
+                let warning = Diagnostic::warning(
+                    Rule::Syntax,
+                    span,
+                    "a colon before ELSE raises BAD SYNTAX when the condition is true",
+                );
+                self.diagnostics.push(warning.help("remove the colon"));
+            }
+            _ => {
+                let help = if is_branch {
+                    "THEN and ELSE need a statement or a line number after them"
+                } else {
+                    "remove the extra colon"
+                };
+                self.diagnostics
+                    .push(Diagnostic::error(Rule::Syntax, span, "a statement is missing here").help(help));
+            }
+        }
+        self.push(Invalid, span);
+    }
+
+    /// Runs a grammar on `tokens`, which lie within `statement`.
+    fn run<T>(
+        &mut self,
+        tokens: &Tokens,
+        statement: &Tokens,
+        grammar: impl FnOnce(Context<'_>, &mut dyn Iterator<Item = (usize, Token, usize)>) -> Result<T, Failure>,
+    ) -> Option<T> {
+        let result = if nesting(tokens) > MAX_OPERATORS {
+            let fault = Diagnostic::error(
+                Rule::Syntax,
+                span_of(statement),
+                format!("this expression has over {MAX_OPERATORS} operators"),
+            );
+            Err(Box::new(fault.help("split it into several statements")).into())
+        } else {
+            grammar(self.cx, &mut tokens.iter().map(|&(token, span)| (span.start, token, span.end)))
+        };
+        result
+            .map_err(|failure| self.diagnostics.push(syntax_error::describe(failure, statement, self.cx)))
+            .ok()
+    }
+
+    fn push(&mut self, kind: StatementKind, span: Span) {
+        self.program.statements.push(Statement { kind, span, line: self.program.lines.len() });
+    }
+}
+
+fn span_of(tokens: &Tokens) -> Span {
+    tokens[0].1.to(tokens[tokens.len() - 1].1)
+}
+
+/// The most operators and parentheses in one item of a statement.
+fn nesting(tokens: &Tokens) -> usize {
+    let (mut depth, mut count, mut most) = (0, 0, 0);
+    for (token, _) in tokens {
+        depth += i32::from(matches!(token, Token::Open)) - i32::from(matches!(token, Token::Close));
+        count = if depth == 0 && matches!(token, Token::Comma) {
+            0
+        } else {
+            count + usize::from(token.continues_expression())
+        };
+        most = most.max(count);
+    }
+    most
+}

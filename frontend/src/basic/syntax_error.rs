@@ -1,0 +1,134 @@
+//! Words a grammar's failure for someone who has never seen the grammar.
+
+use lalrpop_util::ParseError;
+
+use super::lexer::Token;
+use super::parser::{Failure, Tokens};
+use super::typed::Context;
+use crate::{Diagnostic, Rule, Span};
+
+pub(super) fn describe(failure: Failure, statement: &Tokens, cx: Context<'_>) -> Diagnostic {
+    let end = statement.last().map_or(0, |(_, span)| span.end);
+    let diagnostic = match failure {
+        ParseError::User { error } => *error,
+        ParseError::UnrecognizedToken { token: (start, token, end), expected } => {
+            unexpected(token, Span::new(start, end), &expected, statement, cx)
+        }
+        ParseError::ExtraToken { token: (start, token, end) } => {
+            unexpected(token, Span::new(start, end), &[], statement, cx)
+        }
+        ParseError::InvalidToken { .. } => unfinished(end, &[], statement),
+        ParseError::UnrecognizedEof { expected, .. } => unfinished(end, &expected, statement),
+    };
+    match keyword_in_name(statement, cx).filter(|_| diagnostic.rule == Rule::Syntax) {
+        Some((keyword, name)) => {
+            let (word, name) = (cx.spelling(keyword), cx.spelling(name));
+            let help = format!(
+                "the controller finds the keyword {word} in {name}; if that is a variable, rename it"
+            );
+            if keyword == diagnostic.span {
+                diagnostic.help(help)
+            } else {
+                diagnostic.related(keyword, "a keyword").help(help)
+            }
+        }
+        None => diagnostic,
+    }
+}
+
+fn unexpected(
+    token: Token,
+    span: Span,
+    expected: &[String],
+    statement: &Tokens,
+    cx: Context<'_>,
+) -> Diagnostic {
+    let text = cx.source.slice(span);
+    let fault = |message: String, help: &str| Diagnostic::error(Rule::Syntax, span, message).help(help);
+    match (token, statement[0].0) {
+        (Token::OpenText, _) => {
+            fault("this string has no closing quote".into(), "end it with a quote on the same line")
+        }
+        (Token::Stray, _) if text.starts_with(['-', '+']) => {
+            fault("a hexadecimal constant cannot have a sign".into(), "put it in parentheses, as in -(10H)")
+        }
+        (Token::Semicolon, Token::Print(_)) => {
+            fault("PRINT does not take `;`".into(), "separate items with commas, which print nothing")
+        }
+        (Token::Comma, Token::Next) => {
+            fault("NEXT takes one variable".into(), "write a NEXT for each loop, as in NEXT J : NEXT I")
+        }
+        (Token::Comma, Token::Dim | Token::Name(_)) if expected.iter().any(|name| name == r#"")""#) => {
+            fault("an array has only one dimension".into(), "compute one subscript, as in A(ROW*10+COL)")
+        }
+        (Token::Dollar, Token::Name(_)) => fault(
+            "strings have numbers, not names".into(),
+            "reserve them with STRING, and write $(0), $(1) and so on",
+        ),
+        (Token::Reserved, _) => fault(
+            format!("{} is a command for the prompt", text.to_uppercase()),
+            "it cannot be used in a program",
+        ),
+        (Token::Remark, _) => fault("a remark needs a colon before it".into(), "write `: REM`"),
+        _ if span == statement[0].1 => fault(
+            format!("a statement cannot begin with `{text}`"),
+            "begin it with a keyword, or a variable to assign",
+        ),
+        _ => with_expectation(
+            Diagnostic::error(Rule::Syntax, span, format!("unexpected `{text}`")),
+            expected,
+            statement,
+        ),
+    }
+}
+
+fn unfinished(end: usize, expected: &[String], statement: &Tokens) -> Diagnostic {
+    if let [(Token::Name(_), span)] = *statement {
+        let fault = Diagnostic::error(Rule::Syntax, span, "this is not a statement of this dialect");
+        return fault.help("check its spelling, or name the program's dialect with --dialect");
+    }
+    with_expectation(
+        Diagnostic::error(Rule::Syntax, Span::new(end, end), "this statement is not finished"),
+        expected,
+        statement,
+    )
+}
+
+fn with_expectation(fault: Diagnostic, expected: &[String], statement: &Tokens) -> Diagnostic {
+    let allows = |terminal: &str| expected.iter().any(|name| name.trim_matches('"') == terminal);
+    let count = |wanted: fn(&Token) -> bool| statement.iter().filter(|(token, _)| wanted(token)).count();
+    let is_unbalanced =
+        count(|token| matches!(token, Token::Open)) > count(|token| matches!(token, Token::Close));
+    let (wanted, help) = match () {
+        () if allows("register") => ("a value", "an operand is missing"),
+        () if allows("number") => ("a line number", "line numbers are written as constants"),
+        () if allows("name") => ("a variable", "a name begins with a letter, and contains no keyword"),
+        () if allows(")") && is_unbalanced => ("`)`", "close the parenthesis"),
+        () if allows("TO") && matches!(statement[0].0, Token::For) => ("`TO`", "write FOR I=1 TO 10"),
+        () if allows("GOSUB") && matches!(statement[0].0, Token::On) => {
+            ("`GOTO` or `GOSUB`", "write ON N GOTO 100,200")
+        }
+        () if allows("=") && !allows("*") => (
+            "`=`",
+            "this is read as an assignment; if a keyword is meant, check its spelling and the dialect",
+        ),
+        () if allows("(") && !allows("*") => ("`(`", "the arguments go in parentheses"),
+        () => ("the end of the statement", "put a comma between items, and a colon between statements"),
+    };
+    fault.label(format!("expected {wanted}")).help(help)
+}
+
+/// A keyword that is only part of a run of letters, and that run.
+fn keyword_in_name(statement: &Tokens, cx: Context<'_>) -> Option<(Span, Span)> {
+    let text = cx.source.text().as_bytes();
+    let is_letter = |byte: &&u8| byte.is_ascii_alphanumeric() || **byte == b'_';
+    statement.iter().find_map(|&(token, span)| {
+        let is_word = !matches!(token, Token::Name(_) | Token::Number(_))
+            && text[span.range()].iter().all(u8::is_ascii_alphabetic);
+        let before = text[..span.start].iter().rev().take_while(is_letter).count();
+        let before = before
+            - text[span.start - before..span.start].iter().take_while(|byte| byte.is_ascii_digit()).count();
+        let after = text[span.end..].iter().take_while(is_letter).count();
+        (is_word && before + after > 0).then(|| (span, Span::new(span.start - before, span.end + after)))
+    })
+}

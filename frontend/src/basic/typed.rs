@@ -1,0 +1,261 @@
+//! Builds tree nodes for the grammar, checking types and choosing among a builtin's forms.
+
+use rcc_runtime::Dialect;
+use rcc_runtime::num::{Format, Num};
+
+use super::ast::{Call, Expr, ExprKind, NameKey, Operator, Place, StatementKind, Target};
+use super::builtin::{self, Builtin, Param, Role};
+use super::keyword::{Keyword, Vocabulary};
+use super::lexer::Constant;
+use crate::{Diagnostic, Rule, Source, Span};
+
+/// The byte of external memory that a BAC552's `@0` stands for.
+const INDEX_BASE: u16 = 0x800;
+
+pub(super) type Checked<T> = Result<T, Box<Diagnostic>>;
+
+#[derive(Clone, Copy)]
+pub(super) struct Context<'a> {
+    pub(super) source: &'a Source,
+    pub(super) dialect: Dialect,
+}
+
+/// What an expression can be used as.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Kind {
+    Number,
+    Text,
+    String,
+    /// A function that can only be assigned to a string.
+    StringSource,
+    PrintItem,
+    Tuple,
+}
+
+fn kind_of(expr: &Expr) -> Kind {
+    match &expr.kind {
+        ExprKind::Text => Kind::Text,
+        ExprKind::String(_) => Kind::String,
+        ExprKind::Tuple(_) => Kind::Tuple,
+        ExprKind::Call(call) if call.builtin.role == Role::StringSource => Kind::StringSource,
+        ExprKind::Call(call) if call.builtin.role == Role::PrintItem => Kind::PrintItem,
+        _ => Kind::Number,
+    }
+}
+
+fn require(expr: Expr, allowed: &[Kind], wanted: &str) -> Checked<Expr> {
+    let (rule, found, help) = match kind_of(&expr) {
+        kind if allowed.contains(&kind) => return Ok(expr),
+        Kind::Number => (
+            Rule::TypeMismatch,
+            "a number",
+            "assign text in quotes, another string, or one byte with ASC($(n),p)=code",
+        ),
+        Kind::Text | Kind::String => {
+            (Rule::TypeMismatch, "a string", "strings have no operators; take one byte with ASC($(n),p)")
+        }
+        Kind::StringSource => {
+            (Rule::TypeMismatch, "a string function", "assign it to a string first, as in $(0)=COM$(0)")
+        }
+        Kind::PrintItem => {
+            (Rule::TypeMismatch, "an option of PRINT", "it works only as an item of PRINT, between commas")
+        }
+        Kind::Tuple => (Rule::Syntax, "a list", "parentheses hold one value here"),
+    };
+    let message = format!("expected {wanted}, found {found}");
+    Err(Diagnostic::error(rule, expr.span, message).label(format!("this is {found}")).help(help).into())
+}
+
+pub(super) fn number(expr: Expr) -> Checked<Expr> {
+    require(expr, &[Kind::Number], "a number")
+}
+
+pub(super) fn string(expr: Expr) -> Checked<Expr> {
+    require(expr, &[Kind::Text, Kind::String, Kind::StringSource], "a string")
+}
+
+pub(super) fn print_item(expr: Expr) -> Checked<Expr> {
+    require(expr, &[Kind::Number, Kind::Text, Kind::String, Kind::PrintItem], "something to print")
+}
+
+pub(super) fn literal(value: impl Into<Num>, span: Span) -> Expr {
+    Expr { kind: ExprKind::Number(value.into()), span }
+}
+
+pub(super) fn constant(constant: Constant, span: Span) -> Expr {
+    Expr { kind: constant.value.map_or_else(ExprKind::Fault, ExprKind::Number), span }
+}
+
+pub(super) fn target(line: Expr) -> Checked<Target> {
+    let fault = || {
+        Diagnostic::error(Rule::Syntax, line.span, "expected a line number")
+            .help("write a whole number from 0 to 65535")
+    };
+    line.as_target().ok_or_else(|| fault().into())
+}
+
+pub(super) fn binary(operator: Operator, left: Expr, right: Expr) -> Checked<Expr> {
+    let span = left.span.to(right.span);
+    Ok(Expr { kind: ExprKind::Binary(operator, number(left)?.into(), number(right)?.into()), span })
+}
+
+pub(super) fn negated_exponent(span: Span) -> Box<Diagnostic> {
+    let fault = Diagnostic::error(Rule::Syntax, span, "a negated exponent needs parentheses");
+    fault.label("the controller would take the wrong operands here").help("write it as in 2**(-A)").into()
+}
+
+impl Context<'_> {
+    /// A use of whichever form of a builtin has one of these roles and takes these arguments.
+    pub(super) fn call(
+        self,
+        keyword: &Keyword,
+        roles: &[Role],
+        arguments: Vec<Expr>,
+        span: Span,
+    ) -> Checked<Call> {
+        let forms = keyword.builtins.iter().copied().filter(|builtin| roles.contains(&builtin.role));
+        choose(keyword.spelling, forms.collect(), arguments, span)
+    }
+
+    pub(super) fn function(self, keyword: &Keyword, arguments: Vec<Expr>, span: Span) -> Checked<Expr> {
+        let call =
+            self.call(keyword, &[Role::Function, Role::StringSource, Role::PrintItem], arguments, span)?;
+        Ok(Expr { kind: ExprKind::Call(call), span })
+    }
+
+    pub(super) fn command(
+        self,
+        keyword: &Keyword,
+        roles: &[Role],
+        arguments: Vec<Expr>,
+        span: Span,
+    ) -> Checked<StatementKind> {
+        let call = self.call(keyword, roles, arguments, span)?;
+        Ok(match call.builtin.action {
+            builtin::Action::MachineCode if call.arguments[0].constant() != Some(Num::ZERO) => {
+                StatementKind::Unsupported(
+                    "CALL runs 8051 machine code, which rcc cannot; rewrite the routine in BASIC",
+                )
+            }
+            _ => StatementKind::Calls(vec![call]),
+        })
+    }
+
+    /// A BAC552's `@n`.
+    pub(super) fn indexed(self, index: Expr, span: Span) -> Checked<Expr> {
+        let xby = Vocabulary::of(self.dialect).named("XBY").expect("every dialect has XBY");
+        self.function(xby, vec![binary(Operator::Add, literal(INDEX_BASE, span), index)?], span)
+    }
+
+    pub(super) fn using(self, span: Span) -> Checked<Expr> {
+        let format = self
+            .spelling(span)
+            .split_once('(')
+            .and_then(|(_, rest)| parse_format(rest.strip_suffix(')')?))
+            .ok_or_else(|| {
+                let fault = Diagnostic::error(Rule::Syntax, span, "this is not a format that USING takes");
+                fault.help("write USING(0), USING(F0) to USING(F8), or up to eight marks as in USING(##.#)")
+            })?;
+        let call =
+            Call { builtin: &builtin::USING, arguments: vec![literal(u16::from(format.code()), span)] };
+        Ok(Expr { kind: ExprKind::Call(call), span })
+    }
+
+    /// One option of DISPLAY. `word` is what the option begins with, if that decides its meaning.
+    pub(super) fn display_option(self, word: &str, arguments: Vec<Expr>, span: Span) -> Checked<Call> {
+        let forms = builtin::DISPLAY_OPTIONS
+            .iter()
+            .filter(|option| option.name.strip_prefix("DISPLAY").map(str::trim) == Some(word));
+        choose("DISPLAY", forms.collect(), arguments, span)
+    }
+
+    pub(super) fn display_value(self, value: Expr) -> Checked<Call> {
+        let (span, spelling) = (value.span, self.spelling(value.span));
+        match &value.kind {
+            ExprKind::Tuple(_) => self.display_option("AT", vec![value], span),
+            _ if ["ON", "OFF", "OFFC", "OFFG", "CR"].contains(&spelling.as_str()) => {
+                self.display_option(&spelling, Vec::new(), span)
+            }
+            _ => self.display_option("", vec![value], span),
+        }
+    }
+
+    /// The text of a span as the controller read it.
+    pub(super) fn spelling(self, span: Span) -> String {
+        self.source.slice(span).to_ascii_uppercase().split_whitespace().collect()
+    }
+}
+
+fn parse_format(text: &str) -> Option<Format> {
+    if let Some(digits) = text.strip_prefix('F') {
+        return digits.parse().ok().filter(|&count| count <= 8).map(Format::Exponential);
+    }
+    let (before, after) = text.split_once('.').unwrap_or((text, ""));
+    let is_picture = !before.is_empty()
+        && before.len() + after.len() <= 8
+        && before.chars().chain(after.chars()).all(|mark| mark == '#');
+    if text == "0" {
+        Some(Format::Free)
+    } else {
+        is_picture.then_some(Format::Fixed { before: before.len() as u8, after: after.len() as u8 })
+    }
+}
+
+fn choose(name: &str, forms: Vec<&'static Builtin>, arguments: Vec<Expr>, span: Span) -> Checked<Call> {
+    let flatten = |argument: Expr| match argument.kind {
+        ExprKind::Tuple(members) => members,
+        _ => vec![argument],
+    };
+    let mut arguments: Vec<Expr> = arguments.into_iter().flat_map(flatten).collect();
+    let has_room = |form: &&Builtin| form.arguments().count() == arguments.len();
+    let fits = |(param, argument): (&Param, &Expr)| match param {
+        Param::String => kind_of(argument) == Kind::String,
+        Param::Text => kind_of(argument) == Kind::Text,
+        Param::Line(_) => argument.as_target().is_some(),
+        _ => kind_of(argument) == Kind::Number,
+    };
+    // Only the value tells `ONITR 1`, which turns an interrupt off, from `ONITR 1000`.
+    let is_implausible = |form: &&Builtin| {
+        form.arguments().zip(&arguments).any(|(param, argument)| param.rejects(argument.constant()))
+    };
+    let fitting =
+        forms.iter().copied().filter(has_room).filter(|form| form.arguments().zip(&arguments).all(fits));
+    let Some(builtin) = fitting.min_by_key(is_implausible) else {
+        let usage: Vec<String> = forms.iter().map(|form| format!("`{}`", form.usage())).collect();
+        let misfit = forms
+            .iter()
+            .copied()
+            .find(has_room)
+            .and_then(|form| form.arguments().zip(&arguments).find(|&pair| !fits(pair)));
+        let fault = match misfit {
+            _ if forms.is_empty() => {
+                return Err(Diagnostic::error(
+                    Rule::Syntax,
+                    span,
+                    format!("{name} cannot be used in this way"),
+                )
+                .help("it is a reserved word; if a variable is meant, rename it")
+                .into());
+            }
+            Some((Param::Line(_), argument)) => {
+                Diagnostic::error(Rule::Syntax, argument.span, "expected a line number")
+            }
+            Some((_, argument)) => Diagnostic::error(
+                Rule::TypeMismatch,
+                argument.span,
+                format!("{name} cannot take this argument"),
+            ),
+            None => {
+                Diagnostic::error(Rule::Syntax, span, format!("{name} has the wrong number of arguments"))
+            }
+        };
+        return Err(fault.help(format!("write {}", usage.join(" or "))).into());
+    };
+    for (param, argument) in builtin.arguments().zip(&mut arguments) {
+        let is_off = matches!(&argument.kind, ExprKind::Place(Place { name, subscript: None }) if name.key == NameKey::of(b"OFF"));
+        if is_off && matches!(param, Param::Switch(..)) {
+            *argument = literal(0, argument.span);
+        }
+    }
+    Ok(Call { builtin, arguments })
+}

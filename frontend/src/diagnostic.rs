@@ -1,0 +1,132 @@
+//! Faults in the source: one type, whichever language or rule finds them.
+
+use std::ops::Range;
+
+use codespan_reporting::diagnostic as codespan;
+use codespan_reporting::files::{Error as LookupError, Files};
+use codespan_reporting::term::{self, termcolor::Buffer};
+
+use crate::{Source, Span};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Severity {
+    Warning,
+    Error,
+}
+
+/// The kind of a fault. Its name is stable, because users allow rules by name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Rule {
+    Syntax,
+    OutOfRange,
+    Unsupported,
+    TypeMismatch,
+    MissingLine,
+}
+
+impl Rule {
+    pub fn name(self) -> &'static str {
+        match self {
+            Rule::Syntax => "syntax",
+            Rule::OutOfRange => "out-of-range",
+            Rule::Unsupported => "unsupported",
+            Rule::TypeMismatch => "type-mismatch",
+            Rule::MissingLine => "missing-line",
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Diagnostic {
+    pub rule: Rule,
+    pub severity: Severity,
+    pub message: String,
+    pub span: Span,
+    /// What to say under the span.
+    pub label: String,
+    /// Other places that bear on the fault.
+    pub related: Vec<(Span, String)>,
+    /// The remedy.
+    pub help: Option<String>,
+}
+
+impl Diagnostic {
+    pub(crate) fn error(rule: Rule, span: Span, message: impl Into<String>) -> Diagnostic {
+        let (label, related) = Default::default();
+        Diagnostic {
+            rule,
+            severity: Severity::Error,
+            message: message.into(),
+            span,
+            label,
+            related,
+            help: None,
+        }
+    }
+
+    pub(crate) fn warning(rule: Rule, span: Span, message: impl Into<String>) -> Diagnostic {
+        Diagnostic { severity: Severity::Warning, ..Diagnostic::error(rule, span, message) }
+    }
+
+    pub(crate) fn label(self, label: impl Into<String>) -> Diagnostic {
+        Diagnostic { label: label.into(), ..self }
+    }
+
+    pub(crate) fn related(mut self, span: Span, label: impl Into<String>) -> Diagnostic {
+        self.related.push((span, label.into()));
+        self
+    }
+
+    pub(crate) fn help(self, help: impl Into<String>) -> Diagnostic {
+        Diagnostic { help: Some(help.into()), ..self }
+    }
+
+    pub fn is_error(&self) -> bool {
+        self.severity == Severity::Error
+    }
+
+    /// The diagnostic over its lines of source.
+    pub fn render(&self, source: &Source, colour: bool) -> String {
+        let severity = if self.is_error() { codespan::Severity::Error } else { codespan::Severity::Warning };
+        let primary = codespan::Label::primary((), self.span.range()).with_message(&self.label);
+        let related = self
+            .related
+            .iter()
+            .map(|(span, label)| codespan::Label::secondary((), span.range()).with_message(label));
+        let report = codespan::Diagnostic::new(severity)
+            .with_code(self.rule.name())
+            .with_message(&self.message)
+            .with_labels([primary].into_iter().chain(related).collect())
+            .with_notes(self.help.iter().map(|help| format!("help: {help}")).collect());
+        let mut buffer = if colour { Buffer::ansi() } else { Buffer::no_color() };
+        match term::emit_to_write_style(&mut buffer, &term::Config::default(), source, &report) {
+            Ok(()) => String::from_utf8_lossy(buffer.as_slice()).into_owned(),
+            Err(_) => format!("{}: {}\n", source.name(), self.message),
+        }
+    }
+}
+
+impl<'a> Files<'a> for Source {
+    type FileId = ();
+    type Name = &'a str;
+    type Source = &'a str;
+
+    fn name(&'a self, (): ()) -> Result<&'a str, LookupError> {
+        Ok(self.name())
+    }
+
+    fn source(&'a self, (): ()) -> Result<&'a str, LookupError> {
+        Ok(self.text())
+    }
+
+    fn line_index(&'a self, (): (), offset: usize) -> Result<usize, LookupError> {
+        Ok(self.line_starts().partition_point(|&start| start <= offset) - 1)
+    }
+
+    fn line_range(&'a self, (): (), line: usize) -> Result<Range<usize>, LookupError> {
+        let start_of = |line: usize| self.line_starts().get(line).copied().unwrap_or(self.text().len());
+        Ok(start_of(line)..start_of(line + 1))
+    }
+}

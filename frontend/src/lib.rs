@@ -1,0 +1,41 @@
+//! From source text to the IR, with a folder for each language.
+//!
+//! This crate does no I/O and knows nothing of Cranelift. It is a part of the `rcc` command, not a
+//! stable library.
+
+mod basic;
+mod diagnostic;
+mod language;
+mod source;
+
+pub use diagnostic::{Diagnostic, Rule, Severity};
+pub use language::Language;
+pub use source::{Source, Span};
+
+use rcc_ir::Program;
+use rcc_runtime::{Dialect, Error};
+
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// Without one, the file's extension gives the language and its content the dialect.
+    pub dialect: Option<Dialect>,
+    /// Lets a BASIC statement that does not parse through, to raise BAD SYNTAX if it is reached.
+    pub lenient: bool,
+}
+
+pub struct Compilation {
+    /// In the order of the source.
+    pub diagnostics: Vec<Diagnostic>,
+    /// Nothing if any diagnostic is an error.
+    pub program: Option<Program>,
+}
+
+/// Fails only if the language cannot be told. Faults in the source are diagnostics.
+pub fn compile(source: &Source, options: &Options) -> Result<Compilation, Error> {
+    let mut compilation = match Language::of(source, options.dialect)? {
+        Language::Basic => basic::compile(source, options),
+    };
+    compilation.diagnostics.sort_by_key(|diagnostic| diagnostic.span.start);
+    Ok(compilation)
+}
