@@ -1,0 +1,30 @@
+//! Random programs, each from a seed.
+
+mod basic;
+
+use fastrand::Rng;
+
+pub struct Generator {
+    pub name: &'static str,
+    pub generate: fn(&mut Rng) -> Sample,
+}
+
+pub static GENERATORS: &[Generator] = &[Generator { name: "basic", generate: basic::generate }];
+
+/// A program that compiles, with what to run it on.
+#[derive(Default)]
+pub struct Sample {
+    pub file: &'static str,
+    pub source: String,
+    pub compile_args: Vec<&'static str>,
+    /// Rows of `time,signal,value`.
+    pub inputs: String,
+    pub stdin: String,
+    /// The value for `--for`, which bounds a program that never ends.
+    pub duration: &'static str,
+}
+
+/// One of the items.
+fn pick<T: Copy>(rng: &mut Rng, items: &[T]) -> T {
+    items[rng.usize(..items.len())]
+}

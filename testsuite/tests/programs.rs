@@ -1,0 +1,17 @@
+//! A test for each program in `cases`, on each engine.
+
+use libtest_mimic::{Arguments, Trial};
+use rcc_testsuite::{Engine, case, repository};
+
+fn main() -> std::process::ExitCode {
+    let mut trials = Vec::new();
+    for case in case::load(&repository().join("testsuite/cases")) {
+        let name = case.name.trim_start_matches("cases/");
+        for engine in Engine::ALL.into_iter().filter(|&engine| case.uses_engine() || engine == Engine::Jit) {
+            let name = if case.uses_engine() { format!("{name}::{}", engine.name()) } else { name.into() };
+            let case = case.clone();
+            trials.push(Trial::test(name, move || Ok(case.check(engine)?)));
+        }
+    }
+    libtest_mimic::run(&Arguments::from_args(), trials).exit_code()
+}
