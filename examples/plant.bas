@@ -6,7 +6,7 @@ REM   LINE 0  stop button, low when pressed    AOT 0   heater power
 REM
 REM Each second a PI loop sets the heater, and the valve keeps the level
 REM between two marks. The program ends when the stop button is pressed.
-10 TARGET=65 : GAIN=8 : RATE=.05
+10 GOAL=65 : KP=8 : RATE=.05
 20 LOW=40 : HIGH=80 : LIMIT=90
 30 PRINT "  TIME  TEMP LEVEL  HEAT"
 40 ONTICK 1,1000
@@ -21,9 +21,9 @@ REM between two marks. The program ends when the stop button is pressed.
 1020 IF LEVEL<LOW THEN LINE 4,ON
 1030 IF LEVEL>HIGH THEN LINE 4,OFF
 1040 LINE 5,SGN(TEMP>LIMIT)
-1050 DEV=TARGET-TEMP : HEAT=GAIN*DEV+SUM
+1050 DEV=GOAL-TEMP : HEAT=KP*DEV+SUM
 1060 REM Integrate only while the heater can still respond
-1070 IF HEAT>0 .AND. HEAT<100 THEN SUM=SUM+GAIN*RATE*DEV
+1070 IF HEAT>0 .AND. HEAT<100 THEN SUM=SUM+KP*RATE*DEV
 1080 IF HEAT>100 THEN HEAT=100
 1090 IF HEAT<0 .OR. LEVEL<10 THEN HEAT=0
 1100 AOT 0,HEAT*40.95

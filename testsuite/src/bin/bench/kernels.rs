@@ -1,0 +1,130 @@
+//! Whole programs, as images, beside interpreters and beside the same algorithm in C.
+//!
+//! Each folder of `testsuite/bench` is a group. A kernel there has one file for each contender,
+//! and all print the same numbers.
+
+use std::fs;
+use std::path::Path;
+use std::time::Duration;
+
+use rcc_testsuite::{Sandbox, rcc, repository};
+
+use crate::measure::{Measurement, fastest, milliseconds, once, print_header, print_row};
+
+const NATIVE_RUNS: usize = 7;
+const INTERPRETER_RUNS: usize = 2;
+
+pub(crate) struct Group {
+    folder: &'static str,
+    extension: &'static str,
+    interpreters: &'static [Interpreter],
+    /// How far another arithmetic's answers may stray, as a share of their size.
+    tolerance: f64,
+    /// Lines that arm a 10 ms interrupt, to be added to each kernel for a second measurement.
+    ticking: Option<&'static str>,
+}
+
+struct Interpreter {
+    command: &'static str,
+    flags: &'static [&'static str],
+    extension: &'static str,
+}
+
+const BASICS: &[Interpreter] = &[
+    Interpreter { command: "yabasic", flags: &[], extension: "yab" },
+    Interpreter { command: "brandy", flags: &["-quit"], extension: "bbc" },
+];
+const ONTICK: Option<&str> = Some("1 ONTICK .01,65000\n64999 END\n65000 Z9=Z9+1 : RETI\n");
+
+pub(crate) const WHOLE: Group =
+    Group { folder: "whole", extension: "bas", interpreters: BASICS, tolerance: 0.0, ticking: ONTICK };
+pub(crate) const FRACTIONAL: Group = Group { folder: "fractional", tolerance: 2e-3, ..WHOLE };
+
+pub(crate) fn compare(group: &Group) -> Result<(), String> {
+    let folder = repository().join("testsuite/bench").join(group.folder);
+    let mut kernels: Vec<_> = fs::read_dir(&folder)
+        .map_err(|cause| cause.to_string())?
+        .flatten()
+        .map(|entry| entry.path())
+        .collect();
+    kernels.retain(|path| path.extension().is_some_and(|extension| extension == group.extension));
+    kernels.sort();
+
+    let interpreters = group.interpreters.iter().map(|interpreter| interpreter.command);
+    let ratios = ["Times the faster interpreter's speed", "Times C's time"]
+        .into_iter()
+        .chain(group.ticking.map(|_| "Time with ONTICK"));
+    print_header(
+        &["Program", "rcc"].into_iter().chain(interpreters).chain(["C"]).chain(ratios).collect::<Vec<_>>(),
+    );
+    let mut logarithms = Vec::new();
+    for kernel in &kernels {
+        let (times, ratios) =
+            race(group, kernel).map_err(|cause| format!("{}: {cause}", kernel.display()))?;
+        let name = kernel.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        let cells =
+            times.into_iter().map(milliseconds).chain(ratios.iter().map(|ratio| format!("{ratio:.2}")));
+        print_row(&[name].into_iter().chain(cells).collect::<Vec<_>>());
+        logarithms.resize(ratios.len(), 0.0);
+        logarithms.iter_mut().zip(ratios).for_each(|(sum, ratio)| *sum += ratio.ln() / kernels.len() as f64);
+    }
+    let blanks = std::iter::repeat_n(String::new(), group.interpreters.len() + 2);
+    let means = logarithms.iter().map(|logarithm| format!("**{:.2}**", logarithm.exp()));
+    print_row(&["**Geometric mean**".into()].into_iter().chain(blanks).chain(means).collect::<Vec<_>>());
+    Ok(())
+}
+
+/// The time of each contender, and the ratios between them.
+fn race(group: &Group, kernel: &Path) -> Result<(Vec<Duration>, Vec<f64>), String> {
+    let sandbox = Sandbox::default();
+    let source = fs::read_to_string(kernel).map_err(|cause| cause.to_string())?;
+    let run_image = |source: &str| {
+        let file = format!("kernel.{}", group.extension);
+        sandbox.write(&file, source);
+        once(&sandbox, rcc(), &["build", &file, "-o", "image"])?;
+        fastest(NATIVE_RUNS, &sandbox, &sandbox.path("image"), &[])
+    };
+    let ours = run_image(&source)?;
+    let checked = |name: &str, other: Measurement| {
+        // brandy draws what it prints, so its programs write their answers to a file.
+        let answer = sandbox.read("answer").filter(|_| other.stdout.is_empty()).unwrap_or(other.stdout);
+        if agree(&ours.stdout, &answer, group.tolerance) {
+            Ok(other.wall)
+        } else {
+            Err(format!("rcc gives {:?}, {name} {answer:?}", ours.stdout))
+        }
+    };
+
+    let mut times = vec![ours.wall];
+    for Interpreter { command, flags, extension } in group.interpreters {
+        let file = kernel.with_extension(extension).to_string_lossy().into_owned();
+        times.push(checked(
+            command,
+            fastest(INTERPRETER_RUNS, &sandbox, Path::new(command), &[flags, &[&*file][..]].concat())?,
+        )?);
+    }
+    let interpreted = times[1..].iter().min().copied().unwrap_or_default();
+    once(
+        &sandbox,
+        Path::new("gcc"),
+        &["-O2", "-o", "c", &kernel.with_extension("c").to_string_lossy(), "-lm"],
+    )?;
+    let c = checked("C", fastest(NATIVE_RUNS, &sandbox, &sandbox.path("c"), &[])?)?;
+    times.push(c);
+
+    let mut ratios = vec![interpreted.div_duration_f64(ours.wall), ours.wall.div_duration_f64(c)];
+    if let Some(lines) = group.ticking {
+        ratios.push(checked("rcc with ONTICK", run_image(&(source + lines))?)?.div_duration_f64(ours.wall));
+    }
+    Ok((times, ratios))
+}
+
+fn agree(ours: &str, theirs: &str, tolerance: f64) -> bool {
+    let numbers = |text: &str| {
+        text.replace(" E", "E").split_whitespace().map(|word| word.parse().ok()).collect::<Option<Vec<f64>>>()
+    };
+    let (Some(ours), Some(theirs)) = (numbers(ours), numbers(theirs)) else { return false };
+    !ours.is_empty()
+        && ours.len() == theirs.len()
+        && ours.iter().zip(theirs).all(|(a, b)| (a - b).abs() <= tolerance * a.abs())
+}

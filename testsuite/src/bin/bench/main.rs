@@ -1,0 +1,45 @@
+//! The benchmarks behind `docs/performance.md`: `cargo run --release --bin bench`.
+
+mod compiling;
+mod kernels;
+mod measure;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Prints a Markdown table, or says why it cannot.
+type Section = fn() -> Result<(), String>;
+
+const SECTIONS: &[(&str, Section)] = &[
+    ("whole", || kernels::compare(&kernels::WHOLE)),
+    ("fractional", || kernels::compare(&kernels::FRACTIONAL)),
+    ("compiling", compiling::run),
+];
+
+/// Measures rcc beside other implementations, and checks that all give the right answers.
+#[derive(Parser)]
+struct Arguments {
+    /// Only these sections [default: all]
+    #[arg(value_parser = SECTIONS.iter().map(|(name, _)| *name).collect::<Vec<_>>())]
+    sections: Vec<String>,
+}
+
+fn main() -> ExitCode {
+    let Arguments { sections } = Arguments::parse();
+    if cfg!(debug_assertions) {
+        eprintln!("warning: this is a debug build; add --release for figures that mean something");
+    }
+    let mut status = ExitCode::SUCCESS;
+    for (name, run) in SECTIONS
+        .iter()
+        .filter(|(name, _)| sections.is_empty() || sections.iter().any(|chosen| chosen == name))
+    {
+        println!("\n## {name}\n");
+        if let Err(cause) = run() {
+            eprintln!("error: {cause}");
+            status = ExitCode::FAILURE;
+        }
+    }
+    status
+}

@@ -1,0 +1,62 @@
+//! Timing whole commands.
+
+use std::fs::File;
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use rcc_testsuite::Sandbox;
+use wait4::Wait4;
+
+pub(crate) struct Measurement {
+    pub(crate) wall: Duration,
+    pub(crate) cpu: Duration,
+    pub(crate) peak_bytes: u64,
+    pub(crate) stdout: String,
+}
+
+/// The fastest of several runs, each of which must succeed.
+pub(crate) fn fastest(
+    runs: usize,
+    sandbox: &Sandbox,
+    program: &Path,
+    arguments: &[&str],
+) -> Result<Measurement, String> {
+    let all: Vec<_> = (0..runs).map(|_| once(sandbox, program, arguments)).collect::<Result<_, _>>()?;
+    all.into_iter().min_by_key(|measurement| measurement.wall).ok_or_else(|| "nothing was run".into())
+}
+
+pub(crate) fn once(sandbox: &Sandbox, program: &Path, arguments: &[&str]) -> Result<Measurement, String> {
+    let failed = |cause: std::io::Error| {
+        format!("cannot run {}: {cause}; docs/performance.md lists what to install", program.display())
+    };
+    let mut command = sandbox.command(program, arguments);
+    command.stdout(File::create(sandbox.path(".stdout")).map_err(failed)?);
+    command.stderr(File::create(sandbox.path(".stderr")).map_err(failed)?);
+    // Debian's brandy opens a window unless it is told that there is no screen.
+    command.env("SDL_VIDEODRIVER", "dummy");
+    let started = Instant::now();
+    let usage = command.spawn().and_then(|mut child| child.wait4()).map_err(failed)?;
+    let wall = started.elapsed();
+    if !usage.status.success() {
+        return Err(format!("{command:?} failed: {}", sandbox.read(".stderr").unwrap_or_default()));
+    }
+    let (cpu, stdout) =
+        (usage.rusage.utime + usage.rusage.stime, sandbox.read(".stdout").unwrap_or_default());
+    Ok(Measurement { wall, cpu, peak_bytes: usage.rusage.maxrss, stdout })
+}
+
+pub(crate) fn milliseconds(time: Duration) -> String {
+    format!("{:.1} ms", time.as_secs_f64() * 1e3)
+}
+
+pub(crate) fn megabytes(bytes: u64) -> String {
+    format!("{:.1} MB", bytes as f64 / 1e6)
+}
+
+pub(crate) fn print_header(columns: &[&str]) {
+    println!("| {} |\n|{}", columns.join(" | "), " --- |".repeat(columns.len()));
+}
+
+pub(crate) fn print_row(cells: &[String]) {
+    println!("| {} |", cells.join(" | "));
+}
