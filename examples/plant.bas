@@ -11,7 +11,7 @@ REM between two marks. The program ends when the stop button is pressed.
 30 PRINT "  TIME  TEMP LEVEL  HEAT"
 40 ONTICK 1,1000
 50 ON LINE 0,0,2000
-60 DO : IDLE : UNTIL HALT
+60 DO : IDLE : UNTIL FIN
 70 ONTICK 0,1000 : AOT 0,0 : LINE 4,OFF
 80 PRINT "Stopped after",USING(0),INT(TICK(0)),"seconds"
 90 END
@@ -32,5 +32,5 @@ REM between two marks. The program ends when the stop button is pressed.
 1130 RETI
 
 2000 REM The stop button
-2010 IF LINE(0)=0 THEN HALT=1
+2010 IF LINE(0)=0 THEN FIN=1
 2020 RETURN
