@@ -13,6 +13,7 @@ pub use language::Language;
 pub use source::{Source, Span};
 
 use rcc_ir::Program;
+use rcc_runtime::io_map::IoMap;
 use rcc_runtime::{Dialect, Error};
 
 #[derive(Clone, Debug, Default)]
@@ -22,6 +23,8 @@ pub struct Options {
     pub dialect: Option<Dialect>,
     /// Lets a BASIC statement that does not parse through, to raise BAD SYNTAX if it is reached.
     pub lenient: bool,
+    /// What `--io` says of the plant, for the checks that need it.
+    pub io_map: IoMap,
 }
 
 pub struct Compilation {

@@ -11,6 +11,7 @@ use crate::abi::{Fallible, Fault, Ram};
 use crate::clock::{Clock, ClockKind};
 use crate::controller::{Flow, Model, Outcome};
 use crate::inbox::{Inbox, Message};
+use crate::io_map::IoMap;
 use crate::manifest::{Manifest, Site};
 use crate::options::RunOptions;
 use crate::serial::{self, COM, Received, SerialLine, TX};
@@ -35,6 +36,8 @@ pub(crate) enum Event {
 pub(crate) struct Board {
     pub(crate) dialect: Dialect,
     pub(crate) autorun: bool,
+    #[allow(dead_code, reason = "no controller reads it yet")]
+    pub(crate) io_map: IoMap,
     pub(crate) clock: Clock,
     pub(crate) signals: Signals,
     pub(crate) ram: Ram,
@@ -57,6 +60,7 @@ pub(crate) struct Board {
 impl Board {
     pub(crate) fn open(dialect: Dialect, options: &RunOptions) -> Result<Board, Error> {
         let model = Model::of(dialect);
+        let io_map = IoMap::read(options.io.as_deref())?;
         let mut script = match &options.inputs {
             Some(path) => signal::read_inputs(path, model.signals)?,
             None => Vec::new(),
@@ -80,6 +84,7 @@ impl Board {
         Ok(Board {
             dialect,
             autorun: options.autorun,
+            io_map,
             clock: Clock::new(kind, options.statement_time.unwrap_or(model.statement_time)),
             signals,
             ram: Ram::new(),

@@ -14,6 +14,7 @@ mod error;
 pub mod files;
 pub mod image;
 mod inbox;
+pub mod io_map;
 mod manifest;
 pub mod num;
 mod options;

@@ -53,6 +53,10 @@ pub struct RunOptions {
     /// Set the card's autorun jumper: a BAC552 program restarts after an untrapped error
     #[arg(long)]
     pub autorun: bool,
+
+    /// Map signals to real I/O, and describe the machine
+    #[arg(long, value_name = "FILE.toml")]
+    pub io: Option<PathBuf>,
 }
 
 impl RunOptions {
