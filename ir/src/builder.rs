@@ -130,6 +130,19 @@ impl Builder {
         self.current = Some(block);
     }
 
+    /// Sets the present block aside without a terminator, until it is known what else it needs.
+    pub fn suspend(&mut self) -> Block {
+        let block = self.open_block();
+        self.current = None;
+        block
+    }
+
+    /// Goes on with a suspended block. No other may be open.
+    pub fn reopen(&mut self, block: Block) {
+        debug_assert!(self.current.is_none(), "another block is still open");
+        self.current = Some(block);
+    }
+
     /// Whether the present block has no terminator yet.
     pub fn is_open(&self) -> bool {
         self.current.is_some()

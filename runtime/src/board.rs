@@ -46,6 +46,8 @@ pub(crate) struct Board {
     /// How many programs were loaded, for chaining.
     pub(crate) slots: usize,
     lines: Vec<SerialLine>,
+    /// The signals for what each line receives and sends.
+    pub(crate) line_signals: Vec<(Signal, Signal)>,
     /// The inputs still to come, in time order.
     script: VecDeque<Row>,
     inbox: Inbox,
@@ -91,6 +93,7 @@ impl Board {
             store,
             deadline: options.duration.unwrap_or(Time::NEVER),
             slots: 0,
+            line_signals: (0..lines.len() as u16).map(|line| (COM.at(line), TX.at(line))).collect(),
             lines,
             script: script.into(),
             inbox,
@@ -190,8 +193,10 @@ impl Board {
         if let Some(Row { signal, value, .. }) = self.script.pop_front_if(|row| row.time == time) {
             self.note_activity(time);
             return Some(match value {
-                Value::Text(bytes) if signal.is(&COM) => {
-                    self.enqueue(signal.index().into(), bytes, false, self.now());
+                Value::Text(bytes)
+                    if let Some(line) = self.line_signals.iter().position(|line| line.0 == signal) =>
+                {
+                    self.enqueue(line, bytes, false, self.now());
                     Event::Handled
                 }
                 value => Event::Input(signal, value),
@@ -272,7 +277,7 @@ impl Board {
     /// Starts to read standard input, as if it had been sending since `since`. Gives whether this
     /// is the first time.
     pub(crate) fn listen(&mut self, line: usize, since: Time) -> bool {
-        self.signals.touch(COM.at(line as u16));
+        self.signals.touch(self.line_signals[line].0);
         let first = self.lines[line].start_listening(&self.inbox);
         if first {
             self.request_input(line, since);
@@ -286,14 +291,20 @@ impl Board {
     }
 
     pub(crate) fn may_receive(&self, line: usize) -> bool {
-        self.lines[line].may_receive() || self.script.iter().any(|row| row.signal == COM.at(line as u16))
+        self.lines[line].may_receive()
+            || self.scripted_signals().any(|signal| signal == self.line_signals[line].0)
+    }
+
+    /// The signal of each input that is still to come.
+    pub(crate) fn scripted_signals(&self) -> impl Iterator<Item = Signal> {
+        self.script.iter().map(|row| row.signal)
     }
 
     /// Sends what the program has written since time last moved, and traces it as one event.
     pub(crate) fn record_transmissions(&mut self) {
         for (index, line) in self.lines.iter_mut().enumerate() {
             if self.signals.is_observed() && !line.unsent().is_empty() {
-                self.signals.set(TX.at(index as u16), Value::Text(line.unsent().to_vec()));
+                self.signals.set(self.line_signals[index].1, Value::Text(line.unsent().to_vec()));
             }
             line.send();
         }
@@ -309,7 +320,7 @@ impl Board {
     fn enqueue(&mut self, line: usize, bytes: Vec<u8>, piped: bool, time: Time) {
         self.lines[line].enqueue(&bytes, piped, time);
         if !bytes.is_empty() {
-            self.signals.set(COM.at(line as u16), Value::Text(bytes));
+            self.signals.set(self.line_signals[line].0, Value::Text(bytes));
         }
         self.request_input(line, time);
     }

@@ -18,6 +18,9 @@ pub(crate) enum Direction {
 pub(crate) enum Shape {
     /// A whole number between two bounds.
     Whole(i64, i64),
+    /// Any number that a 32-bit float can hold.
+    #[allow(dead_code, reason = "the FORTH instruments follow")]
+    Real,
     Text,
 }
 

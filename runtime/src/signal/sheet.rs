@@ -143,6 +143,10 @@ impl Layout {
             _ if word.is_empty() && signal.family.is_event => Ok(signal.initial()),
             Shape::BIT if word.eq_ignore_ascii_case("true") => Ok(true.into()),
             Shape::BIT if word.eq_ignore_ascii_case("false") => Ok(false.into()),
+            Shape::Real => match self.number(word).map_err(|cause| format!("the value {cause}"))? {
+                number if (number as f32).is_finite() => Ok(number.into()),
+                _ => Err(format!("the value `{word}` is too large; the limit is 3.4E38")),
+            },
             Shape::Whole(low, high) => {
                 match self.number(word).map_err(|cause| format!("the value {cause}"))? {
                     number if number.fract() != 0.0 || !(low as f64..=high as f64).contains(&number) => {
