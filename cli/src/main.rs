@@ -1,12 +1,13 @@
 //! The `rcc` command.
 
 mod commands;
+mod report;
 mod sources;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
-use commands::{build, run};
+use clap::{CommandFactory, Parser, Subcommand};
+use commands::{build, check, completions, explain, run};
 
 /// A compiler for the languages of old industrial controllers.
 #[derive(Parser)]
@@ -22,6 +23,12 @@ enum Command {
     Build(build::Arguments),
     /// Compile a program in memory, and run it
     Run(Box<run::Arguments>),
+    /// Find the faults in programs, without running them
+    Check(check::Arguments),
+    /// List the rules of `rcc check`, or explain one
+    Explain(explain::Arguments),
+    /// Print a script that completes rcc's arguments in a shell
+    Completions(completions::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -32,6 +39,9 @@ fn main() -> ExitCode {
     let result = match CommandLine::parse().command {
         Command::Build(arguments) => build::build(&arguments),
         Command::Run(arguments) => run::run(&arguments),
+        Command::Check(arguments) => check::check(&arguments),
+        Command::Explain(arguments) => explain::explain(&arguments),
+        Command::Completions(arguments) => completions::completions(&arguments, CommandLine::command()),
     };
     result.unwrap_or_else(|error| error.report()).into()
 }

@@ -1,12 +1,15 @@
 //! From the files on the command line to IR, with diagnostics on standard error.
 
-use std::io::{self, IsTerminal, Write};
+use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use rcc_frontend::{Diagnostic, Options, Source};
 use rcc_ir::Program;
 use rcc_runtime::files::is_same_file;
 use rcc_runtime::{Dialect, Error, say};
+
+use crate::report;
 
 /// How many programs an RPC-330's flash holds.
 const SLOTS: usize = 8;
@@ -61,15 +64,18 @@ impl Sources {
 }
 
 pub(crate) fn read(path: &Path) -> Result<Source, Error> {
-    let bytes = std::fs::read(path).map_err(|cause| Error::file("read", path, cause))?;
+    // One byte too many is enough for the refusal, however large or endless the file is.
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(Source::MAX_BYTES as u64 + 1).read_to_end(&mut bytes))
+        .map_err(|cause| Error::file("read", path, cause))?;
     Source::decode(&path.to_string_lossy(), &bytes)
 }
 
 fn report(source: &Source, diagnostics: &[Diagnostic]) {
-    let colour =
-        io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
-    let text: String = diagnostics.iter().map(|diagnostic| diagnostic.render(source, colour)).collect();
-    let _ = io::stderr().write_all(text.as_bytes());
+    let shown = report::gravest(diagnostics, report::MOST_FOR_PEOPLE);
+    report::show(source, &shown);
+    report::mention_hidden(diagnostics.len() - shown.len());
     match diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count() {
         0 => {}
         1 => say(format_args!("error: {} has 1 error", source.name())),

@@ -6,7 +6,7 @@ use codespan_reporting::diagnostic as codespan;
 use codespan_reporting::files::{Error as LookupError, Files};
 use codespan_reporting::term::{self, termcolor::Buffer};
 
-use crate::{Source, Span};
+use crate::{Rule, Source, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Severity {
@@ -14,26 +14,9 @@ pub enum Severity {
     Error,
 }
 
-/// The kind of a fault. Its name is stable, because users allow rules by name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Rule {
-    Syntax,
-    OutOfRange,
-    Unsupported,
-    TypeMismatch,
-    MissingLine,
-}
-
-impl Rule {
+impl Severity {
     pub fn name(self) -> &'static str {
-        match self {
-            Rule::Syntax => "syntax",
-            Rule::OutOfRange => "out-of-range",
-            Rule::Unsupported => "unsupported",
-            Rule::TypeMismatch => "type-mismatch",
-            Rule::MissingLine => "missing-line",
-        }
+        if self == Severity::Error { "error" } else { "warning" }
     }
 }
 

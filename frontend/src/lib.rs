@@ -3,15 +3,19 @@
 //! This crate does no I/O and knows nothing of Cranelift. It is a part of the `rcc` command, not a
 //! stable library.
 
+mod allow;
 mod basic;
 mod diagnostic;
 mod language;
+mod rules;
 mod source;
 
-pub use diagnostic::{Diagnostic, Rule, Severity};
+pub use diagnostic::{Diagnostic, Severity};
 pub use language::Language;
+pub use rules::{Definition, Example, Rule};
 pub use source::{Source, Span};
 
+use allow::Allowances;
 use rcc_ir::Program;
 use rcc_runtime::io_map::IoMap;
 use rcc_runtime::{Dialect, Error};
@@ -39,6 +43,20 @@ pub fn compile(source: &Source, options: &Options) -> Result<Compilation, Error>
     let mut compilation = match Language::of(source, options.dialect)? {
         Language::Basic => basic::compile(source, options),
     };
+    let allowed = Allowances::of(source);
+    compilation.diagnostics.retain(|diagnostic| diagnostic.is_error() || !allowed.cover(diagnostic));
     compilation.diagnostics.sort_by_key(|diagnostic| diagnostic.span.start);
     Ok(compilation)
+}
+
+/// What [`compile`] reports and what every rule finds, less what the source's comments allow.
+pub fn check(source: &Source, options: &Options) -> Result<Vec<Diagnostic>, Error> {
+    let mut findings = match Language::of(source, options.dialect)? {
+        Language::Basic => basic::check(source, options),
+    };
+    let allowed = Allowances::of(source);
+    findings.extend(allowed.faults.iter().cloned());
+    findings.retain(|finding| !allowed.cover(finding));
+    findings.sort_by_key(|finding| (finding.span.start, finding.rule));
+    Ok(findings)
 }

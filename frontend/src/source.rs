@@ -38,7 +38,14 @@ pub struct Source {
 }
 
 impl Source {
+    /// The largest file.
+    pub const MAX_BYTES: usize = 8 << 20;
+
     pub fn decode(name: &str, bytes: &[u8]) -> Result<Source, Error> {
+        if bytes.len() > Source::MAX_BYTES {
+            let limit = Source::MAX_BYTES >> 20;
+            return Err(Error::new(format!("{name} is over {limit} MB, the most that rcc reads; split it")));
+        }
         let (text, encoding) = text::decode(bytes);
         // Ctrl-Z ends a DOS file, and transfers padded files with NULs.
         let content = text.split('\x1A').next().unwrap_or_default();
@@ -69,9 +76,14 @@ impl Source {
         self.line_starts.iter().zip(ends).map(|(&start, end)| Span::new(start, end))
     }
 
+    /// The line of an offset, from 1.
+    pub fn line_of(&self, offset: usize) -> usize {
+        self.line_starts.partition_point(|&start| start <= offset)
+    }
+
     /// The line and the column of an offset, both from 1.
     pub fn position(&self, offset: usize) -> (usize, usize) {
-        let line = self.line_starts.partition_point(|&start| start <= offset);
+        let line = self.line_of(offset);
         (line, self.text[self.line_starts[line - 1]..offset].chars().count() + 1)
     }
 

@@ -1,4 +1,7 @@
 //! A file for each command.
 
 pub(crate) mod build;
+pub(crate) mod check;
+pub(crate) mod completions;
+pub(crate) mod explain;
 pub(crate) mod run;

@@ -13,31 +13,31 @@ use super::builtin::{Builtin, Handler, Param};
 use crate::Span;
 
 /// A position in [`Program::statements`]. One past the last is the end of the program.
-pub(super) type StatementId = usize;
+pub(crate) type StatementId = usize;
 
-pub(super) struct Program {
-    pub(super) dialect: Dialect,
+pub(crate) struct Program {
+    pub(crate) dialect: Dialect,
     /// In the order of their numbers.
-    pub(super) lines: Vec<Line>,
-    pub(super) statements: Vec<Statement>,
+    pub(crate) lines: Vec<Line>,
+    pub(crate) statements: Vec<Statement>,
     /// LEN: the size of the program as tokens.
-    pub(super) stored_length: usize,
+    pub(crate) stored_length: usize,
 }
 
-pub(super) struct Line {
-    pub(super) number: u16,
-    pub(super) span: Span,
-    pub(super) statements: Range<StatementId>,
+pub(crate) struct Line {
+    pub(crate) number: u16,
+    pub(crate) span: Span,
+    pub(crate) statements: Range<StatementId>,
 }
 
-pub(super) struct Statement {
-    pub(super) kind: StatementKind,
-    pub(super) span: Span,
+pub(crate) struct Statement {
+    pub(crate) kind: StatementKind,
+    pub(crate) span: Span,
     /// A position in [`Program::lines`].
-    pub(super) line: usize,
+    pub(crate) line: usize,
 }
 
-pub(super) enum StatementKind {
+pub(crate) enum StatementKind {
     Remark,
     /// It did not parse, and raises BAD SYNTAX.
     Invalid,
@@ -77,47 +77,47 @@ pub(super) enum StatementKind {
     Input(Input),
 }
 
-pub(super) struct ForLoop {
-    pub(super) counter: Place,
-    pub(super) start: Expr,
-    pub(super) limit: Expr,
-    pub(super) step: Option<Expr>,
+pub(crate) struct ForLoop {
+    pub(crate) counter: Place,
+    pub(crate) start: Expr,
+    pub(crate) limit: Expr,
+    pub(crate) step: Option<Expr>,
 }
 
-pub(super) struct Print {
-    pub(super) port: Option<Expr>,
+pub(crate) struct Print {
+    pub(crate) port: Option<Expr>,
     /// The least number of hexadecimal digits, for `PH0.` and `PH1.`.
-    pub(super) hex_digits: Option<u8>,
-    pub(super) items: Vec<Expr>,
-    pub(super) ends_line: bool,
+    pub(crate) hex_digits: Option<u8>,
+    pub(crate) items: Vec<Expr>,
+    pub(crate) ends_line: bool,
 }
 
-pub(super) struct Input {
-    pub(super) port: Option<u8>,
+pub(crate) struct Input {
+    pub(crate) port: Option<u8>,
     /// The prompt with its quotes.
-    pub(super) prompt: Option<Span>,
-    pub(super) asks_with_mark: bool,
-    pub(super) targets: Vec<InputTarget>,
+    pub(crate) prompt: Option<Span>,
+    pub(crate) asks_with_mark: bool,
+    pub(crate) targets: Vec<InputTarget>,
 }
 
-pub(super) enum InputTarget {
+pub(crate) enum InputTarget {
     Number(Place),
     String(Expr),
 }
 
 /// A line number that a statement refers to. The line need not exist.
 #[derive(Clone, Copy)]
-pub(super) struct Target {
-    pub(super) number: u32,
-    pub(super) span: Span,
+pub(crate) struct Target {
+    pub(crate) number: u32,
+    pub(crate) span: Span,
 }
 
 /// What identifies a variable: its last character, and a hash of its first and its length.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) struct NameKey(u8, u8);
+pub(crate) struct NameKey(u8, u8);
 
 impl NameKey {
-    pub(super) fn of(name: &[u8]) -> NameKey {
+    pub(crate) fn of(name: &[u8]) -> NameKey {
         match *name {
             [first, .., last] => NameKey(last, first.wrapping_add(((name.len() - 2) * 26) as u8)),
             _ => NameKey(0, name.first().copied().unwrap_or_default()),
@@ -126,23 +126,23 @@ impl NameKey {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Name {
-    pub(super) key: NameKey,
-    pub(super) span: Span,
+pub(crate) struct Name {
+    pub(crate) key: NameKey,
+    pub(crate) span: Span,
 }
 
 /// A variable, or an element of an array. The two are unrelated even if they share a name.
-pub(super) struct Place {
-    pub(super) name: Name,
-    pub(super) subscript: Option<Box<Expr>>,
+pub(crate) struct Place {
+    pub(crate) name: Name,
+    pub(crate) subscript: Option<Box<Expr>>,
 }
 
-pub(super) struct Expr {
-    pub(super) kind: ExprKind,
-    pub(super) span: Span,
+pub(crate) struct Expr {
+    pub(crate) kind: ExprKind,
+    pub(crate) span: Span,
 }
 
-pub(super) enum ExprKind {
+pub(crate) enum ExprKind {
     Number(Num),
     /// A constant that is out of range, or DATA that did not parse.
     Fault(Fault),
@@ -159,7 +159,7 @@ pub(super) enum ExprKind {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Operator {
+pub(crate) enum Operator {
     Add,
     Subtract,
     Multiply,
@@ -171,19 +171,19 @@ pub(super) enum Operator {
     Xor,
 }
 
-pub(super) struct Call {
-    pub(super) builtin: &'static Builtin,
-    pub(super) arguments: Vec<Expr>,
+pub(crate) struct Call {
+    pub(crate) builtin: &'static Builtin,
+    pub(crate) arguments: Vec<Expr>,
 }
 
 impl Call {
     /// Each argument with the parameter that takes it.
-    pub(super) fn bound_arguments(&self) -> impl Iterator<Item = (&'static Param, &Expr)> {
+    pub(crate) fn bound_arguments(&self) -> impl Iterator<Item = (&'static Param, &Expr)> {
         self.builtin.arguments().zip(&self.arguments)
     }
 
     /// The handler that the call installs.
-    pub(super) fn handler(&self) -> Option<(Handler, Target)> {
+    pub(crate) fn handler(&self) -> Option<(Handler, Target)> {
         self.bound_arguments().find_map(|(param, argument)| match param {
             Param::Line(handler) => Some((*handler, argument.as_target()?)),
             _ => None,
@@ -192,16 +192,16 @@ impl Call {
 }
 
 impl Expr {
-    pub(super) fn constant(&self) -> Option<Num> {
+    pub(crate) fn constant(&self) -> Option<Num> {
         if let ExprKind::Number(value) = self.kind { Some(value) } else { None }
     }
 
-    pub(super) fn as_target(&self) -> Option<Target> {
+    pub(crate) fn as_target(&self) -> Option<Target> {
         Some(Target { number: self.constant()?.as_whole()?.try_into().ok()?, span: self.span })
     }
 
     /// Visits this expression and those within it, outermost first.
-    pub(super) fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
+    pub(crate) fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
         visit(self);
         match &self.kind {
             ExprKind::Number(_) | ExprKind::Fault(_) | ExprKind::Text => {}
@@ -217,7 +217,7 @@ impl Expr {
 
 impl StatementKind {
     /// The places that the statement gives a value to.
-    pub(super) fn assigned(&self) -> Vec<&Place> {
+    pub(crate) fn assigned(&self) -> Vec<&Place> {
         match self {
             StatementKind::Assign(place, _) | StatementKind::Next(Some(place)) => vec![place],
             StatementKind::For(header) => vec![&header.counter],
@@ -234,7 +234,7 @@ impl StatementKind {
     }
 
     /// Visits every expression in the statement, including the subscripts of what it assigns.
-    pub(super) fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
+    pub(crate) fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
         use StatementKind as Kind;
         let subscripts = self.assigned().into_iter().filter_map(|place| place.subscript.as_deref());
         subscripts.for_each(|subscript| subscript.walk(visit));
@@ -260,12 +260,12 @@ impl StatementKind {
     }
 
     /// The builtins that the statement calls as statements.
-    pub(super) fn commands(&self) -> &[Call] {
+    pub(crate) fn commands(&self) -> &[Call] {
         if let StatementKind::Calls(calls) = self { calls } else { &[] }
     }
 
     /// Every use of a builtin, as a statement or in an expression.
-    pub(super) fn calls(&self) -> Vec<&Call> {
+    pub(crate) fn calls(&self) -> Vec<&Call> {
         let mut calls: Vec<&Call> = self.commands().iter().collect();
         self.walk(&mut |expr| {
             if let ExprKind::Call(call) = &expr.kind {
@@ -276,7 +276,7 @@ impl StatementKind {
     }
 
     /// The lines that the statement jumps to or calls.
-    pub(super) fn targets(&self) -> &[Target] {
+    pub(crate) fn targets(&self) -> &[Target] {
         match self {
             StatementKind::Goto(target) | StatementKind::Gosub(target) => std::slice::from_ref(target),
             StatementKind::OnGoto(_, targets) | StatementKind::OnGosub(_, targets) => targets,
@@ -286,36 +286,36 @@ impl StatementKind {
 }
 
 impl Program {
-    pub(super) fn end(&self) -> StatementId {
+    pub(crate) fn end(&self) -> StatementId {
         self.statements.len()
     }
 
-    pub(super) fn kind(&self, id: StatementId) -> &StatementKind {
+    pub(crate) fn kind(&self, id: StatementId) -> &StatementKind {
         &self.statements[id].kind
     }
 
-    pub(super) fn line_of(&self, id: StatementId) -> &Line {
+    pub(crate) fn line_of(&self, id: StatementId) -> &Line {
         &self.lines[self.statements[id].line]
     }
 
     /// The first statement of the line that a target names.
-    pub(super) fn resolve(&self, target: Target) -> Option<StatementId> {
+    pub(crate) fn resolve(&self, target: Target) -> Option<StatementId> {
         let index = self.lines.binary_search_by_key(&target.number, |line| line.number.into()).ok()?;
         Some(self.lines[index].statements.start)
     }
 
-    pub(super) fn next_line(&self, id: StatementId) -> StatementId {
+    pub(crate) fn next_line(&self, id: StatementId) -> StatementId {
         self.line_of(id).statements.end
     }
 
     /// Where a false IF goes: past the first ELSE later on its line, however IFs nest.
-    pub(super) fn when_false(&self, id: StatementId) -> StatementId {
+    pub(crate) fn when_false(&self, id: StatementId) -> StatementId {
         let is_else = |&other: &StatementId| matches!(self.kind(other), StatementKind::Else);
         (id..self.next_line(id)).find(is_else).map_or(self.next_line(id), |found| found + 1)
     }
 
     /// Where TRY AGAIN restarts an INPUT: at the IF that leads to it, if one does.
-    pub(super) fn retry_point(&self, mut id: StatementId) -> StatementId {
+    pub(crate) fn retry_point(&self, mut id: StatementId) -> StatementId {
         let earlier = |id: StatementId| (self.line_of(id).statements.start..id).rev();
         while let Some(StatementKind::If(_) | StatementKind::Else) =
             earlier(id).next().map(|before| self.kind(before))

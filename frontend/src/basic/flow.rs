@@ -14,7 +14,7 @@ use super::builtin::{Handler, Role};
 const FRAMES_PER_STATEMENT: usize = 24;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) enum Frame {
+pub(crate) enum Frame {
     /// The stack is empty.
     Bottom,
     For(StatementId),
@@ -27,14 +27,14 @@ pub(super) enum Frame {
 
 /// The frames that one kind of statement closes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum FrameKind {
+pub(crate) enum FrameKind {
     For,
     Do,
     Call,
 }
 
 impl Frame {
-    pub(super) fn kind(self) -> Option<FrameKind> {
+    pub(crate) fn kind(self) -> Option<FrameKind> {
         match self {
             Frame::Bottom => None,
             Frame::For(_) => Some(FrameKind::For),
@@ -46,11 +46,11 @@ impl Frame {
 
 impl FrameKind {
     /// The frame's size on the controller's stack.
-    pub(super) fn bytes(self) -> u8 {
+    pub(crate) fn bytes(self) -> u8 {
         if self == FrameKind::For { 17 } else { 3 }
     }
 
-    pub(super) fn closed_by(statement: &StatementKind) -> Option<FrameKind> {
+    pub(crate) fn closed_by(statement: &StatementKind) -> Option<FrameKind> {
         match statement {
             StatementKind::Next(_) => Some(FrameKind::For),
             StatementKind::Until(_) | StatementKind::While(_) => Some(FrameKind::Do),
@@ -60,7 +60,7 @@ impl FrameKind {
     }
 }
 
-pub(super) struct Flow {
+pub(crate) struct Flow {
     /// For a statement that closes a frame, this includes those that it uncovers on the way.
     tops: Vec<Vec<Frame>>,
     frames: FxHashMap<Frame, FrameFacts>,
@@ -79,7 +79,7 @@ struct FrameFacts {
 }
 
 impl Flow {
-    pub(super) fn of(program: &Program) -> Flow {
+    pub(crate) fn of(program: &Program) -> Flow {
         let flow = Flow {
             tops: vec![Vec::new(); program.end() + 1],
             frames: FxHashMap::default(),
@@ -98,22 +98,22 @@ impl Flow {
     }
 
     /// The frames that a statement can meet, or nothing if that is unknown.
-    pub(super) fn tops(&self, id: StatementId) -> Option<&[Frame]> {
+    pub(crate) fn tops(&self, id: StatementId) -> Option<&[Frame]> {
         self.is_complete.then(|| self.tops[id].as_slice())
     }
 
-    pub(super) fn is_reachable(&self, id: StatementId) -> bool {
+    pub(crate) fn is_reachable(&self, id: StatementId) -> bool {
         self.tops(id).is_none_or(|tops| !tops.is_empty())
     }
 
     /// The statements that can push a frame.
-    pub(super) fn pushers(&self, frame: Frame) -> &[StatementId] {
+    pub(crate) fn pushers(&self, frame: Frame) -> &[StatementId] {
         self.frames.get(&frame).map_or(&[], |facts| &facts.pushers)
     }
 
     /// The frames that are sure never to be on the stack twice: no cycle and no interrupt lies
     /// beneath them.
-    pub(super) fn solitary_frames(&self) -> FxHashSet<Frame> {
+    pub(crate) fn solitary_frames(&self) -> FxHashSet<Frame> {
         let mut above: FxHashMap<Frame, Vec<Frame>> = FxHashMap::default();
         let mut unsettled: FxHashMap<Frame, usize> = FxHashMap::default();
         for (&frame, facts) in self.frames.iter().filter(|_| self.is_complete) {
@@ -239,7 +239,7 @@ impl Solver<'_> {
 }
 
 /// Whether a NEXT is sure to fail on the frame of this FOR.
-pub(super) fn names_another_counter(program: &Program, next: StatementId, start: StatementId) -> bool {
+pub(crate) fn names_another_counter(program: &Program, next: StatementId, start: StatementId) -> bool {
     let (StatementKind::Next(Some(named)), StatementKind::For(header)) =
         (program.kind(next), program.kind(start))
     else {

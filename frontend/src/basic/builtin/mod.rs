@@ -17,24 +17,24 @@ use rcc_runtime::num::Num;
 pub(super) use common::USING;
 pub(super) use rpbasic::DISPLAY_OPTIONS;
 
-pub(super) fn all() -> impl Iterator<Item = &'static Builtin> {
+pub(crate) fn all() -> impl Iterator<Item = &'static Builtin> {
     [common::TABLE, rpbasic::TABLE, intel::TABLE, bac552::TABLE].into_iter().flatten()
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Dialects(u8);
+pub(crate) struct Dialects(u8);
 
-pub(super) const RP: Dialects = Dialects(1);
-pub(super) const INTEL: Dialects = Dialects(2);
-pub(super) const BAC: Dialects = Dialects(4);
-pub(super) const ALL: Dialects = Dialects(7);
+pub(crate) const RP: Dialects = Dialects(1);
+pub(crate) const INTEL: Dialects = Dialects(2);
+pub(crate) const BAC: Dialects = Dialects(4);
+pub(crate) const ALL: Dialects = Dialects(7);
 
 impl Dialects {
-    pub(super) const fn and(self, other: Dialects) -> Dialects {
+    pub(crate) const fn and(self, other: Dialects) -> Dialects {
         Dialects(self.0 | other.0)
     }
 
-    pub(super) fn include(self, dialect: Dialect) -> bool {
+    pub(crate) fn include(self, dialect: Dialect) -> bool {
         [(Dialect::Rpbasic, RP), (Dialect::Basic52, INTEL), (Dialect::Bac552, BAC)]
             .iter()
             .any(|&(member, bit)| member == dialect && self.0 & bit.0 != 0)
@@ -43,19 +43,19 @@ impl Dialects {
 
 /// One form of a builtin. A word with several forms has an entry for each.
 #[derive(Debug)]
-pub(super) struct Builtin {
+pub(crate) struct Builtin {
     /// A blank stands for any number of blanks, or none.
-    pub(super) name: &'static str,
-    pub(super) dialects: Dialects,
-    pub(super) role: Role,
+    pub(crate) name: &'static str,
+    pub(crate) dialects: Dialects,
+    pub(crate) role: Role,
     /// In the order in which the action takes them. Any that it has no use for come last.
-    pub(super) params: &'static [Param],
-    pub(super) action: Action,
-    pub(super) watches: Watch,
+    pub(crate) params: &'static [Param],
+    pub(crate) action: Action,
+    pub(crate) watches: Watch,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Role {
+pub(crate) enum Role {
     Statement,
     /// A statement that lets the rest of its line run only if its result is true.
     Test,
@@ -68,7 +68,7 @@ pub(super) enum Role {
 }
 
 #[derive(Debug)]
-pub(super) enum Param {
+pub(crate) enum Param {
     /// Any number, with its name for messages.
     Number(&'static str),
     /// A number that is cut to a word, and must lie in the domain.
@@ -89,7 +89,7 @@ pub(super) enum Param {
 
 impl Param {
     /// Whether an argument is a constant that is out of range.
-    pub(super) fn rejects(&self, constant: Option<Num>) -> bool {
+    pub(crate) fn rejects(&self, constant: Option<Num>) -> bool {
         let (Param::Integer(_, domain) | Param::Switch(_, domain)) = self else { return false };
         constant.is_some_and(|value| !value.to_word().is_ok_and(|word| domain.contains(word)))
     }
@@ -97,7 +97,7 @@ impl Param {
 
 /// How control reaches a handler, and so how it must leave.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Handler {
+pub(crate) enum Handler {
     /// By a jump, with the stacks emptied.
     Error,
     /// As a subroutine that ends with RETI.
@@ -107,7 +107,7 @@ pub(super) enum Handler {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Action {
+pub(crate) enum Action {
     Service(&'static Service),
     /// The second service takes the result of the first.
     Chain(&'static Service, &'static Service),
@@ -120,7 +120,7 @@ pub(super) enum Action {
 
 /// The builtins that work on the program's own state, or are too common to call out for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Inline {
+pub(crate) enum Inline {
     Clear,
     ClearStacks,
     AllocateStrings,
@@ -140,7 +140,7 @@ pub(super) enum Inline {
 /// What can change a function's result while the program does nothing else. A loop that only tests
 /// such functions can sleep until then.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Watch {
+pub(crate) enum Watch {
     /// Only an input or an interrupt.
     Events,
     /// The 5 ms tick too.
@@ -151,10 +151,10 @@ pub(super) enum Watch {
 
 /// The values that an integer parameter takes: inclusive ranges.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Domain(&'static [(u16, u16)]);
+pub(crate) struct Domain(&'static [(u16, u16)]);
 
 impl Domain {
-    pub(super) fn contains(self, value: u16) -> bool {
+    pub(crate) fn contains(self, value: u16) -> bool {
         self.0.iter().any(|&(low, high)| (low..=high).contains(&value))
     }
 }
@@ -197,12 +197,12 @@ impl Builtin {
     }
 
     /// The parameters that the source supplies.
-    pub(super) fn arguments(&self) -> impl Iterator<Item = &'static Param> + use<> {
+    pub(crate) fn arguments(&self) -> impl Iterator<Item = &'static Param> + use<> {
         self.params.iter().filter(|param| !matches!(param, Param::Fixed(_) | Param::Absent))
     }
 
     /// Whether it can see or change the time, a signal or an interrupt.
-    pub(super) fn is_timed(&self, dialect: Dialect) -> bool {
+    pub(crate) fn is_timed(&self, dialect: Dialect) -> bool {
         match self.action {
             Action::Service(service) | Action::Chain(service, _) => service.effect == Effect::Timed,
             Action::Inline(Inline::ReadExternal | Inline::WriteExternal) => dialect != Dialect::Rpbasic,
@@ -212,16 +212,16 @@ impl Builtin {
     }
 
     /// Whether it empties the control stack.
-    pub(super) fn clears_stack(&self) -> bool {
+    pub(crate) fn clears_stack(&self) -> bool {
         self.clears_variables() || matches!(self.action, Action::Inline(Inline::ClearStacks))
     }
 
-    pub(super) fn clears_variables(&self) -> bool {
+    pub(crate) fn clears_variables(&self) -> bool {
         matches!(self.action, Action::Inline(Inline::Clear | Inline::AllocateStrings))
     }
 
     /// How the form is written, for messages.
-    pub(super) fn usage(&self) -> String {
+    pub(crate) fn usage(&self) -> String {
         let name = |param: &Param| match param {
             Param::Number(name) | Param::Integer(name, _) | Param::Switch(name, _) => *name,
             Param::String => "$(n)",

@@ -1,0 +1,99 @@
+//! The rules of `rcc check`: a file for each, which `rcc explain` and `docs/rules.md` are made from.
+//!
+//! To add a rule, write its file with a `RULE`, and name it below. Tests run its examples.
+
+mod bad_allow;
+pub(crate) mod missing_line;
+pub(crate) mod out_of_range;
+mod syntax;
+mod type_mismatch;
+pub(crate) mod unsupported;
+
+use std::fmt;
+use std::str::FromStr;
+
+use rcc_runtime::{Dialect, Error, text};
+
+use crate::Diagnostic;
+use crate::basic::analysis::Analysis;
+
+macro_rules! rules {
+    ($($rule:ident => $file:ident,)*) => {
+        /// The kind of a fault.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        #[non_exhaustive]
+        pub enum Rule { $($rule),* }
+
+        impl Rule {
+            pub const ALL: &[Rule] = &[$(Rule::$rule),*];
+
+            pub fn definition(self) -> &'static Definition {
+                match self { $(Rule::$rule => &$file::RULE),* }
+            }
+        }
+    };
+}
+
+rules! {
+    // Every language
+    Syntax => syntax,
+    OutOfRange => out_of_range,
+    Unsupported => unsupported,
+    BadAllow => bad_allow,
+
+    // BASIC
+    TypeMismatch => type_mismatch,
+    MissingLine => missing_line,
+
+    // FORTH
+
+    // isel and PAL-PC
+}
+
+pub struct Definition {
+    /// Stable, because users allow rules by name.
+    pub name: &'static str,
+    /// One sentence.
+    pub summary: &'static str,
+    /// Markdown paragraphs: what the controller does, and what to do about it.
+    pub explanation: &'static str,
+    /// At least one for each language that the rule covers.
+    pub examples: &'static [Example],
+    /// Looks for the fault in BASIC, beyond what a build reports. The other front ends find their
+    /// faults as they compile.
+    pub(crate) basic: Option<fn(&Analysis<'_>) -> Vec<Diagnostic>>,
+}
+
+pub struct Example {
+    pub dialect: Dialect,
+    /// A program that breaks the rule.
+    pub failing: &'static str,
+    /// The same program, with no finding at all.
+    pub corrected: &'static str,
+}
+
+impl Rule {
+    pub fn name(self) -> &'static str {
+        self.definition().name
+    }
+}
+
+impl fmt::Display for Rule {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Rule {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Rule, Error> {
+        Rule::ALL.iter().copied().find(|rule| rule.name().eq_ignore_ascii_case(name)).ok_or_else(|| {
+            let remedy = match text::nearest(name, Rule::ALL.iter().map(|rule| rule.name())) {
+                Some(nearest) => format!("did you mean `{nearest}`?"),
+                None => "`rcc explain` lists the rules".into(),
+            };
+            Error::new(format!("there is no rule `{name}`; {remedy}"))
+        })
+    }
+}
