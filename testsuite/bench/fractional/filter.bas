@@ -1,0 +1,15 @@
+10 REM A 16-tap FIR filter and a smoother on noisy converter readings
+20 DIM H(15),B(15)
+30 FOR K=0 TO 15 : H(K)=(K+1)*(16-K)/816 : NEXT K
+40 X=1
+50 FOR R=1 TO 250
+60 FOR I=1 TO 1000
+70 X=X*75+74 : X=X-INT(X/65521)*65521
+80 P=((P+1).AND.15) : B(P)=(X.AND.4095)*.00122
+90 Y=0
+100 FOR K=0 TO 15 : Y=Y+H(K)*B(((P+K).AND.15)) : NEXT K
+110 Z=Z+(Y-Z)*.02
+120 IF Y>M THEN M=Y
+130 NEXT I
+140 NEXT R
+150 PRINT Z,M

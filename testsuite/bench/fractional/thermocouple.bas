@@ -1,0 +1,17 @@
+10 REM Linearises a thermocouple by a polynomial, and corrects it from a table
+20 DIM C(16)
+30 FOR K=0 TO 16 : C(K)=K*(16-K)/37 : NEXT K
+40 FOR R=1 TO 200
+50 S=0
+60 FOR A=0 TO 4095
+70 GOSUB 200 : S=S+T/4096
+80 IF T>H THEN H=T
+90 NEXT A
+100 NEXT R
+110 PRINT S,H
+120 END
+200 V=A*.00503+R*.001
+210 T=(((.000981*V-.0123)*V+.0786)*V+25.08)*V+.013
+220 K=INT(A/256) : F=A/256-K
+230 T=T+C(K)+(C(K+1)-C(K))*F
+240 RETURN

@@ -1,0 +1,18 @@
+10 REM Counts the ways to place eleven queens, by backtracking
+20 DIM Q(12),C(12),U(24),D(24)
+30 N=11 : R=1
+40 Q(R)=Q(R)+1 : K=Q(R)
+50 IF K>N THEN 110
+60 IF C(K)+U(R+K)+D(R-K+N)>0 THEN 40
+70 IF R=N THEN S=S+1 : GOTO 40
+80 V=1 : GOSUB 200
+90 R=R+1 : Q(R)=0 : T=T+1
+100 GOTO 40
+110 R=R-1
+120 IF R=0 THEN 150
+130 K=Q(R) : V=0 : GOSUB 200
+140 GOTO 40
+150 PRINT S,T
+160 END
+200 C(K)=V : U(R+K)=V : D(R-K+N)=V
+210 RETURN

@@ -1,0 +1,15 @@
+10 REM Insertion sort of pseudo-random readings
+20 DIM A(250)
+30 N=250 : X=1
+40 FOR R=1 TO 700
+50 FOR I=1 TO N : X=X*75+74 : X=X-INT(X/65537)*65537 : A(I)=X : NEXT I
+60 FOR I=2 TO N
+70 T=A(I) : J=I-1
+80 IF J<1 THEN 110
+90 IF A(J)<=T THEN 110
+100 A(J+1)=A(J) : J=J-1 : GOTO 80
+110 A(J+1)=T
+120 NEXT I
+130 S=S+A(125)
+140 NEXT R
+150 PRINT A(1),A(N),S

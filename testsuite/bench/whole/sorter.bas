@@ -1,0 +1,22 @@
+10 REM A parcel sorter's state machine, scanned against simulated sensors
+20 DIM H(7)
+30 X=7
+40 FOR R=1 TO 2000
+50 FOR I=1 TO 1000
+60 X=((X*109+89).AND.511) : Y=((Y+X+R).AND.1023)
+70 ON M GOSUB 200,300,400,500
+80 NEXT I
+90 NEXT R
+100 PRINT N,J,H(0),H(5),W
+110 END
+200 IF (Y.AND.3)=0 THEN M=1 : T=0 : G=0
+210 RETURN
+300 G=G+(Y.AND.63) : T=T+1
+310 IF T>=4 THEN M=2
+320 RETURN
+400 B=INT(G/32) : H(B)=H(B)+1 : N=N+1 : W=(W.XOR.G) : M=0
+410 IF ((G>180).OR.(G<40)) THEN M=3 : T=3
+420 RETURN
+500 T=T-1
+510 IF T=0 THEN J=J+1 : M=0
+520 RETURN
