@@ -1,4 +1,5 @@
-//! Comparisons. Two BASIC numbers compare as their words do, if both have the same form.
+//! Comparisons. Two BASIC numbers of the same form compare as their words do, once the words of
+//! negative decimals are inverted.
 
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{I8, I64};
@@ -53,7 +54,8 @@ impl Translator<'_> {
         let [for_wholes, for_decimals] =
             [for_wholes as i64, constant.rank()].map(|word| self.builder.ins().iconst(I64, word));
         let bound = self.builder.ins().select(is_whole, for_wholes, for_decimals);
-        self.builder.ins().icmp(integer(condition), number, bound)
+        let key = self.ordering_key(number);
+        self.builder.ins().icmp(integer(condition), key, bound)
     }
 
     fn compare_inline(&mut self, condition: Condition, a: clif::Value, b: clif::Value) -> clif::Value {
@@ -61,7 +63,8 @@ impl Translator<'_> {
         let truth = self.builder.append_block_param(done, I8);
         let forms = [a, b].map(|number| self.is_whole(number));
         let forms_differ = self.builder.ins().bxor(forms[0], forms[1]);
-        let by_words = self.builder.ins().icmp(integer(condition), a, b);
+        let keys = [a, b].map(|number| self.ordering_key(number));
+        let by_words = self.builder.ins().icmp(integer(condition), keys[0], keys[1]);
         self.builder.ins().brif(forms_differ, mixed, &[], done, &[by_words.into()]);
 
         self.builder.switch_to_block(mixed);
@@ -75,6 +78,13 @@ impl Translator<'_> {
     fn compare_by_call(&mut self, condition: Condition, a: clif::Value, b: clif::Value) -> clif::Value {
         let order = self.call_service(&COMPARE, &[a, b]);
         self.builder.ins().icmp_imm_s(integer(condition), order, 0)
+    }
+
+    fn ordering_key(&mut self, number: clif::Value) -> clif::Value {
+        let sign = self.builder.ins().band_imm_u(number, 1);
+        let mask = self.builder.ins().ineg(sign);
+        let (rank, is_whole) = (self.builder.ins().bxor(number, mask), self.is_whole(number));
+        self.builder.ins().select(is_whole, number, rank)
     }
 
     fn is_whole(&mut self, number: clif::Value) -> clif::Value {

@@ -1,142 +1,208 @@
-//! The four operations. Fractional programs spend their time here, so the common paths avoid
-//! divisions and unpredictable branches.
+//! The four operations. Fractional programs spend their time here, so the common paths work on
+//! whole words, avoid divisions and unpredictable branches, and leave the rest to tail calls.
 
 use std::hint::select_unpredictable as select;
 
-use super::{BIAS, MANTISSA_LIMIT, MIN_MANTISSA, Num, POWERS_OF_TEN, Parts, missing_digits};
-use crate::abi::Fault;
+use super::{MANTISSA_LIMIT, MIN_MANTISSA, Num, POWERS_OF_TEN, Parts, normalise};
+use crate::abi::{Fallible, Fault, Returned, Type};
 
-/// `⌈2^60 / 10^n⌉`: exact reciprocals for dividends below 2^30.
-const RECIPROCALS: [u64; 10] = {
-    let mut reciprocals = [0; 10];
-    let mut index = 0;
-    while index < reciprocals.len() {
-        reciprocals[index] = (1u64 << 60).div_ceil(POWERS_OF_TEN[index]);
-        index += 1;
+/// A number or a fault, already in the word that a service returns.
+#[derive(Clone, Copy)]
+pub(super) struct Answer(i64);
+
+impl From<Fallible<Num>> for Answer {
+    #[inline]
+    fn from(result: Fallible<Num>) -> Answer {
+        Answer(result.into_word())
     }
-    reciprocals
-};
+}
 
-/// `value / 10^places`, for a value below 2^30 and at most nine places.
-#[inline]
-pub(super) fn shift_down(value: u64, places: usize) -> u64 {
-    ((u128::from(value << 4) * u128::from(RECIPROCALS[places])) >> 64) as u64
+impl Returned for Answer {
+    const TYPE: Option<Type> = Some(Type::Num);
+    const CAN_FAIL: bool = true;
+    #[inline(always)]
+    fn into_word(self) -> i64 {
+        self.0
+    }
 }
 
 #[expect(clippy::should_implement_trait, reason = "these operations can fail")]
 impl Num {
-    #[inline(always)]
-    pub fn add(self, other: Num) -> Result<Num, Fault> {
-        if !self.is_whole() && !other.is_whole() {
-            return add_decimals(self, other);
-        }
-        // A decimal operand puts the sum of the words far out of range.
-        if let Some(sum) = Num::whole(self.0 + other.0) {
-            return Ok(sum);
-        }
-        match (self.0, other.0) {
-            (0, _) => Ok(other),
-            (_, 0) => Ok(self),
-            _ => add_decimals(self.to_decimal_form(), other.to_decimal_form()),
-        }
+    #[inline]
+    pub fn add(self, other: Num) -> Fallible<Num> {
+        Fault::check(add(self, other).0).map(Num)
     }
 
-    #[inline(always)]
-    pub fn subtract(self, other: Num) -> Result<Num, Fault> {
-        self.add(other.negate())
+    #[inline]
+    pub fn subtract(self, other: Num) -> Fallible<Num> {
+        Fault::check(subtract(self, other).0).map(Num)
     }
 
-    #[inline(always)]
-    pub fn multiply(self, other: Num) -> Result<Num, Fault> {
-        // A decimal operand puts the product of the words out of range, unless the other is zero.
-        if let Some(product) = self.0.checked_mul(other.0).and_then(Num::whole) {
-            return Ok(product);
-        }
-        let (a, b) = (self.parts(), other.parts());
-        let product = a.mantissa * b.mantissa;
-        // The ROM rounds a 16-digit product, and cuts a 15-digit one.
-        let long = product >= MIN_MANTISSA * MANTISSA_LIMIT;
-        let mantissa = select(long, (product + MANTISSA_LIMIT / 2) / MANTISSA_LIMIT, product / MIN_MANTISSA);
-        let exponents = a.exponent + b.exponent;
-        let exponent = exponents - 129 + i32::from(long);
-        let result = Parts { negative: a.negative != b.negative, exponent, mantissa };
-        if (130..=383).contains(&exponents) {
-            Ok(result.pack())
-        } else {
-            product_at_the_edge(result, exponents)
-        }
+    #[inline]
+    pub fn multiply(self, other: Num) -> Fallible<Num> {
+        Fault::check(multiply(self, other).0).map(Num)
     }
 
-    #[inline(always)]
-    pub fn divide(self, other: Num) -> Result<Num, Fault> {
-        if other.is_zero() {
-            return Err(Fault::DIVIDE_BY_ZERO);
+    #[inline]
+    pub fn divide(self, other: Num) -> Fallible<Num> {
+        Fault::check(divide(self, other).0).map(Num)
+    }
+}
+
+const ONE_EXPONENT: i64 = 1 << 32;
+
+/// The mantissa of a decimal word, times two.
+#[inline(always)]
+fn doubled(word: i64) -> u64 {
+    u64::from(word as u32 & !1)
+}
+
+#[inline(always)]
+fn are_decimal(a: Num, b: Num) -> bool {
+    !a.is_whole() && !b.is_whole()
+}
+
+/// `⌈2^63 / 10^|n|⌉` at `n` modulo 512, so that a difference of exponents is an index as it stands.
+static RECIPROCALS: [u64; 512] = {
+    let mut reciprocals = [0; 512];
+    let mut places = 0;
+    while places < 10 {
+        reciprocals[places] = (1u64 << 63).div_ceil(POWERS_OF_TEN[places]);
+        reciprocals[(512 - places) % 512] = reciprocals[places];
+        places += 1;
+    }
+    reciprocals
+};
+
+/// Divides a doubled mantissa by `2 × 10^|places|`. Gives the quotient, and a binary fraction that
+/// is good for two more decimal digits.
+#[inline(always)]
+pub(super) fn shift_down(doubled: u64, places: i32) -> (u64, u64) {
+    let product = u128::from(doubled) * u128::from(RECIPROCALS[places as usize % 512]);
+    ((product >> 64) as u64, product as u64)
+}
+
+#[inline(always)]
+pub(super) fn add(a: Num, b: Num) -> Answer {
+    if are_decimal(a, b) { add_decimals(a.0, b.0) } else { add_mixed(a, b) }
+}
+
+#[inline(always)]
+pub(super) fn subtract(a: Num, b: Num) -> Answer {
+    if are_decimal(a, b) { add_decimals(a.0, b.0 ^ 1) } else { add_mixed(a, b.negate()) }
+}
+
+#[inline(never)]
+fn add_mixed(a: Num, b: Num) -> Answer {
+    // A decimal operand puts the sum of the words far out of range.
+    if Num::whole(a.0 + b.0).is_some() || a.is_zero() || b.is_zero() {
+        return Answer(a.0 + b.0);
+    }
+    add_decimals(a.to_decimal_form().0, b.to_decimal_form().0)
+}
+
+#[inline(always)]
+fn add_decimals(a: i64, b: i64) -> Answer {
+    let (big, small) = (a.max(b), a.min(b));
+    let (quotient, fraction) = shift_down(doubled(small), ((a >> 32) - (b >> 32)) as i32);
+    let aligned = 2 * (quotient + (fraction >> 63)) as i64;
+    let sum = select((a ^ b) & 1 == 1, big - aligned, big + aligned);
+    match u64::from(sum as u32) {
+        low if low < 2 * MIN_MANTISSA => restore_cancelled(sum, fraction),
+        low if low < 2 * MANTISSA_LIMIT => Answer(sum),
+        // The ninth digit is cut, not rounded.
+        low => match (sum & !0xFFFF_FFFE) + ONE_EXPONENT + 2 * i64::from(low as u32 / 20) {
+            carried @ ..Num::MAX_BITS => Answer(carried),
+            _ => Err(Fault::OVERFLOW).into(),
+        },
+    }
+}
+
+/// Refills the digits that a subtraction cancelled, from two guard digits of the smaller operand.
+#[inline(always)]
+fn restore_cancelled(difference: i64, fraction: u64) -> Answer {
+    /// A defect of the ROM: guards of 5 to 49 take no borrow, so the result is one unit too large.
+    static TAILS: [u8; 100] = {
+        let (mut tails, mut guard) = ([0; 100], 1);
+        while guard < 100 {
+            tails[guard] = ((104 - guard) % 100) as u8;
+            guard += 1;
         }
-        if self.is_zero() {
-            return Ok(self);
-        }
-        if self.is_whole() && other.is_whole() && self.0 as i32 % other.0 as i32 == 0 {
-            return Ok(Num((self.0 as i32 / other.0 as i32).into()));
-        }
-        let (a, b) = (self.parts(), other.parts());
-        let long = a.mantissa >= b.mantissa;
-        let nine_digits = a.mantissa * select(long, POWERS_OF_TEN[8], POWERS_OF_TEN[9]) / b.mantissa.max(1);
-        let exponent = a.exponent - b.exponent + 128;
-        if exponent < 1 {
-            return Err(Fault::UNDERFLOW);
-        }
-        let exponent = exponent + i32::from(long);
-        Parts { negative: a.negative != b.negative, exponent, mantissa: (nine_digits + 5) / 10 }.checked()
+        tails
+    };
+    let digits = doubled(difference) / 2;
+    if digits == 0 {
+        return Answer(0);
+    }
+    let tail = u64::from(TAILS[((u128::from(fraction) * 100) >> 64) as usize]);
+    let (scaled, missing) = normalise(digits);
+    let mantissa = scaled + u64::from((tail * POWERS_OF_TEN[missing % 8]) as u32 / 100);
+    match (difference & !0xFFFF_FFFE) - missing as i64 * ONE_EXPONENT + 2 * mantissa as i64 {
+        restored @ ONE_EXPONENT.. => Answer(restored),
+        _ => Err(Fault::UNDERFLOW).into(),
     }
 }
 
 #[inline(always)]
-fn add_decimals(a: Num, b: Num) -> Result<Num, Fault> {
-    let (a, b) = (a.0 - BIAS, b.0 - BIAS);
-    let (a_size, b_size) = (a.unsigned_abs(), b.unsigned_abs());
-    let (big, small) = (a_size.max(b_size), a_size.min(b_size));
-    let negative = select(a_size >= b_size, a, b) < 0;
-    let gap = ((big >> 32) - (small >> 32)) as usize;
-    let (big_mantissa, small_mantissa) = (big & 0xFFFF_FFFF, small & 0xFFFF_FFFF);
-
-    let places = gap.min(9);
-    let aligned = shift_down(small_mantissa + POWERS_OF_TEN[places] / 2, places);
-    let mantissa = select((a ^ b) < 0, big_mantissa - aligned, big_mantissa + aligned);
-    let sum = Parts { negative, exponent: (big >> 32) as i32, mantissa };
-    if mantissa < MIN_MANTISSA {
-        return renormalise(sum, small_mantissa, gap);
-    }
-    let carry = mantissa >= MANTISSA_LIMIT;
-    let mantissa = select(carry, u64::from(mantissa as u32 / 10), mantissa);
-    Parts { exponent: sum.exponent + i32::from(carry), mantissa, ..sum }.checked()
+pub(super) fn multiply(a: Num, b: Num) -> Answer {
+    if are_decimal(a, b) { multiply_decimals(a.0, b.0) } else { multiply_mixed(a, b) }
 }
 
-/// Restores the digits that a subtraction cancelled, from two guard digits of the smaller operand.
-#[inline(always)]
-fn renormalise(difference: Parts, small_mantissa: u64, gap: usize) -> Result<Num, Fault> {
-    if difference.mantissa == 0 {
-        return Ok(Num::ZERO);
+#[inline(never)]
+fn multiply_mixed(a: Num, b: Num) -> Answer {
+    // A decimal operand puts the product of the words out of range, unless the other is zero.
+    match a.0.checked_mul(b.0).and_then(Num::whole) {
+        Some(product) => Answer(product.0),
+        None => multiply_decimals(a.to_decimal_form().0, b.to_decimal_form().0),
     }
-    let guard = select(
-        gap < 2,
-        small_mantissa * 10 * gap as u64,
-        shift_down(small_mantissa, gap.saturating_sub(2).min(9)),
-    ) as u32
-        % 100;
-    // A defect of the ROM: guards of 5 to 49 take no borrow, so the result is one unit too large.
-    let tail = select(guard == 0, 0, (104 - guard) % 100);
-    let missing = missing_digits(difference.mantissa);
-    let mantissa = (difference.mantissa * 100 + u64::from(tail)) * POWERS_OF_TEN[missing] / 100;
-    Parts { exponent: difference.exponent - missing as i32, mantissa, ..difference }.checked()
+}
+
+#[inline(always)]
+fn multiply_decimals(a: i64, b: i64) -> Answer {
+    let quadrupled = doubled(a) * doubled(b);
+    // The ROM rounds a 16-digit product, and cuts a 15-digit one.
+    let rounded = ONE_EXPONENT as u64 + (quadrupled + 2 * MANTISSA_LIMIT) / (4 * MANTISSA_LIMIT) * 2;
+    let digits = select(quadrupled >= 4 * MIN_MANTISSA * MANTISSA_LIMIT, rounded, quadrupled / (4 * MIN_MANTISSA) * 2);
+    let exponents = (a >> 32) + (b >> 32);
+    let product = (exponents - 129) * ONE_EXPONENT + ((a ^ b) & 1) + digits as i64;
+    if (130..=383).contains(&exponents) { Answer(product) } else { product_at_the_edge(product, exponents) }
 }
 
 #[cold]
-fn product_at_the_edge(product: Parts, exponents: i32) -> Result<Num, Fault> {
-    match (exponents, product.exponent) {
+#[inline(never)]
+fn product_at_the_edge(product: i64, exponents: i64) -> Answer {
+    match (exponents, product >> 32) {
         // The ROM's exponent byte wraps here, so the tiniest products come out huge.
-        (128, wrapped) => Parts { exponent: wrapped + 256, ..product }.checked(),
-        (129, 0) => Ok(Num::ZERO),
-        (384.., _) => Err(Fault::OVERFLOW),
-        _ => product.checked(),
+        (128, -1) => Answer(product + 256 * ONE_EXPONENT),
+        (128, _) | (384.., _) => Err(Fault::OVERFLOW).into(),
+        (129, 0) => Answer(0),
+        (129, _) => Answer(product),
+        _ => Err(Fault::UNDERFLOW).into(),
     }
+}
+
+#[inline(always)]
+pub(super) fn divide(a: Num, b: Num) -> Answer {
+    if are_decimal(a, b) { divide_decimals(a.0, b.0) } else { divide_mixed(a, b) }
+}
+
+#[inline(never)]
+fn divide_mixed(a: Num, b: Num) -> Answer {
+    match (a.as_whole(), b.as_whole()) {
+        (_, Some(0)) => Err(Fault::DIVIDE_BY_ZERO).into(),
+        (Some(0), _) => Answer(0),
+        (Some(a), Some(b)) if a.wrapping_rem(b) == 0 => Answer(a.wrapping_div(b)),
+        _ => divide_decimals(a.to_decimal_form().0, b.to_decimal_form().0),
+    }
+}
+
+#[inline(always)]
+fn divide_decimals(a: i64, b: i64) -> Answer {
+    let (dividend, divisor) = (doubled(a), doubled(b));
+    let is_long = dividend >= divisor;
+    let scaled = dividend * select(is_long, MIN_MANTISSA, MANTISSA_LIMIT);
+    let mantissa = (scaled + divisor / 2).checked_div(divisor).unwrap_or(0);
+    let exponent = ((a >> 32) - (b >> 32) + 128) as i32;
+    let quotient = Parts { negative: (a ^ b) & 1 == 1, exponent: exponent + i32::from(is_long), mantissa };
+    if exponent < 1 { Err(Fault::UNDERFLOW) } else { quotient.checked() }.into()
 }

@@ -12,6 +12,7 @@ mod stored;
 
 use std::cmp::Ordering;
 use std::fmt;
+use std::hint::select_unpredictable;
 
 pub use format::Format;
 pub use literal::scan_constant;
@@ -21,14 +22,13 @@ use crate::abi::Fault;
 /// A number in one machine word, in one of two forms.
 ///
 /// - A *whole* number below 10^8 in magnitude is the machine integer itself.
-/// - Any other is `BIAS ± (exponent << 32 | mantissa)`, worth `±mantissa × 10^(exponent − 136)`.
+/// - Any other is `exponent << 32 | mantissa << 1 | sign`, worth `±mantissa × 10^(exponent − 136)`.
 ///
-/// One comparison tells the forms apart, and two numbers of one form compare as integers. Zero is
-/// always whole; other whole values may turn up in either form.
+/// One comparison tells the forms apart. Decimal words order by magnitude, so addition needs no
+/// unpacking. Zero is always whole; other whole values may turn up in either form.
 #[derive(Clone, Copy, Default)]
 pub struct Num(i64);
 
-const BIAS: i64 = 1 << 61;
 const MIN_MANTISSA: u64 = 10_000_000;
 const MANTISSA_LIMIT: u64 = 100_000_000;
 /// The exponent byte at which the mantissa's last digit is the units digit.
@@ -56,8 +56,7 @@ impl Parts {
     /// Packs parts whose exponent is known to be in 1..=255.
     #[inline]
     const fn pack(self) -> Num {
-        let magnitude = (self.exponent as i64) << 32 | self.mantissa as i64;
-        Num(if self.negative { BIAS - magnitude } else { BIAS + magnitude })
+        Num((self.exponent as i64) << 32 | (self.mantissa as i64) << 1 | self.negative as i64)
     }
 
     #[inline]
@@ -74,7 +73,7 @@ impl Num {
     /// Whole numbers stay below this magnitude, and the word of every other number is above it.
     pub const WHOLE_LIMIT: i64 = 100_000_000;
     /// No number's word is larger.
-    pub const MAX_BITS: i64 = BIAS + (256 << 32);
+    pub const MAX_BITS: i64 = 256 << 32;
     pub const ZERO: Num = Num(0);
     pub const ONE: Num = Num(1);
     pub const PI: Num = Num::scientific(31415926, 0);
@@ -124,7 +123,7 @@ impl Num {
 
     #[inline]
     pub const fn is_negative(self) -> bool {
-        if self.is_whole() { self.0 < 0 } else { self.0 < BIAS }
+        if self.is_whole() { self.0 < 0 } else { self.0 & 1 == 1 }
     }
 
     /// The same value in the decimal form, which fractional arithmetic takes without conversion.
@@ -143,24 +142,16 @@ impl Num {
     #[inline]
     fn parts(self) -> Parts {
         if self.is_whole() {
-            let magnitude = self.0.unsigned_abs();
-            let missing = missing_digits(magnitude);
-            let mantissa = magnitude * POWERS_OF_TEN[missing];
+            let (mantissa, missing) = normalise(self.0.unsigned_abs());
             Parts { negative: self.0 < 0, exponent: UNITS - missing as i32, mantissa }
         } else {
-            let signed = self.0 - BIAS;
-            let magnitude = signed.unsigned_abs();
-            Parts {
-                negative: signed < 0,
-                exponent: (magnitude >> 32) as i32,
-                mantissa: magnitude & 0xFFFF_FFFF,
-            }
+            Parts { negative: self.0 & 1 == 1, exponent: (self.0 >> 32) as i32, mantissa: u64::from(self.0 as u32 >> 1) }
         }
     }
 
     #[inline]
     pub const fn negate(self) -> Num {
-        Num(if self.is_whole() { -self.0 } else { 2 * BIAS - self.0 })
+        Num(if self.is_whole() { -self.0 } else { self.0 ^ 1 })
     }
 
     #[inline]
@@ -182,7 +173,7 @@ impl Num {
         if exponent > UNITS {
             return self;
         }
-        let magnitude = arithmetic::shift_down(mantissa, (UNITS - exponent).min(9) as usize) as i64;
+        let magnitude = arithmetic::shift_down(mantissa << 1, UNITS - exponent).0 as i64;
         Num(if negative { -magnitude } else { magnitude })
     }
 
@@ -206,17 +197,33 @@ impl Num {
         if negative { -magnitude } else { magnitude }
     }
 
-    /// An integer that orders as the number does. For a number in the decimal form it is its word.
+    /// An integer that orders as the number does: its decimal word, inverted if it is negative.
     #[inline]
     pub fn rank(self) -> i64 {
-        if self.is_zero() { BIAS } else { self.to_decimal_form().0 }
+        let word = self.to_decimal_form().0;
+        word ^ -(word & 1)
     }
 }
 
-/// How many digits a magnitude in 1..10^8 lacks to be a mantissa.
+/// For each count of binary digits, how many decimal digits the largest such value lacks.
+const LEAST_MISSING: [(u32, u32); 32] = {
+    let mut table = [(1, 0); 32];
+    let mut bits = 0;
+    while bits < 26 {
+        let missing = 7 - ((2u32 << bits) - 1).ilog10();
+        table[bits] = (10u32.pow(missing), missing);
+        bits += 1;
+    }
+    table
+};
+
+/// Scales a magnitude in 1..10^8 to eight digits, and gives how many it lacked.
 #[inline]
-fn missing_digits(magnitude: u64) -> usize {
-    7 - (magnitude as u32 | 1).ilog10().min(7) as usize
+fn normalise(magnitude: u64) -> (u64, usize) {
+    let (scale, missing) = LEAST_MISSING[(magnitude as u32 | 1).ilog2() as usize];
+    let scaled = magnitude * u64::from(scale);
+    let is_short = scaled < MIN_MANTISSA;
+    (select_unpredictable(is_short, scaled * 10, scaled), missing as usize + usize::from(is_short))
 }
 
 impl From<u16> for Num {
@@ -228,11 +235,7 @@ impl From<u16> for Num {
 impl Ord for Num {
     #[inline]
     fn cmp(&self, other: &Num) -> Ordering {
-        if self.is_whole() == other.is_whole() {
-            self.0.cmp(&other.0)
-        } else {
-            self.rank().cmp(&other.rank())
-        }
+        if self.is_whole() && other.is_whole() { self.0.cmp(&other.0) } else { self.rank().cmp(&other.rank()) }
     }
 }
 

@@ -1,14 +1,15 @@
 //! The operations on numbers that generated code calls.
 
 use super::Num;
+use super::arithmetic::{self, Answer};
 use crate::abi::{Fallible, services};
 
 services! {
     group num;
-    pure ADD = Num::add(a: Num, b: Num) -> Fallible<Num>;
-    pure SUBTRACT = Num::subtract(a: Num, b: Num) -> Fallible<Num>;
-    pure MULTIPLY = Num::multiply(a: Num, b: Num) -> Fallible<Num>;
-    pure DIVIDE = Num::divide(a: Num, b: Num) -> Fallible<Num>;
+    pure ADD = arithmetic::add(a: Num, b: Num) -> Answer;
+    pure SUBTRACT = arithmetic::subtract(a: Num, b: Num) -> Answer;
+    pure MULTIPLY = arithmetic::multiply(a: Num, b: Num) -> Answer;
+    pure DIVIDE = arithmetic::divide(a: Num, b: Num) -> Answer;
     pure POWER = Num::power(base: Num, exponent: Num) -> Fallible<Num>;
     pure NEGATE = Num::negate(x: Num) -> Num;
     pure ABS = Num::abs(x: Num) -> Num;

@@ -1,6 +1,6 @@
 //! The six bytes that `ST@` and `POKEF` leave in memory.
 
-use super::{MANTISSA_LIMIT, Num, POWERS_OF_TEN, Parts, missing_digits};
+use super::{MANTISSA_LIMIT, Num, POWERS_OF_TEN, Parts, normalise};
 
 impl Num {
     /// Four bytes of packed digits, the sign, then the exponent.
@@ -24,11 +24,11 @@ impl Num {
         if mantissa == 0 {
             return Num::ZERO;
         }
-        let missing = missing_digits(mantissa);
+        let (mantissa, missing) = normalise(mantissa);
         let parts = Parts {
             negative: bytes[4] & 1 == 1,
             exponent: i32::from(bytes[5]) - missing as i32,
-            mantissa: mantissa * POWERS_OF_TEN[missing],
+            mantissa,
         };
         parts.checked().map_or(Num::ZERO, Num::to_simplest_form)
     }
