@@ -30,7 +30,6 @@ pub(crate) fn unary(op: UnaryOp, ty: Type, a: i64) -> Option<i64> {
 }
 
 pub(crate) fn binary(op: BinaryOp, ty: Type, a: i64, b: i64) -> Option<i64> {
-    let unsigned = || Some((u32::try_from(a).ok()?, u32::try_from(b).ok()?));
     Some(match (op, ty) {
         (BinaryOp::Add, Type::Float) => word(float(a) + float(b)),
         (BinaryOp::Subtract, Type::Float) => word(float(a) - float(b)),
@@ -41,8 +40,7 @@ pub(crate) fn binary(op: BinaryOp, ty: Type, a: i64, b: i64) -> Option<i64> {
         (BinaryOp::Multiply, _) => a.wrapping_mul(b),
         (BinaryOp::Divide, _) => (b > 0).then(|| a / b)?,
         (BinaryOp::Remainder, _) => (b > 0).then(|| a % b)?,
-        (BinaryOp::DivideUnsigned, _) => unsigned().and_then(|(a, b)| a.checked_div(b))?.into(),
-        (BinaryOp::RemainderUnsigned, _) => unsigned().and_then(|(a, b)| a.checked_rem(b))?.into(),
+        (BinaryOp::ShiftRight, _) => a.checked_shr(b.try_into().ok()?)?,
         (BinaryOp::And, _) => a & b,
         (BinaryOp::Or, _) => a | b,
         (BinaryOp::Xor, _) => a ^ b,

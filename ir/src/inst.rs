@@ -38,6 +38,8 @@ pub enum Inst {
     Guard(InstId, Bounds, Block),
     /// Takes this many statements from the budget.
     Charge(u32),
+    /// The same, for a count that is computed.
+    ChargeFor(InstId),
     /// Charges, and yields to the runtime if that empties the budget. The program then goes on
     /// from the label, which must lead to the same code, perhaps with any variable changed.
     Safepoint(u32, Label),
@@ -71,9 +73,8 @@ pub enum BinaryOp {
     Multiply,
     Divide,
     Remainder,
-    /// Faster where both operands are known to be below 2^32 and not negative.
-    DivideUnsigned,
-    RemainderUnsigned,
+    /// Copies the sign bit. The distance must be from 0 to 63.
+    ShiftRight,
     And,
     Or,
     Xor,
@@ -176,6 +177,25 @@ pub enum Terminator {
     End,
 }
 
+/// The operands of an instruction, by shared or by unique reference as it was given.
+macro_rules! operands_of {
+    ($inst:expr, $iter:ident) => {{
+        let mut operands = SmallVec::<[_; 4]>::new();
+        match $inst {
+            Inst::Const(..) | Inst::Load(_) | Inst::Charge(_) | Inst::Safepoint(..) => {}
+            Inst::Store(_, a) | Inst::LoadElement(_, a) | Inst::Peek(a) | Inst::Unary(_, a) => {
+                operands.push(a)
+            }
+            Inst::Check(a, ..) | Inst::Guard(a, ..) | Inst::ChargeFor(a) => operands.push(a),
+            Inst::StoreElement(_, a, b) | Inst::Poke(a, b) => operands.extend([a, b]),
+            Inst::Binary(_, a, b) | Inst::Compare(_, a, b) => operands.extend([a, b]),
+            Inst::Select(a, b, c) => operands.extend([a, b, c]),
+            Inst::Call(_, arguments, _) => operands.extend(arguments.$iter()),
+        }
+        operands
+    }};
+}
+
 impl Inst {
     /// Whether it can be dropped when nothing uses its value.
     pub(crate) fn is_removable(&self) -> bool {
@@ -194,35 +214,20 @@ impl Inst {
             | Inst::Poke(..)
             | Inst::Charge(_)
             | Inst::Safepoint(..) => true,
+            Inst::ChargeFor(_) => true,
             Inst::Call(service, ..) => service.effect != Effect::Pure,
             _ => false,
         }
     }
 
-    pub(crate) fn operands_mut(&mut self) -> SmallVec<[&mut InstId; 4]> {
-        match self {
-            Inst::Const(..) | Inst::Load(_) | Inst::Charge(_) | Inst::Safepoint(..) => SmallVec::new(),
-            Inst::Store(_, a) | Inst::LoadElement(_, a) | Inst::Peek(a) | Inst::Unary(_, a) => {
-                [a].into_iter().collect()
-            }
-            Inst::Check(a, ..) | Inst::Guard(a, ..) => [a].into_iter().collect(),
-            Inst::StoreElement(_, a, b)
-            | Inst::Poke(a, b)
-            | Inst::Binary(_, a, b)
-            | Inst::Compare(_, a, b) => [a, b].into_iter().collect(),
-            Inst::Select(a, b, c) => [a, b, c].into_iter().collect(),
-            Inst::Call(_, arguments, _) => arguments.iter_mut().collect(),
-        }
-    }
-
     pub fn operands(&self) -> SmallVec<[InstId; 4]> {
-        self.clone().operands_mut().into_iter().map(|operand| *operand).collect()
+        operands_of!(self, iter).into_iter().copied().collect()
     }
 
     /// A copy that refers to other values.
     pub(crate) fn renamed(&self, mut rename: impl FnMut(InstId) -> InstId) -> Inst {
         let mut inst = self.clone();
-        inst.operands_mut().into_iter().for_each(|operand| *operand = rename(*operand));
+        operands_of!(&mut inst, iter_mut).into_iter().for_each(|operand| *operand = rename(*operand));
         inst
     }
 }

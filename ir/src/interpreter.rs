@@ -40,7 +40,7 @@ impl Interpreter {
     fn run_block(&self, block: Block, caller: &mut Caller<'_>, values: &mut Vec<i64>) -> Result<Block, Exit> {
         let (data, frame) = (&self.program.blocks[block], caller.frame);
         let type_of = |value: InstId| self.types[block][value].ok_or(BROKEN);
-        let charge = |statements: u32| frame.budget().update(|budget| budget - i64::from(statements));
+        let charge = |statements: i64| frame.budget().update(|budget| budget - statements);
         values.clear();
         for inst in data.insts.values() {
             let get = |value: InstId| values[value.index()];
@@ -72,9 +72,10 @@ impl Interpreter {
                     if bounds.contains(get(value)) => {}
                 Inst::Check(.., fault, site) => return Err(Exit::Fault(fault, site)),
                 Inst::Guard(.., exit) => return Ok(exit),
-                Inst::Charge(statements) => charge(statements),
+                Inst::Charge(statements) => charge(statements.into()),
+                Inst::ChargeFor(statements) => charge(get(statements)),
                 Inst::Safepoint(statements, resume) => {
-                    charge(statements);
+                    charge(statements.into());
                     if frame.budget().get() < 0 {
                         return Err(Exit::Yield(resume));
                     }

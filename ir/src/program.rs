@@ -115,7 +115,7 @@ impl Program {
             Inst::Unary(UnaryOp::ToFloat, _) => Some(Type::Float),
             Inst::Unary(_, value) | Inst::Binary(_, value, _) | Inst::Select(_, value, _) => type_of(value),
             Inst::Call(service, ..) => service.result,
-            Inst::Store(..) | Inst::StoreElement(..) | Inst::Poke(..) => None,
+            Inst::Store(..) | Inst::StoreElement(..) | Inst::Poke(..) | Inst::ChargeFor(_) => None,
             Inst::Check(..) | Inst::Guard(..) | Inst::Charge(_) | Inst::Safepoint(..) => None,
         }
     }

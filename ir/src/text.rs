@@ -68,6 +68,7 @@ impl Program {
             }
             Inst::Guard(value, bounds, exit) => format!("guard {value} in {bounds} else {exit}"),
             Inst::Charge(statements) => format!("charge {statements}"),
+            Inst::ChargeFor(statements) => format!("charge {statements}"),
             Inst::Safepoint(statements, resume) => format!("safepoint {statements}, label {}", resume.0),
         }
     }

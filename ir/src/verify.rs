@@ -74,6 +74,7 @@ fn accepts(program: &Program, inst: &Inst, operands: &[Type]) -> bool {
         | Inst::LoadElement(..)
         | Inst::Peek(_)
         | Inst::Poke(..)
+        | Inst::ChargeFor(_)
         | Inst::Check(..)
         | Inst::Guard(..) => operands.iter().all(|&ty| ty == Int),
     }

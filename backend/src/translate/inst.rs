@@ -61,9 +61,10 @@ impl Translator<'_> {
                 self.require(operands[0], bounds, Destination::Exit(Exit::Fault(fault, site)))
             }
             Inst::Guard(_, bounds, exit) => self.require(operands[0], bounds, Destination::Block(exit)),
-            Inst::Charge(statements) => _ = self.charge(statements),
+            Inst::Charge(statements) => _ = self.charge_constant(statements),
+            Inst::ChargeFor(_) => _ = self.charge(operands[0]),
             Inst::Safepoint(statements, resume) => {
-                let left = self.charge(statements);
+                let left = self.charge_constant(statements);
                 self.require(left, Bounds::at_least(0), Destination::Exit(Exit::Yield(resume)));
             }
         }
@@ -129,8 +130,7 @@ impl Translator<'_> {
             BinaryOp::Multiply => ins.imul(a, b),
             BinaryOp::Divide => ins.sdiv(a, b),
             BinaryOp::Remainder => ins.srem(a, b),
-            BinaryOp::DivideUnsigned => ins.udiv(a, b),
-            BinaryOp::RemainderUnsigned => ins.urem(a, b),
+            BinaryOp::ShiftRight => ins.sshr(a, b),
             BinaryOp::And => ins.band(a, b),
             BinaryOp::Or => ins.bor(a, b),
             BinaryOp::Xor => ins.bxor(a, b),

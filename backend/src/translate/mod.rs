@@ -180,10 +180,15 @@ impl Translator<'_> {
         self.builder.ins().store(TRUSTED, budget, self.frame, offset(Frame::BUDGET));
     }
 
+    fn charge_constant(&mut self, statements: u32) -> clif::Value {
+        let statements = self.builder.ins().iconst(I64, i64::from(statements));
+        self.charge(statements)
+    }
+
     /// Gives what is left of the budget.
-    fn charge(&mut self, statements: u32) -> clif::Value {
+    fn charge(&mut self, statements: clif::Value) -> clif::Value {
         let budget = self.held.budget.unwrap_or_else(|| self.load_budget());
-        let left = self.builder.ins().iadd_imm_s(budget, -i64::from(statements));
+        let left = self.builder.ins().isub(budget, statements);
         match &mut self.held.budget {
             Some(held) => *held = left,
             None => self.store_budget(left),

@@ -129,7 +129,7 @@ impl Guesses {
                     Inst::Call(service, ..) if service.result != Some(Type::Float) => {
                         service.evaluate(&operands)?.ok()
                     }
-                    Inst::Store(var, _) if stores[var] == 1 && Num::whole(operands[0]).is_some() => {
+                    Inst::Store(var, _) if stores[var] == 1 => {
                         self.constants[var] = Some((operands[0], step));
                         None
                     }

@@ -104,10 +104,11 @@ impl Bounds {
             BinaryOp::Add => corners(b, i64::checked_add),
             BinaryOp::Subtract => corners(b, i64::checked_sub),
             BinaryOp::Multiply => corners(b, i64::checked_mul),
-            BinaryOp::Divide | BinaryOp::DivideUnsigned => corners(divisor, i64::checked_div),
-            BinaryOp::Remainder | BinaryOp::RemainderUnsigned => {
+            BinaryOp::Divide => corners(divisor, i64::checked_div),
+            BinaryOp::Remainder => {
                 Some(Bounds::new(a.low.clamp(1 - divisor.high, 0), a.high.clamp(0, divisor.high - 1)))
             }
+            BinaryOp::ShiftRight => corners(b, |a, b| a.checked_shr(b.try_into().ok()?)),
             BinaryOp::And => [a, b]
                 .iter()
                 .filter(|mask| mask.low >= 0)

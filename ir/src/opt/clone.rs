@@ -3,7 +3,7 @@
 use rcc_runtime::abi::Label;
 use rustc_hash::FxHashMap;
 
-use crate::{Block, BlockData, Program, Region, Terminator};
+use crate::{Block, BlockData, Program, Region, Terminator, Var};
 
 const MAX_INLINE_DEPTH: usize = 6;
 
@@ -15,6 +15,8 @@ pub(super) struct HotCopy {
     pub(super) origins: FxHashMap<Block, Origin>,
     /// Each general block that is to be bypassed, with the entry that replaces it.
     pub(super) entries: Vec<(Block, Block)>,
+    /// The variables that the copy takes to be constants, with their words.
+    pub(super) pinned: Vec<(Var, i64)>,
 }
 
 #[derive(Clone, Copy)]
@@ -114,6 +116,7 @@ impl Plan {
         let origins = self.instances.iter().map(|&(call, block)| Origin { block, inlined: call != 0 });
         HotCopy {
             origins: copies.iter().copied().zip(origins).collect(),
+            pinned: Vec::new(),
             entries: vec![(self.instances[0].1, entry)],
             blocks: [entry].into_iter().chain(copies).collect(),
         }

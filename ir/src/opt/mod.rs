@@ -10,6 +10,8 @@ mod entries;
 mod merge;
 mod narrow;
 mod partition;
+mod pin;
+mod predicate;
 mod registers;
 mod restart;
 mod select;
@@ -35,11 +37,15 @@ pub fn optimise(program: &mut Program) -> Result<(), Error> {
     let guesses = Guesses::new(program);
     let mut redirections = Vec::new();
     for mut copy in select::copy_hot_loops(program) {
+        pin::pin_constants(program, &mut copy, &guesses);
         speculate::speculate(program, &mut copy, &guesses);
         merge::merge_copy(program, &mut copy);
         let states = narrow::narrow(program, &copy);
         entries::add_loop_entries(program, &mut copy, &states);
         merge::merge_copy(program, &mut copy);
+        while predicate::predicate(program, &copy) {
+            merge::merge_copy(program, &mut copy);
+        }
         registers::choose_registers(program, &copy);
         redirections.extend_from_slice(&copy.entries);
         program.regions.push(copy.into_region());

@@ -2,13 +2,13 @@
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use rcc_runtime::abi::{Fault, SiteId, Type};
+use rcc_runtime::num::Num;
 
 use super::clone::HotCopy;
 use crate::analysis::ranges::{self, State, Walk};
 use crate::analysis::region::{RegionGraph, VarSet};
 use crate::{BinaryOp, BlockData, Bounds, Inst, InstId, Program, Terminator, UnaryOp, Var};
 
-const UNSIGNED: Bounds = Bounds::new(0, u32::MAX as i64);
 const UNREACHABLE: Terminator = Terminator::Fault(Fault::INTERNAL, SiteId(0));
 
 /// What the code of a copy now takes for granted.
@@ -60,14 +60,12 @@ fn narrow_block(program: &Program, region: &RegionGraph, old: &BlockData, state:
                 renamed[id] = renamed[value];
                 continue;
             }
-            (Inst::Binary(op, _, divisor), Some(known))
-                if known.join(walk.bounds(*divisor)).is_within(UNSIGNED) =>
+            (&mut Inst::Binary(op @ (BinaryOp::Divide | BinaryOp::Remainder), a, b), Some(known))
+                if known.is_within(Bounds::WHOLE)
+                    && let Some(divisor @ 1..Num::WHOLE_LIMIT) = walk.bounds(b).single() =>
             {
-                *op = match *op {
-                    BinaryOp::Divide => BinaryOp::DivideUnsigned,
-                    BinaryOp::Remainder => BinaryOp::RemainderUnsigned,
-                    other => other,
-                };
+                renamed[id] = divide_by_constant(&mut insts, op, renamed[a], known, divisor);
+                continue;
             }
             _ => {}
         }
@@ -89,4 +87,37 @@ fn narrow_block(program: &Program, region: &RegionGraph, old: &BlockData, state:
     };
     terminator.rename(|value| renamed[value]);
     BlockData { insts, cold: old.cold, ..BlockData::new(terminator) }
+}
+
+/// A dividend below 2^27 leaves room to multiply by a reciprocal within one word.
+fn divide_by_constant(
+    insts: &mut PrimaryMap<InstId, Inst>,
+    op: BinaryOp,
+    dividend: InstId,
+    known: Bounds,
+    divisor: i64,
+) -> InstId {
+    let with = |insts: &mut PrimaryMap<InstId, Inst>, op, value, constant| {
+        let constant = insts.push(Inst::Const(Type::Int, constant));
+        insts.push(Inst::Binary(op, value, constant))
+    };
+    if known.low >= 0 && divisor.count_ones() == 1 {
+        return match op {
+            BinaryOp::Divide => with(insts, BinaryOp::ShiftRight, dividend, divisor.ilog2().into()),
+            _ => with(insts, BinaryOp::And, dividend, divisor - 1),
+        };
+    }
+    let shift = 28 + i64::from(divisor.ilog2());
+    let product = with(insts, BinaryOp::Multiply, dividend, (1 << shift) / divisor + 1);
+    let mut quotient = with(insts, BinaryOp::ShiftRight, product, shift);
+    if known.low < 0 {
+        // The shift rounds down, and division rounds towards zero.
+        let sign = with(insts, BinaryOp::ShiftRight, dividend, 63);
+        quotient = insts.push(Inst::Binary(BinaryOp::Subtract, quotient, sign));
+    }
+    if op == BinaryOp::Divide {
+        return quotient;
+    }
+    let multiple = with(insts, BinaryOp::Multiply, quotient, divisor);
+    insts.push(Inst::Binary(BinaryOp::Subtract, dividend, multiple))
 }

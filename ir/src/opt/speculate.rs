@@ -6,7 +6,9 @@
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use rcc_runtime::abi::{Service, Type};
 use rcc_runtime::num::Num;
-use rcc_runtime::num::service::{ABS, ADD, DIVIDE, MULTIPLY, NEGATE, SIGNUM, SUBTRACT, TO_WORD, TRUNCATE};
+use rcc_runtime::num::service::{
+    ABS, ADD, DIVIDE, DIVIDE_BY_RECIPROCAL, MULTIPLY, NEGATE, SIGNUM, SUBTRACT, TO_WORD, TRUNCATE,
+};
 use smallvec::SmallVec;
 
 use super::clone::HotCopy;
@@ -36,10 +38,9 @@ pub(super) fn speculate(program: &mut Program, copy: &mut HotCopy, guesses: &Gue
 
     let (general, entry) = copy.entries[0];
     for (slot, var) in region.members(region.live_in(program)[0]) {
-        let is_whole = program.vars[var].ty == Type::Num && fractional[0] >> slot & 1 == 0;
-        let bounds =
-            guesses.constant_at(var, general).map(Bounds::exactly).or(is_whole.then_some(Bounds::WHOLE));
-        bounds.into_iter().for_each(|bounds| guard_variable(program, entry, var, bounds, general));
+        if program.vars[var].ty == Type::Num && fractional[0] >> slot & 1 == 0 {
+            guard_variable(program, entry, var, Bounds::WHOLE, general);
+        }
     }
 }
 
@@ -97,7 +98,7 @@ struct Rewriter<'a> {
 impl Rewriter<'_> {
     fn run(mut self) -> BlockData {
         for (id, inst) in &self.old.insts {
-            self.renamed[id] = self.rewrite(id, inst).unwrap_or_else(|| self.keep(inst));
+            self.renamed[id] = self.rewrite(id, inst).unwrap_or_else(|| self.keep(id, inst));
             if inst.has_effect() && !self.is_repeatable(id) {
                 self.exit = None;
             }
@@ -226,17 +227,24 @@ impl Rewriter<'_> {
         self.guard(is_safe, Bounds::at_least(1));
     }
 
-    /// Copies an instruction. A whole constant that meets a fraction is converted here, once.
-    fn keep(&mut self, inst: &Inst) -> InstId {
+    /// Copies an instruction. A constant that meets a fraction is prepared here, once.
+    fn keep(&mut self, id: InstId, inst: &Inst) -> InstId {
         let is_arithmetic = matches!(inst, Inst::Call(service, ..) if [&ADD, &SUBTRACT, &MULTIPLY, &DIVIDE].contains(service));
-        let meets_fraction = is_arithmetic && inst.operands().iter().any(|&operand| self.fractions[operand]);
-        let inst = inst.renamed(|operand| match self.old.constant(operand).filter(|_| meets_fraction) {
-            Some(word) => {
-                self.new.push(Inst::Const(Type::Num, Num::from_bits(word).to_decimal_form().to_bits()))
-            }
+        let constant = |operand| {
+            self.old.constant(operand).filter(|_| is_arithmetic && self.fractions[id]).map(Num::from_bits)
+        };
+        let mut new = inst.renamed(|operand| match constant(operand) {
+            Some(number) => self.new.push(Inst::Const(Type::Num, number.to_decimal_form().to_bits())),
             None => self.renamed[operand],
         });
-        self.new.push(inst)
+        if let Inst::Call(service, arguments, _) = &mut new
+            && **service == DIVIDE
+            && let Some(divisor) = constant(inst.operands()[1]).filter(|divisor| !divisor.is_zero())
+        {
+            *service = &DIVIDE_BY_RECIPROCAL;
+            arguments.push(self.new.push(Inst::Const(Type::Int, divisor.reciprocal())));
+        }
+        self.new.push(new)
     }
 
     /// The value of a number of the old block that seems whole.

@@ -3,7 +3,7 @@
 
 use std::hint::select_unpredictable as select;
 
-use super::{MANTISSA_LIMIT, MIN_MANTISSA, Num, POWERS_OF_TEN, Parts, normalise};
+use super::{MANTISSA_LIMIT, MIN_MANTISSA, Num, POWERS_OF_TEN, normalise};
 use crate::abi::{Fallible, Fault, Returned, Type};
 
 /// A number or a fault, already in the word that a service returns.
@@ -162,7 +162,8 @@ fn multiply_decimals(a: i64, b: i64) -> Answer {
     let quadrupled = doubled(a) * doubled(b);
     // The ROM rounds a 16-digit product, and cuts a 15-digit one.
     let rounded = ONE_EXPONENT as u64 + (quadrupled + 2 * MANTISSA_LIMIT) / (4 * MANTISSA_LIMIT) * 2;
-    let digits = select(quadrupled >= 4 * MIN_MANTISSA * MANTISSA_LIMIT, rounded, quadrupled / (4 * MIN_MANTISSA) * 2);
+    let digits =
+        select(quadrupled >= 4 * MIN_MANTISSA * MANTISSA_LIMIT, rounded, quadrupled / (4 * MIN_MANTISSA) * 2);
     let exponents = (a >> 32) + (b >> 32);
     let product = (exponents - 129) * ONE_EXPONENT + ((a ^ b) & 1) + digits as i64;
     if (130..=383).contains(&exponents) { Answer(product) } else { product_at_the_edge(product, exponents) }
@@ -183,7 +184,22 @@ fn product_at_the_edge(product: i64, exponents: i64) -> Answer {
 
 #[inline(always)]
 pub(super) fn divide(a: Num, b: Num) -> Answer {
-    if are_decimal(a, b) { divide_decimals(a.0, b.0) } else { divide_mixed(a, b) }
+    if are_decimal(a, b) { divide_decimals(a.0, b.0, u64::checked_div) } else { divide_mixed(a, b) }
+}
+
+impl Num {
+    /// `⌈2^87 / mantissa⌉`, which is precise enough to divide any other mantissa exactly.
+    pub fn reciprocal(self) -> i64 {
+        (1u128 << 88).div_ceil(doubled(self.to_decimal_form().0).max(1).into()) as i64
+    }
+}
+
+/// The same digits as [`divide`], without a division, for a divisor in the decimal form.
+#[inline(always)]
+pub(super) fn divide_by_reciprocal(a: Num, b: Num, reciprocal: i64) -> Answer {
+    let by_product =
+        |dividend, _| Some(((u128::from(dividend) * u128::from(reciprocal as u64)) >> 88) as u64);
+    if a.is_zero() { Answer(0) } else { divide_decimals(a.to_decimal_form().0, b.0, by_product) }
 }
 
 #[inline(never)]
@@ -192,17 +208,27 @@ fn divide_mixed(a: Num, b: Num) -> Answer {
         (_, Some(0)) => Err(Fault::DIVIDE_BY_ZERO).into(),
         (Some(0), _) => Answer(0),
         (Some(a), Some(b)) if a.wrapping_rem(b) == 0 => Answer(a.wrapping_div(b)),
-        _ => divide_decimals(a.to_decimal_form().0, b.to_decimal_form().0),
+        _ => divide_decimals(a.to_decimal_form().0, b.to_decimal_form().0, u64::checked_div),
     }
 }
 
 #[inline(always)]
-fn divide_decimals(a: i64, b: i64) -> Answer {
+fn divide_decimals(a: i64, b: i64, divide: impl Fn(u64, u64) -> Option<u64>) -> Answer {
     let (dividend, divisor) = (doubled(a), doubled(b));
     let is_long = dividend >= divisor;
-    let scaled = dividend * select(is_long, MIN_MANTISSA, MANTISSA_LIMIT);
-    let mantissa = (scaled + divisor / 2).checked_div(divisor).unwrap_or(0);
-    let exponent = ((a >> 32) - (b >> 32) + 128) as i32;
-    let quotient = Parts { negative: (a ^ b) & 1 == 1, exponent: exponent + i32::from(is_long), mantissa };
-    if exponent < 1 { Err(Fault::UNDERFLOW) } else { quotient.checked() }.into()
+    let scaled = select(is_long, dividend * MIN_MANTISSA, dividend * MANTISSA_LIMIT);
+    let mantissa = divide(scaled + divisor / 2, divisor).unwrap_or(0);
+    let exponent = (a >> 32) - (b >> 32) + 128;
+    let quotient = (exponent + i64::from(is_long)) * ONE_EXPONENT + ((a ^ b) & 1) + 2 * mantissa as i64;
+    if (1..255).contains(&exponent) { Answer(quotient) } else { quotient_at_the_edge(quotient, exponent) }
+}
+
+#[cold]
+#[inline(never)]
+fn quotient_at_the_edge(quotient: i64, exponent: i64) -> Answer {
+    match quotient {
+        _ if exponent < 1 => Err(Fault::UNDERFLOW).into(),
+        Num::MAX_BITS.. => Err(Fault::OVERFLOW).into(),
+        _ => Answer(quotient),
+    }
 }

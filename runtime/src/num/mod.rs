@@ -9,6 +9,8 @@ mod functions;
 mod literal;
 pub mod service;
 mod stored;
+#[cfg(test)]
+mod tests;
 
 use std::cmp::Ordering;
 use std::fmt;
@@ -145,7 +147,11 @@ impl Num {
             let (mantissa, missing) = normalise(self.0.unsigned_abs());
             Parts { negative: self.0 < 0, exponent: UNITS - missing as i32, mantissa }
         } else {
-            Parts { negative: self.0 & 1 == 1, exponent: (self.0 >> 32) as i32, mantissa: u64::from(self.0 as u32 >> 1) }
+            Parts {
+                negative: self.0 & 1 == 1,
+                exponent: (self.0 >> 32) as i32,
+                mantissa: u64::from(self.0 as u32 >> 1),
+            }
         }
     }
 
@@ -235,7 +241,11 @@ impl From<u16> for Num {
 impl Ord for Num {
     #[inline]
     fn cmp(&self, other: &Num) -> Ordering {
-        if self.is_whole() && other.is_whole() { self.0.cmp(&other.0) } else { self.rank().cmp(&other.rank()) }
+        if self.is_whole() && other.is_whole() {
+            self.0.cmp(&other.0)
+        } else {
+            self.rank().cmp(&other.rank())
+        }
     }
 }
 

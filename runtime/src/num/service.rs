@@ -10,6 +10,7 @@ services! {
     pure SUBTRACT = arithmetic::subtract(a: Num, b: Num) -> Answer;
     pure MULTIPLY = arithmetic::multiply(a: Num, b: Num) -> Answer;
     pure DIVIDE = arithmetic::divide(a: Num, b: Num) -> Answer;
+    pure DIVIDE_BY_RECIPROCAL = arithmetic::divide_by_reciprocal(a: Num, b: Num, reciprocal: i64) -> Answer;
     pure POWER = Num::power(base: Num, exponent: Num) -> Fallible<Num>;
     pure NEGATE = Num::negate(x: Num) -> Num;
     pure ABS = Num::abs(x: Num) -> Num;

@@ -25,11 +25,8 @@ impl Num {
             return Num::ZERO;
         }
         let (mantissa, missing) = normalise(mantissa);
-        let parts = Parts {
-            negative: bytes[4] & 1 == 1,
-            exponent: i32::from(bytes[5]) - missing as i32,
-            mantissa,
-        };
+        let parts =
+            Parts { negative: bytes[4] & 1 == 1, exponent: i32::from(bytes[5]) - missing as i32, mantissa };
         parts.checked().map_or(Num::ZERO, Num::to_simplest_form)
     }
 }

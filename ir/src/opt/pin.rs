@@ -1,0 +1,38 @@
+//! Turns the variables that a program sets once, at its start, into constants within a hot copy.
+
+use cranelift_entity::EntitySet;
+
+use super::clone::HotCopy;
+use super::entries::guard_variable;
+use super::simplify;
+use crate::analysis::guess::Guesses;
+use crate::{Bounds, Inst, Program};
+
+pub(super) fn pin_constants(program: &mut Program, copy: &mut HotCopy, guesses: &Guesses) {
+    let (general, entry) = copy.entries[0];
+    let mut stored = EntitySet::new();
+    for inst in copy.blocks.iter().flat_map(|&block| program.blocks[block].insts.values()) {
+        if let Inst::Store(var, _) = *inst {
+            stored.insert(var);
+        }
+    }
+    for &block in &copy.blocks {
+        let pinned_before = copy.pinned.len();
+        for inst in program.blocks[block].insts.values_mut() {
+            if let Inst::Load(var) = *inst
+                && let Some(word) = guesses.constant_at(var, general).filter(|_| !stored.contains(var))
+            {
+                *inst = Inst::Const(program.vars[var].ty, word);
+                copy.pinned.push((var, word));
+            }
+        }
+        if copy.pinned.len() > pinned_before {
+            simplify::fold(program, block);
+        }
+    }
+    copy.pinned.sort_unstable();
+    copy.pinned.dedup();
+    copy.pinned
+        .iter()
+        .for_each(|&(var, word)| guard_variable(program, entry, var, Bounds::exactly(word), general));
+}
