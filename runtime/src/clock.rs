@@ -2,6 +2,7 @@
 
 use std::time::Instant;
 
+use crate::progress::Progress;
 use crate::time::Time;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -32,16 +33,29 @@ pub(crate) struct Clock {
     granted_at: Time,
     /// How many statements the program lately ran in a [`SLICE`].
     slice_statements: u64,
+    progress: Progress,
 }
 
 impl Clock {
     pub(crate) fn new(kind: ClockKind, statement_time: Time) -> Clock {
-        let started = Instant::now();
-        Clock { kind, statement_time, started, granted: 0, granted_at: Time::ZERO, slice_statements: 64 }
+        let (started, progress) = (Instant::now(), Progress::new(kind == ClockKind::Virtual));
+        Clock {
+            kind,
+            statement_time,
+            started,
+            granted: 0,
+            granted_at: Time::ZERO,
+            slice_statements: 64,
+            progress,
+        }
     }
 
     pub(crate) fn wall(&self) -> Time {
         self.started.elapsed().into()
+    }
+
+    pub(crate) fn show_progress(&mut self, now: Time, end: Time) {
+        self.progress.update(|| self.started.elapsed().into(), now, end);
     }
 
     /// The controller time after the statements that brought the budget down to `remaining`.

@@ -59,5 +59,6 @@ impl From<Status> for ExitCode {
 
 /// Writes a line on standard error. Unlike `eprintln!`, a closed stream does not stop the plant.
 pub fn say(message: impl fmt::Display) {
+    crate::progress::erase();
     let _ = io::stderr().write_all(format!("{message}\n").as_bytes());
 }

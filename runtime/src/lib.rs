@@ -18,6 +18,7 @@ pub mod io_map;
 mod manifest;
 pub mod num;
 mod options;
+mod progress;
 mod scheduler;
 mod serial;
 mod session;

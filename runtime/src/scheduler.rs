@@ -128,7 +128,11 @@ pub(crate) fn retain_durably(controller: &mut dyn Controller) -> Fallible<()> {
 
 /// The chores that go by wall time. Call only between statements, or from a wait.
 pub(crate) fn housekeep(controller: &mut dyn Controller) {
-    if controller.board().tend() {
+    let board = controller.board();
+    if !board.is_attached() {
+        board.clock.show_progress(board.now(), board.deadline);
+    }
+    if board.tend() {
         let sections = controller.retained();
         controller.board().store.save_in_background(sections);
     }

@@ -8,8 +8,8 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::Errno;
 use rustix::termios::{self, LocalModes, OptionalActions, SpecialCodeIndex, Termios};
 
-use crate::Error;
 use crate::inbox::Message;
+use crate::{Error, progress};
 
 const CHUNK: usize = 4096;
 const OUTPUT_BUFFER: usize = 64 << 10;
@@ -65,6 +65,7 @@ impl Stdio {
 
     fn write_through(&mut self) {
         if !self.output.is_empty() {
+            progress::make_way_for(&self.output);
             let mut stdout = io::stdout().lock();
             self.failure =
                 stdout.write_all(&self.output).and_then(|()| stdout.flush()).err().or(self.failure.take());

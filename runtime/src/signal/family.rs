@@ -158,6 +158,11 @@ impl Signal {
         self.indices[0]
     }
 
+    /// The order in which traces list signals.
+    pub(crate) fn rank(self) -> (&'static str, [u16; 3]) {
+        (self.family.pattern, self.indices)
+    }
+
     pub(crate) fn initial(self) -> Value {
         match (self.family.shape, (self.family.initial)(self)) {
             (Shape::Text, _) | (_, None) => Value::Text(Vec::new()),

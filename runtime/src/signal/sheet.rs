@@ -2,6 +2,8 @@
 
 use std::path::Path;
 
+use rustc_hash::FxHashSet;
+
 use super::{Family, Shape, Signal, Value};
 use crate::time::Time;
 use crate::{Error, text};
@@ -24,6 +26,13 @@ pub(crate) fn read_inputs(path: &Path, families: &[&'static Family]) -> Result<V
         let cause = "only an expectation can have the time `end`; give an input a time in seconds";
         return Err(Error::new(format!("{}, row {}: {cause}", path.display(), row.line)));
     }
+    // Where the program drives a signal too, a trace has the plant's part apart, as `in.NAME`.
+    let named: FxHashSet<Signal> = rows.iter().map(|row| row.signal).collect();
+    let superseded: FxHashSet<Signal> = named
+        .iter()
+        .filter_map(|signal| find_signal(signal.to_string().strip_prefix("in.")?, families).ok())
+        .collect();
+    rows.retain(|row| !superseded.contains(&row.signal));
     // A trace begins each event signal with a row that says that nothing has happened yet.
     rows.retain(|row| !(row.signal.family.is_event && row.value == row.signal.initial()));
     Ok(rows)

@@ -18,9 +18,12 @@ static PORT: Family = Family::either("port1", Shape::BYTE).starting_at(|_| Some(
 static ITR: Family = Family::input("itr.1", Shape::BIT).starting_at(|_| Some(1.0));
 static PWM: Family = Family::output("pwm", Shape::BIT);
 static XBY: Family = Family::either("xby.0-65535", Shape::BYTE);
+// The plant's part in the two signals that the program drives too, which a replay needs apart.
+static PORT_DRIVE: Family = Family::input("in.port1", Shape::BYTE).starting_at(|_| Some(255.0));
+static XBY_DRIVE: Family = Family::input("in.xby.0-65535", Shape::BYTE).event().starting_at(|_| None);
 
 pub(crate) static MODEL: Model = Model {
-    signals: &[&PORT, &ITR, &PWM, &XBY, &COM, &TX],
+    signals: &[&PORT, &ITR, &PWM, &XBY, &PORT_DRIVE, &XBY_DRIVE, &COM, &TX],
     serial_lines: 2,
     statement_time: STATEMENT_TIME,
     default_clock: ClockKind::Real,
@@ -82,24 +85,37 @@ impl Basic {
         self.board.signals.update(PORT.only(), self.intel.port_drive);
     }
 
-    pub(super) fn on_intel_input(&mut self, signal: Signal, mut value: Value) {
-        let byte = value.number() as u8;
-        if signal.is(&PORT) {
+    pub(super) fn on_intel_input(&mut self, signal: Signal, value: Value) {
+        let (byte, signals) = (value.number() as u8, &mut self.board.signals);
+        if signal.is(&PORT) || signal.is(&PORT_DRIVE) {
             self.intel.port_drive = byte;
-            value = (byte & self.intel.port_latch).into();
-        } else if signal.is(&XBY) {
+            self.show_port();
+        } else if signal.is(&XBY) || signal.is(&XBY_DRIVE) {
             self.board.ram.set(signal.index().into(), byte);
-        } else if byte == 0 && self.board.signals.number(signal) != 0.0 {
-            self.interrupts.raise(Source::external(1));
+            signals.set(XBY_DRIVE.at(signal.index()), byte);
+            signals.set(XBY.at(signal.index()), byte);
+        } else {
+            if byte == 0 && signals.number(signal) != 0.0 {
+                self.interrupts.raise(Source::external(1));
+            }
+            signals.set(signal, value);
         }
-        self.board.signals.set(signal, value);
     }
 
     /// Shows an address above MTOP as a signal.
     pub(super) fn mirror_port(&mut self, address: u16) {
         if address > self.mtop() && self.board.signals.is_observed() {
+            self.board.signals.touch(XBY_DRIVE.at(address));
             self.board.signals.set(XBY.at(address), self.board.ram.get(address.into()));
         }
+    }
+
+    /// Gives the levels of the pins.
+    fn show_port(&mut self) -> u8 {
+        let pins = self.intel.port_latch & self.intel.port_drive;
+        self.board.signals.set(PORT_DRIVE.only(), self.intel.port_drive);
+        self.board.signals.set(PORT.only(), pins);
+        pins
     }
 
     /// ONTIME is a level, not an edge: it holds for as long as TIME is at or past the setting.
@@ -156,12 +172,12 @@ impl Basic {
     }
 
     fn port(&mut self) -> u8 {
-        self.board.signals.number(PORT.only()) as u8
+        self.show_port()
     }
 
     fn set_port(&mut self, byte: u8) {
         self.intel.port_latch = byte;
-        self.board.signals.set(PORT.only(), byte & self.intel.port_drive);
+        self.show_port();
     }
 
     fn crystal(&mut self) -> Num {

@@ -18,7 +18,7 @@ struct CsvTrace {
     writer: csv::Writer<File>,
     names: Vec<String>,
     /// The rows for time 0. Signals come to light as the run goes, so these go in at its end.
-    opening: Vec<(usize, Value)>,
+    opening: Vec<Option<(Signal, Value)>>,
     cell: String,
 }
 
@@ -36,7 +36,7 @@ pub(super) fn open(path: &Path) -> Result<Box<dyn Trace>, Error> {
 
 impl Trace for CsvTrace {
     fn declare(&mut self, signal: Signal, initial: &Value) -> Result<(), Error> {
-        self.opening.push((self.names.len(), initial.clone()));
+        self.opening.push(Some((signal, initial.clone())));
         self.names.push(signal.to_string());
         Ok(())
     }
@@ -44,7 +44,7 @@ impl Trace for CsvTrace {
     fn change(&mut self, time: Time, signal: usize, value: &Value) -> Result<(), Error> {
         if time == Time::ZERO {
             // The first change at time 0 is the signal's real starting value.
-            self.opening.retain(|(opened, _)| *opened != signal);
+            self.opening[signal] = None;
         }
         let written = write_row(&mut self.writer, &mut self.cell, time, &self.names[signal], value);
         written.map_err(|cause| Error::file("write", &self.path, cause))
@@ -56,15 +56,17 @@ impl Trace for CsvTrace {
 
     fn finish(mut self: Box<Self>, _: Time) -> Result<(), Error> {
         self.flush()?;
+        // Sorted, because a replay meets the signals in another order.
+        let mut opening: Vec<_> = self.opening.drain(..).flatten().collect();
+        opening.sort_by_key(|(signal, _)| signal.rank());
         // A pipe or a device cannot be rewritten, so its opening rows come last.
         if !self.path.is_file() {
-            let CsvTrace { writer, names, opening, .. } = &mut *self;
-            return write_opening(writer, names, opening)
+            return write_opening(&mut self.writer, &opening)
                 .map_err(|cause| Error::file("write", &self.path, cause));
         }
         replace_file(&self.path, |output| {
             output.write_all(HEADER)?;
-            write_opening(&mut csv::Writer::from_writer(&mut *output), &self.names, &self.opening)?;
+            write_opening(&mut csv::Writer::from_writer(&mut *output), &opening)?;
             let mut changes = File::open(&self.path)?;
             changes.seek(SeekFrom::Start(HEADER.len() as u64))?;
             io::copy(&mut Read::by_ref(&mut changes), output).map(drop)
@@ -72,13 +74,9 @@ impl Trace for CsvTrace {
     }
 }
 
-fn write_opening(
-    writer: &mut csv::Writer<impl Write>,
-    names: &[String],
-    rows: &[(usize, Value)],
-) -> io::Result<()> {
+fn write_opening(writer: &mut csv::Writer<impl Write>, rows: &[(Signal, Value)]) -> io::Result<()> {
     for (signal, value) in rows {
-        write_row(writer, &mut String::new(), Time::ZERO, &names[*signal], value)?;
+        write_row(writer, &mut String::new(), Time::ZERO, &signal.to_string(), value)?;
     }
     writer.flush()
 }

@@ -1,6 +1,8 @@
 //! `--trace`: records every change of every signal. Traces stream, so memory stays flat.
 
+mod chart;
 mod csv;
+mod vcd;
 
 use std::path::Path;
 
@@ -45,6 +47,8 @@ pub(crate) fn open_traces(options: &RunOptions) -> Result<Vec<Box<dyn Trace>>, E
 fn opener_for(path: &Path) -> Result<Opener, Error> {
     match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
         Some("csv") => Ok(csv::open),
-        _ => Err(Error::file("write the trace", path, "its name must end in .csv")),
+        Some("vcd") => Ok(vcd::open),
+        Some("svg") => Ok(chart::open),
+        _ => Err(Error::file("write the trace", path, "its name must end in .csv, .vcd or .svg")),
     }
 }
