@@ -12,6 +12,8 @@ use super::builtin::{Handler, Role};
 
 /// A tangle that gives a statement more possible frames than this, on average, is left to run time.
 const FRAMES_PER_STATEMENT: usize = 24;
+/// How many frames are looked at for recursion. Missing one costs only speed.
+const RECURSION_SEARCH: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Frame {
@@ -109,6 +111,26 @@ impl Flow {
     /// The statements that can push a frame.
     pub(crate) fn pushers(&self, frame: Frame) -> &[StatementId] {
         self.frames.get(&frame).map_or(&[], |facts| &facts.pushers)
+    }
+
+    /// Whether a frame can lie a short way beneath itself, as that of a recursive subroutine does.
+    pub(super) fn is_recursive(&self, frame: Frame) -> bool {
+        let (mut found, mut next) = (vec![frame], 0);
+        while let Some(above) = found.get(next).filter(|_| next < RECURSION_SEARCH) {
+            let beneath = self.frames.get(above).map_or(&[][..], |facts| &facts.beneath);
+            if beneath.contains(&frame) {
+                return true;
+            }
+            let new: Vec<Frame> = beneath
+                .iter()
+                .copied()
+                .take(RECURSION_SEARCH)
+                .filter(|below| !found.contains(below))
+                .collect();
+            found.extend(new);
+            next += 1;
+        }
+        false
     }
 
     /// The frames that are sure never to be on the stack twice: no cycle and no interrupt lies

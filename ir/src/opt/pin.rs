@@ -17,7 +17,6 @@ pub(super) fn pin_constants(program: &mut Program, copy: &mut HotCopy, guesses: 
         }
     }
     for &block in &copy.blocks {
-        let pinned_before = copy.pinned.len();
         for inst in program.blocks[block].insts.values_mut() {
             if let Inst::Load(var) = *inst
                 && let Some(word) = guesses.constant_at(var, general).filter(|_| !stored.contains(var))
@@ -26,9 +25,7 @@ pub(super) fn pin_constants(program: &mut Program, copy: &mut HotCopy, guesses: 
                 copy.pinned.push((var, word));
             }
         }
-        if copy.pinned.len() > pinned_before {
-            simplify::fold(program, block);
-        }
+        simplify::simplify(program, block);
     }
     copy.pinned.sort_unstable();
     copy.pinned.dedup();

@@ -5,10 +5,10 @@
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use rcc_runtime::abi::{Service, Type};
-use rcc_runtime::num::Num;
 use rcc_runtime::num::service::{
     ABS, ADD, DIVIDE, DIVIDE_BY_RECIPROCAL, MULTIPLY, NEGATE, SIGNUM, SUBTRACT, TO_WORD, TRUNCATE,
 };
+use rcc_runtime::num::{Divisor, Num};
 use smallvec::SmallVec;
 
 use super::clone::HotCopy;
@@ -17,7 +17,7 @@ use crate::analysis::guess::Guesses;
 use crate::analysis::region::{RegionGraph, VarSet};
 use crate::{BinaryOp, Block, BlockData, Bounds, Condition, Inst, InstId, Program, UnaryOp, Var};
 
-/// Below this, the ROM never rounds a quotient of whole numbers up to the next whole number.
+/// Below this, the ROM never rounds an inexact quotient of whole numbers to a whole number.
 const SAFE_DIVIDEND: i64 = 20_000_000;
 
 pub(super) fn speculate(program: &mut Program, copy: &mut HotCopy, guesses: &Guesses) {
@@ -32,6 +32,7 @@ pub(super) fn speculate(program: &mut Program, copy: &mut HotCopy, guesses: &Gue
             exit: Some(copy.origins[&block].block),
             new: PrimaryMap::with_capacity(2 * old.insts.len()),
             renamed: SecondaryMap::with_default(InstId::from_u32(0)),
+            remainders: SecondaryMap::new(),
         };
         program.blocks[block] = rewriter.run();
     }
@@ -84,6 +85,17 @@ fn fractional_vars(program: &Program, region: &RegionGraph, guesses: &Guesses) -
     sets
 }
 
+/// What becomes of a quotient of whole numbers.
+enum Fate {
+    Kept,
+    /// `INT(A/B)`
+    Cut,
+    /// It is a subscript, or an operand of logic.
+    Word,
+    /// `A/B=INT(A/B)`
+    Tested,
+}
+
 /// Rewrites one block. It guards freely, and leaves the needless guards to the interval analysis.
 struct Rewriter<'a> {
     old: &'a BlockData,
@@ -93,6 +105,8 @@ struct Rewriter<'a> {
     exit: Option<Block>,
     new: PrimaryMap<InstId, Inst>,
     renamed: SecondaryMap<InstId, InstId>,
+    /// For each quotient that is only tested for being whole, the remainder that decides it.
+    remainders: SecondaryMap<InstId, Option<InstId>>,
 }
 
 impl Rewriter<'_> {
@@ -129,6 +143,11 @@ impl Rewriter<'_> {
             Inst::Store(var, value) if self.is_whole(value) => {
                 self.integer(value);
                 Some(self.new.push(Inst::Store(var, self.renamed[value])))
+            }
+            Inst::Compare(condition, a, b)
+                if let Some(remainder) = self.remainders[a].or(self.remainders[b]) =>
+            {
+                Some(self.compare(condition, remainder, 0))
             }
             Inst::Compare(condition, a, b) if self.is_whole(a) && self.is_whole(b) => {
                 let compare = Inst::Compare(condition, self.integer(a), self.integer(b));
@@ -177,29 +196,48 @@ impl Rewriter<'_> {
 
     /// Divides as integers, if the quotient is about to lose its fraction or seems to have none.
     fn quotient(&mut self, id: InstId, dividend: InstId, divisor: InstId) -> Option<InstId> {
-        let users: SmallVec<[&Inst; 2]> =
-            self.old.insts.values().filter(|inst| inst.operands().contains(&id)).collect();
-        let cut_by = |cutter: &Service| matches!(users[..], [Inst::Call(service, ..)] if *service == cutter);
+        let fate = self.fate_of(id)?;
         let known_divisor = self.old.constant(divisor);
-        if known_divisor.is_some_and(|divisor| divisor < 1)
-            || (self.fractions[id] && !cut_by(&TRUNCATE) && !cut_by(&TO_WORD))
-        {
+        if known_divisor.is_some_and(|divisor| divisor < 1) {
             return None;
         }
         let (a, b) = (self.integer(dividend), self.integer(divisor));
         self.guard(b, Bounds::at_least(1));
         let remainder = self.binary(BinaryOp::Remainder, a, b);
-        if cut_by(&TO_WORD) {
-            // Even a negative fraction is no word.
-            self.guard(a, Bounds::at_least(0));
-        }
-        if cut_by(&TRUNCATE) || cut_by(&TO_WORD) {
-            self.guard_against_rounding(a, b, remainder, known_divisor);
-        } else {
-            self.guard(remainder, Bounds::exactly(0));
+        match fate {
+            Fate::Kept => _ = self.guard(remainder, Bounds::exactly(0)),
+            Fate::Cut => self.guard_against_rounding(a, b, remainder, known_divisor),
+            Fate::Word => {
+                // Even a negative fraction is no word.
+                self.guard(a, Bounds::at_least(0));
+                self.guard_against_rounding(a, b, remainder, known_divisor);
+            }
+            Fate::Tested => {
+                self.guard(a, Bounds::new(1 - SAFE_DIVIDEND, SAFE_DIVIDEND - 1));
+                self.remainders[id] = Some(remainder);
+            }
         }
         self.fractions[id] = false;
         Some(self.binary(BinaryOp::Divide, a, b))
+    }
+
+    /// Gives nothing if the quotient's fraction is needed.
+    fn fate_of(&self, quotient: InstId) -> Option<Fate> {
+        let users: SmallVec<[_; 2]> =
+            self.old.insts.iter().filter(|(_, inst)| inst.operands().contains(&quotient)).collect();
+        // Each user must be rewritten too, which an effect before it would prevent.
+        let is_guardable = |user: InstId| {
+            !self.old.insts.iter().any(|(id, inst)| quotient < id && id < user && inst.has_effect())
+        };
+        match users[..] {
+            [(_, Inst::Call(service, ..))] if **service == TRUNCATE => Some(Fate::Cut),
+            [(_, Inst::Call(service, ..))] if **service == TO_WORD => Some(Fate::Word),
+            [
+                (cut, Inst::Call(service, ..)),
+                (test, &Inst::Compare(Condition::Equal | Condition::NotEqual, a, b)),
+            ] if **service == TRUNCATE && (a == cut || b == cut) && is_guardable(test) => Some(Fate::Tested),
+            _ => (!self.fractions[quotient]).then_some(Fate::Kept),
+        }
     }
 
     /// The ROM rounds a quotient to eight digits before it is cut. That reaches the next whole
@@ -242,7 +280,9 @@ impl Rewriter<'_> {
             && let Some(divisor) = constant(inst.operands()[1]).filter(|divisor| !divisor.is_zero())
         {
             *service = &DIVIDE_BY_RECIPROCAL;
-            arguments.push(self.new.push(Inst::Const(Type::Int, divisor.reciprocal())));
+            arguments.push(
+                self.new.push(Inst::Const(Type::Int, Divisor::new(divisor.to_decimal_form()).reciprocal)),
+            );
         }
         self.new.push(new)
     }

@@ -47,14 +47,19 @@ impl Num {
     pub fn divide(self, other: Num) -> Fallible<Num> {
         Fault::check(divide(self, other).0).map(Num)
     }
+
+    #[inline]
+    pub(super) fn divide_by(self, divisor: Divisor) -> Fallible<Num> {
+        Fault::check(divide_by_reciprocal(self, divisor.value, divisor.reciprocal).0).map(Num)
+    }
 }
 
 const ONE_EXPONENT: i64 = 1 << 32;
 
 /// The mantissa of a decimal word, times two.
 #[inline(always)]
-fn doubled(word: i64) -> u64 {
-    u64::from(word as u32 & !1)
+const fn doubled(word: i64) -> u64 {
+    (word as u32 & !1) as u64
 }
 
 #[inline(always)]
@@ -187,10 +192,18 @@ pub(super) fn divide(a: Num, b: Num) -> Answer {
     if are_decimal(a, b) { divide_decimals(a.0, b.0, u64::checked_div) } else { divide_mixed(a, b) }
 }
 
-impl Num {
+/// A constant in the decimal form, ready to be divided by without a division.
+#[derive(Clone, Copy)]
+pub struct Divisor {
+    pub(super) value: Num,
     /// `⌈2^87 / mantissa⌉`, which is precise enough to divide any other mantissa exactly.
-    pub fn reciprocal(self) -> i64 {
-        (1u128 << 88).div_ceil(doubled(self.to_decimal_form().0).max(1).into()) as i64
+    pub reciprocal: i64,
+}
+
+impl Divisor {
+    /// The number must be in the decimal form.
+    pub const fn new(value: Num) -> Divisor {
+        Divisor { value, reciprocal: (1u128 << 88).div_ceil(doubled(value.0) as u128) as i64 }
     }
 }
 

@@ -1,6 +1,7 @@
 //! The ROM's functions. Every step is a ROM operation in the ROM's order, so nothing here may be
 //! reassociated.
 
+use super::arithmetic::Divisor;
 use super::{Num, Parts};
 use crate::abi::Fault;
 
@@ -9,7 +10,11 @@ const E: Num = Num::scientific(27182818, 0);
 const E_TO_THE_11: Num = Num::scientific(59874142, 4);
 const LN_10: Num = Num::scientific(23025851, 0);
 const ONE: Num = Num::scientific(10000000, 0);
-const TWO: Num = Num::scientific(20000000, 0);
+
+const HALVE: Divisor = Divisor::new(Num::scientific(20000000, 0));
+const HALF_TURN: Divisor = Divisor::new(Num::PI);
+const UNIT: Divisor = Divisor::new(ONE);
+const LARGEST_SEED: Divisor = Divisor::new(Num::scientific(65535000, 4));
 
 const SINE: [Num; 7] = [
     Num::scientific(16059044, -10),
@@ -55,7 +60,7 @@ impl Num {
         let parts = self.parts();
         let mut root = Parts { exponent: 128 + (parts.exponent - 128) / 2, ..parts }.pack();
         for _ in 0..ROOT_ROUNDS {
-            let next = parts.pack().divide(root)?.add(root)?.divide(TWO)?;
+            let next = parts.pack().divide(root)?.add(root)?.divide_by(HALVE)?;
             if next == root {
                 break;
             }
@@ -65,7 +70,7 @@ impl Num {
     }
 
     pub fn sin(self) -> Result<Num, Fault> {
-        let (half_turns, mut angle) = self.split(Num::PI)?;
+        let (half_turns, mut angle) = self.split(HALF_TURN)?;
         if angle >= HALF_PI {
             angle = angle.subtract(Num::PI)?.abs();
         }
@@ -119,7 +124,12 @@ impl Num {
         if fraction.is_zero() {
             return Ok(whole_power);
         }
-        let log = if self.is_zero() { self } else { self.log()? };
+        let log = match self {
+            _ if self.is_zero() => self,
+            // This is what the ROM's LOG gives, and saves EXP most of its time.
+            _ if self == E => ONE,
+            _ => self.log()?,
+        };
         let (power_of_e, rest) = E.whole_power(fraction.multiply(log)?)?;
         let (mut term, mut sum) = (ONE, ONE);
         for index in 1.. {
@@ -136,7 +146,7 @@ impl Num {
     /// Advances the 16-bit generator behind `RND`, and gives the new seed with its fraction.
     pub fn random(seed: u16) -> (u16, Num) {
         let seed = seed.wrapping_add((seed % 256) * 128).wrapping_add(3);
-        (seed, Num::from(seed).divide(Num(65535)).unwrap_or(Num::ZERO))
+        (seed, Num::from(seed).divide_by(LARGEST_SEED).unwrap_or(Num::ZERO))
     }
 
     /// `self` to the whole part of `exponent`, and the signed fraction that is left.
@@ -144,7 +154,7 @@ impl Num {
         let (count, fraction) = if exponent.is_whole() {
             (exponent.abs().to_word()?, Num::ZERO)
         } else {
-            exponent.split(Num::ONE)?
+            exponent.split(UNIT)?
         };
         if count > 255 {
             return Err(Fault::BAD_ARGUMENT);
@@ -158,14 +168,16 @@ impl Num {
     }
 
     /// How many whole periods the magnitude holds, and what is left.
-    fn split(self, period: Num) -> Result<(u16, Num), Fault> {
-        let periods = self.divide(period)?.abs();
-        Ok((periods.to_word()?, periods.subtract(periods.truncate())?.multiply(period)?))
+    fn split(self, period: Divisor) -> Result<(u16, Num), Fault> {
+        let periods = self.divide_by(period)?.abs();
+        Ok((periods.to_word()?, periods.subtract(periods.truncate())?.multiply(period.value)?))
     }
 
     fn odd_polynomial(self, coefficients: &[Num]) -> Result<Num, Fault> {
         let square = self.multiply(self)?;
-        let sum = coefficients.iter().try_fold(Num::ZERO, |sum, &next| sum.multiply(square)?.add(next))?;
+        let sum = coefficients[1..]
+            .iter()
+            .try_fold(coefficients[0], |sum, &next| sum.multiply(square)?.add(next))?;
         self.multiply(sum)
     }
 
@@ -181,4 +193,9 @@ impl Num {
     fn negate_if(self, condition: bool) -> Num {
         if condition { self.negate() } else { self }
     }
+}
+
+#[test]
+fn the_logarithm_of_e_is_exactly_one() {
+    assert_eq!(E.log(), Ok(ONE));
 }

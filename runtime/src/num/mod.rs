@@ -16,6 +16,7 @@ use std::cmp::Ordering;
 use std::fmt;
 use std::hint::select_unpredictable;
 
+pub use arithmetic::Divisor;
 pub use format::Format;
 pub use literal::scan_constant;
 

@@ -1,6 +1,6 @@
 //! The tuned operations against the ROM's algorithms, written out as plainly as possible.
 
-use super::{Num, Parts};
+use super::{Divisor, Num, Parts};
 use crate::abi::{Fallible, Fault};
 
 const LIMIT: u64 = 100_000_000;
@@ -69,9 +69,7 @@ fn the_tuned_operations_follow_the_rom() {
         assert_eq!(a.subtract(b), plain_sum(a.parts(), b.negate().parts()), "{a} - {b}");
         assert_eq!(a.multiply(b), plain_product(a.parts(), b.parts()), "{a} * {b}");
         assert_eq!(a.divide(b), plain_quotient(a.parts(), b.parts()), "{a} / {b}");
-        let by_reciprocal =
-            super::service::DIVIDE_BY_RECIPROCAL.evaluate(&[a.0, b.to_decimal_form().0, b.reciprocal()]);
-        assert_eq!(by_reciprocal.map(|word| word.map(Num)), Some(a.divide(b)), "{a} / {b}");
+        assert_eq!(a.divide_by(Divisor::new(b.to_decimal_form())), a.divide(b), "{a} / {b}");
         assert_eq!(Some(a.cmp(&b)), a.to_f64().partial_cmp(&b.to_f64()), "{a} against {b}");
     }
 }

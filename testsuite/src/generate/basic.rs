@@ -76,7 +76,10 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     fn program(&mut self) {
-        self.line("DIM P(40)".into());
+        // U is set only here, so the optimiser takes it for a constant.
+        let (size, setting) =
+            (self.pick(&["40", "40", "40", "39+1"]), self.pick(&["8", "97", "1000", "1000", "2.5", "65537"]));
+        self.line(format!("DIM P({size}) : U={setting}"));
         let handlers = match self.is_intel {
             true => [format!("CLOCK1 : ONTIME 1,{TICK_HANDLER}"), format!("ONEX1 {INPUT_HANDLER}")],
             false => [
@@ -216,10 +219,14 @@ impl Writer<'_> {
                 self.word()
             ),
             10 if !self.is_intel => format!("AOT 0,{}.AND.4095", self.word()),
-            11 => format!("{variable}={variable}/{}", self.pick(&["2", "10", "C"])),
+            // Recursion, to a depth of three.
+            19 if (1..=SUBROUTINE_COUNT).contains(&self.callable) => {
+                format!("Z=Z+1 : IF Z.AND.3 THEN GOSUB {}", SUBROUTINES + 1000 * (self.callable - 1))
+            }
+            11 => format!("{variable}={variable}/{}", self.pick(&["2", "10", "C", "U", "1.7"])),
             12..=16 => {
                 let (modulus, factor) = (
-                    self.pick(&["7", "100", "256", "1000", "65536", "10007", "M"]),
+                    self.pick(&["7", "100", "256", "1000", "65536", "10007", "M", "U"]),
                     self.pick(&["3", "75", "1103", "N"]),
                 );
                 format!(
@@ -245,6 +252,10 @@ impl Writer<'_> {
             0 => format!("{} {} {}", relation(self), self.pick(&[".AND.", ".OR."]), relation(self)),
             1 => format!("{}.AND.{}", self.word(), self.rng.u8(1..9)),
             2 => self.pick(&VARIABLES).into(),
+            3 => {
+                let quotient = format!("{}/{}", self.expression(0), self.pick(&["2", "3", "7", "9999", "C"]));
+                format!("{quotient}{}INT({quotient})", self.pick(&["=", "<>"]))
+            }
             _ => relation(self),
         }
     }
@@ -269,7 +280,7 @@ impl Writer<'_> {
             5 | 6 => format!("({left})*{right}"),
             7 => format!(
                 "INT(({left})/{})",
-                self.pick(&["2", "3", "10", "256", "9999", "65536", "(ABS(C)+1)", "M"])
+                self.pick(&["2", "3", "10", "256", "9999", "65536", "(ABS(C)+1)", "M", "U"])
             ),
             8 => format!("({}{}{})", self.word(), self.pick(&[".AND.", ".OR.", ".XOR."]), self.word()),
             9 => format!("{}({left})", self.pick(&["ABS", "SGN", "INT", "-"])),

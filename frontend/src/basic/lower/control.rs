@@ -1,6 +1,6 @@
 //! Jumps, subroutines, and the entries of handlers.
 
-use rcc_ir::{Block, Value};
+use rcc_ir::{Block, Condition, Value};
 use rcc_runtime::basic::fault::{BAD_SYNTAX, INVALID_LINE};
 use rcc_runtime::basic::service::{INTERRUPTED_AT, LEAVE_INTERRUPT};
 
@@ -44,7 +44,12 @@ impl Lowerer<'_> {
         let Some(id) = self.program.resolve(target) else { return self.b.fault(INVALID_LINE) };
         let (subroutine, after) = (self.block_of(id), self.block_of(self.current + 1));
         self.push_linked_frame(FrameKind::Call, after);
-        self.b.enter(subroutine, after);
+        // Recursion cannot be inlined. As plain branches, its calls and returns form a loop.
+        if self.flow.is_recursive(Frame::Subroutine(id)) {
+            self.b.jump(subroutine)
+        } else {
+            self.b.enter(subroutine, after)
+        }
     }
 
     /// The index counts from 0.
@@ -80,20 +85,28 @@ impl Lowerer<'_> {
         self.find_frame(FrameKind::Call);
         let label = self.field(Field::Link);
         self.pop_frame(FrameKind::Call);
-        let subroutines = self
-            .flow
+        let flow = self.flow;
+        let subroutines = flow
             .tops(self.current)
             .unwrap_or_default()
             .iter()
+            .copied()
             .filter(|top| matches!(top, Frame::Subroutine(_)));
-        let callers: Vec<StatementId> =
-            subroutines.flat_map(|&top| self.flow.pushers(top)).copied().take(DIRECT_BRANCHES + 1).collect();
-        let likely: Vec<Block> = callers
-            .iter()
-            .filter(|_| callers.len() <= DIRECT_BRANCHES)
-            .map(|caller| self.block_of(caller + 1))
-            .collect();
+        let (recursive, plain): (Vec<Frame>, _) = subroutines.partition(|&top| flow.is_recursive(top));
+        for after in self.return_points(&recursive, 2 * DIRECT_BRANCHES) {
+            let expected = self.b.address(after);
+            let is_this = self.b.compare(Condition::Equal, label, expected);
+            self.b.jump_if(is_this, after);
+        }
+        let likely = self.return_points(&plain, DIRECT_BRANCHES);
         self.b.resume(label, &likely);
+    }
+
+    /// Where these subroutines return to, or nothing if there are more places than `most`.
+    fn return_points(&mut self, subroutines: &[Frame], most: usize) -> Vec<Block> {
+        let callers: Vec<StatementId> =
+            subroutines.iter().flat_map(|&top| self.flow.pushers(top)).copied().take(most + 1).collect();
+        callers.iter().filter(|_| callers.len() <= most).map(|caller| self.block_of(caller + 1)).collect()
     }
 
     pub(super) fn handler_label(&mut self, handler: Handler, start: Option<StatementId>) -> Value {
