@@ -7,7 +7,7 @@ mod sources;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
-use commands::{build, check, completions, explain, run};
+use commands::{build, check, completions, console, explain, run};
 
 /// A compiler for the languages of old industrial controllers.
 #[derive(Parser)]
@@ -23,6 +23,8 @@ enum Command {
     Build(build::Arguments),
     /// Compile a program in memory, and run it
     Run(Box<run::Arguments>),
+    /// Be the controller's own port
+    Console(Box<console::Arguments>),
     /// Find the faults in programs, without running them
     Check(check::Arguments),
     /// List the rules of `rcc check`, or explain one
@@ -39,6 +41,7 @@ fn main() -> ExitCode {
     let result = match CommandLine::parse().command {
         Command::Build(arguments) => build::build(&arguments),
         Command::Run(arguments) => run::run(&arguments),
+        Command::Console(arguments) => console::console(&arguments),
         Command::Check(arguments) => check::check(&arguments),
         Command::Explain(arguments) => explain::explain(&arguments),
         Command::Completions(arguments) => completions::completions(&arguments, CommandLine::command()),

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use rcc_frontend::{Diagnostic, Options, Source};
 use rcc_ir::Program;
 use rcc_runtime::files::is_same_file;
+use rcc_runtime::io_map::IoMap;
 use rcc_runtime::{Dialect, Error, say};
 
 use crate::report;
@@ -31,9 +32,9 @@ pub(crate) struct Sources {
 
 impl Sources {
     /// Gives nothing if a source has errors, which have then been reported.
-    pub(crate) fn compile(&self) -> Result<Option<Vec<Program>>, Error> {
-        let mut options = Options::default();
-        (options.dialect, options.lenient) = (self.dialect, self.lenient);
+    pub(crate) fn compile(&self, io: Option<&Path>) -> Result<Option<Vec<Program>>, Error> {
+        let mut options = options(self.dialect, io)?;
+        options.lenient = self.lenient;
         if self.files.len() > 1 {
             if self.files.len() > SLOTS || options.dialect.is_some_and(|dialect| dialect != Dialect::Rpbasic)
             {
@@ -54,13 +55,36 @@ impl Sources {
         Ok(programs.into_iter().collect())
     }
 
-    /// Refuses an output that would destroy a source.
-    pub(crate) fn protect_from(&self, output: &Path) -> Result<(), Error> {
-        if self.files.iter().any(|source| is_same_file(source, output)) {
-            return Err(Error::file("write", output, "it is the source; choose another name for the output"));
-        }
-        Ok(())
+    /// The source as a file of isel commands, or nothing if it has errors.
+    pub(crate) fn translate(&self) -> Result<Option<String>, Error> {
+        let [path] = &self.files[..] else {
+            return Err(Error::new("a stream holds one job; name one source"));
+        };
+        let source = read(path)?;
+        let translation = rcc_frontend::translate(&source, &options(self.dialect, None)?)?;
+        report(&source, &translation.diagnostics);
+        Ok(translation.stream.map(|stream| stream.to_file()))
     }
+
+    pub(crate) fn protect_from(&self, output: &Path) -> Result<(), Error> {
+        protect(&self.files, output)
+    }
+}
+
+/// Refuses an output that would destroy a source.
+pub(crate) fn protect(sources: &[PathBuf], output: &Path) -> Result<(), Error> {
+    if sources.iter().any(|source| is_same_file(source, output)) {
+        return Err(Error::file("write", output, "it is the source; choose another name for the output"));
+    }
+    Ok(())
+}
+
+/// What every command tells the front end. `io` is the file that `--io` names.
+pub(crate) fn options(dialect: Option<Dialect>, io: Option<&Path>) -> Result<Options, Error> {
+    let mut options = Options::default();
+    (options.dialect, options.io_map) = (dialect, IoMap::read(io)?);
+    options.read_included = Some(read);
+    Ok(options)
 }
 
 pub(crate) fn read(path: &Path) -> Result<Source, Error> {
@@ -72,7 +96,7 @@ pub(crate) fn read(path: &Path) -> Result<Source, Error> {
     Source::decode(&path.to_string_lossy(), &bytes)
 }
 
-fn report(source: &Source, diagnostics: &[Diagnostic]) {
+pub(crate) fn report(source: &Source, diagnostics: &[Diagnostic]) {
     let shown = report::gravest(diagnostics, report::MOST_FOR_PEOPLE);
     report::show(source, &shown);
     report::mention_hidden(diagnostics.len() - shown.len());

@@ -6,14 +6,19 @@
 mod allow;
 mod basic;
 mod diagnostic;
+mod isel;
 mod language;
+mod palpc;
 mod rules;
 mod source;
 
 pub use diagnostic::{Diagnostic, Severity};
+pub use isel::{Stream, Translation, card_program, translate};
 pub use language::Language;
 pub use rules::{Definition, Example, Rule};
 pub use source::{Source, Span};
+
+use std::path::Path;
 
 use allow::Allowances;
 use rcc_ir::Program;
@@ -29,7 +34,11 @@ pub struct Options {
     pub lenient: bool,
     /// What `--io` says of the plant, for the checks that need it.
     pub io_map: IoMap,
+    /// How PAL-PC's `#include` gets its file.
+    pub read_included: Option<ReadSource>,
 }
+
+pub type ReadSource = fn(&Path) -> Result<Source, Error>;
 
 pub struct Compilation {
     /// In the order of the source.
@@ -42,17 +51,26 @@ pub struct Compilation {
 pub fn compile(source: &Source, options: &Options) -> Result<Compilation, Error> {
     let mut compilation = match Language::of(source, options.dialect)? {
         Language::Basic => basic::compile(source, options),
+        language @ (Language::Isel | Language::PalPc) => isel::compile(source, language, options),
     };
-    let allowed = Allowances::of(source);
-    compilation.diagnostics.retain(|diagnostic| diagnostic.is_error() || !allowed.cover(diagnostic));
-    compilation.diagnostics.sort_by_key(|diagnostic| diagnostic.span.start);
+    sift(source, &mut compilation.diagnostics);
     Ok(compilation)
+}
+
+/// Drops the warnings that the source's comments allow, and puts the rest in order.
+fn sift(source: &Source, diagnostics: &mut Vec<Diagnostic>) {
+    if !diagnostics.is_empty() {
+        let allowed = Allowances::of(source);
+        diagnostics.retain(|diagnostic| diagnostic.is_error() || !allowed.cover(diagnostic));
+        diagnostics.sort_by_key(|diagnostic| diagnostic.span.start);
+    }
 }
 
 /// What [`compile`] reports and what every rule finds, less what the source's comments allow.
 pub fn check(source: &Source, options: &Options) -> Result<Vec<Diagnostic>, Error> {
     let mut findings = match Language::of(source, options.dialect)? {
         Language::Basic => basic::check(source, options),
+        language @ (Language::Isel | Language::PalPc) => isel::check(source, language, options),
     };
     let allowed = Allowances::of(source);
     findings.extend(allowed.faults.iter().cloned());

@@ -7,6 +7,8 @@ use rcc_runtime::abi::TextId;
 use rcc_runtime::text::{self, Encoding};
 use rcc_runtime::{Error, Site};
 
+use crate::Language;
+
 /// A range of bytes in a [`Source`]'s text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Span {
@@ -38,12 +40,21 @@ pub struct Source {
 }
 
 impl Source {
-    /// The largest file.
-    pub const MAX_BYTES: usize = 8 << 20;
+    /// The largest file, which only an isel stream may be: CAM programs write millions of moves.
+    pub const MAX_BYTES: usize = 256 << 20;
+    const MAX_PROGRAM_BYTES: usize = 8 << 20;
+
+    /// The most bytes for a file of this name that starts so.
+    fn limit(name: &str, start: &[u8]) -> usize {
+        let is_stream =
+            Language::of_extension(name.as_ref()) == Some(Language::Isel) || start.starts_with(b"@");
+        if is_stream { Source::MAX_BYTES } else { Source::MAX_PROGRAM_BYTES }
+    }
 
     pub fn decode(name: &str, bytes: &[u8]) -> Result<Source, Error> {
-        if bytes.len() > Source::MAX_BYTES {
-            let limit = Source::MAX_BYTES >> 20;
+        let limit = Source::limit(name, bytes);
+        if bytes.len() > limit {
+            let limit = limit >> 20;
             return Err(Error::new(format!("{name} is over {limit} MB, the most that rcc reads; split it")));
         }
         let (text, encoding) = text::decode(bytes);

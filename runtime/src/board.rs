@@ -36,7 +36,6 @@ pub(crate) enum Event {
 pub(crate) struct Board {
     pub(crate) dialect: Dialect,
     pub(crate) autorun: bool,
-    #[allow(dead_code, reason = "no controller reads it yet")]
     pub(crate) io_map: IoMap,
     pub(crate) clock: Clock,
     pub(crate) signals: Signals,
@@ -75,14 +74,15 @@ impl Board {
         let inbox = Inbox::new();
         let lines = serial::open_lines(dialect, model.serial_lines, options, &inbox)?;
         // Traces come last, so that a run that cannot start leaves the old ones alone.
-        let signals = Signals::new(signal::open_traces(options)?, expectations);
+        let signals = Signals::new(signal::open_traces(options, dialect, &io_map)?, expectations);
 
         let terminated = Arc::new(AtomicBool::new(false));
         for signal in [signal_hook::consts::SIGINT, signal_hook::consts::SIGTERM, signal_hook::consts::SIGHUP]
         {
             signal_hook::flag::register(signal, terminated.clone()).map_err(Error::internal)?;
         }
-        let kind = options.clock.unwrap_or(model.default_clock);
+        let is_wired = io_map.maps_signals() || lines.iter().any(SerialLine::is_attached);
+        let kind = options.clock.unwrap_or(if is_wired { ClockKind::Real } else { model.default_clock });
         Ok(Board {
             dialect,
             autorun: options.autorun,
@@ -293,6 +293,11 @@ impl Board {
     pub(crate) fn may_receive(&self, line: usize) -> bool {
         self.lines[line].may_receive()
             || self.scripted_signals().any(|signal| signal == self.line_signals[line].0)
+    }
+
+    /// Whether the plant may yet change an input.
+    pub(crate) fn may_drive(&self, signal: Signal) -> bool {
+        self.io_map.maps_signals() || self.scripted_signals().any(|scripted| scripted == signal)
     }
 
     /// The signal of each input that is still to come.

@@ -9,13 +9,14 @@ use crate::manifest::{Manifest, Site};
 use crate::signal::{Family, Signal, Value};
 use crate::state::Sections;
 use crate::time::Time;
-use crate::{Dialect, Error, basic};
+use crate::{Dialect, Error, basic, isel};
 
 /// The fixed facts about one kind of controller.
 pub(crate) struct Model {
     pub(crate) signals: &'static [&'static Family],
     pub(crate) serial_lines: usize,
     pub(crate) statement_time: Time,
+    /// A port or a mapped signal makes it the real clock.
     pub(crate) default_clock: ClockKind,
     pub(crate) power_up: fn(Board) -> Result<Box<dyn Controller>, Error>,
 }
@@ -26,6 +27,7 @@ impl Model {
             Dialect::Rpbasic => &basic::RPBASIC,
             Dialect::Basic52 => &basic::INTEL,
             Dialect::Bac552 => &basic::BAC552,
+            Dialect::Isel | Dialect::Palpc => &isel::MODEL,
         }
     }
 }
@@ -106,6 +108,9 @@ pub(crate) trait Controller: Any {
     fn on_end(&mut self) -> Flow {
         Flow::Finish(Outcome::Ended)
     }
+
+    /// The run is over, however it ended.
+    fn on_power_down(&mut self) {}
 
     /// The memory that a battery or flash keeps, for `--state`.
     fn retained(&self) -> Sections {

@@ -14,6 +14,10 @@ pub enum Dialect {
     Basic52,
     /// BAC552 ladder BASIC
     Bac552,
+    /// The commands of an isel stepper motor card
+    Isel,
+    /// PAL-PC, for an isel card
+    Palpc,
 }
 
 impl fmt::Display for Dialect {

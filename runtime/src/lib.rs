@@ -15,6 +15,7 @@ pub mod files;
 pub mod image;
 mod inbox;
 pub mod io_map;
+pub mod isel;
 mod manifest;
 pub mod num;
 mod options;
@@ -44,4 +45,5 @@ static SERVICE_TABLES: &[&[&abi::Service]] = &[
     basic::rpbasic::service::ALL,
     basic::intel::service::ALL,
     basic::bac552::service::ALL,
+    isel::service::ALL,
 ];

@@ -48,12 +48,18 @@ impl Session {
                 "note: stopped at {now} s: the program waits for input that can no longer come"
             ));
         }
+        controller.on_power_down();
         let _ = scheduler::retain_durably(controller);
         let failure = match controller.board().take_diversion() {
             Some(Flow::Finish(failure @ Outcome::Failed(_))) => Some(failure),
             _ => None,
         };
         controller.board().close(failure.as_ref().unwrap_or(outcome))
+    }
+
+    pub(crate) fn controller<C: Controller>(&mut self) -> Result<&mut C, Error> {
+        let controller: &mut dyn std::any::Any = self.controller.as_mut();
+        controller.downcast_mut().ok_or_else(|| Error::internal("the session has another controller"))
     }
 
     fn start(&mut self, program: &Executable) -> Frame {

@@ -38,26 +38,14 @@ enum Emit {
     Asm,
     /// An object file of the compiled regions
     Obj,
+    /// isel commands, as a real card takes them
+    Stream,
 }
 
 pub(crate) fn build(arguments: &Arguments) -> Result<Status, Error> {
     let output = arguments.output.clone().or_else(|| default_output(arguments));
     output.iter().try_for_each(|output| arguments.sources.protect_from(output))?;
-    let Some(mut programs) = arguments.sources.compile()? else { return Ok(Status::Findings) };
-    programs.iter_mut().try_for_each(rcc_ir::optimise)?;
-
-    let target = Target::host();
-    let text = |write: &dyn Fn(&Program) -> Result<String, Error>| {
-        programs.iter().map(write).collect::<Result<String, _>>()
-    };
-    let bytes = match (arguments.emit, &programs[..]) {
-        (Emit::Exe, _) => rcc_backend::image(&programs, &target, host_runner()?)?,
-        (Emit::Ir, _) => text(&|program| Ok(program.to_string()))?.into(),
-        (Emit::Clif, _) => text(&|program| rcc_backend::cranelift_ir(program, &target))?.into(),
-        (Emit::Asm, _) => text(&|program| rcc_backend::assembly(program, &target))?.into(),
-        (Emit::Obj, [program]) => rcc_backend::object_file(program, &target)?,
-        (Emit::Obj, _) => return Err(Error::new("an object file holds one program; name one source")),
-    };
+    let Some(bytes) = product(arguments)? else { return Ok(Status::Findings) };
     match output {
         Some(path) => replace_file(&path, |file| {
             let metadata = file.metadata()?;
@@ -78,13 +66,35 @@ pub(crate) fn build(arguments: &Arguments) -> Result<Status, Error> {
     Ok(Status::Done)
 }
 
+/// Gives nothing if a source has errors.
+fn product(arguments: &Arguments) -> Result<Option<Vec<u8>>, Error> {
+    if arguments.emit == Emit::Stream {
+        return Ok(arguments.sources.translate()?.map(String::into_bytes));
+    }
+    let Some(mut programs) = arguments.sources.compile(None)? else { return Ok(None) };
+    programs.iter_mut().try_for_each(rcc_ir::optimise)?;
+
+    let target = Target::host();
+    let text = |write: &dyn Fn(&Program) -> Result<String, Error>| {
+        programs.iter().map(write).collect::<Result<String, _>>()
+    };
+    Ok(Some(match (arguments.emit, &programs[..]) {
+        (Emit::Exe, _) => rcc_backend::image(&programs, &target, host_runner()?)?,
+        (Emit::Ir, _) => text(&|program| Ok(program.to_string()))?.into(),
+        (Emit::Clif, _) => text(&|program| rcc_backend::cranelift_ir(program, &target))?.into(),
+        (Emit::Asm, _) => text(&|program| rcc_backend::assembly(program, &target))?.into(),
+        (Emit::Obj, [program]) => rcc_backend::object_file(program, &target)?,
+        _ => return Err(Error::new("an object file holds one program; name one source")),
+    }))
+}
+
 /// `plant.bas` gives `plant`, or `plant.o`.
 fn default_output(arguments: &Arguments) -> Option<PathBuf> {
     let stem = PathBuf::from(arguments.sources.files[0].file_stem().unwrap_or("a.out".as_ref()));
     match arguments.emit {
         Emit::Exe => Some(stem),
         Emit::Obj => Some(stem.with_added_extension("o")),
-        Emit::Ir | Emit::Clif | Emit::Asm => None,
+        Emit::Ir | Emit::Clif | Emit::Asm | Emit::Stream => None,
     }
 }
 

@@ -27,7 +27,9 @@ enum Engine {
 
 pub(crate) fn run(arguments: &Arguments) -> Result<Status, Error> {
     arguments.options.trace.iter().try_for_each(|trace| arguments.sources.protect_from(trace))?;
-    let Some(programs) = arguments.sources.compile()? else { return Ok(Status::Findings) };
+    let Some(programs) = arguments.sources.compile(arguments.options.io.as_deref())? else {
+        return Ok(Status::Findings);
+    };
     let prepare = |mut program| match arguments.engine {
         Engine::Interp => rcc_ir::interpret(program),
         Engine::Jit => rcc_ir::optimise(&mut program).and_then(|()| rcc_backend::jit(&program)),

@@ -2,11 +2,18 @@
 //!
 //! To add a rule, write its file with a `RULE`, and name it below. Tests run its examples.
 
+pub(crate) mod arc_parameter;
 mod bad_allow;
+mod bad_branch;
 pub(crate) mod missing_line;
+mod no_axes;
 pub(crate) mod out_of_range;
+mod parameter_count;
+mod program_too_long;
 mod syntax;
+mod travel_limit;
 mod type_mismatch;
+mod unreachable;
 pub(crate) mod unsupported;
 
 use std::fmt;
@@ -39,6 +46,8 @@ rules! {
     Syntax => syntax,
     OutOfRange => out_of_range,
     Unsupported => unsupported,
+    Unreachable => unreachable,
+    ProgramTooLong => program_too_long,
     BadAllow => bad_allow,
 
     // BASIC
@@ -48,6 +57,11 @@ rules! {
     // FORTH
 
     // isel and PAL-PC
+    NoAxes => no_axes,
+    ParameterCount => parameter_count,
+    BadBranch => bad_branch,
+    ArcParameter => arc_parameter,
+    TravelLimit => travel_limit,
 }
 
 pub struct Definition {

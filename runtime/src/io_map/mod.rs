@@ -2,10 +2,12 @@
 
 mod machine;
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 
 pub use machine::{Drive, Machine};
 
@@ -26,6 +28,7 @@ pub struct IoMap {
 struct Origin {
     path: PathBuf,
     text: String,
+    has_more_than_machine: bool,
 }
 
 impl IoMap {
@@ -33,7 +36,10 @@ impl IoMap {
     pub fn read(path: Option<&Path>) -> Result<IoMap, Error> {
         let Some(path) = path else { return Ok(IoMap::default()) };
         let bytes = std::fs::read(path).map_err(|cause| Error::file("read", path, cause))?;
-        let origin = Origin { path: path.into(), text: text::decode(&bytes).0.to_string() };
+        let text = text::decode(&bytes).0.to_string();
+        let tables: BTreeMap<String, IgnoredAny> = toml::from_str(&text).unwrap_or_default();
+        let has_more_than_machine = tables.keys().any(|name| name != "machine");
+        let origin = Origin { path: path.into(), text, has_more_than_machine };
         match toml::from_str(&origin.text) {
             Ok(map) => Ok(IoMap { origin, ..map }),
             Err(fault) => {
@@ -41,6 +47,11 @@ impl IoMap {
                 Err(IoMap { origin, ..IoMap::default() }.error_at(offset, reword(fault.message())))
             }
         }
+    }
+
+    /// Whether the file connects the controller to anything, beyond describing its machine.
+    pub(crate) fn maps_signals(&self) -> bool {
+        self.origin.has_more_than_machine
     }
 
     /// An error that names the file and line of an offset, such as a [`toml::Spanned`] gives.

@@ -44,6 +44,7 @@ pub(crate) struct SerialLine {
     on_the_wire: VecDeque<Received>,
     arrival: Time,
     buffer: VecDeque<Received>,
+    capacity: usize,
     unsent: Vec<u8>,
 }
 
@@ -61,11 +62,25 @@ impl SerialLine {
             on_the_wire: VecDeque::new(),
             arrival: Time::ZERO,
             buffer: VecDeque::new(),
+            capacity: BUFFER_SIZE,
             unsent: Vec::new(),
         }
     }
 
     // The controller's side
+
+    /// For a line that carries a protocol: the standard streams pass line ends as they are.
+    pub(crate) fn make_binary(&mut self, capacity: usize) {
+        self.capacity = capacity;
+        if let Peer::Stdio(stdio) = &mut self.peer {
+            stdio.is_binary = true;
+        }
+    }
+
+    /// Whether an option has put a port in place of the standard streams.
+    pub(crate) fn is_attached(&self) -> bool {
+        matches!(self.peer, Peer::Link(_))
+    }
 
     pub(crate) fn set_baud(&mut self, baud: u32) {
         self.byte_time = byte_time(baud);
@@ -128,13 +143,13 @@ impl SerialLine {
     }
 
     pub(crate) fn keep(&mut self, byte: Received) {
-        if self.buffer.len() < BUFFER_SIZE {
+        if self.buffer.len() < self.capacity {
             self.buffer.push_back(byte);
         }
     }
 
     fn is_stalled(&self) -> bool {
-        self.buffer.len() >= BUFFER_SIZE && self.on_the_wire.front().is_some_and(|byte| byte.piped)
+        self.buffer.len() >= self.capacity && self.on_the_wire.front().is_some_and(|byte| byte.piped)
     }
 
     // The peer's input

@@ -17,6 +17,8 @@ const BREAK_KEY: u8 = 3;
 
 #[derive(Default)]
 pub(super) struct Stdio {
+    /// Translates nothing but a terminal's Enter key.
+    pub(super) is_binary: bool,
     output: Vec<u8>,
     /// A CR was written, and the next byte decides whether it ends a line.
     held_return: bool,
@@ -36,6 +38,10 @@ impl Stdio {
 
     pub(super) fn write(&mut self, bytes: &[u8]) {
         for &byte in bytes {
+            if self.is_binary {
+                self.output.push(byte);
+                continue;
+            }
             if std::mem::replace(&mut self.held_return, byte == b'\r') && byte != b'\n' {
                 self.output.push(b'\r');
             }
@@ -90,6 +96,7 @@ impl Stdio {
         self.requests = Some(sender);
         self.ready.set(self.peeked.is_some());
         let mut peeked = self.peeked.take();
+        let is_exact = self.is_binary && !self.is_terminal();
         std::thread::spawn(move || {
             let mut after_return = false;
             for () in requests {
@@ -98,6 +105,9 @@ impl Stdio {
                     break;
                 }
                 bytes.retain_mut(|byte| {
+                    if is_exact {
+                        return true;
+                    }
                     let second_of_pair =
                         std::mem::replace(&mut after_return, *byte == b'\r') && *byte == b'\n';
                     *byte = if *byte == b'\n' { b'\r' } else { *byte };

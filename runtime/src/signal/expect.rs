@@ -25,6 +25,10 @@ impl Expectations {
         self.pending.front().map_or(Time::NEVER, |row| row.time)
     }
 
+    pub(super) fn first_after(&self, time: Time) -> Time {
+        self.pending.iter().map(|row| row.time).find(|&due| due > time).unwrap_or(Time::NEVER)
+    }
+
     /// A row is checked only once time moves past it, so it sees every change of its own moment.
     pub(super) fn check_before(&mut self, time: Time, signals: &Signals) {
         while let Some(row) = self.pending.pop_front_if(|row| row.time < time) {

@@ -14,12 +14,11 @@ use rustc_hash::FxHashMap;
 pub(crate) use expect::Expectations;
 pub(crate) use family::{Direction, Family, Shape, Signal};
 pub(crate) use sheet::{Row, read_inputs};
-pub(crate) use trace::open_traces;
+pub(crate) use trace::{Trace, open_traces};
 pub(crate) use value::Value;
 
 use crate::time::Time;
 use crate::{Error, Status};
-use trace::Trace;
 
 /// The present value of every signal that the run has used, and the present time.
 pub(crate) struct Signals {
@@ -55,6 +54,11 @@ impl Signals {
     #[inline]
     pub(crate) fn is_observed(&self) -> bool {
         !self.traces.is_empty() || self.expectations.is_some()
+    }
+
+    /// The next moment after this one at which an expectation looks at the signals.
+    pub(crate) fn next_check(&self) -> Time {
+        self.expectations.as_ref().map_or(Time::NEVER, |expectations| expectations.first_after(self.now))
     }
 
     /// Moves time forward. It never goes back.

@@ -24,6 +24,10 @@ pub(crate) struct Arguments {
     #[arg(long, value_enum)]
     dialect: Option<Dialect>,
 
+    /// Describe the machine, so that isel moves are checked against its travel
+    #[arg(long, value_name = "FILE.toml")]
+    io: Option<PathBuf>,
+
     /// How to write the findings
     #[arg(long, value_enum, default_value_t = Format::Human)]
     format: Format,
@@ -72,8 +76,8 @@ pub(crate) fn check(arguments: &Arguments) -> Result<Status, Error> {
         (None, Format::Human) => report::MOST_FOR_PEOPLE,
         (None, _) => MOST_FOR_PROGRAMS,
     };
-    let mut options = Options::default();
-    (options.dialect, options.lenient) = (arguments.dialect, arguments.lenient);
+    let mut options = sources::options(arguments.dialect, arguments.io.as_deref())?;
+    options.lenient = arguments.lenient;
 
     let (mut tally, mut items) = (Tally::default(), Vec::new());
     for path in arguments.paths.iter().flat_map(|path| programs_at(path, arguments.dialect)) {

@@ -7,10 +7,11 @@ mod vcd;
 use std::path::Path;
 
 use super::{Signal, Value};
-use crate::Error;
 use crate::files::is_same_file;
+use crate::io_map::IoMap;
 use crate::options::RunOptions;
 use crate::time::Time;
+use crate::{Dialect, Error, isel};
 
 pub(crate) trait Trace {
     /// The run uses a signal for the first time. It has had this value since time 0, and `change`
@@ -28,7 +29,11 @@ pub(crate) trait Trace {
 
 type Opener = fn(&Path) -> Result<Box<dyn Trace>, Error>;
 
-pub(crate) fn open_traces(options: &RunOptions) -> Result<Vec<Box<dyn Trace>>, Error> {
+pub(crate) fn open_traces(
+    options: &RunOptions,
+    dialect: Dialect,
+    io_map: &IoMap,
+) -> Result<Vec<Box<dyn Trace>>, Error> {
     let mut openers = Vec::new();
     for (index, path) in options.trace.iter().enumerate() {
         let mut others = options.inputs.iter().chain(&options.expect).chain(&options.trace[..index]);
@@ -41,7 +46,17 @@ pub(crate) fn open_traces(options: &RunOptions) -> Result<Vec<Box<dyn Trace>>, E
         }
         openers.push((opener_for(path)?, path));
     }
-    openers.into_iter().map(|(open, path)| open(path)).collect()
+    openers
+        .into_iter()
+        .map(|(open, path)| match dialect {
+            Dialect::Isel
+                if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) =>
+            {
+                isel::open_toolpath(path, io_map.machine)
+            }
+            _ => open(path),
+        })
+        .collect()
 }
 
 fn opener_for(path: &Path) -> Result<Opener, Error> {

@@ -1,0 +1,283 @@
+//! Reads a stream as the card would, but goes on after a refusal, so that one run finds every fault.
+
+use rcc_runtime::isel::{
+    Action, Command, Complaint, Decoder, Direct, Parsed, Refusal, Step, significant_bytes,
+};
+
+use super::travel::DryRun;
+use super::{Stream, flow};
+use crate::rules::arc_parameter;
+use crate::{Diagnostic, Options, Rule, Severity, Span};
+
+/// A generated job can repeat one fault a million times. Errors and warnings each stop here.
+const MOST_FINDINGS: usize = 10_000;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Purpose {
+    /// A value out of range is a warning, and a run-time error when it is sent.
+    Running,
+    Sending,
+}
+
+#[derive(Default)]
+pub(super) struct StoredProgram {
+    pub(super) steps: Vec<Step>,
+    pub(super) spans: Vec<Span>,
+}
+
+#[derive(Default)]
+pub(super) struct Job {
+    pub(super) diagnostics: Vec<Diagnostic>,
+    /// In the order in which they are stored. One that the card would refuse is empty.
+    pub(super) programs: Vec<StoredProgram>,
+    pub(super) memory: Vec<u8>,
+}
+
+struct Checker<'a> {
+    stream: &'a Stream<'a>,
+    options: &'a Options,
+    purpose: Purpose,
+    decoder: Decoder,
+    dry_run: DryRun,
+    job: Job,
+    /// How many warnings and errors there have been.
+    counts: [usize; 2],
+    /// Where `@0i` was, and the places of the steps since.
+    input: Span,
+    step_spans: Vec<Span>,
+    was_step_refused: bool,
+    is_unstarted: bool,
+    /// Between another card's `i` and its `9`.
+    is_overhearing: bool,
+    counter_clockwise: bool,
+    /// These are each said once.
+    lacked_axes: bool,
+    cut_fraction: bool,
+}
+
+pub(super) fn check(
+    stream: &Stream<'_>,
+    options: &Options,
+    purpose: Purpose,
+    diagnostics: Vec<Diagnostic>,
+) -> Job {
+    let mut checker = Checker {
+        stream,
+        options,
+        purpose,
+        decoder: Decoder::default(),
+        dry_run: DryRun::new(&options.io_map.machine),
+        job: Job { diagnostics, ..Job::default() },
+        counts: [0; 2],
+        input: Span::default(),
+        step_spans: Vec::new(),
+        was_step_refused: false,
+        is_unstarted: false,
+        is_overhearing: false,
+        counter_clockwise: false,
+        lacked_axes: false,
+        cut_fraction: false,
+    };
+    let mut line = Vec::new();
+    for (text, span) in stream.lines() {
+        line.clear();
+        line.extend(significant_bytes(text.as_bytes()));
+        checker.line(&line, span);
+    }
+    checker.finish()
+}
+
+impl Checker<'_> {
+    fn line(&mut self, line: &[u8], span: Span) {
+        match self.decoder.parse(line) {
+            Ok(Parsed { command, fraction }) => {
+                if fraction.is_some() && !std::mem::replace(&mut self.cut_fraction, true) {
+                    let field = self.stream.field(span, fraction);
+                    let fault = Diagnostic::warning(Rule::OutOfRange, field, "the card counts whole steps");
+                    self.report(
+                        fault.label("this fraction is cut, as are any later ones").help("round the numbers"),
+                    );
+                }
+                self.take(command, line, span);
+            }
+            Err(refusal) => {
+                let complaint = refusal.complaint;
+                self.refuse(refusal, span);
+                self.recover(complaint, line, span);
+            }
+        }
+    }
+
+    fn take(&mut self, command: Command, line: &[u8], span: Span) {
+        self.decoder.accept(&command, line);
+        match command {
+            Command::Ignored => self.pass_over(line, span),
+            Command::Direct(Direct::SetAxes(_) | Direct::Clear) => {
+                self.counter_clockwise = false;
+                self.dry_run.initialise();
+                self.lose_program(span);
+            }
+            Command::Direct(Direct::Input) => {
+                self.lose_program(span);
+                (self.input, self.was_step_refused) = (span, false);
+            }
+            Command::Direct(Direct::Start { .. } | Direct::SingleStep) => self.start(span),
+            Command::Direct(Direct::Save) => self.is_unstarted = false,
+            Command::Direct(Direct::Act { action, .. }) => {
+                self.inspect(&action, span);
+                let fault = self.dry_run.act(&action, self.decoder.axes(), span);
+                fault.into_iter().for_each(|fault| self.report(fault));
+            }
+            Command::Direct(_) => {}
+            Command::Store(step) => {
+                self.step_spans.push(span);
+                if let Step::Act(action) = step {
+                    self.inspect(&action, span);
+                }
+            }
+            Command::EndOfProgram => {
+                let spans = std::mem::take(&mut self.step_spans);
+                let program = StoredProgram { steps: self.decoder.program().to_vec(), spans };
+                flow::check(&program).into_iter().for_each(|fault| self.report(fault));
+                self.is_unstarted = !program.steps.is_empty();
+                self.job.programs.push(if self.was_step_refused {
+                    StoredProgram::default()
+                } else {
+                    program
+                });
+            }
+        }
+    }
+
+    /// Guesses what was meant, so that one fault does not bring others with it.
+    fn recover(&mut self, complaint: Complaint, line: &[u8], span: Span) {
+        match (complaint, line) {
+            (Complaint::DirectInProgram, _) => {
+                self.take(Command::EndOfProgram, b"9", span);
+                self.line(line, span);
+            }
+            (_, [b'9', ..]) if self.decoder.is_storing() => self.take(Command::EndOfProgram, line, span),
+            _ if self.decoder.is_storing() => {
+                self.was_step_refused = true;
+                self.take(Command::Store(Step::Delay(0)), line, span);
+            }
+            (_, [_, _, b'i', ..]) => self.take(Command::Direct(Direct::Input), line, span),
+            _ => {}
+        }
+    }
+
+    fn refuse(&mut self, Refusal { complaint, cause, remedy, field }: Refusal, span: Span) {
+        use Complaint as C;
+        let rule = match complaint {
+            C::NoAxes if std::mem::replace(&mut self.lacked_axes, true) => return,
+            C::NoAxes => Rule::NoAxes,
+            C::NotANumber | C::DirectInProgram | C::NotStorable | C::Tell => Rule::Syntax,
+            C::PairCount | C::TooManyParameters | C::TooFewParameters => Rule::ParameterCount,
+            C::OutOfRange | C::IllegalAxis | C::Pulse | C::Speed | C::LimitSwitch | C::Stopped => {
+                Rule::OutOfRange
+            }
+            C::UnknownCommand => Rule::Unsupported,
+            C::MemoryFull => Rule::ProgramTooLong,
+            C::Loop => Rule::BadBranch,
+        };
+        let severity = match rule {
+            // Hosts probe for later cards, and expect this reply.
+            Rule::Unsupported => Severity::Warning,
+            Rule::OutOfRange | Rule::BadBranch if self.purpose == Purpose::Running => Severity::Warning,
+            _ => self.gravity(),
+        };
+        let fault = Diagnostic::error(rule, self.stream.field(span, field), cause).help(remedy);
+        self.report(Diagnostic {
+            severity,
+            ..fault.label(format!("the card replies {}", char::from(complaint.reply())))
+        });
+    }
+
+    fn pass_over(&mut self, line: &[u8], span: Span) {
+        let own = self.decoder.device().escape_ascii();
+        match *line {
+            [b'@', device @ b'0'..=b'9', ref command @ ..] => {
+                self.is_overhearing = command == b"i";
+                let message = format!("this is for card {}, so card {own} ignores it", char::from(device));
+                let remedy = format!(
+                    "write @{own}, or give the card that number first with @{own}G{}",
+                    char::from(device)
+                );
+                self.report(Diagnostic::warning(Rule::Unreachable, span, message).help(remedy));
+            }
+            _ if self.is_overhearing => self.is_overhearing = line != b"9",
+            _ => {
+                let remedy =
+                    format!("start a direct command with @{own}, and put stored ones between @{own}i and 9");
+                let fault = Diagnostic::error(Rule::Syntax, span, "this is not a command").help(remedy);
+                self.report(Diagnostic {
+                    severity: self.gravity(),
+                    ..fault.label("the card does not answer it")
+                });
+            }
+        }
+    }
+
+    fn inspect(&mut self, action: &Action, span: Span) {
+        match action {
+            Action::CounterClockwise(is_on) => self.counter_clockwise = *is_on,
+            Action::Arc(arc) => {
+                let place = |field| self.stream.field(span, Some(field));
+                arc_parameter::check(arc, self.counter_clockwise, place)
+                    .into_iter()
+                    .for_each(|fault| self.report(fault));
+            }
+            _ => {}
+        }
+    }
+
+    fn start(&mut self, span: Span) {
+        self.is_unstarted = false;
+        match self.job.programs.last().filter(|_| !self.decoder.program().is_empty()) {
+            Some(program) => {
+                let faults = self.dry_run.run(program, self.decoder.axes());
+                faults.into_iter().for_each(|fault| self.report(fault));
+            }
+            None => {
+                let fault = Diagnostic::warning(Rule::BadBranch, span, "there is no program to start");
+                self.report(fault.help("store one between @0i and 9; setting the axes erases it"));
+            }
+        }
+    }
+
+    fn lose_program(&mut self, eraser: Span) {
+        if std::mem::take(&mut self.is_unstarted) {
+            let fault = Diagnostic::warning(Rule::Unreachable, self.input, "this program is never started");
+            self.report(fault.related(eraser, "this erases it").help("start it with @0S first"));
+        }
+    }
+
+    fn finish(mut self) -> Job {
+        if self.decoder.is_storing() {
+            let fault = Diagnostic::error(Rule::Syntax, self.input, "this program has no end");
+            self.report(Diagnostic {
+                severity: self.gravity(),
+                ..fault.help("put `9` after its last command")
+            });
+            self.take(Command::EndOfProgram, b"9", self.input);
+        }
+        if self.is_unstarted {
+            self.start(self.input);
+        }
+        Job { memory: self.decoder.memory(), ..self.job }
+    }
+
+    /// The severity of a line that is not well formed.
+    fn gravity(&self) -> Severity {
+        if self.options.lenient { Severity::Warning } else { Severity::Error }
+    }
+
+    fn report(&mut self, mut fault: Diagnostic) {
+        let count = &mut self.counts[usize::from(fault.is_error())];
+        *count += 1;
+        if *count == MOST_FINDINGS {
+            fault.message += "; there are too many findings to list any later ones";
+        }
+        self.job.diagnostics.extend((*count <= MOST_FINDINGS).then_some(fault));
+    }
+}

@@ -1,0 +1,46 @@
+use rcc_runtime::Dialect;
+use rcc_runtime::isel::Arc;
+
+use super::{Definition, Example};
+use crate::{Diagnostic, Rule, Span};
+
+pub(super) static RULE: Definition = Definition {
+    name: "arc-parameter",
+    summary: "The parameters of an isel arc do not describe one circle.",
+    explanation: "\
+The card is given an arc's start, the signs of travel there (Rx and Ry) and an error term (D) that
+stands for the radius. If they disagree, a real card cuts some other curve. rcc then follows the
+circle through the start, in the direction that `f` has set, so its picture may not be the card's.
+
+Host programs work D out in slightly different ways, and a small difference does no harm. In PAL-PC
+the rule covers angles in the wrong order, and axes of different scales.",
+    examples: &[
+        Example {
+            dialect: Dialect::Isel,
+            failing: "@03\n@0f-1\n@0y600,900,0,300,0,-1,1\n",
+            corrected: "@03\n@0f-1\n@0y600,900,-150,300,0,-1,1\n",
+        },
+        Example {
+            dialect: Dialect::Palpc,
+            failing: "#axis xy;\ncircle_cw 5(900),0,90;\nstop.\n",
+            corrected: "#axis xy;\ncircle_cw 5(900),360,90;\nstop.\n",
+        },
+    ],
+    basic: None,
+};
+
+/// `place` gives the span of a parameter.
+pub(crate) fn check(arc: &Arc, counter_clockwise: bool, place: impl Fn(usize) -> Span) -> Option<Diagnostic> {
+    let circle = arc.circle(counter_clockwise);
+    let [rx, ry] = circle.heading();
+    if arc.heading.map(i64::from) != [rx, ry] {
+        let turn = if counter_clockwise { "counter-clockwise" } else { "clockwise" };
+        let message = format!("Rx and Ry do not fit a {turn} arc from this start");
+        let fault = Diagnostic::warning(Rule::ArcParameter, place(5).to(place(6)), message);
+        return Some(fault.help(format!("write {rx},{ry}, or set the other direction with `f`")));
+    }
+    (!circle.fits(arc.error_term.into())).then(|| {
+        let fault = Diagnostic::warning(Rule::ArcParameter, place(2), "D does not fit this start");
+        fault.help(format!("for a radius of {} steps, D is {}", circle.radius(), circle.error_term()))
+    })
+}

@@ -1,0 +1,35 @@
+//! The card by itself, with a host at the other end of its serial line.
+
+use super::Step;
+use super::card::Card;
+use crate::{ClockKind, Dialect, Error, Executable, Outcome, RunOptions, Session, Status};
+
+/// Runs until the line closes. `memory` takes the place of what the battery kept, and `compile`
+/// makes the code for each program that is started.
+pub fn console(
+    options: &RunOptions,
+    memory: Option<&[u8]>,
+    compile: impl Fn(&[Step]) -> Result<Executable, Error>,
+) -> Result<Status, Error> {
+    let options = RunOptions { clock: options.clock.or(Some(ClockKind::Real)), ..options.clone() };
+    let mut session = Session::open(Dialect::Isel, &options)?;
+    let outcome = serve(&mut session, memory, compile).unwrap_or_else(Outcome::Failed);
+    Ok(session.close(&outcome))
+}
+
+fn serve(
+    session: &mut Session,
+    memory: Option<&[u8]>,
+    compile: impl Fn(&[Step]) -> Result<Executable, Error>,
+) -> Result<Outcome, Error> {
+    if let Some(memory) = memory {
+        session.controller::<Card>()?.restore(memory)?;
+    }
+    loop {
+        let code = compile(session.controller::<Card>()?.program_to_compile())?;
+        match session.run(&[code]) {
+            Outcome::Ended if session.controller::<Card>()?.awaits_code() => {}
+            outcome => return Ok(outcome),
+        }
+    }
+}

@@ -1,0 +1,20 @@
+//! The card's line format: what a line means, given the lines before it.
+
+mod command;
+mod decoder;
+mod fields;
+mod parse;
+mod refusal;
+
+pub use command::{Action, Arc, Axes, BitField, Command, Direct, Step};
+pub(crate) use command::{INPUT_PORT, Leg, OUTPUT_PORTS, Plane, Pulse};
+pub use decoder::{Decoder, Parsed};
+pub use refusal::{Complaint, Refusal};
+
+/// The most significant bytes that a line may have.
+pub(crate) const LINE_LIMIT: usize = 255;
+
+/// The card passes over blanks and line feeds, wherever they are.
+pub fn significant_bytes(bytes: &[u8]) -> impl Iterator<Item = u8> {
+    bytes.iter().copied().filter(|byte| !matches!(byte, b' ' | b'\t' | b'\n'))
+}
