@@ -109,6 +109,13 @@ impl Basic {
         };
         if let Some(handler) = self.traps.handler(description) {
             description.code.into_iter().for_each(|code| self.board.ram.set(CODE_ADDRESS, code));
+            if self.interrupts.awaits_reti() {
+                self.board.warn_once(format!(
+                    "the error in line {} left an interrupt's handler before its RETI, so further interrupts \
+                     are held off; test for the error in the handler",
+                    site.number
+                ));
+            }
             return Flow::Continue(handler);
         }
         let (message, line) = (description.message, site.number);

@@ -102,6 +102,10 @@ impl Interrupts {
         self.in_timer
     }
 
+    pub(super) fn awaits_reti(&self) -> bool {
+        self.in_timer || self.in_external
+    }
+
     /// Interrupts after `length` bytes or at the `terminator`. A zero turns that test off.
     pub(super) fn expect_packets(&mut self, line: usize, length: u8, terminator: u8) {
         self.packets[line] = Packet { length, terminator, received: 0 };
@@ -163,10 +167,14 @@ impl Basic {
         self.interrupts.interrupted_at
     }
 
-    pub(super) fn leave_interrupt(&mut self) {
+    /// An interrupt that was held off comes before the program gets to `resume`.
+    pub(super) fn leave_interrupt(&mut self, resume: Label) -> Label {
         self.interrupts.leave();
-        if self.board.dialect == Dialect::Basic52 {
+        let next = self.interrupts.enter(resume).unwrap_or(resume);
+        // An ONTIME that still holds comes again only later, so that the program makes progress.
+        if self.board.dialect == Dialect::Basic52 && !self.interrupts.is_in_timer() {
             self.review_ontime();
         }
+        next
     }
 }

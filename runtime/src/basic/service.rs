@@ -17,7 +17,8 @@ services! {
     timed PAUSE = Basic::pause(wait_loop: u32, until_next_tick: bool) -> Fallible<()>;
     /// Where the interrupt that is being entered must return to.
     local INTERRUPTED_AT = Basic::interrupted_at() -> Label;
-    timed LEAVE_INTERRUPT = Basic::leave_interrupt();
+    /// RETI. Gives where to go on: `resume`, or the handler of an interrupt that had to wait.
+    timed LEAVE_INTERRUPT = Basic::leave_interrupt(resume: Label) -> Label;
     local ON_ERROR = Basic::on_error(handler: Label);
     /// Always fails, with this explanation.
     local UNSUPPORTED = Basic::unsupported(cause: &[u8]) -> Fallible<()>;

@@ -79,12 +79,10 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn return_from_call(&mut self, ends_interrupt: bool) {
-        if ends_interrupt {
-            self.b.call(&LEAVE_INTERRUPT, &[]);
-        }
         self.find_frame(FrameKind::Call);
-        let label = self.field(Field::Link);
+        let link = self.field(Field::Link);
         self.pop_frame(FrameKind::Call);
+        let label = if ends_interrupt { self.b.call(&LEAVE_INTERRUPT, &[link]) } else { link };
         let flow = self.flow;
         let subroutines = flow
             .tops(self.current)
