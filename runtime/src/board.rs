@@ -25,6 +25,9 @@ const FLUSH_INTERVAL: Time = Time::from_millis(5);
 /// How long the virtual clock lingers for a live peer before it skips to its next event.
 const PATIENCE: Time = Time::from_millis(100);
 
+const SILENT_PIPE: &str = "the virtual clock stands still until standard input sends more or ends; for a \
+                           dialogue use --clock paced, and for no input add </dev/null";
+
 /// Something from outside that the controller must hear of.
 pub(crate) enum Event {
     Input(Signal, Value),
@@ -340,6 +343,7 @@ impl Board {
         if !simulated && !self.lines[line].is_input_ready() {
             return;
         }
+        let asked = self.clock.wall();
         while self.lines[line].is_awaiting_input() && !self.terminated.load(Ordering::Relaxed) {
             if self.inbox.wait(PATIENCE.into()) {
                 self.inbox.take().into_iter().for_each(|message| self.accept(message, time));
@@ -349,14 +353,19 @@ impl Board {
             } else {
                 // The writer may be waiting for our output.
                 self.flush_lines();
+                if self.clock.wall() - asked > Time::SECOND * 2 {
+                    self.warn_once(SILENT_PIPE.into());
+                }
             }
         }
     }
 
     /// A piped break key must reach even a program that never reads its line.
-    fn watch_for_break(&mut self) {
+    pub(crate) fn watch_for_break(&mut self) {
+        // Time for the program's first lines, which may turn the break key off.
+        const GRACE: Time = Time::from_millis(100);
         if self.lines[0].has_unread_break() {
-            self.listen(0, self.now());
+            self.listen(0, self.now() + GRACE);
         }
     }
 }

@@ -143,7 +143,10 @@ fn next_event(controller: &mut dyn Controller) -> Time {
 }
 
 fn advance(controller: &mut dyn Controller, target: Time) {
-    controller.board().record_transmissions();
+    // A PRINT that reads a device half-way is still one transmission.
+    if target > controller.board().now() {
+        controller.board().record_transmissions();
+    }
     loop {
         let timer = controller.next_timer();
         let board = controller.board();

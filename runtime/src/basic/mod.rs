@@ -166,6 +166,7 @@ impl Controller for Basic {
         self.rpc.forget_handlers();
         self.intel.forget_handlers();
         self.bac.forget_handlers();
+        self.board.watch_for_break();
     }
 
     fn on_reset(&mut self) {

@@ -13,7 +13,8 @@ use crate::{Error, progress};
 
 const CHUNK: usize = 4096;
 const OUTPUT_BUFFER: usize = 64 << 10;
-const BREAK_KEY: u8 = 3;
+/// Ctrl-C and Ctrl-S, which act whether or not the program reads its line.
+const BREAK_KEYS: [u8; 2] = [3, 19];
 
 #[derive(Default)]
 pub(super) struct Stdio {
@@ -87,7 +88,7 @@ impl Stdio {
         if self.peeked.is_some() || io::stdin().is_terminal() || !is_readable(Some(&Timespec::default())) {
             return false;
         }
-        self.peeked.insert(read_chunk()).contains(&BREAK_KEY)
+        self.peeked.insert(read_chunk()).iter().any(|byte| BREAK_KEYS.contains(byte))
     }
 
     pub(super) fn start_reading(&mut self, inbox: Sender<Message>) {

@@ -103,6 +103,8 @@ impl Variable {
             // An event that has not happened yet.
             (Kind::Bits(_), Value::Text(_)) => writeln!(output, "bx {code}"),
             (Kind::Real, _) => writeln!(output, "r{} {code}", value.number()),
+            // The format has no way to write empty text.
+            (Kind::Text, Value::Text(text)) if text.is_empty() => writeln!(output, r"s\x20 {code}"),
             // A blank would end the value, and let the rest of the text pass for commands.
             (Kind::Text, _) => writeln!(output, "s{} {code}", value.to_string().replace(' ', r"\x20")),
         }
