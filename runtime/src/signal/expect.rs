@@ -17,6 +17,9 @@ pub(crate) struct Expectations {
 impl Expectations {
     pub(crate) fn read(path: &Path, families: &[&'static Family]) -> Result<Expectations, Error> {
         let rows = sheet::read(path, families)?;
+        if rows.is_empty() {
+            return Err(Error::file("use", path, "it has no rows, so it would check nothing; add some"));
+        }
         Ok(Expectations { path: path.into(), total: rows.len(), pending: rows.into(), failures: Vec::new() })
     }
 

@@ -54,17 +54,25 @@ fn parse(bytes: &[u8], families: &[&'static Family]) -> Result<Vec<Row>, String>
     let text = text::decode(bytes).0;
     let text = text.split('\x1A').next().unwrap_or_default().trim_end_matches('\0');
     let text = if text.contains('\n') { text.replace('\r', "") } else { text.replace('\r', "\n") };
-    let layout =
-        Layout::find(&text).ok_or("row 1: there is no header; begin the file with time,signal,value")?;
+    let layout = Layout::find(&text)
+        .ok_or("row 1: no header names all three columns; begin the file with time,signal,value")?;
     let mut rows = Vec::new();
     for (line, record) in records(&text, layout.delimiter).filter(|(line, _)| *line > layout.header_line) {
         let repeats_header = record.get(layout.signal).is_some_and(|cell| heading(cell) == "signal");
-        if record.iter().all(|cell| cell.trim().is_empty()) || record[0].starts_with('#') || repeats_header {
+        if record.iter().all(|cell| cell.trim().is_empty()) || is_comment(&record[0]) || repeats_header {
             continue;
         }
         rows.push(layout.row(line, &record, families).map_err(|cause| format!("row {line}: {cause}"))?);
     }
     Ok(rows)
+}
+
+/// A spreadsheet's errors, such as `#REF!` and `#N/A`, begin with the same mark.
+fn is_comment(cell: &str) -> bool {
+    let is_error = |code: &str| {
+        !code.contains(' ') && (code.ends_with(['!', '?']) || matches!(code, "N/A" | "NV" | "N/D" | "N/B"))
+    };
+    cell.strip_prefix('#').is_some_and(|rest| !is_error(rest))
 }
 
 fn records(text: &str, delimiter: u8) -> impl Iterator<Item = (u64, csv::StringRecord)> {
@@ -87,6 +95,8 @@ fn heading(cell: &str) -> String {
 /// Where the columns are.
 struct Layout {
     delimiter: u8,
+    /// Whether a blank follows each delimiter, and so is no part of a text.
+    is_padded: bool,
     header_line: u64,
     columns: usize,
     time: usize,
@@ -103,6 +113,7 @@ impl Layout {
                 let column = |name: &str| record.iter().position(|cell| heading(cell) == name);
                 Some(Layout {
                     delimiter,
+                    is_padded: record[column("value")?].starts_with(' '),
                     header_line,
                     columns: record.len(),
                     time: column("time")?,
@@ -148,7 +159,12 @@ impl Layout {
     fn value(&self, signal: Signal, cell: &str) -> Result<Value, String> {
         let word = cell.trim();
         match signal.family.shape {
-            Shape::Text => Value::unescape(cell),
+            // Otherwise a stray quote would swallow every later row.
+            Shape::Text if cell.contains('\n') => Err(
+                r"the text runs over the end of its line; close the quote, and write line ends as \r or \n"
+                    .into(),
+            ),
+            Shape::Text => Value::unescape(cell.strip_prefix(' ').filter(|_| self.is_padded).unwrap_or(cell)),
             _ if word.is_empty() && signal.family.is_event => Ok(signal.initial()),
             Shape::BIT if word.eq_ignore_ascii_case("true") => Ok(true.into()),
             Shape::BIT if word.eq_ignore_ascii_case("false") => Ok(false.into()),
@@ -174,13 +190,22 @@ impl Layout {
 
     fn number(&self, cell: &str) -> Result<f64, String> {
         // A sheet that is separated by semicolons is one whose decimal mark is the comma.
-        if cell.contains(',') && self.delimiter != b';' && is_grouped(cell) {
+        let (doubtful_mark, name) = if self.delimiter == b';' { ('.', "point") } else { (',', "comma") };
+        if cell.contains(doubtful_mark) && is_grouped(cell) {
             return Err(format!(
-                "`{cell}` has a comma that could mark decimals or thousands; write it without"
+                "`{cell}` has a {name} that could mark decimals or thousands; add a 0 to decimals, or drop the {name}"
             ));
         }
+        if cell.is_empty() {
+            return Err("is empty; fill it in, or remove the row".into());
+        }
         let number = cell.replacen(',', ".", 1).replace('−', "-").parse::<f64>().ok();
-        number.filter(|number| number.is_finite()).ok_or_else(|| format!("`{cell}` is not a plain number"))
+        number.filter(|number| number.is_finite()).ok_or_else(|| {
+            format!(
+                "`{}` is not a plain number; write it without units or thousands marks",
+                cell.escape_debug()
+            )
+        })
     }
 }
 
