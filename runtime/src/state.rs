@@ -116,6 +116,8 @@ impl Folder {
             }
             TryLockError::Error(cause) => refuse(&cause),
         })?;
+        // A folder that was only just made could vanish in a power cut, with all that was saved in it.
+        let _ = File::open(path.join("..")).and_then(|parent| parent.sync_all());
         let (file, dialect) = (path.join(FILE_NAME), dialect.to_string());
         let saved = match fs::read(&file) {
             Err(cause) if cause.kind() == io::ErrorKind::NotFound => Ok(Sections::new()),
