@@ -1,0 +1,123 @@
+//! `--trace`, and the examples.
+
+use std::fs;
+
+use rcc_testsuite::{Engine, Sandbox, repository};
+
+const EXAMPLES: [(&str, &str); 3] = [("plant", "bas"), ("fan", "b52"), ("conveyor", "bas")];
+
+fn example(name: &str, extension: &str) -> String {
+    repository().join(format!("examples/{name}.{extension}")).display().to_string()
+}
+
+#[track_caller]
+fn trace(sandbox: &Sandbox, source: &str, inputs: &str, output: &str) -> String {
+    let ran = sandbox
+        .rcc(&["run", source, "--clock", "virtual", "--for", "40s", "--inputs", inputs, "--trace", output]);
+    assert_eq!(ran.status, Some(0), "{ran:?}");
+    sandbox.read(output).unwrap()
+}
+
+fn trace_of(source: &str, rows: &str, output: &str) -> (Sandbox, String) {
+    let sandbox = Sandbox::with(&[("plant.bas", source), ("in.csv", &format!("time,signal,value\n{rows}"))]);
+    let text = trace(&sandbox, "plant.bas", "in.csv", output);
+    (sandbox, text)
+}
+
+#[test]
+fn the_examples_meet_their_expectations() {
+    for (name, extension) in EXAMPLES {
+        let (inputs, expect) = (example(name, "inputs.csv"), example(name, "expect.csv"));
+        let options = ["--clock", "virtual", "--for", "40s", "--inputs", &inputs, "--expect", &expect];
+        for engine in Engine::ALL {
+            let output = Sandbox::default().run(engine, &[&example(name, extension)], &options, b"");
+            assert!(output.status == Some(0) && output.stderr.lines().count() == 1, "{name}: {output:?}");
+        }
+    }
+}
+
+#[test]
+fn a_replay_of_an_example_gives_the_same_trace() {
+    for (name, extension) in EXAMPLES {
+        let (sandbox, source) = (Sandbox::default(), example(name, extension));
+        let first = trace(&sandbox, &source, &example(name, "inputs.csv"), "first.csv");
+        assert_eq!(trace(&sandbox, &source, "first.csv", "second.csv"), first);
+    }
+}
+
+#[test]
+fn a_replay_repeats_events_and_leaves_the_programs_own_writes_to_it() {
+    for (source, rows) in [
+        (
+            "10 STRING 99,20 : ON KEYPAD 100 : ON COM$1,9,13,200 : ON COUNT 4,7 : PWM 7,9,9,3\n20 GOTO 20\n\
+             100 AOT 0,KEYPAD(0)+COUNT(4) : RETURN\n200 $(0)=COM$(1) : DISPLAY $(0) : RETURN\n",
+            "1,keypad,5\n2,keypad,5\n3,com.1,\"=1,\"\"\\xFF\\r\"\n3.5,itr.0,0\n",
+        ),
+        (
+            "10 PORT1=PORT1.XOR.1 : XBY(40000)=XBY(40000)+1 : PWM 50000,50000,1 : IF XBY(40000)<20 THEN 10\n",
+            "0.05,port1,252\n0.5,xby.40000,10\n",
+        ),
+    ] {
+        let (sandbox, first) = trace_of(source, rows, "first.csv");
+        assert_eq!(trace(&sandbox, "plant.bas", "first.csv", "second.csv"), first);
+    }
+}
+
+#[test]
+fn a_dump_declares_its_signals_and_keeps_text_as_text() {
+    let (_, dump) = trace_of("10 PRINT \"A $end\", : LINE 4,1 : AOT 0,5\n", "0,ain.1,3\n", "t.vcd");
+    let expected = r"$version rcc $end
+$timescale 1 ns $end
+$scope module plant $end
+$var wire 12 A ain.1 $end
+$var wire 12 D aot.0 $end
+$var wire 1 C line.4 $end
+$var string 1 B tx.0 $end
+$upscope $end
+$enddefinitions $end
+#0
+$dumpvars
+b0 A
+b0 D
+0C
+s\x20 B
+$end
+b11 A
+#1000000
+sA\x20$end B
+#2000000
+1C
+#3000000
+b101 D
+";
+    assert_eq!(dump, expected);
+}
+
+#[test]
+fn a_chart_keeps_text_as_text_and_stays_small() {
+    let source = "10 PRINT \"<b>&\" : PWM 7,1,1\n20 GOTO 20\n";
+    let (_, chart) = trace_of(source, "", "t.svg");
+    assert!(chart.contains(">&lt;b&gt;&amp;</text>") && chart.contains(">line.7</text>"), "{chart}");
+    assert!(chart.len() < 100_000);
+
+    let (_, crowded) = trace_of("10 CLOCK0 : FOR I=1 TO 100 : XBY(40000+I)=1 : NEXT\n", "", "t.svg");
+    assert!(crowded.contains("36 more signals are not shown"));
+}
+
+#[test]
+fn the_chart_in_the_docs_is_the_examples() {
+    let chart =
+        trace(&Sandbox::default(), &example("plant", "bas"), &example("plant", "inputs.csv"), "t.svg");
+    let published = fs::read_to_string(repository().join("docs/images/timing.svg")).unwrap();
+    assert!(chart == published, "run examples/plant.bas with --trace docs/images/timing.svg");
+}
+
+#[test]
+fn a_trace_never_replaces_a_file_that_the_run_reads() {
+    let sandbox = Sandbox::with(&[("plant.bas", "10 END"), ("in.csv", "time,signal,value\n")]);
+    for output in ["./in.csv", "plant.bas", "t.txt", "missing/t.vcd"] {
+        let refused = sandbox.rcc(&["run", "plant.bas", "--inputs", "in.csv", "--trace", output]);
+        assert!(refused.status == Some(2) && refused.stderr.contains(output), "{refused:?}");
+    }
+    assert_eq!(sandbox.read("in.csv").unwrap(), "time,signal,value\n");
+}
