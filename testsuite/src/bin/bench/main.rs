@@ -2,7 +2,9 @@
 
 mod compiling;
 mod kernels;
+mod kills;
 mod measure;
+mod timing;
 
 use std::process::ExitCode;
 
@@ -15,6 +17,8 @@ const SECTIONS: &[(&str, Section)] = &[
     ("whole", || kernels::compare(&kernels::WHOLE)),
     ("fractional", || kernels::compare(&kernels::FRACTIONAL)),
     ("compiling", compiling::run),
+    ("timing", timing::run),
+    ("kills", kills::run),
 ];
 
 /// Measures rcc beside other implementations, and checks that all give the right answers.
