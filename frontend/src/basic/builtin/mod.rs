@@ -256,3 +256,30 @@ macro_rules! table {
     (@action $service:ident) => { super::Action::Service(&$service) };
 }
 use table;
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A word's page is what marks its dialect.
+    #[test]
+    fn each_builtin_is_on_the_page_of_its_dialect() {
+        let pages = [
+            (common::TABLE, include_str!("../../../../docs/basic.md")),
+            (rpbasic::TABLE, include_str!("../../../../docs/rpbasic.md")),
+            (intel::TABLE, include_str!("../../../../docs/intel-basic52.md")),
+            (bac552::TABLE, include_str!("../../../../docs/bac552.md")),
+        ];
+        let mut missing = Vec::new();
+        for (table, page) in pages {
+            let rows = page.lines().filter_map(|line| line.strip_prefix("| ")?.split(" | ").next());
+            let forms: Vec<String> = rows
+                .flat_map(|cell| cell.split('`').skip(1).step_by(2))
+                .map(|form| form.trim_start_matches("$(n)=").replace(' ', ""))
+                .collect();
+            let is_listed = |name: &str| forms.iter().any(|form| form.starts_with(&name.replace(' ', "")));
+            missing.extend(table.iter().map(|builtin| builtin.name).filter(|name| !is_listed(name)));
+        }
+        assert!(missing.is_empty(), "no table in the docs lists {missing:?}");
+    }
+}
