@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
 use cranelift_codegen::Context;
+use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_frontend::FunctionBuilderContext;
@@ -27,6 +28,7 @@ pub(crate) struct Unit<'a> {
     pub(crate) program: &'a Program,
     pub(crate) layout: Layout,
     pub(crate) entries: Entries,
+    pub(crate) is_bytecode: bool,
     pub(crate) general_isa: OwnedTargetIsa,
     hot_isa: OwnedTargetIsa,
 }
@@ -34,7 +36,8 @@ pub(crate) struct Unit<'a> {
 impl<'a> Unit<'a> {
     pub(crate) fn new(program: &'a Program, target: &Target) -> Result<Unit<'a>, Error> {
         let (general_isa, hot_isa) = (target.isa(Effort::Quick)?, target.isa(Effort::Thorough)?);
-        Ok(Unit { program, layout: Layout::of(program), entries: Entries::of(program), general_isa, hot_isa })
+        let (layout, entries) = (Layout::of(program), Entries::of(program));
+        Ok(Unit { program, layout, entries, is_bytecode: target.is_bytecode(), general_isa, hot_isa })
     }
 
     pub(crate) fn isa(&self, region: usize) -> &OwnedTargetIsa {
@@ -47,9 +50,10 @@ impl<'a> Unit<'a> {
             let code = context.compile(self.isa(region).as_ref(), &mut ControlPlane::default());
             let code =
                 code.map_err(|error| Error::internal(format!("region {region}: {:?}", error.inner)))?;
-            match code.buffer.relocs() {
-                [] => Ok(code.code_buffer().to_vec()),
-                [relocation, ..] => Err(Error::internal(format!("region {region} needs {relocation:?}"))),
+            // Bytecode calls only host function 0, which is the number that Cranelift leaves there.
+            match code.buffer.relocs().iter().find(|found| found.kind != Reloc::PulleyCallIndirectHost) {
+                None => Ok(code.code_buffer().to_vec()),
+                Some(relocation) => Err(Error::internal(format!("region {region} needs {relocation:?}"))),
             }
         })
     }

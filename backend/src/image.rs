@@ -6,8 +6,8 @@ use rcc_ir::Program;
 use rcc_runtime::Error;
 use rcc_runtime::image::{ALIGNMENT, Slot, Stamp, attachment};
 
-use crate::Target;
 use crate::compile::{REGION_ALIGNMENT, Unit};
+use crate::{Platform, Target};
 
 /// A prebuilt executable that holds the runtime.
 pub struct Runner {
@@ -17,12 +17,20 @@ pub struct Runner {
 }
 
 impl Runner {
-    pub fn read(path: &Path) -> Result<Runner, Error> {
+    pub fn read(path: &Path, target: &Target) -> Result<Runner, Error> {
         let refuse = |cause: &dyn std::fmt::Display| Error::file("use the runner", path, cause);
+        if std::fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
+            return Err(refuse(&"it is not a file"));
+        }
         let bytes = std::fs::read(path).map_err(|cause| refuse(&cause))?;
+        let built_for = Platform::of_executable(&bytes).map(|platform| platform.triple);
         let magic = Stamp::magic();
         let stamp = memchr::memmem::find(&bytes, &magic).map(|start| start + magic.len());
         match stamp.and_then(|stamp| Some((stamp, Stamp::from_bytes(bytes[stamp..].first_chunk()?)))) {
+            Some(_) if built_for != target.platform().map(|platform| platform.triple) => {
+                Err(refuse(&format!("it is for {}, not {target}", built_for.unwrap_or("another machine"))))
+            }
+            Some((_, Stamp::BLANK)) if is_cut_short(&bytes) => Err(refuse(&"its end is missing")),
             Some((stamp, Stamp::BLANK)) => Ok(Runner { bytes, stamp }),
             Some((_, other)) if other.offset != 0 => {
                 Err(refuse(&"it is an image, which already holds a program"))
@@ -31,6 +39,15 @@ impl Runner {
             None => Err(refuse(&"it is not an rcc runner")),
         }
     }
+}
+
+/// Whether an ELF file ends before its table of sections does, which linkers put last.
+fn is_cut_short(elf: &[u8]) -> bool {
+    let field = |at: usize, size: usize| {
+        elf.iter().skip(at).take(size).rfold(0, |value, &byte| value << 8 | u128::from(byte))
+    };
+    let (start, entries_at) = if elf.get(4) == Some(&1) { (field(32, 4), 46) } else { (field(40, 8), 58) };
+    start + field(entries_at, 2) * field(entries_at + 2, 2) > elf.len() as u128
 }
 
 /// An executable that starts the first program, and holds the others for it to chain to.

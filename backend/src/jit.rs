@@ -12,6 +12,9 @@ use crate::compile::Unit;
 
 pub fn jit(program: &Program) -> Result<Executable, Error> {
     let unit = Unit::new(program, &Target::host())?;
+    if unit.is_bytecode {
+        return Err(Error::new("this machine has no JIT; use `rcc build`, or `--engine interp`"));
+    }
     let builder = JITBuilder::with_isa(unit.general_isa.clone(), cranelift_module::default_libcall_names());
     let mut module = JITModule::new(builder);
     let functions = unit.define_in(&mut module, "rcc")?;

@@ -14,4 +14,4 @@ pub use compile::{assembly, cranelift_ir};
 pub use image::{Runner, image};
 pub use jit::jit;
 pub use object::object_file;
-pub use target::Target;
+pub use target::{PLATFORMS, Platform, Target};

@@ -9,6 +9,11 @@ use crate::compile::Unit;
 
 /// An ELF object with a function for each region.
 pub fn object_file(program: &Program, target: &Target) -> Result<Vec<u8>, Error> {
+    if target.is_bytecode() {
+        return Err(Error::new(format!(
+            "{target} runs bytecode, which has no object file; try `--emit asm`"
+        )));
+    }
     let unit = Unit::new(program, target)?;
     let builder =
         ObjectBuilder::new(unit.general_isa.clone(), "rcc", cranelift_module::default_libcall_names());

@@ -7,7 +7,7 @@ mod sources;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
-use commands::{build, check, completions, console, explain, run};
+use commands::{build, check, completions, console, explain, run, targets};
 
 /// A compiler for the languages of old industrial controllers.
 #[derive(Parser)]
@@ -31,6 +31,8 @@ enum Command {
     Explain(explain::Arguments),
     /// Print a script that completes rcc's arguments in a shell
     Completions(completions::Arguments),
+    /// List the boards that rcc can build for, or install the runner for one
+    Targets(targets::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -45,6 +47,7 @@ fn main() -> ExitCode {
         Command::Check(arguments) => check::check(&arguments),
         Command::Explain(arguments) => explain::explain(&arguments),
         Command::Completions(arguments) => completions::completions(&arguments, CommandLine::command()),
+        Command::Targets(arguments) => targets::targets(&arguments),
     };
     result.unwrap_or_else(|error| error.report()).into()
 }

@@ -13,11 +13,14 @@ use clap::Parser;
 use memmap2::MmapOptions;
 use serde::{Deserialize, Serialize};
 
-use crate::abi::{EntryPoint, NativeCode};
+use crate::abi::{self, EntryPoint};
 use crate::{Error, Executable, Manifest, RunOptions};
 
 /// The attachment starts at a multiple of this, which suits every page size.
 pub const ALIGNMENT: usize = 64 << 10;
+
+/// Where the runtime's source was when this was compiled. Other targets' runners are built from it.
+pub const SOURCE_FOLDER: &str = env!("CARGO_MANIFEST_DIR");
 
 /// The record in every runner that says what it is, and where its attachment lies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -136,7 +139,12 @@ fn load(stamp: Stamp) -> Result<Vec<Executable>, Error> {
         let regions: Vec<_> = regions.iter().map(|&offset| memory[offset as usize..].as_ptr()).collect();
         // SAFETY: the back end wrote this code with this manifest, for this build of the runtime,
         // and the checksum shows that both are intact.
-        let code = unsafe { NativeCode::new(&labels, &regions, Box::new(memory.clone())) };
+        let code = unsafe {
+            cfg_select! {
+                target_arch = "arm" => abi::Bytecode::new(&manifest, &labels, &regions, Box::new(memory.clone()))?,
+                _ => abi::NativeCode::new(&labels, &regions, Box::new(memory.clone())),
+            }
+        };
         Executable::link(manifest, Box::new(code))
     };
     slots.into_iter().map(link).collect()

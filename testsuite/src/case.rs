@@ -8,6 +8,7 @@ use regex_lite::RegexBuilder;
 use serde::Deserialize;
 use toml::{Table, Value};
 
+use crate::sandbox::cross_target;
 use crate::{Engine, Output, Sandbox, rcc, vectors};
 
 #[derive(Clone, Default, Deserialize)]
@@ -108,7 +109,23 @@ impl Case {
         let sandbox = Sandbox::default();
         let output = self.run(&sandbox, engine);
         self.judge(&output, &sandbox)
+            .and_then(|()| self.compare_with_host(engine, &output, &sandbox))
             .map_err(|fault| format!("{fault}\n--- stdout\n{}\n--- stderr\n{}", output.stdout, output.stderr))
+    }
+
+    /// Another target's image must give the very bytes that this machine gives.
+    fn compare_with_host(&self, engine: Engine, output: &Output, sandbox: &Sandbox) -> Result<(), String> {
+        if engine != Engine::Image || cross_target().is_none() {
+            return Ok(());
+        }
+        let host = Sandbox::default();
+        let expected = (self.run(&host, Engine::Jit), host.read("trace.csv"));
+        let actual = (output.clone(), sandbox.read("trace.csv"));
+        if actual == expected {
+            Ok(())
+        } else {
+            Err(format!("the host gives {expected:#?}\nnot {actual:#?}"))
+        }
     }
 
     fn run(&self, sandbox: &Sandbox, engine: Engine) -> Output {
@@ -135,7 +152,7 @@ impl Case {
             }
             options.extend(["--inputs", "inputs.csv"]);
         }
-        if !self.signals.is_empty() {
+        if !self.signals.is_empty() || cross_target().is_some() {
             options.extend(["--trace", "trace.csv"]);
         }
         match self.source {

@@ -41,6 +41,16 @@ pub fn rcc() -> &'static Path {
     &RCC
 }
 
+/// The triple in `$RCC_TARGET`. Images are then built for that target, and run under qemu.
+pub(crate) fn cross_target() -> Option<String> {
+    std::env::var("RCC_TARGET").ok().filter(|triple| !triple.is_empty())
+}
+
+fn emulator(triple: &str) -> String {
+    let architecture = triple.split('-').next().unwrap_or_default();
+    format!("qemu-{}", architecture.trim_end_matches("gc").trim_end_matches("v7"))
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Engine {
     Interp,
@@ -120,12 +130,25 @@ impl Sandbox {
             let arguments = [&["run", "--engine", engine.name()], sources, options].concat();
             return self.finish(self.command(rcc(), &arguments), stdin);
         }
-        let built = self.rcc(&[&["build", "-o", "image"], sources].concat());
+        let built = self.build_image(sources);
         if built.status != Some(0) {
             return built;
         }
-        let ran = self.finish(self.command(self.path("image"), options), stdin);
+        let ran = self.finish(self.image(options), stdin);
         Output { stderr: built.stderr + &ran.stderr, ..ran }
+    }
+
+    /// Builds the image that [`Self::image`] runs.
+    pub fn build_image(&self, sources: &[&str]) -> Output {
+        let target = cross_target().map(|triple| format!("--target={triple}"));
+        self.rcc(&[&["build", "-o", "image"], target.as_deref().as_slice(), sources].concat())
+    }
+
+    pub fn image(&self, options: &[&str]) -> Command {
+        match cross_target() {
+            Some(triple) => self.command(emulator(&triple), &[&["./image"], options].concat()),
+            None => self.command(self.path("image"), options),
+        }
     }
 
     /// Runs a command to its end.

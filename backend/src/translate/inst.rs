@@ -89,6 +89,7 @@ impl Translator<'_> {
     }
 
     fn element(&mut self, array: Array, index: clif::Value) -> (clif::Value, i32) {
+        let index = self.pointer_sized(index);
         let bytes = self.builder.ins().ishl_imm_u(index, i64::from(WORD_BYTES.ilog2()));
         (self.builder.ins().iadd(self.frame, bytes), offset(self.unit.layout.arrays[array]))
     }
@@ -100,7 +101,15 @@ impl Translator<'_> {
             self.frame,
             offset(Frame::RAM),
         );
+        let address = self.pointer_sized(address);
         self.builder.ins().iadd(ram, address)
+    }
+
+    fn pointer_sized(&mut self, word: clif::Value) -> clif::Value {
+        match self.isa.pointer_type() {
+            I64 => word,
+            narrow => self.builder.ins().ireduce(narrow, word),
+        }
     }
 
     fn unary(&mut self, op: UnaryOp, is_float: bool, a: clif::Value) -> clif::Value {
@@ -168,6 +177,9 @@ impl Translator<'_> {
 
     /// Every call into the runtime is made here, through the frame's table.
     pub(super) fn call_service(&mut self, service: &'static Service, words: &[clif::Value]) -> clif::Value {
+        if self.unit.is_bytecode {
+            return self.call_host(service, words);
+        }
         let (pointer, takes_frame) = (self.isa.pointer_type(), service.effect != Effect::Pure);
         let signature = *self.signatures.entry((words.len(), takes_frame)).or_insert_with(|| {
             let params = takes_frame.then_some(pointer).into_iter().chain(words.iter().map(|_| I64));
@@ -178,6 +190,21 @@ impl Translator<'_> {
         let arguments: Vec<_> =
             takes_frame.then_some(self.frame).into_iter().chain(words.iter().copied()).collect();
         let call = self.builder.ins().call_indirect(signature, function, &arguments);
+        self.builder.inst_results(call)[0]
+    }
+
+    /// Bytecode leaves its interpreter to call a service, which it names by its place in the table.
+    fn call_host(&mut self, service: &'static Service, words: &[clif::Value]) -> clif::Value {
+        let import = i64::from(self.unit.layout.service(service)) - Frame::SERVICES as i64;
+        let arguments = [&[self.builder.ins().iconst(I64, import)], words].concat();
+        let signature = *self.signatures.entry((arguments.len(), false)).or_insert_with(|| {
+            self.builder.import_signature(signature(self.isa, arguments.iter().map(|_| I64)))
+        });
+        let name = self.builder.func.declare_imported_user_function(clif::UserExternalName::new(1, 0));
+        let name = clif::ExternalName::user(name);
+        let host = clif::ExtFuncData { name, signature, colocated: false, patchable: false };
+        let host = self.builder.import_function(host);
+        let call = self.builder.ins().call(host, &arguments);
         self.builder.inst_results(call)[0]
     }
 }

@@ -7,9 +7,10 @@ use std::path::PathBuf;
 
 use rcc_backend::{Runner, Target};
 use rcc_ir::Program;
-use rcc_runtime::files::replace_file;
+use rcc_runtime::files::{is_same_file, replace_file};
 use rcc_runtime::{Error, Status};
 
+use super::targets;
 use crate::sources::Sources;
 
 #[derive(clap::Args)]
@@ -20,6 +21,14 @@ pub(crate) struct Arguments {
     /// Where to write [default: the source's name in the current folder; standard output for text]
     #[arg(short, long, value_name = "OUT")]
     output: Option<PathBuf>,
+
+    /// The board to compile for; `rcc targets` lists them [default: this machine]
+    #[arg(long, value_name = "TRIPLE")]
+    target: Option<Target>,
+
+    /// Make the image from this runner, instead of the installed one
+    #[arg(long, value_name = "PATH")]
+    runner: Option<PathBuf>,
 
     /// What to write
     #[arg(long, value_enum, default_value_t = Emit::Exe)]
@@ -45,6 +54,9 @@ enum Emit {
 pub(crate) fn build(arguments: &Arguments) -> Result<Status, Error> {
     let output = arguments.output.clone().or_else(|| default_output(arguments));
     output.iter().try_for_each(|output| arguments.sources.protect_from(output))?;
+    if let Some((output, _)) = output.iter().zip(&arguments.runner).find(|(a, b)| is_same_file(a, b)) {
+        return Err(Error::file("write", output, "it is the runner; choose another name for the output"));
+    }
     let Some(bytes) = product(arguments)? else { return Ok(Status::Findings) };
     match output {
         Some(path) => replace_file(&path, |file| {
@@ -74,12 +86,12 @@ fn product(arguments: &Arguments) -> Result<Option<Vec<u8>>, Error> {
     let Some(mut programs) = arguments.sources.compile(None)? else { return Ok(None) };
     programs.iter_mut().try_for_each(rcc_ir::optimise)?;
 
-    let target = Target::host();
+    let target = arguments.target.clone().unwrap_or_else(Target::host);
     let text = |write: &dyn Fn(&Program) -> Result<String, Error>| {
         programs.iter().map(write).collect::<Result<String, _>>()
     };
     Ok(Some(match (arguments.emit, &programs[..]) {
-        (Emit::Exe, _) => rcc_backend::image(&programs, &target, host_runner()?)?,
+        (Emit::Exe, _) => rcc_backend::image(&programs, &target, runner(arguments, &target)?)?,
         (Emit::Ir, _) => text(&|program| Ok(program.to_string()))?.into(),
         (Emit::Clif, _) => text(&|program| rcc_backend::cranelift_ir(program, &target))?.into(),
         (Emit::Asm, _) => text(&|program| rcc_backend::assembly(program, &target))?.into(),
@@ -98,9 +110,9 @@ fn default_output(arguments: &Arguments) -> Option<PathBuf> {
     }
 }
 
-/// The small runner that was installed beside rcc, or else rcc itself, which holds the runtime too.
-fn host_runner() -> Result<Runner, Error> {
-    let own = std::env::current_exe()
-        .map_err(|cause| Error::new(format!("cannot find rcc's own file: {cause}")))?;
-    Runner::read(&own.with_file_name("rcc-runner")).or_else(|_| Runner::read(&own))
+fn runner(arguments: &Arguments, target: &Target) -> Result<Runner, Error> {
+    match &arguments.runner {
+        Some(path) => Runner::read(path, target).map_err(|error| targets::with_remedy(&error, target)),
+        None => targets::find_runner(target).map(|(runner, _)| runner),
+    }
 }

@@ -6,3 +6,4 @@ pub(crate) mod completions;
 pub(crate) mod console;
 pub(crate) mod explain;
 pub(crate) mod run;
+pub(crate) mod targets;

@@ -6,12 +6,16 @@
 mod exit;
 mod frame;
 mod native;
+#[cfg(target_arch = "arm")]
+mod pulley;
 mod service;
 mod word;
 
 pub use exit::{Exit, Fallible, Fault, Label, SiteId, TextId};
 pub use frame::{Frame, Ram};
 pub use native::{EntryPoint, NativeCode};
+#[cfg(target_arch = "arm")]
+pub(crate) use pulley::Bytecode;
 pub(crate) use service::services;
 pub use service::{Caller, Effect, Service};
 pub(crate) use service::{Entry, enter_from_native};
