@@ -1,6 +1,7 @@
 //! The `rcc` command.
 
 mod commands;
+mod forth_flags;
 mod report;
 mod sources;
 

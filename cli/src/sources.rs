@@ -10,6 +10,7 @@ use rcc_runtime::files::is_same_file;
 use rcc_runtime::io_map::IoMap;
 use rcc_runtime::{Dialect, Error, say};
 
+use crate::forth_flags::ForthFlags;
 use crate::report;
 
 /// How many programs an RPC-330's flash holds.
@@ -28,6 +29,9 @@ pub(crate) struct Sources {
     /// Accept BASIC statements that do not parse; each raises BAD SYNTAX if it is reached
     #[arg(long)]
     lenient: bool,
+
+    #[command(flatten)]
+    forth: ForthFlags,
 }
 
 impl Sources {
@@ -35,6 +39,7 @@ impl Sources {
     pub(crate) fn compile(&self, io: Option<&Path>) -> Result<Option<Vec<Program>>, Error> {
         let mut options = options(self.dialect, io)?;
         options.lenient = self.lenient;
+        options.forth = self.forth.options();
         if self.files.len() > 1 {
             if self.files.len() > SLOTS || options.dialect.is_some_and(|dialect| dialect != Dialect::Rpbasic)
             {

@@ -4,12 +4,13 @@ use std::path::Path;
 
 use rcc_runtime::{Dialect, Error};
 
-use crate::{Source, basic, isel, palpc};
+use crate::{Source, basic, forth, isel, palpc};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Language {
     Basic,
+    Forth,
     Isel,
     PalPc,
 }
@@ -18,6 +19,7 @@ impl Language {
     pub fn of_dialect(dialect: Dialect) -> Language {
         match dialect {
             Dialect::Rpbasic | Dialect::Basic52 | Dialect::Bac552 => Language::Basic,
+            Dialect::Tcs6433 | Dialect::Tcs6366 | Dialect::Tcs6445 => Language::Forth,
             Dialect::Isel => Language::Isel,
             Dialect::Palpc => Language::PalPc,
         }
@@ -26,6 +28,7 @@ impl Language {
     pub fn of_extension(path: &Path) -> Option<Language> {
         match path.extension()?.to_ascii_lowercase().to_str()? {
             "bas" | "b52" | "basic" | "lis" => Some(Language::Basic),
+            "fth" | "4th" | "fs" => Some(Language::Forth),
             "cnc" | "isl" => Some(Language::Isel),
             "pal" => Some(Language::PalPc),
             _ => None,
@@ -38,6 +41,7 @@ impl Language {
             // A stored isel command looks like a numbered line, so BASIC comes last.
             let languages = [
                 (isel::recognises as fn(&Source) -> bool, Language::Isel),
+                (forth::recognises, Language::Forth),
                 (palpc::recognises, Language::PalPc),
                 (basic::recognises, Language::Basic),
             ];

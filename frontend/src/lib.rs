@@ -6,6 +6,7 @@
 mod allow;
 mod basic;
 mod diagnostic;
+mod forth;
 mod isel;
 mod language;
 mod palpc;
@@ -13,6 +14,7 @@ mod rules;
 mod source;
 
 pub use diagnostic::{Diagnostic, Severity};
+pub use forth::ForthOptions;
 pub use isel::{Stream, Translation, card_program, translate};
 pub use language::Language;
 pub use rules::{Definition, Example, Rule};
@@ -34,6 +36,7 @@ pub struct Options {
     pub lenient: bool,
     /// What `--io` says of the plant, for the checks that need it.
     pub io_map: IoMap,
+    pub forth: ForthOptions,
     /// How PAL-PC's `#include` gets its file.
     pub read_included: Option<ReadSource>,
 }
@@ -51,6 +54,7 @@ pub struct Compilation {
 pub fn compile(source: &Source, options: &Options) -> Result<Compilation, Error> {
     let mut compilation = match Language::of(source, options.dialect)? {
         Language::Basic => basic::compile(source, options),
+        Language::Forth => forth::compile(source, options),
         language @ (Language::Isel | Language::PalPc) => isel::compile(source, language, options),
     };
     sift(source, &mut compilation.diagnostics);
@@ -70,6 +74,7 @@ fn sift(source: &Source, diagnostics: &mut Vec<Diagnostic>) {
 pub fn check(source: &Source, options: &Options) -> Result<Vec<Diagnostic>, Error> {
     let mut findings = match Language::of(source, options.dialect)? {
         Language::Basic => basic::check(source, options),
+        Language::Forth => forth::check(source, options),
         language @ (Language::Isel | Language::PalPc) => isel::check(source, language, options),
     };
     let allowed = Allowances::of(source);

@@ -9,7 +9,7 @@ use crate::manifest::{Manifest, Site};
 use crate::signal::{Family, Signal, Value};
 use crate::state::Sections;
 use crate::time::Time;
-use crate::{Dialect, Error, basic, isel};
+use crate::{Dialect, Error, basic, forth, isel};
 
 /// The fixed facts about one kind of controller.
 pub(crate) struct Model {
@@ -27,6 +27,9 @@ impl Model {
             Dialect::Rpbasic => &basic::RPBASIC,
             Dialect::Basic52 => &basic::INTEL,
             Dialect::Bac552 => &basic::BAC552,
+            Dialect::Tcs6433 => &forth::TCS6433,
+            Dialect::Tcs6366 => &forth::TCS6366,
+            Dialect::Tcs6445 => &forth::TCS6445,
             Dialect::Isel | Dialect::Palpc => &isel::MODEL,
         }
     }

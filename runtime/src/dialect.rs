@@ -14,6 +14,13 @@ pub enum Dialect {
     Basic52,
     /// BAC552 ladder BASIC
     Bac552,
+    /// FORTH on a TCS 6433 signal processor
+    Tcs6433,
+    /// FORTH on a TCS 6356 or 6366 advanced controller
+    #[value(alias = "tcs6356")]
+    Tcs6366,
+    /// FORTH on a TCS 6445 microsupervisor
+    Tcs6445,
     /// The commands of an isel stepper motor card
     Isel,
     /// PAL-PC, for an isel card

@@ -12,6 +12,7 @@ mod controller;
 mod dialect;
 mod error;
 pub mod files;
+pub mod forth;
 pub mod image;
 mod inbox;
 pub mod io_map;
@@ -45,5 +46,6 @@ static SERVICE_TABLES: &[&[&abi::Service]] = &[
     basic::rpbasic::service::ALL,
     basic::intel::service::ALL,
     basic::bac552::service::ALL,
+    forth::service::ALL,
     isel::service::ALL,
 ];

@@ -14,7 +14,7 @@ pub struct RunOptions {
     #[arg(long, value_enum)]
     pub clock: Option<ClockKind>,
 
-    /// A statement's cost under the paced and virtual clocks [default: 1ms in BASIC]
+    /// A statement's cost under the paced and virtual clocks [default: 1ms in BASIC, 100us a FORTH word]
     #[arg(long, value_name = "DURATION", value_parser = positive_time)]
     pub statement_time: Option<Time>,
 

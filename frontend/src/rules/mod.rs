@@ -6,13 +6,18 @@ pub(crate) mod arc_parameter;
 mod bad_allow;
 mod bad_branch;
 pub(crate) mod missing_line;
+mod name_collision;
 mod no_axes;
 pub(crate) mod out_of_range;
 mod parameter_count;
 mod program_too_long;
+mod stack_imbalance;
+mod stack_underflow;
 mod syntax;
 mod travel_limit;
 mod type_mismatch;
+mod undefined_word;
+mod unmatched_structure;
 mod unreachable;
 pub(crate) mod unsupported;
 
@@ -55,6 +60,11 @@ rules! {
     MissingLine => missing_line,
 
     // FORTH
+    UndefinedWord => undefined_word,
+    UnmatchedStructure => unmatched_structure,
+    StackUnderflow => stack_underflow,
+    StackImbalance => stack_imbalance,
+    NameCollision => name_collision,
 
     // isel and PAL-PC
     NoAxes => no_axes,

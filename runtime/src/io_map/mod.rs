@@ -1,6 +1,7 @@
 //! The `--io` file: what the controller is wired to. Each top-level table has a module here.
 
 mod machine;
+pub(crate) mod tcs;
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -18,6 +19,7 @@ use crate::{Error, text};
 #[non_exhaustive]
 pub struct IoMap {
     pub machine: Machine,
+    pub(crate) tcs: tcs::Tcs,
 
     #[serde(skip)]
     origin: Origin,

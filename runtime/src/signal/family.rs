@@ -19,7 +19,6 @@ pub(crate) enum Shape {
     /// A whole number between two bounds.
     Whole(i64, i64),
     /// Any number that a 32-bit float can hold.
-    #[allow(dead_code, reason = "the FORTH instruments follow")]
     Real,
     Text,
 }

@@ -10,6 +10,7 @@ use rcc_runtime::{Dialect, Error, Status, say};
 use walkdir::{DirEntry, WalkDir};
 
 use super::explain::RuleName;
+use crate::forth_flags::ForthFlags;
 use crate::{report, sources};
 
 const MOST_FOR_PROGRAMS: usize = 5000;
@@ -43,6 +44,9 @@ pub(crate) struct Arguments {
     /// Report BASIC statements that do not parse as warnings, as `rcc build --lenient` does
     #[arg(long)]
     lenient: bool,
+
+    #[command(flatten)]
+    forth: ForthFlags,
 
     /// Write at most this many findings; 0 writes all [default: 100, or 5000 as JSON or SARIF]
     #[arg(long, value_name = "COUNT")]
@@ -78,6 +82,7 @@ pub(crate) fn check(arguments: &Arguments) -> Result<Status, Error> {
     };
     let mut options = sources::options(arguments.dialect, arguments.io.as_deref())?;
     options.lenient = arguments.lenient;
+    options.forth = arguments.forth.options();
 
     let (mut tally, mut items) = (Tally::default(), Vec::new());
     for path in arguments.paths.iter().flat_map(|path| programs_at(path, arguments.dialect)) {

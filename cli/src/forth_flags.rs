@@ -1,0 +1,33 @@
+//! The flags that only FORTH sources take.
+
+use rcc_frontend::ForthOptions;
+
+#[derive(clap::Args)]
+pub(crate) struct ForthFlags {
+    /// FORTH: allow only this version's words, and use its logic [default: all words, version 3's logic]
+    #[arg(long, value_name = "1|2|3", value_parser = clap::value_parser!(u8).range(1..=3))]
+    tcs_version: Option<u8>,
+
+    /// tcs6366: the scheduled program with the highest priority
+    #[arg(long, value_name = "WORD")]
+    l1: Option<String>,
+
+    /// tcs6366: the second scheduled program
+    #[arg(long, value_name = "WORD")]
+    l2: Option<String>,
+
+    /// tcs6366: the background program [default: MAIN]
+    #[arg(long, value_name = "WORD")]
+    bg: Option<String>,
+}
+
+impl ForthFlags {
+    pub(crate) fn options(&self) -> ForthOptions {
+        ForthOptions {
+            version: self.tcs_version,
+            first: self.l1.clone(),
+            second: self.l2.clone(),
+            background: self.bg.clone(),
+        }
+    }
+}

@@ -1,0 +1,230 @@
+//! The words that exist, and what their names mean.
+//!
+//! A definition never changes. Editing a word makes a new one, and new copies of those that call
+//! it, so code that was loaded earlier keeps its meaning and a callee always has the lower id.
+
+use std::ops::Index;
+use std::rc::Rc;
+
+use rcc_runtime::Dialect;
+use rcc_runtime::forth::tcs6366;
+use rustc_hash::FxHashMap;
+
+use super::ast::{Op, OpKind, walk};
+use super::builtin::{self, Action, Builtin};
+use super::effect::{self, Effect};
+use crate::{Diagnostic, Source, Span};
+
+const SIGNIFICANT_CHARACTERS: usize = 7;
+/// The most ops in a word that is compiled into its callers.
+const INLINE_LIMIT: usize = 64;
+/// The ops and listed bytes that one dictionary may take. It is far beyond any instrument's 8K.
+const MEMORY: usize = 1 << 21;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(super) struct WordId(usize);
+
+#[derive(Clone)]
+pub(super) struct Definition {
+    pub(super) name: Rc<str>,
+    /// Of the name.
+    pub(super) span: Span,
+    pub(super) body: Vec<Op>,
+    /// The text without its comments, for ULIST.
+    pub(super) listing: Rc<[u8]>,
+}
+
+pub(super) struct Word {
+    pub(super) definition: Definition,
+    pub(super) effect: Effect,
+    /// In ops, with the words that are inlined into it.
+    size: usize,
+}
+
+impl Word {
+    pub(super) fn is_small(&self) -> bool {
+        self.size <= INLINE_LIMIT
+    }
+}
+
+/// What the instrument keeps of a name: its start and its length.
+#[derive(PartialEq, Eq, Hash)]
+struct Key(String, usize);
+
+impl Key {
+    fn of(name: &str) -> Key {
+        Key(name.chars().take(SIGNIFICANT_CHARACTERS).collect(), name.chars().count())
+    }
+}
+
+pub(super) struct Dictionary {
+    pub(super) instrument: Dialect,
+    /// Without one, the words of every version exist.
+    pub(super) version: Option<u8>,
+    fixed: FxHashMap<&'static str, &'static Builtin>,
+    /// A 6356/66's names of blocks and parameters. Most are assumed, so user words hide them.
+    constants: FxHashMap<String, f32>,
+    words: Vec<Word>,
+    /// The user dictionary, oldest first, and where each name is in it.
+    entries: Vec<WordId>,
+    positions: FxHashMap<Key, usize>,
+    /// What STORE has put in the EEPROM.
+    pub(super) stored: Vec<WordId>,
+    /// Where INSERT wants the next new word.
+    pub(super) insertion: Option<usize>,
+    /// The texts whose addresses `"` stacks.
+    pub(super) strings: Vec<Rc<[u8]>>,
+    /// Whether TRA-ON occurs anywhere.
+    pub(super) is_traced: bool,
+    used: usize,
+}
+
+impl Dictionary {
+    pub(super) fn new(instrument: Dialect, version: Option<u8>) -> Dictionary {
+        Dictionary {
+            instrument,
+            version,
+            fixed: builtin::of(instrument).map(|builtin| (builtin.name, builtin)).collect(),
+            constants: tcs6366::constants().filter(|_| instrument == Dialect::Tcs6366).collect(),
+            words: Vec::new(),
+            entries: Vec::new(),
+            positions: FxHashMap::default(),
+            stored: Vec::new(),
+            insertion: None,
+            strings: Vec::new(),
+            is_traced: false,
+            used: 0,
+        }
+    }
+
+    pub(super) fn has_version_of(&self, builtin: &Builtin) -> bool {
+        self.version.is_none_or(|version| builtin.versions.contains(&version))
+    }
+
+    /// A word of this instrument, in whichever version.
+    pub(super) fn fixed(&self, name: &str) -> Option<&'static Builtin> {
+        self.fixed.get(name).copied()
+    }
+
+    pub(super) fn action(&self, name: &str) -> Option<Action> {
+        self.fixed(name).filter(|builtin| self.has_version_of(builtin)).map(|builtin| builtin.action)
+    }
+
+    pub(super) fn constant(&self, name: &str) -> Option<f32> {
+        self.constants.get(name).copied()
+    }
+
+    pub(super) fn fixed_names(&self) -> impl Iterator<Item = String> {
+        let builtins = builtin::of(self.instrument).filter(|builtin| self.has_version_of(builtin));
+        let constants = tcs6366::constants().map(|(name, _)| name).take(self.constants.len());
+        builtins.map(|builtin| builtin.name.to_owned()).chain(constants)
+    }
+
+    pub(super) fn entries(&self) -> &[WordId] {
+        &self.entries
+    }
+
+    pub(super) fn position(&self, name: &str) -> Option<usize> {
+        self.positions.get(&Key::of(name)).copied()
+    }
+
+    pub(super) fn find(&self, name: &str) -> Option<WordId> {
+        self.position(name).map(|position| self.entries[position])
+    }
+
+    /// Where a definition of this name goes. It may call only the words before that.
+    pub(super) fn place_for(&self, name: &str) -> usize {
+        self.position(name).or(self.insertion).unwrap_or(self.entries.len())
+    }
+
+    pub(super) fn spend(&mut self, memory: usize) {
+        self.used += memory;
+    }
+
+    pub(super) fn is_full(&self) -> bool {
+        self.used > MEMORY
+    }
+
+    /// Adds a word, or replaces the one of the same name.
+    pub(super) fn define(
+        &mut self,
+        definition: Definition,
+        source: &Source,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) {
+        let name = definition.name.clone();
+        let id = self.add(definition, source, diagnostics);
+        if let Some(position) = self.position(&name) {
+            return self.replace(position, id, source, diagnostics);
+        }
+        match self.insertion.take() {
+            Some(position) => {
+                self.set_entries([&self.entries[..position], &[id], &self.entries[position..]].concat())
+            }
+            None => {
+                self.positions.insert(Key::of(&name), self.entries.len());
+                self.entries.push(id);
+            }
+        }
+    }
+
+    pub(super) fn forget(&mut self) -> Option<WordId> {
+        let id = self.entries.pop()?;
+        self.positions.remove(&Key::of(&self[id].definition.name));
+        self.insertion = None;
+        Some(id)
+    }
+
+    pub(super) fn set_entries(&mut self, entries: Vec<WordId>) {
+        self.spend(entries.len());
+        self.positions = entries.iter().map(|&id| Key::of(&self[id].definition.name)).zip(0..).collect();
+        (self.entries, self.insertion) = (entries, None);
+    }
+
+    fn add(
+        &mut self,
+        mut definition: Definition,
+        source: &Source,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> WordId {
+        let effect = effect::infer(&mut definition.body, self, source, diagnostics);
+        let mut size = 0;
+        walk(&mut definition.body, &mut |kind| {
+            self.used += 1;
+            size += match *kind {
+                OpKind::Call(callee) if self[callee].is_small() => 1 + self[callee].size,
+                _ => 1,
+            };
+        });
+        self.words.push(Word { definition, effect, size });
+        WordId(self.words.len() - 1)
+    }
+
+    fn replace(&mut self, position: usize, id: WordId, source: &Source, diagnostics: &mut Vec<Diagnostic>) {
+        let mut replaced = FxHashMap::from_iter([(std::mem::replace(&mut self.entries[position], id), id)]);
+        for later in position + 1..self.entries.len() {
+            let old = self.entries[later];
+            let (mut definition, mut is_affected) = (self[old].definition.clone(), false);
+            walk(&mut definition.body, &mut |kind| {
+                if let OpKind::Call(callee) = kind
+                    && let Some(&new) = replaced.get(callee)
+                {
+                    (*callee, is_affected) = (new, true);
+                }
+            });
+            self.spend(1);
+            if is_affected {
+                self.entries[later] = self.add(definition, source, diagnostics);
+                replaced.insert(old, self.entries[later]);
+            }
+        }
+    }
+}
+
+impl Index<WordId> for Dictionary {
+    type Output = Word;
+
+    fn index(&self, id: WordId) -> &Word {
+        &self.words[id.0]
+    }
+}

@@ -1,0 +1,66 @@
+//! Splits a file as the instrument's load mode does: control characters are blanks, and comments
+//! are in brackets. So a save, with its STX, ETB and ETX, needs no treatment of its own.
+
+use crate::{Diagnostic, Rule, Source, Span};
+
+/// The words that a string follows.
+const QUOTING: [&str; 3] = [".\"", "\"", "TAG.\""];
+/// How far to look for the end of a comment that has brackets inside it.
+const NESTING_REACH: usize = 256;
+
+#[derive(Clone, Copy)]
+pub(super) struct Token<'a> {
+    pub(super) word: &'a str,
+    /// What stands between a quoting word's blank and the closing quote.
+    pub(super) string: Option<&'a str>,
+    /// Of the word and its string.
+    pub(super) span: Span,
+}
+
+fn is_blank(character: char) -> bool {
+    character.is_whitespace() || character.is_control()
+}
+
+pub(super) fn tokens<'a>(source: &'a Source, diagnostics: &mut Vec<Diagnostic>) -> Vec<Token<'a>> {
+    let (text, mut tokens, mut end) = (source.text(), Vec::new(), 0);
+    let mut unclosed = |start: usize, what: &str, closer: char| {
+        let message = format!("Matching pairs: this {what} has no end");
+        let span = Span::new(start, start + 1);
+        diagnostics
+            .push(Diagnostic::error(Rule::Syntax, span, message).help(format!("end it with `{closer}`")));
+        text[start..].find('\n').map_or(text.len(), |length| start + length)
+    };
+    while let Some(start) = text[end..].find(|character| !is_blank(character)).map(|gap| end + gap) {
+        let rest = &text[start..];
+        if rest.starts_with('(') {
+            end =
+                comment_length(rest).map_or_else(|| unclosed(start, "comment", ')'), |length| start + length);
+            continue;
+        }
+        // `$(A` is a number.
+        let ends_word = |character: char| is_blank(character) || (character == '(' && !rest.starts_with('$'));
+        let word = &rest[..rest.find(ends_word).unwrap_or(rest.len())];
+        end = start + word.len();
+        let string = QUOTING.contains(&word).then(|| {
+            let after = &text[end..];
+            let string = after.split_once('"').map(|(string, _)| string);
+            end = string.map_or_else(|| unclosed(start, "string", '"'), |string| end + string.len() + 1);
+            string.map_or("", |string| string.strip_prefix(is_blank).unwrap_or(string))
+        });
+        tokens.push(Token { word, string, span: Span::new(start, end) });
+    }
+    tokens
+}
+
+/// A comment ends at its first `)`, unless brackets inside it pair up on that line.
+fn comment_length(text: &str) -> Option<usize> {
+    let first = text.find(')')?;
+    let mut depth = text[..first].matches('(').count();
+    let mut line =
+        text.bytes().enumerate().skip(first).take(NESTING_REACH).take_while(|&(_, byte)| byte != b'\n');
+    let balanced = line.find(|&(_, byte)| {
+        depth = depth + usize::from(byte == b'(') - usize::from(byte == b')');
+        depth == 0
+    });
+    Some(balanced.map_or(first, |(at, _)| at) + 1)
+}

@@ -1,0 +1,124 @@
+//! Loops. A balanced one keeps its cells in variables, and any other starts each pass from memory.
+
+use rcc_ir::{BinaryOp, Block, Condition, Type, Value, Var};
+use rcc_runtime::forth::{Entry, Task, service};
+
+use super::Lowerer;
+use super::stack::Cell;
+use crate::forth::ast::{Loop, LoopKind};
+
+/// The state of an open DO.
+#[derive(Clone, Copy)]
+pub(super) struct Counter {
+    pub(super) index: Var,
+    pub(super) limit: Cell,
+}
+
+/// Where a pass starts, and the variables that hold the cached cells there.
+struct Head {
+    block: Block,
+    vars: Vec<Var>,
+}
+
+impl Lowerer<'_> {
+    pub(super) fn repetition(&mut self, repeated: &Loop) {
+        if repeated.kind.is_counted() {
+            self.open_counter();
+        } else if self.task == Task::Error {
+            self.call_service(&service::RECOVERED, &[]);
+        }
+        let head = self.open_loop(repeated.is_balanced);
+        self.sequence(&repeated.body);
+        self.at(repeated.end);
+        match repeated.kind {
+            LoopKind::Loop | LoopKind::PlusLoop => self.count(&head, repeated.kind),
+            LoopKind::Repeat if self.converge() => {
+                if repeated.body.is_empty() && !self.task.is_scheduled() {
+                    self.call_service(&service::WAIT_FOR_TASK, &[]);
+                }
+                self.repeat(&head);
+            }
+            LoopKind::Repeat => {}
+            LoopKind::Until => self.until(&head),
+        }
+    }
+
+    fn open_counter(&mut self) {
+        let cells = self.pop_many(2);
+        let (index, mut limit) = (self.b.variable("index", Type::Float, 0), cells[0]);
+        if !matches!(limit, Cell::Constant(_)) {
+            let var = self.b.variable("limit", Type::Float, 0);
+            self.assign([(var, limit)].into_iter());
+            limit = Cell::Held(var);
+        }
+        self.assign([(index, cells[1])].into_iter());
+        self.counters.push(Counter { index, limit });
+    }
+
+    fn open_loop(&mut self, is_balanced: bool) -> Head {
+        if !is_balanced {
+            self.forget_heights();
+        }
+        let vars = self.cell_variables("cell", if is_balanced { self.path.cells.len() } else { 0 });
+        self.conform_to(&vars);
+        self.charge_down_to(0);
+        let block = self.b.block();
+        self.b.start(block);
+        self.b.safepoint(0);
+        Head { block, vars }
+    }
+
+    fn count(&mut self, head: &Head, kind: LoopKind) {
+        let Some(Counter { index, limit }) = self.counters.pop().filter(|_| self.converge()) else { return };
+        let step = if kind == LoopKind::PlusLoop { self.pop() } else { Cell::Constant(1.0) };
+        let (before, added, limit) = (self.b.load(index), self.float(step), self.float(limit));
+        let after = self.b.binary(BinaryOp::Add, before, added);
+        self.b.store(index, after);
+        let [upwards, downwards] =
+            [Condition::Less, Condition::Greater].map(|side| self.b.compare(side, after, limit));
+        let falls = self.compare_with_zero(Condition::Less, step);
+        let goes_on = self.b.select(falls, downwards, upwards);
+        self.close_loop(head, goes_on, true);
+    }
+
+    fn until(&mut self, head: &Head) {
+        let is_plain = self.b.is_open() && self.forks.is_empty() && !self.task.is_scheduled();
+        if is_plain && self.path.cells.len() > head.vars.len() {
+            let cell = self.pop();
+            let flag = self.flag(cell);
+            return self.close_loop(head, flag, false);
+        }
+        let (done, again) = self.test();
+        if self.join(again) {
+            self.repeat(head);
+        }
+        self.join(done);
+    }
+
+    /// Goes round again if the flag has the given truth, with the same cells cached either way.
+    fn close_loop(&mut self, head: &Head, flag: Value, truth: bool) {
+        self.conform_to(&head.vars);
+        self.charge_down_to(0);
+        if truth { self.b.jump_if(flag, head.block) } else { self.b.jump_unless(flag, head.block) }
+    }
+
+    fn repeat(&mut self, head: &Head) {
+        self.conform_to(&head.vars);
+        if self.task.is_scheduled() {
+            self.call_service(&service::DESCHEDULE, &[]);
+        }
+        self.charge_down_to(0);
+        self.b.jump(head.block);
+    }
+
+    /// Waits for something to be typed, and lets other tasks run meanwhile.
+    pub(super) fn read_entry(&mut self, entry: Entry) {
+        self.charge_down_to(0);
+        let again = self.b.cold_block();
+        self.b.start(again);
+        self.b.safepoint(0);
+        let entry = self.b.int(entry as u8);
+        let is_complete = self.call_service(&service::READ_ENTRY, &[entry]);
+        self.b.jump_unless(is_complete, again);
+    }
+}

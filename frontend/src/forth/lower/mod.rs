@@ -1,0 +1,237 @@
+//! FORTH to the IR.
+//!
+//! The top of the stack is followed at compile time, as IR values, and the rest is in memory. Where
+//! the depth is known the memory is never touched. Words cannot recurse and each task gets its own
+//! copy of those that it calls, so every cell, index and return address has a variable of its own.
+
+mod call;
+mod flow;
+mod locals;
+mod loops;
+mod stack;
+mod word;
+
+use std::collections::BTreeMap;
+
+use rcc_ir::{Array, Block, Builder, Type, Value, Var};
+use rcc_runtime::abi::{Effect, Service};
+use rcc_runtime::forth::cell::Limit;
+use rcc_runtime::forth::{Task, service};
+
+use super::ast::{Op, OpKind};
+use super::builtin::Action;
+use super::dictionary::{Dictionary, WordId};
+use super::{Unit, power_up_word};
+use crate::{Source, Span};
+use flow::Waiting;
+use stack::{Cell, Memory, Path};
+
+pub(super) fn lower(unit: Unit, source: &Source) -> rcc_ir::Program {
+    // Only the lowering knows, after inlining, whether every variable is named by a constant.
+    let mut lowerer = Lowerer::program(&unit, source, false);
+    if matches!(lowerer.variables, Variables::Separate { is_indexed: true, .. }) {
+        lowerer = Lowerer::program(&unit, source, true);
+    }
+    let Lowerer { b, .. } = lowerer;
+    b.finish(unit.charset.into_glyphs())
+}
+
+enum Variables {
+    /// These can live in registers. If the program turns out to index them, it is lowered again.
+    Separate {
+        vars: Vec<Var>,
+        is_indexed: bool,
+    },
+    Indexed(Array),
+}
+
+struct Lowerer<'a> {
+    b: Builder,
+    dictionary: &'a Dictionary,
+    source: &'a Source,
+    variables: Variables,
+    task: Task,
+    memory: Memory,
+    /// The stack at the point that is being lowered.
+    path: Path,
+    /// The other ways of getting there, while a flag still tells them apart.
+    forks: Vec<Waiting>,
+    counters: Vec<loops::Counter>,
+    frames: Vec<locals::Frame>,
+    /// The words that are called and not yet lowered, with whether their cells are in variables.
+    subroutines: BTreeMap<(WordId, bool), call::Subroutine>,
+    /// The word that faults should point at, until the builder has been told.
+    unlocated: Option<Span>,
+}
+
+impl<'a> Lowerer<'a> {
+    fn program(unit: &'a Unit, source: &'a Source, is_indexed: bool) -> Lowerer<'a> {
+        let mut b = Builder::new(unit.dictionary.instrument, source.name());
+        let count = Limit::VARIABLE.high;
+        let variables = if is_indexed {
+            Variables::Indexed(b.array("variables", Type::Float, u32::from(count) + 1, Vec::new()))
+        } else {
+            let vars = (1..=count).map(|number| b.variable(format!("variable{number}"), Type::Float, 0));
+            Variables::Separate { vars: vars.collect(), is_indexed }
+        };
+        let mut lowerer = Lowerer {
+            memory: Memory::new(&mut b, Task::Background),
+            b,
+            dictionary: &unit.dictionary,
+            source,
+            variables,
+            task: Task::Background,
+            path: Path::default(),
+            forks: Vec::new(),
+            counters: Vec::new(),
+            frames: Vec::new(),
+            subroutines: BTreeMap::new(),
+            unlocated: None,
+        };
+        let idle = lowerer.b.cold_block();
+        lowerer.install(Task::Idle, idle);
+        let mut programs: Vec<_> =
+            unit.programs.iter().map(|&(task, id)| (task, id, lowerer.b.block())).collect();
+        programs.iter().for_each(|&(task, _, entry)| lowerer.install(task, entry));
+        lowerer.load(unit);
+
+        // The background program shares its stack and its subroutines with the loading.
+        programs.sort_by_key(|&(task, ..)| task != Task::Background);
+        for (task, id, entry) in programs {
+            if task != lowerer.task {
+                lowerer.finish_subroutines();
+                (lowerer.task, lowerer.memory) = (task, Memory::new(&mut lowerer.b, task));
+            }
+            lowerer.task(id, entry, idle);
+        }
+        lowerer.finish_subroutines();
+        lowerer.b.start(idle);
+        lowerer.b.call(&service::IDLE, &[]);
+        lowerer.safepoint();
+        lowerer.b.jump(idle);
+        lowerer
+    }
+
+    fn install(&mut self, task: Task, entry: Block) {
+        let arguments = [self.b.int(task as u8), self.b.address(entry)];
+        self.b.call(&service::INSTALL, &arguments);
+    }
+
+    fn load(&mut self, unit: &Unit) {
+        if let Some(version) = self.dictionary.version {
+            let version = self.b.int(version);
+            self.b.call(&service::SET_VERSION, &[version]);
+        }
+        for (string, index) in self.dictionary.strings.iter().zip(0..) {
+            let arguments = [self.b.int(index), self.b.text(string)];
+            self.b.call(&service::DEFINE_STRING, &arguments);
+        }
+        if unit.immediate.is_empty() && unit.programs.iter().all(|&(task, _)| task == Task::Error) {
+            self.call_with_text(
+                &service::REPORT_HALTED,
+                power_up_word(self.dictionary.instrument).as_bytes(),
+            );
+        }
+        self.sequence(&unit.immediate);
+        if self.converge() {
+            self.spill_to(0);
+            self.call_service(&service::FINISH_LOADING, &[]);
+            self.b.end();
+        }
+    }
+
+    /// A scheduled program that comes to its end starts again when it is next due.
+    fn task(&mut self, id: WordId, entry: Block, idle: Block) {
+        self.b.start(entry);
+        self.path = Path::default();
+        self.unlocated = Some(self.dictionary[id].definition.span);
+        if self.task != Task::Background {
+            self.empty_memory();
+        }
+        self.call(id);
+        if !self.converge() {
+            return;
+        }
+        self.call_service(&service::DESCHEDULE, &[]);
+        self.safepoint();
+        self.b.jump(if self.task.is_scheduled() { entry } else { idle });
+    }
+
+    fn sequence(&mut self, ops: &[Op]) {
+        for op in ops {
+            if !self.b.is_open() {
+                return;
+            }
+            self.op(op);
+        }
+    }
+
+    fn op(&mut self, op: &Op) {
+        self.at(op.span);
+        match &op.kind {
+            OpKind::Call(id) => return self.call(*id),
+            OpKind::If { then, otherwise } => return self.choice(then, otherwise),
+            OpKind::Builtin(builtin) if self.keeps_forks(builtin) => {
+                return self.on_each_path(|this| this.builtin(builtin));
+            }
+            _ => self.converge(),
+        };
+        match &op.kind {
+            OpKind::Number(number) => self.push(Cell::Constant(*number)),
+            OpKind::Builtin(builtin) => self.builtin(builtin),
+            OpKind::Quoted(builtin, text) if let Action::Quote(service) = builtin.action => {
+                self.call_with_text(service, text);
+            }
+            OpKind::Listing(text) => _ = self.call_with_text(&service::PRINT, text),
+            OpKind::Fail(fault) => self.builder().fault(*fault),
+            OpKind::Case { arms, rest, end } => self.case(arms, rest, *end),
+            OpKind::Loop(repeated) => self.repetition(repeated),
+            OpKind::Locals { body, end } => self.locals(body, *end),
+            OpKind::Quoted(..) | OpKind::Invalid | OpKind::Call(_) | OpKind::If { .. } => {
+                self.builder().fault(rcc_ir::Fault::INTERNAL);
+            }
+        }
+    }
+
+    /// Moves on to a word of the source, which takes its time on every path.
+    fn at(&mut self, span: Span) {
+        self.unlocated = Some(span);
+        self.path.words += 1;
+        self.forks.iter_mut().for_each(|fork| fork.path.words += 1);
+    }
+
+    /// The builder, for an instruction that can fault.
+    fn builder(&mut self) -> &mut Builder {
+        if let Some(span) = self.unlocated.take() {
+            let excerpt = self.b.intern(self.source.slice(span).as_bytes());
+            self.b.set_site(self.source.site(span.start, 0, excerpt));
+        }
+        &mut self.b
+    }
+
+    fn charge_down_to(&mut self, words: u32) {
+        if self.path.words > words {
+            self.b.charge(self.path.words - words);
+        }
+        self.path.words = words;
+    }
+
+    /// It has a block to itself, so that a value which is carried past it is stored before it.
+    fn safepoint(&mut self) {
+        let block = self.b.block();
+        self.b.start(block);
+        self.b.safepoint(std::mem::take(&mut self.path.words));
+    }
+
+    fn call_service(&mut self, service: &'static Service, arguments: &[Value]) -> Value {
+        if service.effect == Effect::Timed {
+            self.charge_down_to(0);
+        }
+        if service.can_fail { self.builder() } else { &mut self.b }.call(service, arguments)
+    }
+
+    fn call_with_text(&mut self, service: &'static Service, text: &[u8]) -> Value {
+        let text = self.b.text(text);
+        self.call_service(service, &[text])
+    }
+}
