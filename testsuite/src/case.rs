@@ -32,6 +32,7 @@ pub struct Case {
     status: i32,
     signals: Vec<Vec<Value>>,
     finds: Option<Vec<String>>,
+    finds_no_more: bool,
 }
 
 /// Every case in a file, or in a folder and those below it.
@@ -168,7 +169,7 @@ impl Case {
             return Err(format!("expected status {statuses:?}, got {:?}", output.status));
         }
         if let Some(expected) = &self.finds {
-            compare_findings(expected, &output.stdout)?;
+            compare_findings(expected, self.finds_no_more, &output.stdout)?;
         }
         if let Some(expected) = &self.stdout {
             let (expected, actual) = (transcript(expected), transcript(&output.stdout));
@@ -212,14 +213,14 @@ fn transcript(text: &str) -> Vec<String> {
     lines.join("\n").trim_matches('\n').split('\n').map(String::from).collect()
 }
 
-fn compare_findings(expected: &[String], report: &str) -> Result<(), String> {
+fn compare_findings(expected: &[String], is_complete: bool, report: &str) -> Result<(), String> {
     let items: Vec<serde_json::Value> = serde_json::from_str(report).map_err(|cause| cause.to_string())?;
     let found: Vec<String> = items
         .iter()
         .map(|item| format!("{}@{}", item["rule"].as_str().unwrap_or_default(), item["line"]))
         .collect();
-    let agrees =
-        expected.iter().all(|finding| found.contains(finding)) && expected.is_empty() == found.is_empty();
+    let agrees = expected.iter().all(|finding| found.contains(finding))
+        && (expected.len() == found.len() || !(is_complete || expected.is_empty()));
     if agrees { Ok(()) } else { Err(format!("expected {expected:?}, found {found:?}")) }
 }
 

@@ -182,6 +182,11 @@ impl Call {
         self.builtin.arguments().zip(&self.arguments)
     }
 
+    /// Whether it is `ONTICK 0,line`, which needs a line number and never uses it.
+    pub(crate) fn cancels_tick(&self) -> bool {
+        self.builtin.name == "ON TICK" && self.arguments[0].constant().is_some_and(Num::is_zero)
+    }
+
     /// The handler that the call installs.
     pub(crate) fn handler(&self) -> Option<(Handler, Target)> {
         self.bound_arguments().find_map(|(param, argument)| match param {
@@ -262,6 +267,14 @@ impl StatementKind {
     /// The builtins that the statement calls as statements.
     pub(crate) fn commands(&self) -> &[Call] {
         if let StatementKind::Calls(calls) = self { calls } else { &[] }
+    }
+
+    pub(crate) fn clears_stack(&self) -> bool {
+        self.commands().iter().any(|call| call.builtin.clears_stack())
+    }
+
+    pub(crate) fn clears_variables(&self) -> bool {
+        self.commands().iter().any(|call| call.builtin.clears_variables())
     }
 
     /// Every use of a builtin, as a statement or in an expression.

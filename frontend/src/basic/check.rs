@@ -1,18 +1,24 @@
 //! Which faults each command reports. The rules themselves are in `crate::rules`.
 
+use std::collections::BTreeMap;
+
 use super::analysis::Analysis;
 use super::ast::Program;
 use super::{detect, parser};
-use crate::rules::{missing_line, out_of_range, unsupported};
+use crate::rules::{keyword_in_name, missing_line, out_of_range, unsupported};
 use crate::{Diagnostic, Options, Rule, Severity, Source};
+
+/// A file with more faulty lines than this is not a program with some slips in it.
+const MOST_LINES_EXPLAINED: usize = 500;
 
 /// The program, with its errors and the faults that the controller is sure to meet if it reaches
 /// them. Those never stop a build.
 pub(super) fn read(source: &Source, options: &Options) -> (Program, Vec<Diagnostic>) {
-    let (program, mut diagnostics) = match options.dialect {
+    let (program, diagnostics) = match options.dialect {
         Some(dialect) => parser::parse(source, dialect),
         None => detect::parse_in_best_dialect(source),
     };
+    let mut diagnostics = with_causes(diagnostics, &program, source);
     if options.lenient {
         diagnostics.iter_mut().for_each(|diagnostic| diagnostic.severity = Severity::Warning);
     }
@@ -26,8 +32,32 @@ pub(super) fn read(source: &Source, options: &Options) -> (Program, Vec<Diagnost
 
 pub(crate) fn check(source: &Source, options: &Options) -> Vec<Diagnostic> {
     let (program, mut findings) = read(source, options);
-    let analysis = Analysis { program: &program };
+    let analysis = Analysis::of(program, source);
     let checks = Rule::ALL.iter().filter_map(|rule| rule.definition().basic);
     findings.extend(checks.flat_map(|check| check(&analysis)));
     findings
+}
+
+/// Replaces the errors of a line by their cause, where that is a word of another dialect or a
+/// keyword in a name.
+fn with_causes(diagnostics: Vec<Diagnostic>, program: &Program, source: &Source) -> Vec<Diagnostic> {
+    let (errors, mut others): (Vec<_>, _) = diagnostics.into_iter().partition(Diagnostic::is_error);
+    let mut by_line: BTreeMap<usize, Vec<Diagnostic>> = BTreeMap::new();
+    errors
+        .into_iter()
+        .for_each(|error| by_line.entry(source.line_of(error.span.start)).or_default().push(error));
+    let faulty = program
+        .lines
+        .iter()
+        .filter_map(|line| Some((line, by_line.remove(&source.line_of(line.span.start))?)));
+    for (index, (line, errors)) in faulty.enumerate() {
+        let cause = || {
+            let foreign = unsupported::foreign_word(source, line, program.dialect);
+            foreign
+                .map(|error| vec![error])
+                .or_else(|| keyword_in_name::behind_errors(source, line, program.dialect))
+        };
+        others.extend((index < MOST_LINES_EXPLAINED).then(cause).flatten().unwrap_or(errors));
+    }
+    others.into_iter().chain(by_line.into_values().flatten()).collect()
 }

@@ -5,13 +5,15 @@ use std::cmp::Reverse;
 
 use rcc_runtime::Dialect;
 
+use super::analysis::variables::Variables;
 use super::ast::{Program, StatementKind};
 use super::builtin::{self, ALL, Builtin};
+use super::misread;
 use super::parser::parse;
 use crate::{Diagnostic, Source};
 
 /// A tie goes to the first.
-const DIALECTS: [Dialect; 3] = [Dialect::Rpbasic, Dialect::Basic52, Dialect::Bac552];
+pub(super) const DIALECTS: [Dialect; 3] = [Dialect::Rpbasic, Dialect::Basic52, Dialect::Bac552];
 
 pub(super) fn parse_in_best_dialect(source: &Source) -> (Program, Vec<Diagnostic>) {
     let text = source.text().to_ascii_uppercase();
@@ -23,7 +25,7 @@ pub(super) fn parse_in_best_dialect(source: &Source) -> (Program, Vec<Diagnostic
             own_words.any(|builtin| builtin.name.split(' ').next().is_some_and(|word| text.contains(word)));
         if may_differ || errors(&best.1) > 0 {
             best = std::cmp::min_by_key(best, parse(source, dialect), |(program, diagnostics)| {
-                (errors(diagnostics), Reverse(evidence(program)))
+                (errors(diagnostics) + foreign_names(program, source), Reverse(evidence(program)))
             });
         }
     }
@@ -32,6 +34,13 @@ pub(super) fn parse_in_best_dialect(source: &Source) -> (Program, Vec<Diagnostic
 
 fn errors(diagnostics: &[Diagnostic]) -> usize {
     diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count()
+}
+
+/// Where a dialect has no AIN, `AIN(0)` parses as an array. That must not count in its favour.
+fn foreign_names(program: &Program, source: &Source) -> usize {
+    let variables = Variables::of(program, &Default::default());
+    let foreign = variables.all.iter().filter(|variable| misread::foreign_name(source, variable).is_some());
+    foreign.map(|variable| variable.mentions.len()).sum()
 }
 
 /// How many statements use a word that not every dialect has. IE and IP are too likely to be the

@@ -14,6 +14,12 @@ pub(super) struct NumberedLine {
     pub(super) body: Span,
 }
 
+pub(crate) struct Replacement {
+    pub(crate) number: u16,
+    pub(crate) earlier: Span,
+    pub(crate) later: Span,
+}
+
 /// Whether a file of unknown type looks like a BASIC listing.
 pub(crate) fn recognises(source: &Source) -> bool {
     let has_word = |line: &NumberedLine| {
@@ -27,56 +33,89 @@ pub(crate) fn recognises(source: &Source) -> bool {
 /// The lines in the order of their numbers. A repeated number replaces its line, and a bare number
 /// deletes it.
 pub(super) fn read(source: &Source) -> (BTreeMap<u16, NumberedLine>, Vec<Diagnostic>) {
-    let (mut lines, mut faults) = (BTreeMap::new(), Vec::new());
-    let is_capture = source.lines().any(|line| source.slice(line).trim_start().starts_with('>'));
-    let mut is_output = false;
-    for line in source.lines() {
-        let whole = source.slice(line);
-        let text = whole.trim_start_matches(|c: char| c == '>' || is_blank(c));
-        let start = line.end - text.len();
-        let text = text.trim_end_matches(is_blank);
-        let span = Span::new(start, start + text.len());
-        let is_typed = whole.trim_start().starts_with('>');
-        is_output &= !is_typed;
-        let digits = text.bytes().take_while(u8::is_ascii_digit).count();
-        if is_output || text.is_empty() {
-            continue;
-        }
-        if digits == 0 {
-            let command = text.to_ascii_uppercase();
-            let word = command.trim_end_matches(|c: char| c.is_ascii_digit() || " -#,".contains(c));
-            is_output = is_typed && word == "RUN";
-            if command == "NEW" {
-                lines.clear();
-            } else if !command.starts_with("REM")
-                && !CHATTER.contains(&word)
-                && !(is_capture && (is_typed || lines.is_empty()))
-            {
-                let fault = Diagnostic::error(
-                    Rule::Syntax,
-                    span,
-                    "this line has no number, so it is not part of the program",
-                );
-                faults.push(fault.help("give it a number, join it to the line above, or begin it with REM"));
-            }
-            continue;
-        }
-        match text[..digits].parse() {
-            Ok(number) if digits == text.len() => _ = lines.remove(&number),
-            Ok(number) => {
-                _ = lines.insert(number, NumberedLine { span, body: Span::new(start + digits, span.end) })
-            }
-            Err(_) => {
-                let fault = Diagnostic::error(
-                    Rule::Syntax,
-                    Span::new(start, start + digits),
-                    "this line number is too large",
-                );
-                faults.push(fault.help("line numbers go up to 65535"));
-            }
-        }
-    }
+    let Editor { lines, faults, .. } = Editor::given(source);
     (lines, faults)
+}
+
+/// The lines that take the place of earlier ones. In a terminal capture that is done on purpose.
+pub(crate) fn replacements(source: &Source) -> Vec<Replacement> {
+    if is_capture(source) { Vec::new() } else { Editor::given(source).replacements }
+}
+
+/// Whether the file is the record of a session at the controller's prompt.
+fn is_capture(source: &Source) -> bool {
+    source.lines().any(|line| source.slice(line).trim_start_matches(is_blank).starts_with('>'))
+}
+
+/// The controller's line editor.
+#[derive(Default)]
+struct Editor {
+    lines: BTreeMap<u16, NumberedLine>,
+    replacements: Vec<Replacement>,
+    faults: Vec<Diagnostic>,
+}
+
+impl Editor {
+    fn given(source: &Source) -> Editor {
+        let (mut editor, is_capture) = (Editor::default(), is_capture(source));
+        // Whether the lines are the reply to a command other than LIST, and so no part of the program.
+        let mut is_output = false;
+        for line in source.lines() {
+            let whole = source.slice(line);
+            let text = whole.trim_start_matches(|c: char| c == '>' || is_blank(c));
+            let start = line.end - text.len();
+            let text = text.trim_end_matches(is_blank);
+            let span = Span::new(start, start + text.len());
+            let is_typed = whole.trim_start_matches(is_blank).starts_with('>');
+            is_output &= !is_typed;
+            if is_output || text.is_empty() {
+                continue;
+            }
+            if text.starts_with(|c: char| c.is_ascii_digit()) {
+                editor.enter(text, span);
+                continue;
+            }
+            let command = text.to_ascii_uppercase();
+            let word =
+                command.trim_end_matches(|c: char| c.is_ascii_digit() || is_blank(c) || "-#,".contains(c));
+            let is_remark = command.starts_with("REM");
+            is_output = is_typed && !is_remark && !["LIST", "NEW", "READY"].contains(&word);
+            if command == "NEW" {
+                editor.lines.clear();
+            } else if !is_remark
+                && !CHATTER.contains(&word)
+                && !(is_capture && (is_typed || editor.lines.is_empty()))
+            {
+                let message = "this line has no number, so it is not part of the program";
+                let help = "give it a number, join it to the line above, or begin it with REM";
+                editor.faults.push(Diagnostic::error(Rule::Syntax, span, message).help(help));
+            }
+        }
+        editor
+    }
+
+    fn enter(&mut self, text: &str, span: Span) {
+        let digits = text.bytes().take_while(u8::is_ascii_digit).count();
+        let body = Span::new(span.start + digits, span.end);
+        let Ok(number) = text[..digits].parse() else {
+            let fault = Diagnostic::error(
+                Rule::Syntax,
+                Span::new(span.start, body.start),
+                "this line number is too large",
+            );
+            return self.faults.push(fault.help("line numbers go up to 65535"));
+        };
+        let earlier = if digits == text.len() {
+            self.lines.remove(&number)
+        } else {
+            self.lines.insert(number, NumberedLine { span, body })
+        };
+        self.replacements.extend(earlier.map(|earlier| Replacement {
+            number,
+            earlier: earlier.span,
+            later: span,
+        }));
+    }
 }
 
 /// The line editor ignored control characters, such as tabs and flow control.

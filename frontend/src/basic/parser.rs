@@ -36,6 +36,20 @@ pub(super) fn parse(source: &Source, dialect: Dialect) -> (Program, Vec<Diagnost
     (parser.program, parser.diagnostics)
 }
 
+/// The tokens of a piece of a line, which begins at this offset in its source.
+pub(super) fn tokens(text: &str, offset: usize, dialect: Dialect) -> Vec<(Token, Span)> {
+    lexer::tokens(&crunch(text, offset, Vocabulary::of(dialect)), dialect)
+}
+
+/// The errors that a line would have, if these were its tokens.
+pub(super) fn errors_in(tokens: &Tokens, line_end: usize, cx: Context<'_>) -> Vec<Diagnostic> {
+    let program =
+        Program { dialect: cx.dialect, lines: Vec::new(), statements: Vec::new(), stored_length: 1 };
+    let mut parser = Parser { cx, program, diagnostics: Vec::new() };
+    parser.line(tokens, line_end);
+    parser.diagnostics.into_iter().filter(Diagnostic::is_error).collect()
+}
+
 struct Parser<'a> {
     cx: Context<'a>,
     program: Program,

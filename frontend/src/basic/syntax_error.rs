@@ -9,7 +9,7 @@ use crate::{Diagnostic, Rule, Span};
 
 pub(super) fn describe(failure: Failure, statement: &Tokens, cx: Context<'_>) -> Diagnostic {
     let end = statement.last().map_or(0, |(_, span)| span.end);
-    let diagnostic = match failure {
+    match failure {
         ParseError::User { error } => *error,
         ParseError::UnrecognizedToken { token: (start, token, end), expected } => {
             unexpected(token, Span::new(start, end), &expected, statement, cx)
@@ -19,20 +19,6 @@ pub(super) fn describe(failure: Failure, statement: &Tokens, cx: Context<'_>) ->
         }
         ParseError::InvalidToken { .. } => unfinished(end, &[], statement),
         ParseError::UnrecognizedEof { expected, .. } => unfinished(end, &expected, statement),
-    };
-    match keyword_in_name(statement, cx).filter(|_| diagnostic.rule == Rule::Syntax) {
-        Some((keyword, name)) => {
-            let (word, name) = (cx.spelling(keyword), cx.spelling(name));
-            let help = format!(
-                "the controller finds the keyword {word} in {name}; if that is a variable, rename it"
-            );
-            if keyword == diagnostic.span {
-                diagnostic.help(help)
-            } else {
-                diagnostic.related(keyword, "a keyword").help(help)
-            }
-        }
-        None => diagnostic,
     }
 }
 
@@ -116,19 +102,4 @@ fn with_expectation(fault: Diagnostic, expected: &[String], statement: &Tokens) 
         () => ("the end of the statement", "put a comma between items, and a colon between statements"),
     };
     fault.label(format!("expected {wanted}")).help(help)
-}
-
-/// A keyword that is only part of a run of letters, and that run.
-fn keyword_in_name(statement: &Tokens, cx: Context<'_>) -> Option<(Span, Span)> {
-    let text = cx.source.text().as_bytes();
-    let is_letter = |byte: &&u8| byte.is_ascii_alphanumeric() || **byte == b'_';
-    statement.iter().find_map(|&(token, span)| {
-        let is_word = !matches!(token, Token::Name(_) | Token::Number(_))
-            && text[span.range()].iter().all(u8::is_ascii_alphabetic);
-        let before = text[..span.start].iter().rev().take_while(is_letter).count();
-        let before = before
-            - text[span.start - before..span.start].iter().take_while(|byte| byte.is_ascii_digit()).count();
-        let after = text[span.end..].iter().take_while(is_letter).count();
-        (is_word && before + after > 0).then(|| (span, Span::new(span.start - before, span.end + after)))
-    })
 }

@@ -20,7 +20,12 @@ often a remark, and a part of the listing that was lost.",
 };
 
 pub(crate) fn certain(program: &Program, statement: &Statement) -> Vec<Diagnostic> {
-    let handlers = statement.kind.commands().iter().filter_map(|call| Some(call.handler()?.1));
+    let handlers = statement
+        .kind
+        .commands()
+        .iter()
+        .filter(|call| !call.cancels_tick())
+        .filter_map(|call| Some(call.handler()?.1));
     let targets = statement.kind.targets().iter().copied().chain(handlers);
     targets
         .filter(|&target| program.resolve(target).is_none())

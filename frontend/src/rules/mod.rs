@@ -5,21 +5,41 @@
 pub(crate) mod arc_parameter;
 mod bad_allow;
 mod bad_branch;
+mod constant_condition;
+mod delay_loop;
+mod duplicate_line;
+mod interrupt_race;
+mod interrupt_return;
+mod jmp_without_lbl;
+pub(crate) mod keyword_in_name;
+mod line_too_long;
+mod loop_escape;
 pub(crate) mod missing_line;
 mod name_collision;
+mod never_assigned;
 mod no_axes;
+mod ost_without_ros;
+mod ote_without_otc;
 pub(crate) mod out_of_range;
+mod output_without_lio;
 mod parameter_count;
 mod program_too_long;
+mod repeated_dim;
+mod return_without_gosub;
+mod stack_depth;
 mod stack_imbalance;
 mod stack_underflow;
+mod string_allocation;
 mod syntax;
+mod too_tangled;
 mod travel_limit;
 mod type_mismatch;
 mod undefined_word;
+mod unmatched_loop;
 mod unmatched_structure;
 mod unreachable;
 pub(crate) mod unsupported;
+mod variable_alias;
 
 use std::fmt;
 use std::str::FromStr;
@@ -58,6 +78,27 @@ rules! {
     // BASIC
     TypeMismatch => type_mismatch,
     MissingLine => missing_line,
+    DuplicateLine => duplicate_line,
+    VariableAlias => variable_alias,
+    KeywordInName => keyword_in_name,
+    NeverAssigned => never_assigned,
+    StringAllocation => string_allocation,
+    RepeatedDim => repeated_dim,
+    ReturnWithoutGosub => return_without_gosub,
+    InterruptReturn => interrupt_return,
+    UnmatchedLoop => unmatched_loop,
+    LoopEscape => loop_escape,
+    StackDepth => stack_depth,
+    InterruptRace => interrupt_race,
+    DelayLoop => delay_loop,
+    ConstantCondition => constant_condition,
+    LineTooLong => line_too_long,
+    JmpWithoutLbl => jmp_without_lbl,
+    OteWithoutOtc => ote_without_otc,
+    OutputWithoutLio => output_without_lio,
+    OstWithoutRos => ost_without_ros,
+    // This one reports whether those above ran out of time.
+    TooTangled => too_tangled,
 
     // FORTH
     UndefinedWord => undefined_word,

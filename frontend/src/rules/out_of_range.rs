@@ -1,8 +1,13 @@
 use rcc_ir::Fault;
 use rcc_runtime::Dialect;
+use rustc_hash::FxHashMap;
 
 use super::{Definition, Example};
-use crate::basic::ast::{Expr, ExprKind, Statement};
+use crate::basic::analysis::Analysis;
+use crate::basic::analysis::range::Range;
+use crate::basic::ast::{
+    Call, Expr, ExprKind, NameKey, Operator, Place, Statement, StatementId, StatementKind,
+};
 use crate::basic::builtin::Param;
 use crate::{Diagnostic, Rule};
 
@@ -11,15 +16,27 @@ pub(super) static RULE: Definition = Definition {
     summary: "A value lies outside what the controller accepts.",
     explanation: "\
 Channels, lines, addresses, speeds and subscripts each have a range. The controller tests the value
-only when it gets there, and then stops with an error.",
-    examples: &[Example {
-        dialect: Dialect::Rpbasic,
-        failing: "10 PRINT AIN(8)\n",
-        corrected: "10 PRINT AIN(7)\n",
-    }],
-    basic: None,
+only when it gets there, and then stops with an error.
+
+In BASIC, rcc follows values through variables, loops and subroutines. It reports one that is always
+outside the range, or that a FOR loop or one of several paths is sure to take outside it. It also
+checks array bounds, the index of ON, divisors, SQR, LOG and the operands of logic.",
+    examples: &[
+        Example { dialect: Dialect::Rpbasic, failing: "10 PRINT AIN(8)\n", corrected: "10 PRINT AIN(7)\n" },
+        Example {
+            dialect: Dialect::Basic52,
+            failing: "10 N=12\n20 FOR I=1 TO N : T(I)=0 : NEXT I\n",
+            corrected: "10 N=12 : DIM T(N)\n20 FOR I=1 TO N : T(I)=0 : NEXT I\n",
+        },
+    ],
+    basic: Some(computed),
 };
 
+const LARGEST_BOUND: f64 = 254.0;
+const BOUND_WITHOUT_DIM: f64 = 10.0;
+const LONGEST_TICK: f64 = 327.6;
+
+/// The constants that are out of range.
 pub(crate) fn certain(statement: &Statement) -> Vec<Diagnostic> {
     let calls = statement.kind.calls();
     let arguments = calls.iter().flat_map(|call| call.bound_arguments());
@@ -47,4 +64,145 @@ fn constant_out_of_range(expr: &Expr) -> Option<Diagnostic> {
     };
     let fault = Diagnostic::warning(Rule::OutOfRange, expr.span, "this constant is out of range");
     Some(fault.label(label).help("constants run from 1E-127 to .99999999E+127, and to 0FFFFH in hexadecimal"))
+}
+
+fn computed(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
+    let mut checker = Checker { analysis, bounds: FxHashMap::default(), id: 0, found: Vec::new() };
+    for (id, kind) in analysis.live() {
+        let StatementKind::Dim(arrays) = kind else { continue };
+        for (name, bound) in arrays {
+            let largest = checker.bounds.entry(name.key).or_insert(0.0);
+            *largest = largest.max(analysis.range(id, bound).high.trunc());
+        }
+    }
+    analysis.live().for_each(|(id, kind)| checker.statement(id, kind));
+    checker.found
+}
+
+struct Checker<'a> {
+    analysis: &'a Analysis<'a>,
+    /// The largest bound that a DIM may give each array.
+    bounds: FxHashMap<NameKey, f64>,
+    id: StatementId,
+    found: Vec<Diagnostic>,
+}
+
+impl Checker<'_> {
+    fn statement(&mut self, id: StatementId, kind: &StatementKind) {
+        self.id = id;
+        match kind {
+            // Its items are evaluated when they are read.
+            StatementKind::Data { .. } => return,
+            StatementKind::Dim(arrays) => {
+                for (_, bound) in arrays {
+                    let remedy = || "a bound must be 0 to 254; split the array".into();
+                    self.require(bound, "bound", |range| range.breaks_whole(0.0, LARGEST_BOUND), remedy);
+                }
+            }
+            StatementKind::OnGoto(index, lines) | StatementKind::OnGosub(index, lines) => {
+                let last = lines.len() - 1;
+                let remedy = || format!("ON counts from 0, so this one takes 0 to {last}");
+                self.require(index, "index", |range| range.breaks_whole(0.0, last as f64), remedy);
+            }
+            _ => {}
+        }
+        kind.assigned().into_iter().for_each(|place| self.subscript(place));
+        kind.commands().iter().for_each(|call| self.call(call));
+        kind.walk(&mut |expr| match &expr.kind {
+            ExprKind::Place(place) => self.subscript(place),
+            ExprKind::Call(call) => self.call(call),
+            ExprKind::Binary(Operator::Divide, _, divisor) => {
+                let remedy = || "nothing can be divided by 0; correct the divisor, or test it first".into();
+                self.require(
+                    divisor,
+                    "divisor",
+                    |range| range.truth() == Some(false) || range.known_ends().any(|end| end == 0.0),
+                    remedy,
+                );
+            }
+            ExprKind::Binary(Operator::And | Operator::Or | Operator::Xor, left, right) => {
+                for operand in [left, right] {
+                    self.require(
+                        operand,
+                        "operand",
+                        |range| range.breaks_whole(0.0, 65535.0),
+                        || "logic takes 0 to 65535".into(),
+                    );
+                }
+            }
+            _ => {}
+        });
+    }
+
+    fn subscript(&mut self, place: &Place) {
+        let Some(subscript) = &place.subscript else { return };
+        let variable = &self.analysis.variables.all[self.analysis.variables.id(place)];
+        // An array that nothing assigns has a finding of its own.
+        if variable.is_in_doubt || (variable.writes.is_empty() && !self.bounds.contains_key(&place.name.key))
+        {
+            return;
+        }
+        let (source, bound) = (self.analysis.source, self.bounds.get(&place.name.key).copied());
+        let largest = bound.unwrap_or(BOUND_WITHOUT_DIM).min(LARGEST_BOUND);
+        let remedy = || match bound {
+            Some(_) => format!(
+                "{} has elements 0 to {largest}; correct the subscript or the DIM",
+                variable.name(source)
+            ),
+            None => format!("without a DIM, {} has elements 0 to {largest}; add one", variable.name(source)),
+        };
+        self.require(subscript, "subscript", |range| range.breaks_whole(0.0, largest), remedy);
+    }
+
+    fn call(&mut self, call: &Call) {
+        let Some(first) = call.arguments.first() else { return };
+        match call.builtin.name {
+            "SQR" => self.require(
+                first,
+                "value",
+                |range| range.breaks(0.0, f64::INFINITY),
+                || "SQR takes no negative number".into(),
+            ),
+            "LOG" => self.require(
+                first,
+                "value",
+                |range| range.breaks(f64::MIN_POSITIVE, f64::INFINITY),
+                || "LOG takes only numbers above 0".into(),
+            ),
+            "ON TICK" => self.require(
+                first,
+                "period",
+                |range| range.breaks(0.0, LONGEST_TICK),
+                || format!("the period must be 0 to {LONGEST_TICK} seconds; count ticks for a longer one"),
+            ),
+            _ => {}
+        }
+        for (param, argument) in call.bound_arguments().filter(|(_, argument)| argument.constant().is_none())
+        {
+            let (Param::Integer(name, domain) | Param::Switch(name, domain)) = param else { continue };
+            let is_outside = |range: Range| {
+                let misses =
+                    |&(low, high): &(u16, u16)| range.high < low.into() || range.low >= f64::from(high) + 1.0;
+                let is_rejected = |end: f64| !(0.0..65536.0).contains(&end) || !domain.contains(end as u16);
+                domain.spans().iter().all(misses) || range.known_ends().any(is_rejected)
+            };
+            self.require(argument, name, is_outside, || format!("the {name} must be {domain}"));
+        }
+    }
+
+    fn require(
+        &mut self,
+        expr: &Expr,
+        name: &str,
+        is_wrong: impl Fn(Range) -> bool,
+        remedy: impl Fn() -> String,
+    ) {
+        let range = self.analysis.range(self.id, expr);
+        if is_wrong(range) {
+            let verb = if range.constant().is_some() { "is" } else { "goes" };
+            let warning =
+                Diagnostic::warning(Rule::OutOfRange, expr.span, format!("the {name} {verb} out of range"));
+            self.found.push(warning.label(format!("this is {range}")).help(remedy()));
+        }
+    }
 }

@@ -1,17 +1,30 @@
 use rcc_runtime::Dialect;
 
 use super::{Definition, Example};
+use crate::basic::analysis::Analysis;
+use crate::basic::ast::{StatementId, StatementKind as Kind};
+use crate::{Diagnostic, Rule};
 
 pub(super) static RULE: Definition = Definition {
     name: "unreachable",
-    summary: "Nothing leads to this part of the program.",
+    summary: "No path leads to this code.",
     explanation: "\
+Code that nothing jumps to, calls or falls into never runs. Often a jump has the wrong number, a
+handler was never installed, or a statement follows a GOTO on the same line.
+
+Remarks, DATA, and a spare END or STOP are not reported.
+
 In FORTH, nothing runs after `BEGIN ... REPEAT`, which is endless. And OF means \"at most\", so an arm
 of a CASE is never chosen if an earlier arm has a limit that is as high.
 
 In an isel stream this is a stored command that every branch passes over, a program that is erased
 before it is started, or a command for another device number.",
     examples: &[
+        Example {
+            dialect: Dialect::Rpbasic,
+            failing: "10 ONTICK 1,100\n20 IDLE : GOTO 20\n100 RETI\n200 LINE 4,OFF : RETURN\n",
+            corrected: "10 ONTICK 1,100 : ON LINE 0,0,200\n20 IDLE : GOTO 20\n100 RETI\n200 LINE 4,OFF : RETURN\n",
+        },
         Example {
             dialect: Dialect::Tcs6433,
             failing: ": MAIN NUMBER CASE 20 OF .\" OK\" ENDOF 10 OF .\" LOW\" ENDOF ENDCASE ;\n",
@@ -23,5 +36,28 @@ before it is started, or a command for another device number.",
             corrected: "@01\n@0i\no65531,1,1,2\n0 100,900\n9\n",
         },
     ],
-    basic: None,
+    basic: Some(check),
 };
+
+fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
+    let (program, Ok(paths)) = (&analysis.program, &analysis.paths) else { return Vec::new() };
+    let does_work = |&id: &StatementId| {
+        !matches!(program.kind(id), Kind::Remark | Kind::Data { .. } | Kind::Else | Kind::End | Kind::Stop)
+    };
+    let all: Vec<StatementId> = (0..program.end()).collect();
+    let runs = all.chunk_by(|&one, &next| paths.is_connected[one] == paths.is_connected[next]);
+    let found = runs.filter(|run| !paths.is_connected[run[0]]).filter_map(|run| {
+        let (first, last) = (run.iter().copied().find(does_work)?, run.iter().copied().rfind(does_work)?);
+        let message = match (program.line_of(first).number, program.line_of(last).number) {
+            (from, to) if from == to => "this never runs".into(),
+            (from, to) => format!("the code from line {from} to line {to} never runs"),
+        };
+        let warning = Diagnostic::warning(Rule::Unreachable, analysis.span(first), message);
+        Some(
+            warning
+                .label("no path leads here")
+                .help("correct the jump that should lead here, or remove the code"),
+        )
+    });
+    found.collect()
+}

@@ -1,8 +1,10 @@
 use rcc_runtime::Dialect;
 
 use super::{Definition, Example};
-use crate::basic::ast::{Statement, StatementKind};
-use crate::{Diagnostic, Rule};
+use crate::basic::analysis::Analysis;
+use crate::basic::ast::{Line, Statement, StatementKind};
+use crate::basic::misread;
+use crate::{Diagnostic, Rule, Source};
 
 pub(super) static RULE: Definition = Definition {
     name: "unsupported",
@@ -18,11 +20,34 @@ with `--dialect`.",
         failing: "10 CALL 4000H\n",
         corrected: "10 PORT1=PORT1.XOR.1\n",
     }],
-    basic: None,
+    basic: Some(foreign_names),
 };
 
 pub(crate) fn certain(statement: &Statement) -> Option<Diagnostic> {
     let StatementKind::Unsupported(reason) = statement.kind else { return None };
     let message = "this statement stops the program if it is reached";
     Some(Diagnostic::warning(Rule::Unsupported, statement.span, message).help(reason))
+}
+
+/// The cause of a line's errors, if it is correct in another dialect.
+pub(crate) fn foreign_word(source: &Source, line: &Line, own: Dialect) -> Option<Diagnostic> {
+    let (word, other) = misread::foreign_word(source, line, own)?;
+    let message =
+        format!("{} is used as in {other}, not as in {own}", source.slice(word).trim().to_uppercase());
+    Some(Diagnostic::error(Rule::Unsupported, word, message).help(remedy(own, other)))
+}
+
+fn foreign_names(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
+    let own = analysis.program.dialect;
+    let found = analysis.variables.all.iter().filter_map(|variable| {
+        let other = misread::foreign_name(analysis.source, variable)?;
+        let message = format!("{} is a word of {other}", variable.name(analysis.source));
+        let warning = Diagnostic::warning(Rule::Unsupported, variable.mentions[0], message);
+        Some(warning.label(format!("in {own} this is only a variable")).help(remedy(own, other)))
+    });
+    found.collect()
+}
+
+fn remedy(own: Dialect, other: Dialect) -> String {
+    format!("if the program was written for {other}, add `--dialect {other}`; otherwise use what {own} has")
 }

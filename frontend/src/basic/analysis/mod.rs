@@ -1,8 +1,139 @@
-//! What the rules know about a program.
+//! What the rules know about a program: its variables, its paths, its loops, its interrupt handlers,
+//! and the values that expressions can have.
 
-use super::ast::Program;
+pub(crate) mod graph;
+pub(crate) mod loops;
+pub(crate) mod range;
+mod repair;
+pub(crate) mod tasks;
+mod values;
+pub(crate) mod variables;
+
+use graph::Graph;
+use loops::Loops;
+use range::Range;
+use tasks::Tasks;
+use values::Values;
+use variables::Variables;
+
+use rustc_hash::FxHashSet;
+
+use super::ast::{Call, Expr, Program, StatementId, StatementKind};
+use super::flow::Flow;
+use crate::{Source, Span};
 
 pub(crate) struct Analysis<'a> {
-    #[expect(dead_code)]
-    pub(crate) program: &'a Program,
+    pub(crate) source: &'a Source,
+    /// With stand-ins for the statements whose faults have been reported. See [`repair`].
+    pub(crate) program: Program,
+    pub(crate) variables: Variables,
+    pub(crate) paths: Result<Paths, Unknown>,
+}
+
+/// Why the paths through a program are not known.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Unknown {
+    /// A jump or a loop did not parse.
+    Unparsed,
+    Tangled,
+}
+
+pub(crate) struct Paths {
+    pub(crate) flow: Flow,
+    /// Without the branches that values rule out.
+    pub(crate) graph: Graph,
+    /// Whether any path leads to each statement, whatever the values.
+    pub(crate) is_connected: Vec<bool>,
+    pub(crate) loops: Loops,
+    pub(crate) tasks: Tasks,
+    values: Values,
+}
+
+impl Analysis<'_> {
+    pub(super) fn of(mut program: Program, source: &Source) -> Analysis<'_> {
+        let unparsed = repair::repair(&mut program, source);
+        let variables = Variables::of(&program, &unparsed.names);
+        let paths = if unparsed.hides_paths {
+            Err(Unknown::Unparsed)
+        } else {
+            Paths::of(&program, &variables).ok_or(Unknown::Tangled)
+        };
+        Analysis { source, program, variables, paths }
+    }
+
+    pub(crate) fn span(&self, id: StatementId) -> Span {
+        self.program.statements[id].span
+    }
+
+    /// The statements that may run.
+    pub(crate) fn live(&self) -> impl Iterator<Item = (StatementId, &StatementKind)> {
+        let may_run = |&id: &StatementId| self.paths.as_ref().map_or(true, |paths| paths.values.may_run(id));
+        (0..self.program.end()).filter(may_run).map(|id| (id, self.program.kind(id)))
+    }
+
+    /// The uses of these builtins as statements that may run.
+    pub(crate) fn commands<'a>(&'a self, names: &'a [&str]) -> impl Iterator<Item = (StatementId, &'a Call)> {
+        let all = self.live().flat_map(|(id, kind)| kind.commands().iter().map(move |call| (id, call)));
+        all.filter(|(_, call)| names.contains(&call.builtin.name))
+    }
+
+    /// Each use of a ladder statement whose number no use of its partner can have.
+    pub(crate) fn without_partner<'a>(
+        &'a self,
+        name: &'a [&str],
+        partner: &[&str],
+    ) -> impl Iterator<Item = StatementId> + use<'a> {
+        let numbers = move |id, call: &Call| {
+            let range = self.range(id, &call.arguments[0]);
+            usize::from(range.low as u8)..=usize::from(range.high as u8)
+        };
+        let mut is_paired = [false; 256];
+        self.commands(partner).for_each(|(id, call)| is_paired[numbers(id, call)].fill(true));
+        self.commands(name)
+            .filter(move |&(id, call)| !is_paired[numbers(id, call)].contains(&true))
+            .map(|(id, _)| id)
+    }
+
+    /// A test of whether a statement can be followed, at any later time, by a use of these builtins.
+    pub(crate) fn leads_to(&self, names: &[&str]) -> impl Fn(StatementId) -> bool + use<'_> {
+        let uses: FxHashSet<StatementId> = self.commands(names).map(|(id, _)| id).collect();
+        let paths = self.paths.as_ref().ok().filter(|_| !uses.is_empty());
+        // What follows a routine's return is not known here, nor when a handler runs.
+        let paths = paths.filter(|paths| uses.iter().all(|&id| paths.tasks.running[id] == tasks::MAIN));
+        let ahead = paths.map(|paths| (paths, paths.graph.gather(|id| uses.contains(&id))));
+        move |id| match &ahead {
+            Some((paths, ahead)) => ahead[id] || paths.tasks.outermost[id] != tasks::MAIN,
+            None => !uses.is_empty(),
+        }
+    }
+
+    /// The values that an expression can have as a statement begins.
+    pub(crate) fn range(&self, id: StatementId, expr: &Expr) -> Range {
+        // READ, POP and INPUT may assign a variable and then use it, and FOR sets its counter first.
+        let kind = self.program.kind(id);
+        let changed = if matches!(kind, StatementKind::Assign(..)) { Vec::new() } else { kind.assigned() };
+        Range::of(expr, &|name| match &self.paths {
+            Ok(paths) if changed.iter().all(|place| place.name.key != name.key) => {
+                paths.values.at(id, self.variables.scalar(name))
+            }
+            _ => Range::ANY,
+        })
+    }
+}
+
+impl Paths {
+    fn of(program: &Program, variables: &Variables) -> Option<Paths> {
+        let flow = Flow::of(program);
+        flow.tops(0)?;
+        let mut loops = Loops::pair(program, &flow);
+        let graph = Graph::of(program, &flow, &loops);
+        loops.find_bodies(&graph);
+        let mut is_connected = vec![false; program.end()];
+        graph.explore(graph.start(), |_, _| true).for_each(|id| is_connected[id] = true);
+        let tasks = Tasks::of(program, &graph)?;
+        let values = Values::of(program, variables, &graph, &loops, &tasks);
+        let graph = graph.keeping(|from, edge| values.may_take(from, edge));
+        let tasks = Tasks::of(program, &graph)?;
+        (!graph.is_exhausted()).then_some(Paths { flow, graph, is_connected, loops, tasks, values })
+    }
 }

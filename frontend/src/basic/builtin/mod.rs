@@ -157,6 +157,10 @@ impl Domain {
     pub(crate) fn contains(self, value: u16) -> bool {
         self.0.iter().any(|&(low, high)| (low..=high).contains(&value))
     }
+
+    pub(crate) fn spans(self) -> &'static [(u16, u16)] {
+        self.0
+    }
 }
 
 impl fmt::Display for Domain {

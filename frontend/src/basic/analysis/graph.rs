@@ -1,0 +1,224 @@
+//! The control-flow graph, with a node for each statement, and the ways to walk it.
+//!
+//! A GOSUB has an edge into its subroutine and one past it, and a RETURN has none. So the local
+//! edges alone give each routine by itself.
+
+use std::cell::Cell;
+use std::collections::BTreeSet;
+use std::ops::BitOr;
+
+use rcc_runtime::Dialect;
+use rustc_hash::FxHashSet;
+
+use super::loops::Loops;
+use super::range::Range;
+use crate::basic::ast::{Program, StatementId, StatementKind as Kind};
+use crate::basic::builtin::{Handler, Role};
+use crate::basic::flow::Flow;
+
+/// How many statements all searches together may visit: this many for each in the program, and a
+/// fixed allowance. It keeps the time linear.
+const VISITS_PER_STATEMENT: usize = 40;
+const FREE_VISITS: usize = 2_000_000;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) struct Edge {
+    pub(crate) to: StatementId,
+    pub(crate) kind: EdgeKind,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum EdgeKind {
+    Always,
+    /// Taken when the statement's condition has this value. A NEXT's is whether it goes round.
+    When(bool),
+    /// One of several, by ON's index or a ladder test.
+    Choice,
+    Call,
+    /// From a statement that installs a handler, to the handler.
+    Install(Handler),
+}
+
+impl Edge {
+    pub(crate) fn is_local(self) -> bool {
+        !matches!(self.kind, EdgeKind::Call | EdgeKind::Install(_))
+    }
+
+    /// Whether it stays in the main program, or in one handler.
+    pub(crate) fn stays_in_task(self) -> bool {
+        !matches!(self.kind, EdgeKind::Install(_))
+    }
+}
+
+pub(crate) struct Graph {
+    successors: Vec<Vec<Edge>>,
+    /// Each edge turned round.
+    predecessors: Vec<Vec<Edge>>,
+    visits_left: Cell<usize>,
+}
+
+impl Graph {
+    pub(super) fn of(program: &Program, flow: &Flow, loops: &Loops) -> Graph {
+        let successors = (0..program.end()).map(|id| edges_from(program, flow, loops, id)).collect();
+        Graph::new(successors, FREE_VISITS + VISITS_PER_STATEMENT * program.end())
+    }
+
+    fn new(successors: Vec<Vec<Edge>>, visits: usize) -> Graph {
+        let mut predecessors = vec![Vec::new(); successors.len()];
+        for (from, edges) in successors.iter().enumerate() {
+            edges.iter().for_each(|edge| predecessors[edge.to].push(Edge { to: from, kind: edge.kind }));
+        }
+        Graph { successors, predecessors, visits_left: visits.into() }
+    }
+
+    pub(super) fn keeping(mut self, keep: impl Fn(StatementId, Edge) -> bool) -> Graph {
+        for (from, edges) in self.successors.iter_mut().enumerate() {
+            edges.retain(|&edge| keep(from, edge));
+        }
+        Graph::new(self.successors, self.visits_left.get())
+    }
+
+    /// Nothing for an empty program.
+    pub(crate) fn start(&self) -> Option<StatementId> {
+        (!self.successors.is_empty()).then_some(0)
+    }
+
+    pub(crate) fn edges(&self, id: StatementId) -> impl Iterator<Item = Edge> {
+        self.successors[id].iter().copied()
+    }
+
+    /// Each is turned round, to lead to where it comes from.
+    pub(crate) fn edges_into(&self, id: StatementId) -> impl Iterator<Item = Edge> {
+        self.predecessors[id].iter().copied()
+    }
+
+    pub(crate) fn callees(&self, id: StatementId) -> impl Iterator<Item = StatementId> {
+        self.edges(id).filter(|edge| edge.kind == EdgeKind::Call).map(|edge| edge.to)
+    }
+
+    /// Whether some walk was cut short, and so may have missed a statement.
+    pub(crate) fn is_exhausted(&self) -> bool {
+        self.visits_left.get() == 0
+    }
+
+    /// Takes one visit from the allowance.
+    pub(crate) fn visit(&self) -> Option<()> {
+        self.visits_left.get().checked_sub(1).map(|left| self.visits_left.set(left))
+    }
+
+    /// The starts, and the statements that the chosen edges lead to from them.
+    pub(crate) fn explore(
+        &self,
+        starts: impl IntoIterator<Item = StatementId>,
+        follows: impl Fn(StatementId, Edge) -> bool,
+    ) -> impl Iterator<Item = StatementId> {
+        self.search(&self.successors, starts, follows)
+    }
+
+    pub(crate) fn explore_backwards(
+        &self,
+        starts: impl IntoIterator<Item = StatementId>,
+        follows: impl Fn(StatementId, Edge) -> bool,
+    ) -> impl Iterator<Item = StatementId> {
+        self.search(&self.predecessors, starts, follows)
+    }
+
+    /// Carries sets forwards from the seeds. `carry` gives what is left of one along an edge.
+    pub(crate) fn spread<Set: Copy + Default + Eq + BitOr<Output = Set>>(
+        &self,
+        seeds: impl IntoIterator<Item = (StatementId, Set)>,
+        carry: impl Fn(StatementId, Edge, Set) -> Option<Set>,
+    ) -> Vec<Set> {
+        let (mut sets, mut is_reached) =
+            (vec![Set::default(); self.successors.len()], vec![false; self.successors.len()]);
+        let mut arrivals: Vec<_> = seeds.into_iter().collect();
+        let mut pending = BTreeSet::new();
+        loop {
+            for (id, set) in arrivals.drain(..) {
+                if !std::mem::replace(&mut is_reached[id], true) || sets[id] | set != sets[id] {
+                    sets[id] = sets[id] | set;
+                    pending.insert(id);
+                }
+            }
+            let Some(id) = self.visit().and_then(|()| pending.pop_first()) else { return sets };
+            arrivals.extend(self.edges(id).filter_map(|edge| Some((edge.to, carry(id, edge, sets[id])?))));
+        }
+    }
+
+    /// For each statement, the union of `own` over all that can run from it until its routine returns.
+    pub(crate) fn gather<Set: Copy + Eq + BitOr<Output = Set>>(
+        &self,
+        own: impl Fn(StatementId) -> Set,
+    ) -> Vec<Set> {
+        let mut sets: Vec<Set> = (0..self.successors.len()).map(own).collect();
+        let mut pending: BTreeSet<StatementId> = (0..sets.len()).collect();
+        while let Some(id) = self.visit().and_then(|()| pending.pop_last()) {
+            for edge in self.predecessors[id].iter().filter(|edge| edge.stays_in_task()) {
+                if sets[edge.to] | sets[id] != sets[edge.to] {
+                    sets[edge.to] = sets[edge.to] | sets[id];
+                    pending.insert(edge.to);
+                }
+            }
+        }
+        sets
+    }
+
+    fn search(
+        &self,
+        edges: &[Vec<Edge>],
+        starts: impl IntoIterator<Item = StatementId>,
+        follows: impl Fn(StatementId, Edge) -> bool,
+    ) -> impl Iterator<Item = StatementId> {
+        let mut seen = FxHashSet::default();
+        let mut pending: Vec<_> = starts.into_iter().filter(|&id| seen.insert(id)).collect();
+        std::iter::from_fn(move || {
+            let id = self.visit().and_then(|()| pending.pop())?;
+            let followed = edges[id].iter().rev().filter(|&&edge| follows(id, edge));
+            pending.extend(followed.map(|edge| edge.to).filter(|&to| seen.insert(to)));
+            Some(id)
+        })
+    }
+}
+
+fn edges_from(program: &Program, flow: &Flow, loops: &Loops, id: StatementId) -> Vec<Edge> {
+    use EdgeKind::{Always, Call, Choice, Install, When};
+    let (kind, next, next_line) = (program.kind(id), id + 1, program.next_line(id));
+    let targets = kind.targets().iter().filter_map(|&target| program.resolve(target));
+    let round = |repeats_when: bool| {
+        let back = loops.closed_by(id).iter().map(|&head| (head + 1, When(repeats_when)));
+        back.chain([(next, When(!repeats_when))]).collect::<Vec<_>>()
+    };
+    let edges = match kind {
+        Kind::End | Kind::Return | Kind::Reti => Vec::new(),
+        Kind::Goto(_) => targets.map(|target| (target, Always)).collect(),
+        Kind::OnGoto(..) => targets.map(|target| (target, Choice)).collect(),
+        Kind::Gosub(_) | Kind::OnGosub(..) => {
+            let returns = flow.is_reachable(next) || !flow.is_reachable(id);
+            targets.map(|target| (target, Call)).chain(returns.then_some((next, Always))).collect()
+        }
+        Kind::If(_) => vec![(next, When(true)), (program.when_false(id), When(false))],
+        Kind::Else => vec![(next_line, Always)],
+        Kind::Next(_) => round(true),
+        // `UNTIL 0` and `WHILE 1` are how one writes an endless loop.
+        Kind::Until(condition) | Kind::While(condition) => {
+            let repeats_when = matches!(kind, Kind::While(_));
+            let is_endless = Range::of(condition, &|_| Range::ANY).truth() == Some(repeats_when);
+            round(repeats_when)
+                .into_iter()
+                .filter(|&(_, kind)| !is_endless || kind == When(repeats_when))
+                .collect()
+        }
+        Kind::Input(_) if program.dialect == Dialect::Bac552 => vec![(next, Choice), (next_line, Choice)],
+        Kind::Calls(calls) if calls[0].builtin.role == Role::Test => {
+            vec![(next, Choice), (next_line, Choice)]
+        }
+        Kind::Calls(calls) if calls[0].builtin.name == "EXECUTE" => Vec::new(),
+        _ => {
+            let handlers = kind.commands().iter().filter_map(|call| call.handler());
+            let installs =
+                handlers.filter_map(|(handler, target)| Some((program.resolve(target)?, Install(handler))));
+            [(next, Always)].into_iter().chain(installs).collect()
+        }
+    };
+    edges.into_iter().filter(|&(to, _)| to < program.end()).map(|(to, kind)| Edge { to, kind }).collect()
+}

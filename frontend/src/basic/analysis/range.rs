@@ -1,0 +1,278 @@
+//! The interval that an expression's value lies in.
+
+use std::fmt;
+
+use rcc_ir::Condition;
+use rcc_runtime::num::Num;
+
+use crate::basic::ast::{Call, Expr, ExprKind, Name, Operator, Place};
+use crate::basic::builtin::Action;
+
+/// The value of a relation that holds.
+const TRUE: f64 = 65535.0;
+/// More than the relative error of one operation on eight decimal digits.
+const ROUNDING: f64 = 1e-6;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Range {
+    pub(crate) low: f64,
+    pub(crate) high: f64,
+    pub(super) is_whole: bool,
+    pub(super) ends: Ends,
+    /// Whether an earlier test of the value has made the range smaller.
+    pub(crate) is_narrowed: bool,
+}
+
+/// How sure it is that the value is ever as low and as high as its range.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Ends {
+    Unsure,
+    /// Each end comes from a path of its own.
+    ByPath,
+    /// The value is a constant, or follows the counter of a FOR.
+    Sure,
+}
+
+impl Range {
+    pub(crate) const ANY: Range = Range::between(f64::NEG_INFINITY, f64::INFINITY);
+
+    pub(super) const fn between(low: f64, high: f64) -> Range {
+        Range { low, high, is_whole: false, ends: Ends::Unsure, is_narrowed: false }
+    }
+
+    const fn whole(low: f64, high: f64) -> Range {
+        Range { is_whole: true, ..Range::between(low, high) }
+    }
+
+    pub(super) fn point(value: f64) -> Range {
+        Range { is_whole: value.fract() == 0.0, ends: Ends::Sure, ..Range::between(value, value) }
+    }
+
+    pub(crate) fn of(expr: &Expr, variable: &impl Fn(Name) -> Range) -> Range {
+        match &expr.kind {
+            ExprKind::Number(value) => Range::point(value.to_f64()),
+            ExprKind::Place(Place { name, subscript: None }) => variable(*name),
+            ExprKind::Negate(inner) => Range::of(inner, variable).negated(),
+            ExprKind::Binary(operator, left, right) => {
+                Range::of(left, variable).combine(*operator, Range::of(right, variable))
+            }
+            ExprKind::Call(call) => Range::of_call(call, variable),
+            _ => Range::ANY,
+        }
+    }
+
+    fn of_call(call: &Call, variable: &impl Fn(Name) -> Range) -> Range {
+        let argument = || Range::of(&call.arguments[0], variable);
+        match (call.builtin.name, call.builtin.action) {
+            ("INT", _) => argument().truncated(),
+            ("ABS", _) => argument().magnitude(),
+            ("NOT", _) => Range::point(TRUE).combine(Operator::Subtract, argument().as_word()),
+            ("SGN", _) => Range::whole(-1.0, 1.0),
+            ("SIN" | "COS", _) => Range::between(-1.001, 1.001),
+            ("PI", _) => Range::point(Num::PI.to_f64()),
+            ("RND", _) => Range::between(0.0, 1.0),
+            ("SQR" | "EXP" | "TICK", _) => Range::between(0.0, f64::INFINITY),
+            ("LINE" | "LINE #", _) => Range::whole(0.0, 1.0),
+            ("AIN", _) => Range::whole(0.0, 4095.0),
+            ("KEYPAD", _) => Range::whole(0.0, 24.0),
+            ("XBY" | "CBY" | "PEEK B", _) => Range::whole(0.0, 255.0),
+            (name, _) if name.starts_with("ADC") => Range::whole(0.0, 1023.0),
+            (_, Action::Service(service)) => {
+                service.result_range.map_or(Range::ANY, |(low, high)| Range::whole(low as f64, high as f64))
+            }
+            _ => Range::ANY,
+        }
+    }
+
+    pub(crate) fn constant(self) -> Option<f64> {
+        (self.low == self.high).then_some(self.low)
+    }
+
+    /// Its value as a condition, if it has only one.
+    pub(crate) fn truth(self) -> Option<bool> {
+        self.decide(Condition::NotEqual, Range::point(0.0))
+    }
+
+    pub(crate) fn overlaps(self, other: Range) -> bool {
+        self.low <= other.high && other.low <= self.high
+    }
+
+    /// Whether the value is sure to leave the limits, at least once.
+    pub(crate) fn breaks(self, low: f64, high: f64) -> bool {
+        self.high < low || self.low > high || self.known_ends().any(|end| end < low || end > high)
+    }
+
+    /// The same for a value that the controller cuts to a whole number, unless it is negative.
+    pub(crate) fn breaks_whole(self, low: f64, high: f64) -> bool {
+        self.breaks(0.0, f64::INFINITY) || self.truncated().breaks(low, high)
+    }
+
+    /// Values that it is sure to have at some time.
+    pub(crate) fn known_ends(self) -> impl Iterator<Item = f64> {
+        [self.low, self.high].into_iter().filter(move |_| self.ends > Ends::Unsure)
+    }
+
+    pub(super) fn join(self, other: Range) -> Range {
+        let is_same = (self.low, self.high) == (other.low, other.high);
+        Range {
+            low: self.low.min(other.low),
+            high: self.high.max(other.high),
+            is_whole: self.is_whole && other.is_whole,
+            ends: self.ends.min(other.ends).min(if is_same { Ends::Sure } else { Ends::ByPath }),
+            is_narrowed: self.is_narrowed || other.is_narrowed,
+        }
+    }
+
+    /// A join that gives up on an end that moves, so that a loop's analysis ends.
+    pub(super) fn widen(self, other: Range) -> Range {
+        let low = if other.low < self.low { f64::NEG_INFINITY } else { self.low };
+        let high = if other.high > self.high { f64::INFINITY } else { self.high };
+        let joined = self.join(other);
+        if (low, high) == (self.low, self.high) {
+            joined
+        } else {
+            Range { low, high, ends: Ends::Unsure, ..joined }
+        }
+    }
+
+    /// The part that can stand in this relation to the other range.
+    pub(super) fn narrow(self, condition: Condition, other: Range) -> Option<Range> {
+        let (mut low, mut high) = (self.low, self.high);
+        let above = |value: f64| if self.is_whole { value.floor() + 1.0 } else { value.next_up() };
+        let below = |value: f64| -above(-value);
+        match condition {
+            Condition::Less if other.high.is_finite() => high = high.min(below(other.high)),
+            Condition::Greater if other.low.is_finite() => low = low.max(above(other.low)),
+            Condition::LessOrEqual => high = high.min(other.high),
+            Condition::GreaterOrEqual => low = low.max(other.low),
+            Condition::Equal => (low, high) = (low.max(other.low), high.min(other.high)),
+            Condition::NotEqual if other.constant() == Some(low) => low = above(low),
+            Condition::NotEqual if other.constant() == Some(high) => high = below(high),
+            _ => {}
+        }
+        if self.is_whole {
+            (low, high) = (low.ceil(), high.floor());
+        }
+        let narrowed = Range { low, high, ends: Ends::Unsure, is_narrowed: true, ..self };
+        (low <= high).then_some(if (low, high) == (self.low, self.high) { self } else { narrowed })
+    }
+
+    fn decide(self, condition: Condition, other: Range) -> Option<bool> {
+        match (self.narrow(condition, other), self.narrow(condition.negated(), other)) {
+            (None, _) => Some(false),
+            (_, None) => Some(true),
+            _ => None,
+        }
+    }
+
+    fn negated(self) -> Range {
+        Range { low: 0.0 - self.high, high: 0.0 - self.low, ..self }
+    }
+
+    fn truncated(self) -> Range {
+        Range { low: self.low.trunc(), high: self.high.trunc(), is_whole: true, ..self }
+    }
+
+    fn magnitude(self) -> Range {
+        match self {
+            _ if self.low >= 0.0 => self,
+            _ if self.high <= 0.0 => self.negated(),
+            _ => Range { low: 0.0, high: self.high.max(-self.low), ends: Ends::Unsure, ..self },
+        }
+    }
+
+    /// What is left if the conversion for logic succeeds.
+    fn as_word(self) -> Range {
+        let Range { low, high, .. } = self.truncated();
+        if low >= 0.0 && high <= TRUE {
+            return self.truncated();
+        }
+        if low > TRUE || high < 0.0 {
+            Range::whole(0.0, TRUE)
+        } else {
+            Range::whole(low.max(0.0), high.min(TRUE))
+        }
+    }
+
+    fn combine(self, operator: Operator, other: Range) -> Range {
+        let result = match operator {
+            Operator::Divide if other.overlaps(Range::point(0.0)) => Range::ANY,
+            Operator::Add | Operator::Subtract | Operator::Multiply | Operator::Divide => {
+                self.arithmetic(operator, other)
+            }
+            Operator::Power => Range::ANY,
+            Operator::Compare(condition) => match self.decide(condition, other) {
+                Some(holds) => Range::point(if holds { TRUE } else { 0.0 }),
+                None => Range::whole(0.0, TRUE),
+            },
+            Operator::And | Operator::Or | Operator::Xor => self.as_word().logic(operator, other.as_word()),
+        };
+        Range { is_narrowed: self.is_narrowed || other.is_narrowed, ..result }
+    }
+
+    /// Each of the four operations has its extremes at the corners.
+    fn arithmetic(self, operator: Operator, other: Range) -> Range {
+        let keeps_whole = operator != Operator::Divide;
+        let pairs =
+            [(self.low, other.low), (self.low, other.high), (self.high, other.low), (self.high, other.high)];
+        let are_whole = self.is_whole && other.is_whole;
+        let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
+        for (a, b) in pairs {
+            // A sum is as inexact as its larger term.
+            let (value, size) = match operator {
+                Operator::Add => (a + b, a.abs().max(b.abs())),
+                Operator::Subtract => (a - b, a.abs().max(b.abs())),
+                Operator::Multiply if a == 0.0 || b == 0.0 => (0.0, 0.0),
+                Operator::Multiply => (a * b, (a * b).abs()),
+                _ => (a / b, (a / b).abs()),
+            };
+            if value.is_nan() {
+                return Range { is_whole: are_whole && keeps_whole, ..Range::ANY };
+            }
+            let is_exact =
+                are_whole && value.fract() == 0.0 && size.max(value.abs()) < Num::WHOLE_LIMIT as f64;
+            let error = if is_exact || value.is_infinite() { 0.0 } else { size * ROUNDING };
+            (low, high) = (low.min(value - error), high.max(value + error));
+        }
+        if low == f64::INFINITY || high == f64::NEG_INFINITY {
+            return Range::ANY;
+        }
+        let is_whole = are_whole && (keeps_whole || low == high);
+        let follows_one = is_whole && (self.constant().is_some() || other.constant().is_some());
+        let ends = if follows_one { self.ends.min(other.ends) } else { Ends::Unsure };
+        Range { is_whole, ends, ..Range::between(low, high) }
+    }
+
+    fn logic(self, operator: Operator, other: Range) -> Range {
+        let all_bits = f64::from((self.high.max(other.high) as u32 + 1).next_power_of_two() - 1);
+        match (operator, self.constant().zip(other.constant()).map(|(a, b)| (a as u16, b as u16))) {
+            (Operator::And, Some((a, b))) => Range::point((a & b).into()),
+            (Operator::Or, Some((a, b))) => Range::point((a | b).into()),
+            (_, Some((a, b))) => Range::point((a ^ b).into()),
+            (Operator::And, None) => Range::whole(0.0, self.high.min(other.high)),
+            (Operator::Or, None) => Range::whole(self.low.max(other.low), all_bits),
+            (_, None) => Range::whole(0.0, all_bits),
+        }
+    }
+}
+
+/// Completes "this is ...".
+impl fmt::Display for Range {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        // Five digits hide the allowance for rounding.
+        let short = |value: f64| match value {
+            _ if value.fract() == 0.0 && value.abs() < 1e9 => (value + 0.0).to_string(),
+            _ if value.abs() < 1e-100 => "0".into(),
+            _ if !(1e-9..1e9).contains(&value.abs()) => format!("{value:.4E}"),
+            _ => format!("{value:.4e}").parse().unwrap_or(value).to_string(),
+        };
+        match (self.low.is_finite().then(|| short(self.low)), self.high.is_finite().then(|| short(self.high)))
+        {
+            (Some(low), Some(high)) if low == high => f.write_str(&low),
+            (Some(low), Some(high)) => write!(f, "from {low} to {high}"),
+            (Some(low), None) => write!(f, "at least {low}"),
+            (None, Some(high)) => write!(f, "at most {high}"),
+            (None, None) => f.write_str("any number"),
+        }
+    }
+}

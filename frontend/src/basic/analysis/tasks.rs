@@ -1,0 +1,188 @@
+//! The main program and its interrupt handlers: which statements each runs, and which can break
+//! into which.
+
+use rcc_runtime::Dialect;
+
+use super::graph::{Edge, EdgeKind, Graph};
+use crate::basic::ast::{Call, Program, StatementId};
+use crate::basic::builtin::{Handler, Param};
+
+/// A bit for each task: [`MAIN`], then one for each of [`Tasks::handlers`].
+pub(crate) type TaskSet = u64;
+
+/// The main program, with its ONERR handlers.
+pub(crate) const MAIN: TaskSet = 1;
+
+pub(crate) struct Tasks {
+    pub(crate) handlers: Vec<Interrupt>,
+    /// For each statement, the tasks that can run it.
+    pub(crate) running: Vec<TaskSet>,
+    /// Those that can run it outside any subroutine.
+    pub(crate) outermost: Vec<TaskSet>,
+    /// The handlers that may be enabled as it begins.
+    pub(crate) enabled: Vec<TaskSet>,
+}
+
+pub(crate) struct Interrupt {
+    pub(crate) bit: TaskSet,
+    pub(crate) entry: StatementId,
+    pub(crate) installed_at: StatementId,
+    pub(crate) cause: Cause,
+    pub(crate) priority: Priority,
+}
+
+/// A handler breaks into those of a lower priority, and software handlers also into one another.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Priority {
+    Software,
+    Hardware,
+    Timer,
+}
+
+/// A kind of event, and which one of them if that is known.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Cause(Event, Option<i64>);
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Event {
+    Timer,
+    Input,
+    Count,
+    Line,
+    Serial,
+    Keypad,
+}
+
+impl Tasks {
+    /// Nothing if there are more handlers than bits.
+    pub(super) fn of(program: &Program, graph: &Graph) -> Option<Tasks> {
+        let (mut handlers, mut main_entries) = (Vec::<Interrupt>::new(), Vec::from_iter(graph.start()));
+        for id in graph.explore(graph.start(), |_, _| true) {
+            for Edge { to: entry, kind } in graph.edges(id) {
+                let EdgeKind::Install(handler) = kind else { continue };
+                let Some(cause) = Cause::of(&program.kind(id).commands()[0]) else {
+                    main_entries.push(entry);
+                    continue;
+                };
+                let priority = match (handler, cause.0) {
+                    (Handler::Software, _) => Priority::Software,
+                    (_, Event::Timer) if program.dialect != Dialect::Bac552 => Priority::Timer,
+                    _ => Priority::Hardware,
+                };
+                if !handlers.iter().any(|known| (known.entry, known.cause) == (entry, cause)) {
+                    let bit = MAIN.checked_shl(handlers.len() as u32 + 1)?;
+                    handlers.push(Interrupt { bit, entry, installed_at: id, cause, priority });
+                }
+            }
+        }
+        let seeds = || {
+            let handlers = handlers.iter().map(|handler| (handler.entry, handler.bit));
+            main_entries.iter().map(|&entry| (entry, MAIN)).chain(handlers)
+        };
+        // Whatever empties the stack, or jumps into the main program's own code, has left its task.
+        let emptying =
+            graph.explore(graph.start(), |_, _| true).filter(|&id| program.kind(id).clears_stack());
+        let restarts = emptying.flat_map(|id| graph.edges(id)).map(|edge| edge.to);
+        let own_code = graph
+            .spread(main_entries.iter().copied().chain(restarts).map(|entry| (entry, true)), |_, edge, _| {
+                edge.is_local().then_some(true)
+            });
+        let keep = |from: StatementId, edge: Edge, tasks| {
+            if own_code[edge.to] && !own_code[from] && edge.is_local() { MAIN } else { tasks }
+        };
+        let running =
+            graph.spread(seeds(), |from, edge, tasks| edge.stays_in_task().then(|| keep(from, edge, tasks)));
+        let outermost =
+            graph.spread(seeds(), |from, edge, tasks| edge.is_local().then(|| keep(from, edge, tasks)));
+        let enabled = enabled(program, graph, &handlers);
+        Some(Tasks { handlers, running, outermost, enabled })
+    }
+
+    pub(crate) fn among(&self, tasks: TaskSet) -> impl Iterator<Item = &Interrupt> {
+        self.handlers.iter().filter(move |handler| handler.bit & tasks != 0)
+    }
+
+    /// The handlers that can break in just before a statement.
+    pub(crate) fn interrupting(&self, id: StatementId) -> TaskSet {
+        let running = self.running[id];
+        let breaks_in = |handler: &&Interrupt| {
+            let yields = |other: &Interrupt| {
+                other.entry != handler.entry
+                    && (other.priority < handler.priority || other.priority == Priority::Software)
+            };
+            running & MAIN != 0 || self.among(running).any(yields)
+        };
+        self.among(self.enabled[id]).filter(breaks_in).fold(0, |set, handler| set | handler.bit)
+    }
+}
+
+fn enabled(program: &Program, graph: &Graph, handlers: &[Interrupt]) -> Vec<TaskSet> {
+    if handlers.is_empty() {
+        return vec![0; program.end()];
+    }
+    let switched = |id: StatementId, on: bool| {
+        let calls = program.kind(id).commands().iter();
+        let affected =
+            |call| handlers.iter().filter(move |handler| switch(call, handler, program.dialect) == Some(on));
+        calls.flat_map(affected).fold(0, |set, handler| set | handler.bit)
+    };
+    let (may_enable, may_disable) =
+        (graph.gather(|id| switched(id, true)), graph.gather(|id| switched(id, false)));
+    let seeds = graph.start().map(|start| (start, 0));
+    graph.spread(seeds, |from, edge, enabled| {
+        let (mut on, mut off) = (switched(from, true), switched(from, false));
+        for callee in graph.callees(from).filter(|_| edge.is_local()) {
+            (on, off) = (on | may_enable[callee], off | may_disable[callee]);
+        }
+        // A handler may enable others.
+        let indirectly =
+            handlers.iter().filter(|handler| handler.bit & on != 0).map(|handler| may_enable[handler.entry]);
+        Some(if edge.stays_in_task() {
+            indirectly.fold(enabled & !off | on, |set, more| set | more)
+        } else {
+            !MAIN
+        })
+    })
+}
+
+/// Whether a statement enables a handler, or disables it.
+fn switch(call: &Call, handler: &Interrupt, dialect: Dialect) -> Option<bool> {
+    let name = call.builtin.name;
+    if name == "CLEAR I" {
+        return Some(false);
+    }
+    let Cause(event, number) = Cause::of(call)?;
+    if event != handler.cause.0 || number.zip(handler.cause.1).is_some_and(|(one, other)| one != other) {
+        return None;
+    }
+    match (call.arguments.last(), call.builtin.params) {
+        _ if call.handler().is_some() => (dialect != Dialect::Bac552).then_some(true),
+        (Some(setting), [.., Param::Switch(..)]) => {
+            Some(setting.constant().is_none_or(|value| !value.is_zero()))
+        }
+        _ => Some(name == "CLOCK 1" || name.starts_with("ON LINE ON")),
+    }
+}
+
+impl Cause {
+    /// What a statement installs, enables or disables a handler for.
+    fn of(call: &Call) -> Option<Cause> {
+        let number = || match call.builtin.params.first()? {
+            Param::Fixed(number) => Some(*number),
+            Param::Integer(..) => call.arguments[0].constant()?.as_whole(),
+            _ => None,
+        };
+        Some(match call.builtin.name {
+            "ON TICK" | "ONTIME" | "TIC" | "CLOCK 0" | "CLOCK 1" => Cause(Event::Timer, None),
+            "ONITR" | "ONEX1" | "ONINT" | "DIC" => Cause(Event::Input, number()),
+            "ON COUNT" => Cause(Event::Count, number()),
+            "ON LINE" => Cause(Event::Line, number()),
+            "ON KEYPAD" => Cause(Event::Keypad, None),
+            name if name.starts_with("ON LINE O") => Cause(Event::Line, None),
+            name if ["ON COM$", "COMINT", "CIC"].iter().any(|word| name.starts_with(word)) => {
+                Cause(Event::Serial, number())
+            }
+            _ => return None,
+        })
+    }
+}

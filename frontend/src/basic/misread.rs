@@ -1,0 +1,142 @@
+//! Other ways to read a line: in another dialect, or with a keyword taken as part of a name.
+
+use rcc_runtime::Dialect;
+
+use super::analysis::variables::Variable;
+use super::ast::Line;
+use super::builtin::Role;
+use super::detect::DIALECTS;
+use super::keyword::Vocabulary;
+use super::lexer::Token;
+use super::parser::{errors_in, tokens};
+use super::typed::Context;
+use crate::{Diagnostic, Source, Span};
+
+/// Each one costs a parse of the line.
+const MOST_SUSPECTS: usize = 8;
+
+/// What was meant as a name, and the keyword that the controller finds in it.
+#[derive(Clone, Copy)]
+pub(crate) struct HiddenKeyword {
+    pub(crate) name: Span,
+    pub(crate) keyword: Span,
+}
+
+/// The word that makes a faulty line correct in another dialect, and that dialect.
+pub(crate) fn foreign_word(source: &Source, line: &Line, own: Dialect) -> Option<(Span, Dialect)> {
+    let body = body(source, line);
+    DIALECTS.into_iter().filter(|&dialect| dialect != own).find_map(|dialect| {
+        let tokens = tokens(source.slice(body), body.start, dialect);
+        let &(_, word) = tokens.iter().find(|(token, _)| match token {
+            Token::Command(word) | Token::Function(word) | Token::Register(word) => {
+                word.builtins.iter().all(|builtin| !builtin.dialects.include(own))
+            }
+            token => matches!(token, Token::Display),
+        })?;
+        errors_in(&tokens, body.end, Context { source, dialect }).is_empty().then_some((word, dialect))
+    })
+}
+
+/// The dialect in which a variable that is only read, or only written, would be an input or an output.
+pub(crate) fn foreign_name(source: &Source, variable: &Variable) -> Option<Dialect> {
+    let role = match (variable.reads.is_empty(), variable.writes.is_empty()) {
+        (false, true) => Role::Function,
+        (true, false) => Role::Assignment,
+        _ => return None,
+    };
+    // IE and IP are too likely to be meant as variables.
+    let name = Some(variable.name(source)).filter(|name| name.len() > 2 && !variable.is_in_doubt)?;
+    let arguments = usize::from(variable.is_array) + usize::from(role == Role::Assignment);
+    DIALECTS.into_iter().find(|&dialect| {
+        let forms = Vocabulary::of(dialect).named(&name).into_iter().flat_map(|word| &word.builtins);
+        forms.into_iter().any(|form| form.role == role && form.arguments().count() == arguments)
+    })
+}
+
+/// The names whose keywords account for some of a line's errors, and the errors that then remain.
+pub(crate) fn names_behind_errors(
+    source: &Source,
+    line: &Line,
+    dialect: Dialect,
+) -> Option<(Vec<HiddenKeyword>, Vec<Diagnostic>)> {
+    let body = body(source, line);
+    let errors = |names: &[HiddenKeyword]| errors_with_names(source, body, dialect, names);
+    let all = suspects(source, body, dialect);
+    let spelt_like = |one: &HiddenKeyword| -> Vec<_> {
+        let is_alike =
+            |other: &&HiddenKeyword| source.slice(other.name).eq_ignore_ascii_case(source.slice(one.name));
+        all.iter().filter(is_alike).copied().collect()
+    };
+    let without = |index: usize| [&all[..index], &all[index + 1..]].concat();
+    let fewest = errors(&all).len();
+    let needed =
+        (0..all.len()).filter(|&index| errors(&without(index)).len() > fewest).map(|index| all[index]);
+    let choices = [Vec::new()].into_iter().chain(all.iter().map(spelt_like)).chain([needed.collect()]);
+    let tried = choices.map(|names| (errors(&names), names));
+    let (remaining, names) = tried.min_by_key(|(remaining, _)| remaining.len())?;
+    (!names.is_empty()).then_some((names, remaining))
+}
+
+/// The name that a statement begins with, if it would also be correct as an assignment to that.
+pub(crate) fn name_assigned(source: &Source, statement: Span, dialect: Dialect) -> Option<HiddenKeyword> {
+    let text = source.slice(statement);
+    let length = text.bytes().take_while(|&byte| is_in_name(byte)).count();
+    text[length..].trim_start().strip_prefix('=')?;
+    let all = suspects(source, statement, dialect);
+    let first =
+        *all.first().filter(|first| first.name.start == statement.start && first.keyword != first.name)?;
+    errors_with_names(source, statement, dialect, &all).is_empty().then_some(first)
+}
+
+fn suspects(source: &Source, text: Span, dialect: Dialect) -> Vec<HiddenKeyword> {
+    words(source, text).filter_map(|word| suspect(source, word, dialect)).take(MOST_SUSPECTS).collect()
+}
+
+fn body(source: &Source, line: &Line) -> Span {
+    let digits = source.slice(line.span).bytes().take_while(u8::is_ascii_digit).count();
+    Span::new(line.span.start + digits, line.span.end)
+}
+
+fn is_in_name(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || byte == b'_'
+}
+
+/// What a person would take for the words of a line, outside its strings and its remark.
+fn words(source: &Source, body: Span) -> impl Iterator<Item = Span> {
+    let (mut at, mut is_quoted) = (body.start, false);
+    let runs = source.slice(body).as_bytes().chunk_by(|&a, &b| is_in_name(a) && is_in_name(b));
+    let words = runs.filter_map(move |run| {
+        at += run.len();
+        is_quoted ^= run == b"\"";
+        (!is_quoted && run[0].is_ascii_alphabetic()).then(|| Span::new(at - run.len(), at))
+    });
+    words.take_while(|&word| !source.slice(word).eq_ignore_ascii_case("REM"))
+}
+
+/// A word that holds a keyword and more, or is a keyword and is assigned to.
+fn suspect(source: &Source, name: Span, dialect: Dialect) -> Option<HiddenKeyword> {
+    let after = &source.text().as_bytes()[name.end..];
+    // `P.` is short for PRINT, even in `TEMP.AND.3`.
+    let word =
+        [source.slice(name).as_bytes(), after.get(..1).filter(|&next| next == b".").unwrap_or_default()];
+    let word = word.concat().to_ascii_uppercase();
+    let keyword = (0..name.range().len()).find_map(|at| {
+        let (_, length) = Vocabulary::of(dialect).matches(&word[at..]).next()?;
+        Some(Span::new(name.start + at, name.start + at + length))
+    })?;
+    let is_assigned = after.iter().find(|&&byte| byte != b' ') == Some(&b'=');
+    (keyword != name || is_assigned).then_some(HiddenKeyword { name, keyword })
+}
+
+fn errors_with_names(
+    source: &Source,
+    body: Span,
+    dialect: Dialect,
+    names: &[HiddenKeyword],
+) -> Vec<Diagnostic> {
+    let mut text = source.slice(body).to_owned();
+    for HiddenKeyword { name, .. } in names {
+        text.replace_range(name.start - body.start..name.end - body.start, &"Q".repeat(name.range().len()));
+    }
+    errors_in(&tokens(&text, body.start, dialect), body.end, Context { source, dialect })
+}
