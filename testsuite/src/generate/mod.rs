@@ -1,6 +1,7 @@
 //! Random programs, each from a seed.
 
 mod basic;
+pub mod isel;
 
 use fastrand::Rng;
 
@@ -9,7 +10,10 @@ pub struct Generator {
     pub generate: fn(&mut Rng) -> Sample,
 }
 
-pub static GENERATORS: &[Generator] = &[Generator { name: "basic", generate: basic::generate }];
+pub static GENERATORS: &[Generator] = &[
+    Generator { name: "basic", generate: basic::generate },
+    Generator { name: "isel", generate: isel::generate },
+];
 
 /// A program that compiles, with what to run it on.
 #[derive(Default)]

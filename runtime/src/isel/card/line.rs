@@ -46,6 +46,10 @@ impl Card {
         }
         if std::mem::replace(&mut self.activity, Activity::Idle) != Activity::Idle {
             self.start.take();
+            if self.pulse_out {
+                let risk = "a real card takes that for the Start button, and runs the program again";
+                self.board.warn_once(format!("the program ends with the pulse output on; {risk}"));
+            }
         }
     }
 

@@ -22,7 +22,10 @@ const STYLE: &str = "text{font:13px sans-serif;fill:#333}.title{font-weight:bold
 .mark{font-size:11px;fill:#666}path,rect,circle{fill:none;stroke-linejoin:round;stroke-linecap:round}\
 .page{fill:#fff}.frame{stroke:#bbb}.grid{stroke:#eee}.extents{stroke:#c9a227;stroke-dasharray:1 4}\
 .up{stroke:#7d8894;stroke-dasharray:5 4}.down{stroke:#0b5cad;stroke-width:1.8}\
-.start{fill:#1a9850}.end{stroke:#d73027;stroke-width:2}";
+.plunge{stroke:#0b5cad;stroke-width:5}.start{fill:#1a9850}.end{stroke:#d73027;stroke-width:2}";
+
+/// The classes of the paths. From above, a plunge is a dot.
+const INKS: [&str; 3] = ["up", "down", "plunge"];
 
 /// Where the tool goes from up to down.
 #[derive(Clone, Copy)]
@@ -42,8 +45,8 @@ struct View {
     zoom: Pixel,
     /// The left, top, width and height of the extents.
     bounds: [f64; 4],
-    /// For moves with the tool up, and down.
-    pens: [Pen; 2],
+    /// One for each of `INKS`.
+    pens: [Pen; 3],
 }
 
 impl View {
@@ -86,7 +89,7 @@ impl Drawing {
             let (left, topmost) =
                 (LEFT + PADDING + (ROOM[0] - across) / 2.0, if sign > 0 { low } else { high });
             let origin = [left - low[0] as f64 * zoom[0], top - topmost[axis] as f64 * zoom[1]];
-            let pens = [(); 2].map(|()| Pen::new([WIDTH, height]));
+            let pens = INKS.map(|_| Pen::new([WIDTH, height]));
             View { title, axis, origin, zoom, bounds: [left, top, across, depth], pens }
         };
         let down = surface.map_or(1, |surface| surface.down);
@@ -113,9 +116,11 @@ impl Drawing {
         let is_down = self.surface.is_none_or(|Surface { height, down }| {
             (from[2] - height) * down > 0 || (point[2] - height) * down > 0
         });
+        let is_vertical = from[..2] == point[..2];
         for view in &mut self.views {
             let (from, to) = (view.place(from), view.place(point));
-            view.pens[usize::from(is_down)].line(from, to);
+            view.pens[usize::from(is_down) + usize::from(is_down && from == to && is_vertical)]
+                .line(from, to);
         }
     }
 
@@ -133,7 +138,7 @@ impl Drawing {
         svg.extend(self.legend(end));
         for view in self.views {
             let (start, end) = (view.place([0; 3]), view.place(self.position));
-            let paths = view.pens.map(Pen::finish).into_iter().zip(["up", "down"]);
+            let paths = view.pens.map(Pen::finish).into_iter().zip(INKS);
             svg.extend(paths.filter(|(data, _)| !data.is_empty()).map(|(data, class)| path(class, &data)));
             svg.extend([start_mark(start), end_mark(end)]);
         }

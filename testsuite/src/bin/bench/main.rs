@@ -1,6 +1,7 @@
 //! The benchmarks behind `docs/performance.md`: `cargo run --release --bin bench`.
 
 mod compiling;
+mod isel;
 mod kernels;
 mod kills;
 mod measure;
@@ -19,6 +20,7 @@ const SECTIONS: &[(&str, Section)] = &[
     ("compiling", compiling::run),
     ("timing", timing::run),
     ("kills", kills::run),
+    ("isel", isel::run),
 ];
 
 /// Measures rcc beside other implementations, and checks that all give the right answers.
