@@ -89,7 +89,7 @@ impl Drawing {
             let (left, topmost) =
                 (LEFT + PADDING + (ROOM[0] - across) / 2.0, if sign > 0 { low } else { high });
             let origin = [left - low[0] as f64 * zoom[0], top - topmost[axis] as f64 * zoom[1]];
-            let pens = INKS.map(|_| Pen::new([WIDTH, height]));
+            let pens = INKS.map(|_| Pen::new([WIDTH, height], zoom[0].max(zoom[1].abs())));
             View { title, axis, origin, zoom, bounds: [left, top, across, depth], pens }
         };
         let down = surface.map_or(1, |surface| surface.down);

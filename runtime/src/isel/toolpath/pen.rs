@@ -4,8 +4,9 @@ use std::fmt::Write;
 
 pub(super) type Pixel = [f64; 2];
 
-/// How far a drawn line may stray from the points that it stands for, in pixels.
-const TOLERANCE: f64 = 0.2;
+/// A drawn line may stray from its points by too little to see, or by their rounding to steps.
+const STRAY_PIXELS: f64 = 0.2;
+const STRAY_STEPS: f64 = 0.6;
 /// How many points are straightened together.
 const BATCH: usize = 512;
 /// The cells in a pixel, each way, in which ink is remembered.
@@ -18,17 +19,19 @@ pub(super) struct Pen {
     resting: Option<Pixel>,
     inked: Vec<bool>,
     columns: usize,
+    tolerance: f64,
     data: String,
 }
 
 impl Pen {
-    pub(super) fn new(size: Pixel) -> Pen {
+    pub(super) fn new(size: Pixel, pixels_per_step: f64) -> Pen {
         let [columns, rows] = size.map(|pixels| (pixels * FINENESS) as usize + 1);
         Pen {
             stroke: Vec::new(),
             resting: None,
             inked: vec![false; columns * rows],
             columns,
+            tolerance: STRAY_PIXELS.max(STRAY_STEPS * pixels_per_step),
             data: String::new(),
         }
     }
@@ -58,7 +61,7 @@ impl Pen {
         let &[from, ref between @ .., to] = points else { return };
         let strays = between.iter().map(|&point| squared_distance(point, from, to)).zip(1..);
         match strays.max_by(|a, b| a.0.total_cmp(&b.0)) {
-            Some((stray, index)) if stray > TOLERANCE.powi(2) => {
+            Some((stray, index)) if stray > self.tolerance.powi(2) => {
                 self.straighten(&points[..=index]);
                 self.straighten(&points[index..]);
             }
