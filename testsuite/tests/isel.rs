@@ -120,6 +120,7 @@ fn the_toolpath_is_to_scale_with_cuts_apart() {
     let svg = trace_of("job.cnc", job, "job.svg");
     let cuts: Vec<Vec<f64>> =
         (svg.lines().filter_map(|line| line.strip_prefix(r#"<path class="down" d="M"#)))
+            .filter(|data| data.contains('L'))
             .map(|data| data.split(['L', 'M', ' ', '"']).filter_map(|number| number.parse().ok()).collect())
             .collect();
     let [above, side] = &cuts[..] else { panic!("two views in {svg}") };

@@ -261,6 +261,11 @@ impl Checker<'_> {
             });
             self.take(Command::EndOfProgram, b"9", self.input);
         }
+        if self.stream.lines().len() == 0 && self.job.diagnostics.is_empty() {
+            let fault =
+                Diagnostic::warning(Rule::Syntax, Span::default(), "there are no commands in this file");
+            self.report(fault.help("check that it was saved or exported in full"));
+        }
         if self.is_unstarted {
             self.start(self.input);
         }

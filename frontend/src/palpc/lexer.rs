@@ -7,9 +7,9 @@ use logos::Logos;
 use crate::{Diagnostic, Rule, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Logos)]
-#[logos(skip r"[ \t\x0C]+")]
+#[logos(skip r"[ \t\x0C\u{A0}]+")]
 pub(super) enum Kind {
-    #[regex("[A-Za-z_][A-Za-z0-9_]*")]
+    #[regex(r"[A-Za-z_\u{A1}-\u{10FFFF}][A-Za-z0-9_\u{A1}-\u{10FFFF}]*")]
     #[regex("(?i-u:zoll|inch)/[12]0")]
     Word,
     #[regex("#[ \t]*[A-Za-z_]*")]
@@ -75,7 +75,7 @@ pub(super) fn tokens(text: &str, diagnostics: &mut Vec<Diagnostic>) -> Vec<Token
             },
             Ok(Kind::Quoted) => push(Kind::Quoted, &slice[1..slice.len() - 1], span),
             Ok(kind) => {
-                let mut word = slice.to_ascii_lowercase().replace([' ', '\t'], "");
+                let mut word = slice.to_lowercase().replace([' ', '\t'], "");
                 let stem = word.trim_end_matches(|character: char| character.is_ascii_digit()).len();
                 let is_name =
                     |token: &Token| ["goto", ",", "times", "#define"].iter().any(|text| token.is(text));

@@ -24,7 +24,7 @@ struct Parser<'a> {
 pub(super) fn parse(tokens: &[Token], diagnostics: &mut Vec<Diagnostic>) -> Vec<Statement> {
     let (mut parser, mut statements) = (Parser { tokens, last: Span::default() }, Vec::new());
     while let Some(first) = parser.take_if(|_| true) {
-        if first.is(";") || first.is(".") {
+        if [";", ":", "."].iter().any(|mark| first.is(mark)) {
             continue;
         }
         let kind = parser.statement(first).unwrap_or_else(|fault| {
