@@ -20,7 +20,9 @@ only when it gets there, and then stops with an error.
 
 In BASIC, rcc follows values through variables, loops and subroutines. It reports one that is always
 outside the range, or that a FOR loop or one of several paths is sure to take outside it. It also
-checks array bounds, the index of ON, divisors, SQR, LOG and the operands of logic.",
+checks array bounds, the index of ON, divisors, SQR, LOG and the operands of logic.
+
+In an isel stream the rule also covers an axis that the card lacks, and a fraction of a step.",
     examples: &[
         Example { dialect: Dialect::Rpbasic, failing: "10 PRINT AIN(8)\n", corrected: "10 PRINT AIN(7)\n" },
         Example {
@@ -28,6 +30,7 @@ checks array bounds, the index of ON, divisors, SQR, LOG and the operands of log
             failing: "10 N=12\n20 FOR I=1 TO N : T(I)=0 : NEXT I\n",
             corrected: "10 N=12 : DIM T(N)\n20 FOR I=1 TO N : T(I)=0 : NEXT I\n",
         },
+        Example { dialect: Dialect::Isel, failing: "@01\n@0A100,12000\n", corrected: "@01\n@0A100,10000\n" },
     ],
     basic: Some(computed),
 };

@@ -14,12 +14,17 @@ rcc has no 8051 to run machine code and no EPROM to burn, and no description of 
 survives. Such a statement builds, and stops the program with a message if it is reached.
 
 A word of another dialect is named with that dialect. If the program was written for it, choose it
-with `--dialect`.",
-    examples: &[Example {
-        dialect: Dialect::Basic52,
-        failing: "10 CALL 4000H\n",
-        corrected: "10 PORT1=PORT1.XOR.1\n",
-    }],
+with `--dialect`.
+
+An isel card replies 5 to a command of a later card. Hosts probe that way, so the job goes on.",
+    examples: &[
+        Example {
+            dialect: Dialect::Basic52,
+            failing: "10 CALL 4000H\n",
+            corrected: "10 PORT1=PORT1.XOR.1\n",
+        },
+        Example { dialect: Dialect::Isel, failing: "@0V\n@01\n", corrected: "@01\n" },
+    ],
     basic: Some(foreign_names),
 };
 

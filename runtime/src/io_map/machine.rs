@@ -5,8 +5,12 @@ use std::ops::RangeInclusive;
 use serde::Deserialize;
 
 #[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[serde(try_from = "Table")]
+pub struct Machine(Table);
+
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields, expecting = "a table with the keys x, y and z")]
-pub struct Machine {
+struct Table {
     x: Option<Drive>,
     y: Option<Drive>,
     z: Option<Drive>,
@@ -27,12 +31,28 @@ pub struct Drive {
 impl Machine {
     /// Axis 0 is X.
     pub fn drive(&self, axis: usize) -> Option<Drive> {
-        [self.x, self.y, self.z][axis]
+        [self.0.x, self.0.y, self.0.z][axis]
     }
 
     /// In steps.
     pub fn surface(&self) -> Option<f64> {
-        Some(self.surface? * self.z?.steps_per_mm())
+        Some(self.0.surface? * self.0.z?.steps_per_mm())
+    }
+}
+
+impl TryFrom<Table> for Machine {
+    type Error = &'static str;
+
+    fn try_from(table: Table) -> Result<Machine, &'static str> {
+        match table.surface {
+            Some(_) if table.z.is_none() => {
+                Err("`surface` needs the scale of z; add z = { steps_per_mm = ... }")
+            }
+            Some(height) if !(-1e6..=1e6).contains(&height) => {
+                Err("`surface` is out of range; give it in mm")
+            }
+            _ => Ok(Machine(table)),
+        }
     }
 }
 

@@ -38,11 +38,13 @@ pub(super) fn repair(program: &mut Program, source: &Source) -> Unparsed {
                     source.text()[..span.start].bytes().rev().take_while(u8::is_ascii_alphanumeric).count();
                 let stub =
                     parser::tokens(&source.text()[span.start - before..span.start], 0, program.dialect);
-                unparsed
-                    .names
-                    .extend(stub.iter().filter_map(|(token, _)| {
-                        if let Token::Name(key) = token { Some(key) } else { None }
-                    }));
+                unparsed.names.extend(
+                    stub.iter().filter_map(
+                        |(token, _)| {
+                            if let Token::Name(key) = token { Some(key) } else { None }
+                        },
+                    ),
+                );
                 match tokens[..] {
                     [Token::If, ..] => Kind::If(unknown()),
                     [] | [Token::Colon | Token::Else] => Kind::Remark,
