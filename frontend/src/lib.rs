@@ -17,6 +17,7 @@ pub use diagnostic::{Diagnostic, Severity};
 pub use forth::ForthOptions;
 pub use isel::{Stream, Translation, card_program, translate};
 pub use language::Language;
+pub use rules::io_map::check_map;
 pub use rules::{Definition, Example, Rule};
 pub use source::{Source, Span};
 

@@ -53,6 +53,7 @@ impl Builder {
             sites: vec![Site { line: 1, column: 1, ..Site::default() }],
             texts: Vec::new(),
             glyphs: Vec::new(),
+            signals: Vec::new(),
         };
         let mut builder = Builder {
             program,
@@ -71,6 +72,7 @@ impl Builder {
     /// Ends the program. `glyphs` says what the source meant by the bytes above 127 in its texts.
     pub fn finish(mut self, glyphs: Vec<(u8, char)>) -> Program {
         self.program.glyphs = glyphs;
+        self.program.signals = crate::signal_use::signals_used(&self.program);
         self.program
     }
 

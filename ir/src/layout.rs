@@ -51,6 +51,7 @@ impl Layout {
             label_sites: program.labels.iter().map(|label| label.site).collect(),
             texts: program.texts.clone(),
             glyphs: program.glyphs.clone(),
+            signals: program.signals.clone(),
             imports,
             frame_words: next,
             initial_words,

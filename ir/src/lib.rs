@@ -14,6 +14,7 @@ mod interpreter;
 mod layout;
 mod opt;
 mod program;
+mod signal_use;
 mod text;
 mod verify;
 

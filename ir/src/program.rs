@@ -2,6 +2,7 @@
 
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rcc_runtime::abi::{Label, SiteId, Type};
+use rcc_runtime::io_map::SignalUse;
 use rcc_runtime::{Dialect, Site};
 
 use crate::{Inst, InstId, Terminator, UnaryOp};
@@ -91,6 +92,7 @@ pub struct Program {
     pub sites: Vec<Site>,
     pub texts: Vec<Vec<u8>>,
     pub glyphs: Vec<(u8, char)>,
+    pub signals: Vec<SignalUse>,
 }
 
 impl Program {

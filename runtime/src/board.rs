@@ -11,13 +11,14 @@ use crate::abi::{Fallible, Fault, Ram};
 use crate::clock::{Clock, ClockKind};
 use crate::controller::{Flow, Model, Outcome};
 use crate::inbox::{Inbox, Message};
-use crate::io_map::IoMap;
+use crate::io_map::{IoMap, SignalUse};
 use crate::manifest::{Manifest, Site};
 use crate::options::RunOptions;
 use crate::serial::{self, COM, Received, SerialLine, TX};
 use crate::signal::{self, Direction, Row, Signal, Signals, Value};
 use crate::state::Store;
 use crate::time::Time;
+use crate::wiring::Wiring;
 use crate::{Dialect, Error, Status, say};
 
 /// How long output may sit in a buffer while the program computes.
@@ -27,6 +28,9 @@ const PATIENCE: Time = Time::from_millis(100);
 
 const SILENT_PIPE: &str = "the virtual clock stands still until standard input sends more or ends; for a \
                            dialogue use --clock paced, and for no input add </dev/null";
+/// A live reading comes just after the moment at which it is noticed. The program has already had
+/// that moment, and must not find the new value there in a replay either.
+const READING_DELAY: Time = Time::from_micros(1);
 
 /// Something from outside that the controller must hear of.
 pub(crate) enum Event {
@@ -40,6 +44,7 @@ pub(crate) struct Board {
     pub(crate) dialect: Dialect,
     pub(crate) autorun: bool,
     pub(crate) io_map: IoMap,
+    pub(crate) wiring: Wiring,
     pub(crate) clock: Clock,
     pub(crate) signals: Signals,
     pub(crate) ram: Ram,
@@ -62,7 +67,12 @@ pub(crate) struct Board {
 }
 
 impl Board {
-    pub(crate) fn open(dialect: Dialect, options: &RunOptions) -> Result<Board, Error> {
+    /// `uses` are the signals that the programs use, if the programs are known yet.
+    pub(crate) fn open(
+        dialect: Dialect,
+        options: &RunOptions,
+        uses: Option<&[SignalUse]>,
+    ) -> Result<Board, Error> {
         let model = Model::of(dialect);
         let io_map = IoMap::read(options.io.as_deref())?;
         let mut script = match &options.inputs {
@@ -70,12 +80,18 @@ impl Board {
             None => Vec::new(),
         };
         script.retain(|row| row.signal.family.direction != Direction::Output);
+        if io_map.maps_signals() && options.clock == Some(ClockKind::Virtual) {
+            let remedy = "use `--clock paced`, or simulate with `--inputs` in place of `--io`";
+            return Err(Error::new(format!("real I/O cannot follow the virtual clock; {remedy}")));
+        }
+        let plan = io_map.plan(dialect, uses, script.iter().map(|row| row.signal))?;
         let expectations =
             options.expect.as_deref().map(|path| signal::Expectations::read(path, model.signals));
         let expectations = expectations.transpose()?;
         let store = Store::open(options.state.as_deref(), dialect)?;
         let inbox = Inbox::new();
         let lines = serial::open_lines(dialect, model.serial_lines, options, &inbox)?;
+        let wiring = Wiring::open(plan, &inbox.sender())?;
         // Traces come last, so that a run that cannot start leaves the old ones alone.
         let signals = Signals::new(signal::open_traces(options, dialect, &io_map)?, expectations);
 
@@ -90,6 +106,7 @@ impl Board {
             dialect,
             autorun: options.autorun,
             io_map,
+            wiring,
             clock: Clock::new(kind, options.statement_time.unwrap_or(model.statement_time)),
             signals,
             ram: Ram::new(),
@@ -106,6 +123,14 @@ impl Board {
             next_flush: Time::ZERO,
             warnings: FxHashSet::default(),
         })
+    }
+
+    /// Connects the controller to the plant, once it has powered up.
+    pub(crate) fn engage_wiring(&mut self) -> Result<(), Error> {
+        if self.wiring.is_connected() {
+            self.poll_live_inputs();
+        }
+        self.wiring.engage(&mut self.signals)
     }
 
     /// Flushes and closes everything, and gives the exit status.
@@ -224,7 +249,7 @@ impl Board {
     // Live inputs
 
     pub(crate) fn has_live_inputs(&self) -> bool {
-        self.lines.iter().any(SerialLine::is_awaiting_input)
+        self.wiring.is_connected() || self.lines.iter().any(SerialLine::is_awaiting_input)
     }
 
     /// Whether a peer that keeps its own time may yet send something.
@@ -262,6 +287,12 @@ impl Board {
                 self.enqueue(line, bytes, piped, time);
             }
             Message::Closed { line } => self.lines[line].close_input(),
+            Message::Reading(reading) => {
+                let (signal, value) = self.wiring.merge(reading);
+                let time = if self.now() == Time::ZERO { Time::ZERO } else { self.now() + READING_DELAY };
+                let place = self.script.partition_point(|row| row.time <= time);
+                self.script.insert(place, Row { line: 0, time, signal, value, tolerance: 0.0 });
+            }
         }
     }
 
@@ -300,12 +331,12 @@ impl Board {
 
     /// Whether the plant may yet change an input.
     pub(crate) fn may_drive(&self, signal: Signal) -> bool {
-        self.io_map.maps_signals() || self.scripted_signals().any(|scripted| scripted == signal)
+        self.scripted_signals().any(|scripted| scripted == signal)
     }
 
-    /// The signal of each input that is still to come.
+    /// The signal of each input that is still to come, or that the plant may set at any time.
     pub(crate) fn scripted_signals(&self) -> impl Iterator<Item = Signal> {
-        self.script.iter().map(|row| row.signal)
+        self.wiring.inputs().chain(self.script.iter().map(|row| row.signal))
     }
 
     /// Sends what the program has written since time last moved, and traces it as one event.

@@ -12,6 +12,7 @@ pub(crate) enum Message {
     Closed {
         line: usize,
     },
+    Reading(crate::wiring::Reading),
 }
 
 pub(crate) struct Inbox {

@@ -28,6 +28,7 @@ mod signal;
 mod state;
 pub mod text;
 mod time;
+mod wiring;
 
 pub use clock::ClockKind;
 pub use controller::Outcome;

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::abi::{Code, Frame, Label, Ram, Service, SiteId, TextId};
+use crate::io_map::SignalUse;
 use crate::{Dialect, Error};
 
 /// A place in the source, for run-time messages.
@@ -29,6 +30,7 @@ pub struct Manifest {
     pub texts: Vec<Vec<u8>>,
     /// The character that the source meant by each byte above 127 in its strings.
     pub glyphs: Vec<(u8, char)>,
+    pub signals: Vec<SignalUse>,
     /// The services in the frame's table, by name.
     pub imports: Vec<String>,
     pub frame_words: u32,

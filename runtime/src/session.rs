@@ -14,7 +14,12 @@ pub struct Session {
 impl Session {
     /// Powers up a controller, with everything that the options attach.
     pub fn open(dialect: Dialect, options: &RunOptions) -> Result<Session, Error> {
-        let controller = (Model::of(dialect).power_up)(Board::open(dialect, options)?)?;
+        Session::on(Board::open(dialect, options, None)?)
+    }
+
+    fn on(board: Board) -> Result<Session, Error> {
+        let mut controller = (Model::of(board.dialect).power_up)(board)?;
+        controller.board().engage_wiring()?;
         Ok(Session { controller })
     }
 
@@ -38,9 +43,10 @@ impl Session {
         }
     }
 
-    /// Saves the retained memory, finishes the traces, and gives the exit status.
+    /// Makes the outputs safe, saves the retained memory, finishes the traces, and gives the exit status.
     pub fn close(mut self, outcome: &Outcome) -> Status {
         let controller = self.controller.as_mut();
+        let unsafe_outputs = controller.board().wiring.make_safe().err();
         controller.board().flush_lines();
         if *outcome == Outcome::Starved {
             let now = controller.board().now();
@@ -54,7 +60,8 @@ impl Session {
             Some(Flow::Finish(failure @ Outcome::Failed(_))) => Some(failure),
             _ => None,
         };
-        controller.board().close(failure.as_ref().unwrap_or(outcome))
+        let status = controller.board().close(failure.as_ref().unwrap_or(outcome));
+        unsafe_outputs.map_or(status, |error| error.report())
     }
 
     pub(crate) fn controller<C: Controller>(&mut self) -> Result<&mut C, Error> {
@@ -102,7 +109,8 @@ impl Session {
 /// Powers up the controller that the first program is for, runs, and powers down.
 pub fn run(slots: &[Executable], options: &RunOptions) -> Result<Status, Error> {
     let first = slots.first().ok_or_else(|| Error::internal("there is no program to run"))?;
-    let mut session = Session::open(first.manifest.dialect, options)?;
+    let uses: Vec<_> = slots.iter().flat_map(|slot| slot.manifest.signals.clone()).collect();
+    let mut session = Session::on(Board::open(first.manifest.dialect, options, Some(&uses))?)?;
     let outcome = session.run(slots);
     Ok(session.close(&outcome))
 }

@@ -10,6 +10,7 @@ mod delay_loop;
 mod duplicate_line;
 mod interrupt_race;
 mod interrupt_return;
+pub(crate) mod io_map;
 mod jmp_without_lbl;
 pub(crate) mod keyword_in_name;
 mod line_too_long;
@@ -74,6 +75,7 @@ rules! {
     Unreachable => unreachable,
     ProgramTooLong => program_too_long,
     BadAllow => bad_allow,
+    IoMap => io_map,
 
     // BASIC
     TypeMismatch => type_mismatch,

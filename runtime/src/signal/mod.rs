@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 
 pub(crate) use expect::Expectations;
 pub(crate) use family::{Direction, Family, Shape, Signal};
-pub(crate) use sheet::{Row, read_inputs};
+pub(crate) use sheet::{Row, find_signal, read_inputs};
 pub(crate) use trace::{Trace, open_traces};
 pub(crate) use value::Value;
 
@@ -48,6 +48,15 @@ impl Signals {
     #[inline]
     pub(crate) fn now(&self) -> Time {
         self.now
+    }
+
+    /// Adds a watcher to a run that has begun. It is told of the signals that are already in use.
+    pub(crate) fn attach(&mut self, mut trace: Box<dyn Trace>) -> Result<(), Error> {
+        let mut used: Vec<_> = self.indices.iter().collect();
+        used.sort_by_key(|&(_, index)| index);
+        used.into_iter().try_for_each(|(&signal, &index)| trace.declare(signal, &self.values[index]))?;
+        self.traces.push(trace);
+        Ok(())
     }
 
     /// Whether anything records or checks the signals.

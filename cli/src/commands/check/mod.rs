@@ -25,7 +25,7 @@ pub(crate) struct Arguments {
     #[arg(long, value_enum)]
     dialect: Option<Dialect>,
 
-    /// Describe the machine, so that isel moves are checked against its travel
+    /// Check this I/O map against the program, and isel moves against its machine's travel
     #[arg(long, value_name = "FILE.toml")]
     io: Option<PathBuf>,
 
@@ -86,15 +86,20 @@ pub(crate) fn check(arguments: &Arguments) -> Result<Status, Error> {
 
     let (mut tally, mut items) = (Tally::default(), Vec::new());
     for path in arguments.paths.iter().flat_map(|path| programs_at(path, arguments.dialect)) {
-        match path.and_then(|path| check_file(&path, &options, &arguments.allow)) {
-            Ok((source, findings)) => {
-                let shown = report::gravest(&findings, most - tally.written);
-                tally.add(&findings, shown.len());
-                match arguments.format {
-                    Format::Human => report::show(&source, &shown),
-                    Format::Json => items.extend(shown.iter().map(|finding| json::item(&source, finding))),
-                    Format::Sarif => {
-                        items.extend(shown.iter().map(|finding| sarif::result(&source, finding)))
+        match path.and_then(|path| check_file(&path, &options, arguments)) {
+            Ok(reports) => {
+                tally.files += 1;
+                for (source, findings) in reports {
+                    let shown = report::gravest(&findings, most - tally.written);
+                    tally.add(&findings, shown.len());
+                    match arguments.format {
+                        Format::Human => report::show(&source, &shown),
+                        Format::Json => {
+                            items.extend(shown.iter().map(|finding| json::item(&source, finding)))
+                        }
+                        Format::Sarif => {
+                            items.extend(shown.iter().map(|finding| sarif::result(&source, finding)))
+                        }
                     }
                 }
             }
@@ -114,11 +119,23 @@ pub(crate) fn check(arguments: &Arguments) -> Result<Status, Error> {
     Ok(tally.status(arguments.deny_warnings))
 }
 
-fn check_file(path: &Path, options: &Options, allowed: &[Rule]) -> Result<(Source, Vec<Diagnostic>), Error> {
+/// The findings in the program, then those in the map.
+fn check_file(
+    path: &Path,
+    options: &Options,
+    arguments: &Arguments,
+) -> Result<Vec<(Source, Vec<Diagnostic>)>, Error> {
     let source = sources::read(path)?;
-    let mut findings = rcc_frontend::check(&source, options)?;
-    findings.retain(|finding| !allowed.contains(&finding.rule));
-    Ok((source, findings))
+    let (findings, in_map) =
+        (rcc_frontend::check(&source, options)?, rcc_frontend::check_map(&source, options)?);
+    let mut reports = vec![(source, findings)];
+    if let Some(map) = arguments.io.as_ref().filter(|_| !in_map.is_empty()) {
+        reports.push((Source::decode(&map.to_string_lossy(), options.io_map.text().as_bytes())?, in_map));
+    }
+    for (_, findings) in &mut reports {
+        findings.retain(|finding| !arguments.allow.contains(&finding.rule));
+    }
+    Ok(reports)
 }
 
 /// The file itself, or the programs in a folder and those below it, in the order of their names.
@@ -149,7 +166,6 @@ fn programs_at(path: &Path, dialect: Option<Dialect>) -> Vec<Result<PathBuf, Err
 impl Tally {
     fn add(&mut self, findings: &[Diagnostic], written: usize) {
         let errors = findings.iter().filter(|finding| finding.is_error()).count();
-        self.files += 1;
         self.errors += errors;
         self.warnings += findings.len() - errors;
         self.written += written;

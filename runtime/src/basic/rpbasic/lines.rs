@@ -76,7 +76,7 @@ fn with_bit(byte: u8, bit: u8, set: bool) -> u8 {
     if set { byte | bit } else { byte & !bit }
 }
 
-fn line_at(pin: u8) -> Fallible<u8> {
+pub(crate) fn line_at(pin: u8) -> Fallible<u8> {
     let position = PINS.iter().position(|&candidate| RACK + candidate == pin);
     position.map(|position| RACK + position as u8).ok_or(Fault::BAD_ARGUMENT)
 }

@@ -13,6 +13,8 @@ pub mod service;
 mod str_function;
 mod timers;
 
+pub(crate) use lines::line_at;
+
 use super::{Basic, STATEMENT_TIME};
 use crate::board::Board;
 use crate::clock::ClockKind;

@@ -65,6 +65,15 @@ fn parameter(number: f32) -> Fallible<Parameter> {
     Ok(PARAMETERS[usize::from(limit.check(number)?)].0)
 }
 
+/// The signal of a block's parameter or, in a digital block, of its channel.
+pub(crate) fn signal_at(block: f32, number: f32, is_digital: bool) -> Option<Signal> {
+    match (addressed(block).ok()?, is_digital) {
+        (Addressed::Digital(family), true) => Some(family.at(Limit::CHANNEL.check(number).ok()?)),
+        (Addressed::Block(block), false) => Some(block.signal(parameter(number).ok()?)?.0),
+        _ => None,
+    }
+}
+
 impl Forth {
     pub(super) fn restore_blocks(&mut self) {
         let kept: BTreeMap<String, f32> = restored(&self.board, SECTION);

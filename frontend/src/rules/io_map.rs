@@ -1,0 +1,34 @@
+use rcc_runtime::Error;
+
+use super::Definition;
+use crate::{Diagnostic, Options, Rule, Source, Span};
+
+pub(super) static RULE: Definition = Definition {
+    name: "io-map",
+    summary: "The `--io` map does not fit the controller or the program.",
+    explanation: "\
+The map names a signal that the controller lacks, maps one in the wrong direction, puts two outputs on
+one pin, gives an output no safe value, or leaves out a signal that the program uses. A run refuses
+such a map before it touches any device. If the plant really has nothing on a terminal, say so:
+
+```toml
+unwired = [\"line.7\", \"ain.*\"]
+```",
+    examples: &[],
+    basic: None,
+};
+
+/// What is wrong with the map for this program. The spans are in the map's own text.
+pub fn check_map(source: &Source, options: &Options) -> Result<Vec<Diagnostic>, Error> {
+    let program = options.io_map.maps_signals().then(|| crate::compile(source, options)).transpose()?;
+    let Some(program) = program.and_then(|compilation| compilation.program) else { return Ok(Vec::new()) };
+    let problems = options.io_map.problems(program.dialect, &program.signals);
+    let diagnostics = problems.into_iter().map(|problem| {
+        let span = Span::new(problem.span.start, problem.span.end);
+        match problem.message.split_once("; ") {
+            Some((cause, remedy)) => Diagnostic::error(Rule::IoMap, span, cause).help(remedy),
+            None => Diagnostic::error(Rule::IoMap, span, problem.message),
+        }
+    });
+    Ok(diagnostics.collect())
+}

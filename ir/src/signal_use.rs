@@ -1,0 +1,37 @@
+//! Which signals a program's calls name, for checking an I/O map against it.
+
+use cranelift_entity::PrimaryMap;
+use rcc_runtime::io_map::{SignalUse, signals_used_by};
+use rustc_hash::FxHashSet;
+
+use crate::{Inst, InstId, Program};
+
+/// Runs on the program as it was lowered, so that the answer does not depend on the optimiser.
+pub(crate) fn signals_used(program: &Program) -> Vec<SignalUse> {
+    let (mut uses, mut seen) = (Vec::new(), FxHashSet::default());
+    let mut constants: PrimaryMap<InstId, Option<i64>> = PrimaryMap::new();
+    let mut arguments = Vec::new();
+    for block in program.live_blocks() {
+        constants.clear();
+        for inst in program.blocks[block].insts.values() {
+            let Inst::Call(service, ref operands, site) = *inst else {
+                constants.push(if let Inst::Const(_, word) = *inst { Some(word) } else { None });
+                continue;
+            };
+            arguments.clear();
+            arguments.extend(operands.iter().map(|&operand| constants.get(operand).copied().flatten()));
+            for (name, access) in signals_used_by(service, &arguments) {
+                if seen.insert((name.clone(), access)) {
+                    let place = format!("{}:{}", program.file, program.sites[site.0 as usize].line);
+                    uses.push(SignalUse { name, access, place });
+                }
+            }
+            // A BASIC constant reaches a service through a conversion.
+            constants.push(match arguments[..] {
+                [Some(word)] => service.evaluate(&[word]).and_then(Result::ok),
+                _ => None,
+            });
+        }
+    }
+    uses
+}

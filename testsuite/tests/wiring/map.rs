@@ -1,0 +1,147 @@
+//! A map is checked against its program, by `rcc check` and at every start.
+
+use rcc_testsuite::{Sandbox, repository};
+
+const PROGRAM: &str = "10 LINE 4,LINE(0)\n20 AOT 0,AIN(3)\n";
+const MAP: &str = "unwired = ['ain.*']
+[inputs]
+'line.0' = { gpio = './chip', line = 1 }
+[outputs]
+'line.4' = { gpio = './chip', line = 2, safe = 0 }
+'aot.0' = { modbus = 'rack', holding_register = 1, safe = 0 }
+[modbus.rack]
+rtu = './port'
+";
+
+/// What to replace in the map, with what, and the line and the words of the complaint.
+const FAULTS: &[(&str, &str, u32, &str)] = &[
+    ("'line.0'", "'lien.0'", 3, "there is no signal `lien.0`"),
+    ("'line.0'", "'out.8'", 3, "it is an output of the controller"),
+    ("'aot.0'", "'ain.0'", 6, "it is an input of the controller"),
+    (
+        "'line.0' = { gpio = './chip', line = 1 }\n[outputs]",
+        "[outputs]\n'line.0' = { gpio = './chip', line = 1, safe = 0 }",
+        4,
+        "a.bas:1 reads it, and nothing sets it",
+    ),
+    (
+        "[outputs]\n'line.4' = { gpio = './chip', line = 2, safe = 0 }",
+        "'line.4' = { gpio = './chip', line = 2 }\n[outputs]",
+        4,
+        "a.bas:1 sets it",
+    ),
+    ("line = 2", "line = 1", 5, "line 1 of ./chip is already taken by line.0"),
+    (
+        "[modbus",
+        "'aot.1' = { modbus = 'rack', holding_register = 0, format = 'f32', safe = 0 }\n[modbus",
+        7,
+        "already taken by aot.0",
+    ),
+    ("'ain.*'", "'ain.2'", 2, "a.bas:2 uses ain.3, which is not mapped"),
+    ("'ain.*'", "'ain.*', 'adc.*'", 1, "no signal begins with `adc.`"),
+    ("line = 2, safe = 0", "line = 2", 5, "an output needs a safe value"),
+    ("line = 2, safe = 0", "line = 2, safe = 2", 5, "`safe` is out of range"),
+    ("line = 1", "line = 1, safe = 0", 3, "`safe` has no meaning"),
+    ("holding_register", "input_register", 6, "input_register 1 cannot be written"),
+    ("holding_register", "coil", 6, "holds one bit"),
+    ("register = 1", "register = 1, raw = [-10, 10]", 6, "do not fit a register of 0 to 65535"),
+    ("register = 1", "register = 1, raw = [5, 5]", 6, "a scale has no length"),
+    ("register = 1", "register = 65535, format = 'u32'", 6, "runs past register 65535"),
+    (
+        "[inputs]\n'line.0' = { gpio = './chip', line = 1 }",
+        "[server]\nport = 0\nsignals.'line.0' = { coil = 0 }",
+        1,
+        "uses line.0, which is not mapped",
+    ),
+    ("modbus = 'rack'", "modbus = 'rig'", 6, "there is no device `rig`"),
+    ("'./port'", "'./port'\nunit = 0", 7, "unit 0 cannot answer"),
+    (
+        "'./port'",
+        "'./port'\n[server]\nport = 0\nsignals.'line.0' = { coil = 0, writable = true }",
+        11,
+        "already has a source",
+    ),
+];
+
+#[test]
+fn each_fault_is_found_by_the_check_and_by_the_start() {
+    let sandbox = Sandbox::with(&[("a.bas", PROGRAM), ("io.toml", MAP)]);
+    assert_eq!(sandbox.rcc(&["check", "a.bas", "--io", "io.toml"]).status, Some(0));
+    sandbox.build_image(&["a.bas"]);
+    for &(old, new, line, words) in FAULTS {
+        sandbox.write("io.toml", MAP.replacen(old, new, 1).replace('\n', "\r\n"));
+        let checked = sandbox.rcc(&["check", "a.bas", "--io", "io.toml", "--format", "json"]);
+        let items: Vec<serde_json::Value> = serde_json::from_str(&checked.stdout).unwrap();
+        assert_eq!((checked.status, items.len()), (Some(1), 1), "{words}: {checked:?}");
+        assert!(
+            items[0]["rule"] == "io-map" && items[0]["line"] == line && checked.stdout.contains(words),
+            "{checked:?}"
+        );
+        let started = sandbox.finish(sandbox.image(&["--io", "io.toml"]), b"");
+        assert_eq!(started.status, Some(2));
+        assert!(
+            started.stderr.contains(&format!("io.toml:{line}: ")) && started.stderr.contains(words),
+            "{started:?}"
+        );
+    }
+}
+
+#[test]
+fn slips_of_toml_and_of_options_are_explained() {
+    let sandbox = Sandbox::with(&[("a.bas", PROGRAM), ("in.csv", "time,signal,value\n1,line.0,0\n")]);
+    for (map, option, words) in [
+        (MAP.replace("'line.0'", "line.0"), "--for=1s", "goes in quotes"),
+        (format!("{MAP}unwired = []"), "--for=1s", "move it to the top"),
+        (MAP.into(), "--clock=virtual", "cannot follow the virtual clock"),
+        (MAP.into(), "--inputs=in.csv", "--inputs drives it too"),
+    ] {
+        sandbox.write("io.toml", map);
+        let output = sandbox.rcc(&["run", "a.bas", "--io", "io.toml", option]);
+        assert!(output.status == Some(2) && output.stderr.contains(words), "{output:?}");
+    }
+}
+
+/// The signals that a start-up finds missing from the map.
+fn unmapped(dialect: &str, program: &str, map: &str) -> Vec<String> {
+    let sandbox = Sandbox::with(&[("program", program), ("io.toml", map)]);
+    let output = sandbox.rcc(&["run", "program", "--dialect", dialect, "--io", "io.toml"]);
+    eprintln!("{}", output.stderr);
+    output
+        .stderr
+        .split(" uses ")
+        .skip(1)
+        .filter_map(|rest| rest.split(',').next())
+        .map(String::from)
+        .collect()
+}
+
+#[test]
+fn statements_that_number_terminals_their_own_way_name_the_right_signals() {
+    let map = "[inputs]\n'@' = { iio = './adc', channel = 'voltage0' }";
+    for (dialect, mapped, program, expected) in [
+        ("rpbasic", "ain.0", "10 LINE 8,1 : A=LINE(9) : A=LINE#(113)\n", &["out.8", "itr.1", "line.100"][..]),
+        ("bac552", "adc.0", "10 XIH 17 : OTE 3 : OTL 100\n", &["bit.17", "bit.3"]),
+        ("basic52", "xby.60000", "10 PORT1=1 : XBY(300)=1\n", &["port1"]),
+    ] {
+        assert_eq!(unmapped(dialect, program, &map.replace('@', mapped)), expected);
+    }
+}
+
+#[test]
+fn forth_names_its_signals_too() {
+    let map = "[inputs]\n'@' = { modbus = 'rack', coil = 0 }\n[modbus.rack]\nrtu = './port'";
+    for (dialect, mapped, program, expected) in [
+        ("tcs6433", "dig.3.1", ": MAIN 1 2 GETAN 2 3 SETAN ;\n", &["an.1.2", "an.2.3"]),
+        ("tcs6366", "di.1", ": MAIN AI2 AV GET SP1 SL GET + AO1 AO SET ;\n", &["ai2.av", "ao1.ao"]),
+        ("tcs6445", "di.1", ": MAIN 2 GETDI 3 SETDO ;\nMAIN\n", &["di.2", "do.3"]),
+    ] {
+        assert_eq!(unmapped(dialect, program, &map.replace('@', mapped)), expected);
+    }
+}
+
+#[test]
+fn the_example_map_fits_the_example() {
+    let [program, map] = ["plant.bas", "plant.io.toml"].map(|name| repository().join("examples").join(name));
+    let output = Sandbox::default().rcc(&["check", program.to_str().unwrap(), "--io", map.to_str().unwrap()]);
+    assert_eq!(output.status, Some(0), "{output:?}");
+}
