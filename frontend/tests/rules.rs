@@ -13,7 +13,9 @@ fn rules_broken(example: &Example, text: &str) -> Vec<Rule> {
 fn the_examples_show_what_they_claim() {
     for rule in Rule::ALL {
         let examples = rule.definition().examples;
-        assert!(!examples.is_empty(), "{rule} has no example");
+        // A rule about the `--io` file shows a piece of one instead.
+        let shows_map = rule.definition().explanation.contains("```toml");
+        assert!(!examples.is_empty() || shows_map, "{rule} has no example");
         for example in examples {
             assert!(rules_broken(example, example.failing).contains(rule), "{rule}:\n{}", example.failing);
             assert_eq!(rules_broken(example, example.corrected), [], "{rule}:\n{}", example.corrected);
