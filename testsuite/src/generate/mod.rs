@@ -1,6 +1,7 @@
 //! Random programs, each from a seed.
 
 mod basic;
+pub mod forth;
 pub mod isel;
 
 use fastrand::Rng;
@@ -12,6 +13,7 @@ pub struct Generator {
 
 pub static GENERATORS: &[Generator] = &[
     Generator { name: "basic", generate: basic::generate },
+    Generator { name: "forth", generate: forth::generate },
     Generator { name: "isel", generate: isel::generate },
 ];
 

@@ -25,10 +25,19 @@ pub(super) fn load(
     charset: &mut Charset,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Vec<Op> {
-    let mut parser =
-        Parser { tokens, source, dictionary, charset, diagnostics, open: Vec::new(), visible: None };
+    let mut parser = Parser {
+        tokens,
+        source,
+        dictionary,
+        charset,
+        diagnostics,
+        open: Vec::new(),
+        visible: None,
+        is_abandoned: false,
+    };
     let mut immediate = Vec::new();
     while let Some(&token) = parser.tokens.first() {
+        parser.is_abandoned = false;
         match parser.dictionary.action(token.word) {
             Some(Action::Structure(Keyword::Colon)) => parser.definition(),
             Some(Action::Dictionary(command)) => {
@@ -63,6 +72,8 @@ struct Parser<'a, 'text> {
     open: Vec<&'static [Keyword]>,
     /// In a definition, how many of the user's words come before it.
     visible: Option<usize>,
+    /// Whether the rest of the definition has been skipped, so that its open structures are no news.
+    is_abandoned: bool,
 }
 
 impl<'text> Parser<'_, 'text> {

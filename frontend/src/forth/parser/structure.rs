@@ -43,6 +43,9 @@ impl Parser<'_, '_> {
             self.advance();
             return (ops, Some(keyword), span);
         }
+        if self.is_abandoned {
+            return (vec![Op { kind: OpKind::Invalid, span: opening }], None, opening);
+        }
         let closer = ends[ends.len() - 1].name();
         let cause = format!("`{}` has no `{closer}`", self.source.slice(opening));
         let fault = refusal(Rule::UnmatchedStructure, opening, MATCHING_PAIRS, cause);
@@ -63,6 +66,7 @@ impl Parser<'_, '_> {
             let cause = format!("structures are nested more than {NESTING_LIMIT} deep");
             let fault = refusal(Rule::Unsupported, span, COMPILER_OVERFLOW, cause);
             self.diagnostics.push(fault.help("split the word into smaller ones"));
+            self.is_abandoned = true;
             let rest = self.tokens.iter().position(|token| token.word == Semicolon.name());
             self.tokens = &self.tokens[rest.unwrap_or(self.tokens.len())..];
             return OpKind::Invalid;

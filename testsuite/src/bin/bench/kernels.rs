@@ -39,6 +39,14 @@ const ONTICK: Option<&str> = Some("1 ONTICK .01,65000\n64999 END\n65000 Z9=Z9+1 
 pub(crate) const WHOLE: Group =
     Group { folder: "whole", extension: "bas", interpreters: BASICS, tolerance: 0.0, ticking: ONTICK };
 pub(crate) const FRACTIONAL: Group = Group { folder: "fractional", tolerance: 2e-3, ..WHOLE };
+/// gforth's floats have 64 bits.
+pub(crate) const FORTH: Group = Group {
+    folder: "forth",
+    extension: "fth",
+    interpreters: &[Interpreter { command: "gforth-fast", flags: &[], extension: "fs" }],
+    tolerance: 1e-3,
+    ticking: None,
+};
 
 pub(crate) fn compare(group: &Group) -> Result<(), String> {
     let folder = repository().join("testsuite/bench").join(group.folder);

@@ -17,6 +17,7 @@ type Section = fn() -> Result<(), String>;
 const SECTIONS: &[(&str, Section)] = &[
     ("whole", || kernels::compare(&kernels::WHOLE)),
     ("fractional", || kernels::compare(&kernels::FRACTIONAL)),
+    ("forth", || kernels::compare(&kernels::FORTH)),
     ("compiling", compiling::run),
     ("timing", timing::run),
     ("kills", kills::run),
