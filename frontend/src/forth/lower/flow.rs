@@ -1,6 +1,6 @@
 //! Branches, and the joining of paths whose stacks may differ.
 
-use rcc_ir::{Block, Condition, Value};
+use rcc_ir::{Block, Condition, Value, Var};
 
 use super::Lowerer;
 use super::stack::{Cell, Path};
@@ -12,6 +12,10 @@ use crate::forth::builtin::{Action, Builtin};
 pub(super) struct Waiting {
     block: Block,
     pub(super) path: Path,
+}
+
+fn is_free(var: Var, cells: &[Cell]) -> bool {
+    !cells.iter().any(|cell| cell.is_same(Cell::Held(var)))
 }
 
 impl Lowerer<'_> {
@@ -71,12 +75,24 @@ impl Lowerer<'_> {
 
     /// The paths where the condition holds and where it does not.
     fn split(&mut self, condition: Value) -> [Waiting; 2] {
+        self.send_cells_home();
         let blocks = [self.b.block(), self.b.block()];
         self.b.branch(condition, blocks[0], blocks[1]);
         blocks.map(|block| {
             self.b.start(block);
             Waiting { block: self.b.suspend(), path: self.path.clone() }
         })
+    }
+
+    /// A value needs a variable to cross a branch. Using the loop's own saves a register and a move.
+    fn send_cells_home(&mut self) {
+        let cells = &self.path.cells;
+        let moves: Vec<(usize, Var, Cell)> = (self.homes.iter().zip(cells).enumerate())
+            .filter(|&(_, (&home, cell))| matches!(cell, Cell::Float(_)) && is_free(home, cells))
+            .map(|(position, (&home, &cell))| (position, home, cell))
+            .collect();
+        self.assign(moves.iter().map(|&(_, home, cell)| (home, cell)));
+        moves.into_iter().for_each(|(position, home, _)| self.path.cells[position] = Cell::Held(home));
     }
 
     /// Takes a flag, and gives the paths where it is set and those where it is not.
@@ -128,13 +144,17 @@ impl Lowerer<'_> {
         });
 
         let mut joined = paths[0].path.clone();
+        let differs = |&position: &usize| {
+            !paths.iter().all(|waiting| waiting.path.cells[position].is_same(paths[0].path.cells[position]))
+        };
+        let differing: Vec<usize> = (0..cached).filter(differs).collect();
+        differing.iter().for_each(|&position| joined.cells[position] = Cell::Constant(0.0));
         let mut merged = Vec::new();
-        for (position, cell) in joined.cells.iter_mut().enumerate() {
-            if !paths.iter().all(|waiting| waiting.path.cells[position].is_same(*cell)) {
-                let var = self.cell_variables("joined", 1)[0];
-                merged.push((position, var));
-                *cell = Cell::Held(var);
-            }
+        for position in differing {
+            let home = self.homes.get(position).copied().filter(|&home| is_free(home, &joined.cells));
+            let var = home.unwrap_or_else(|| self.cell_variables("joined", 1)[0]);
+            merged.push((position, var));
+            joined.cells[position] = Cell::Held(var);
         }
         let block = self.b.block();
         for waiting in paths {

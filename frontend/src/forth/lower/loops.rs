@@ -28,7 +28,9 @@ impl Lowerer<'_> {
             self.call_service(&service::RECOVERED, &[]);
         }
         let head = self.open_loop(repeated.is_balanced);
+        let outer_homes = std::mem::replace(&mut self.homes, head.vars.clone());
         self.sequence(&repeated.body);
+        self.homes = outer_homes;
         self.at(repeated.end);
         match repeated.kind {
             LoopKind::Loop | LoopKind::PlusLoop => self.count(&head, repeated.kind),

@@ -56,6 +56,8 @@ struct Lowerer<'a> {
     path: Path,
     /// The other ways of getting there, while a flag still tells them apart.
     forks: Vec<Waiting>,
+    /// The variables that hold the cached cells at the head of the innermost loop.
+    homes: Vec<Var>,
     counters: Vec<loops::Counter>,
     frames: Vec<locals::Frame>,
     /// The words that are called and not yet lowered, with whether their cells are in variables.
@@ -83,6 +85,7 @@ impl<'a> Lowerer<'a> {
             task: Task::Background,
             path: Path::default(),
             forks: Vec::new(),
+            homes: Vec::new(),
             counters: Vec::new(),
             frames: Vec::new(),
             subroutines: BTreeMap::new(),

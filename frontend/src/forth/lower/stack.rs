@@ -15,7 +15,7 @@ pub(super) enum Cell {
     NonZero(Value),
     /// An integer from 0 to 65535: a flag, or the result of logic.
     Bits(Value),
-    /// In a variable that stays the same for as long as the cell exists.
+    /// In a variable, which is not written while any cell still names it.
     Held(Var),
 }
 

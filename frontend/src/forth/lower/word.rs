@@ -108,6 +108,8 @@ impl Lowerer<'_> {
     pub(super) fn arithmetic(&mut self, op: BinaryOp, a: Cell, b: Cell) -> Cell {
         match (op, a, b) {
             (_, Cell::Constant(a), Cell::Constant(b)) => Cell::Constant(builtin::fold(op, a, b)),
+            // Processors can take a constant straight from memory only on the right.
+            (BinaryOp::Add | BinaryOp::Multiply, Cell::Constant(_), _) => self.arithmetic(op, b, a),
             (BinaryOp::Divide, _, Cell::Constant(divisor)) if has_exact_reciprocal(divisor) => {
                 self.arithmetic(BinaryOp::Multiply, a, Cell::Constant(divisor.recip()))
             }
@@ -132,7 +134,9 @@ impl Lowerer<'_> {
 
     fn choose(&mut self, condition: Condition, a: Cell, b: Cell) -> Cell {
         let (a, b) = (self.float(a), self.float(b));
-        let holds = self.b.compare(condition, a, b);
+        // Written with `Less`, both are single instructions on most processors.
+        let (lesser, greater) = if condition == Condition::Less { (a, b) } else { (b, a) };
+        let holds = self.b.compare(Condition::Less, lesser, greater);
         Cell::Float(self.b.select(holds, a, b))
     }
 
