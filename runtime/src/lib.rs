@@ -13,6 +13,8 @@ mod dialect;
 mod error;
 pub mod files;
 pub mod forth;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 pub mod image;
 mod inbox;
 pub mod io_map;

@@ -58,7 +58,12 @@ impl IoMap {
     pub fn read(path: Option<&Path>) -> Result<IoMap, Error> {
         let Some(path) = path else { return Ok(IoMap::default()) };
         let bytes = std::fs::read(path).map_err(|cause| Error::file("read", path, cause))?;
-        let text = text::decode(&bytes).0.replace("\r\n", "\n");
+        IoMap::parse(path, &bytes)
+    }
+
+    /// `path` is only for messages.
+    pub fn parse(path: &Path, bytes: &[u8]) -> Result<IoMap, Error> {
+        let text = text::decode(bytes).0.replace("\r\n", "\n");
         let origin = Origin { path: path.into(), text };
         match toml::from_str(&origin.text) {
             Ok(map) => Ok(IoMap { origin, ..map }),

@@ -1,0 +1,39 @@
+#!/usr/bin/env python3
+"""Fills fuzz/corpus with the programs, sheets and maps of the test suite and the examples."""
+
+import hashlib
+import re
+import tomllib
+from pathlib import Path
+
+FUZZ = Path(__file__).resolve().parent
+TARGETS = {"bas": "basic", "b52": "basic", "fth": "forth", "cnc": "isel", "pal": "palpc", "csv": "signals", "toml": "io_map"}
+
+
+def add(target: str | None, content: bytes) -> None:
+    if target:
+        folder = FUZZ / "corpus" / target
+        folder.mkdir(parents=True, exist_ok=True)
+        (folder / hashlib.sha1(content).hexdigest()).write_bytes(content)
+
+
+def add_cases(path: Path) -> None:
+    suite = tomllib.loads(path.read_text())
+    for case in ({**suite.get("defaults", {}), **case} for case in suite["case"]):
+        files = {f"plant.{case.get('extension')}": case.get("source", ""), **case.get("files", {})}
+        for name, text in files.items():
+            add(TARGETS.get(name.rpartition(".")[2]), text.encode("latin-1"))
+
+
+for path in [*FUZZ.parent.glob("testsuite/cases/**/*"), *FUZZ.parent.glob("examples/**/*")]:
+    if path.suffix == ".toml" and "cases" in path.parts:
+        add_cases(path)
+    elif path.is_file():
+        add(TARGETS.get(path.suffix[1:]), path.read_bytes())
+
+# A state file with one section, of each name that the runtime may use, for each dialect.
+runtime = "".join(path.read_text() for path in FUZZ.parent.glob("runtime/src/**/*.rs"))
+for section in set(re.findall(r'const \w+: &str = "([a-z-]+)"', runtime)):
+    for dialect in range(8):
+        add("state", bytes([dialect, 1, len(section)]) + section.encode() + bytes([40, *range(40)]))
+        add("state", bytes([dialect, 1, len(section)]) + section.encode() + b"\x82\x04" + bytes(514))

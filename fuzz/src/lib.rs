@@ -1,0 +1,39 @@
+//! What the fuzz targets share.
+
+use std::fs;
+use std::path::PathBuf;
+
+use clap::ValueEnum;
+use rcc_frontend::{Options, Source};
+use rcc_runtime::Dialect;
+
+pub fn dialects() -> &'static [Dialect] {
+    Dialect::value_variants()
+}
+
+/// Takes a file through decoding, every rule, lowering, the verifier and the optimiser. Its length
+/// picks one of the dialects, or leaves that to rcc.
+pub fn source(name: &str, bytes: &[u8], dialects: &[Dialect]) {
+    let Ok(source) = Source::decode(name, bytes) else { return };
+    let mut options = Options::default();
+    (options.dialect, options.lenient) = (dialects.get(bytes.len() % (dialects.len() + 1)).copied(), true);
+    let Ok(findings) = rcc_frontend::check(&source, &options) else { return };
+    for finding in &findings {
+        for span in finding.related.iter().map(|&(span, _)| span).chain([finding.span]) {
+            assert!(source.position(span.start) <= source.position(span.end), "{finding:?}");
+        }
+    }
+    findings.iter().take(2).for_each(|finding| _ = finding.render(&source, false));
+    if let Some(mut program) = rcc_frontend::compile(&source, &options).unwrap().program {
+        rcc_ir::verify(&program).unwrap();
+        rcc_ir::optimise(&mut program).unwrap();
+        rcc_ir::verify(&program).unwrap();
+    }
+}
+
+/// Writes a file in a folder of this process's own, for the readers that take a path.
+pub fn scratch_file(name: &str, bytes: &[u8]) -> PathBuf {
+    let folder = std::env::temp_dir().join(format!("rcc-fuzz-{}", std::process::id()));
+    fs::create_dir_all(&folder).and_then(|()| fs::write(folder.join(name), bytes)).unwrap();
+    folder.join(name)
+}
