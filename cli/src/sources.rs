@@ -93,12 +93,18 @@ pub(crate) fn options(dialect: Option<Dialect>, io: Option<&Path>) -> Result<Opt
 }
 
 pub(crate) fn read(path: &Path) -> Result<Source, Error> {
+    let (name, mut bytes) = (path.to_string_lossy(), Vec::new());
     // One byte too many is enough for the refusal, however large or endless the file is.
-    let mut bytes = Vec::new();
-    File::open(path)
-        .and_then(|file| file.take(Source::MAX_BYTES as u64 + 1).read_to_end(&mut bytes))
-        .map_err(|cause| Error::file("read", path, cause))?;
-    Source::decode(&path.to_string_lossy(), &bytes)
+    let mut read = || {
+        let mut file = File::open(path)?.take(1);
+        file.read_to_end(&mut bytes)?;
+        let limit = Source::limit(&name, &bytes) as u64;
+        bytes.reserve_exact(file.get_ref().metadata()?.len().min(limit) as usize);
+        file.set_limit(limit);
+        file.read_to_end(&mut bytes)
+    };
+    read().map_err(|cause| Error::file("read", path, cause))?;
+    Source::decode(&name, bytes)
 }
 
 pub(crate) fn report(source: &Source, diagnostics: &[Diagnostic]) {

@@ -19,12 +19,14 @@ pub(crate) struct Allowances<'a> {
 impl Allowances<'_> {
     pub(crate) fn of(source: &Source) -> Allowances<'_> {
         let mut allowances = Allowances { source, allowed: FxHashSet::default(), faults: Vec::new() };
-        // Some terminals had only capitals.
-        let text = source.text().to_ascii_lowercase();
         // The rules of comments that stand alone, and so wait for a line of code.
         let mut waiting = FxHashSet::default();
         for (number, line) in (1..).zip(source.lines()) {
-            let text = &text[line.range()];
+            if waiting.is_empty() && !source.slice(line).contains(':') {
+                continue;
+            }
+            // Some terminals had only capitals.
+            let text = &source.slice(line).to_ascii_lowercase();
             let (code, directive) = text.split_once(MARK).unwrap_or((text, ""));
             let is_quoted = code.matches('"').count() % 2 == 1 && directive.contains('"');
             if let Some(names) = directive.trim_start().strip_prefix("allow").filter(|_| !is_quoted) {
@@ -63,6 +65,7 @@ impl Allowances<'_> {
                     let fault = Diagnostic::warning(Rule::BadAllow, span, "this allows nothing");
                     let unnamed = || "name a rule; `rcc explain` lists them".into();
                     self.faults.push(fault.help(if length == 0 { unnamed() } else { error.to_string() }));
+                    return rules;
                 }
             }
             match text[length..].trim_start().strip_prefix(',') {

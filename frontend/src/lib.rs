@@ -11,6 +11,7 @@ mod isel;
 mod language;
 mod palpc;
 mod rules;
+mod saved;
 mod source;
 
 pub use diagnostic::{Diagnostic, Severity};

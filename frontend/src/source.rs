@@ -7,7 +7,7 @@ use rcc_runtime::abi::TextId;
 use rcc_runtime::text::{self, Encoding};
 use rcc_runtime::{Error, Site};
 
-use crate::Language;
+use crate::{Language, saved};
 
 /// A range of bytes in a [`Source`]'s text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -40,33 +40,46 @@ pub struct Source {
 }
 
 impl Source {
-    /// The largest file, which only an isel stream may be: CAM programs write millions of moves.
-    pub const MAX_BYTES: usize = 256 << 20;
-    const MAX_PROGRAM_BYTES: usize = 8 << 20;
+    /// The largest program.
+    pub const MAX_BYTES: usize = 8 << 20;
+    const MAX_LINES: usize = 500_000;
+    /// How many times larger an isel stream may be: CAM programs write millions of moves.
+    const STREAM_FACTOR: usize = 32;
+    /// Diagnostics show whole lines, and the work on a line may grow faster than its length.
+    const MAX_LINE_BYTES: usize = 4000;
 
     /// The most bytes for a file of this name that starts so.
-    fn limit(name: &str, start: &[u8]) -> usize {
-        let is_stream =
-            Language::of_extension(name.as_ref()) == Some(Language::Isel) || start.starts_with(b"@");
-        if is_stream { Source::MAX_BYTES } else { Source::MAX_PROGRAM_BYTES }
+    pub fn limit(name: &str, start: &[u8]) -> usize {
+        let language = Language::of_extension(name.as_ref());
+        let is_stream = language.map_or(start.starts_with(b"@"), |language| language == Language::Isel);
+        Source::MAX_BYTES * if is_stream { Source::STREAM_FACTOR } else { 1 }
     }
 
-    pub fn decode(name: &str, bytes: &[u8]) -> Result<Source, Error> {
-        let limit = Source::limit(name, bytes);
-        if bytes.len() > limit {
-            let limit = limit >> 20;
-            return Err(Error::new(format!("{name} is over {limit} MB, the most that rcc reads; split it")));
+    pub fn decode(name: &str, bytes: impl AsRef<[u8]>) -> Result<Source, Error> {
+        let too_large =
+            |limit: String| Error::new(format!("{name} has over {limit}, the most that rcc reads; split it"));
+        let limit = Source::limit(name, bytes.as_ref());
+        if bytes.as_ref().len() > limit {
+            return Err(too_large(format!("{} MB", limit >> 20)));
         }
-        let (text, encoding) = text::decode(bytes);
-        // Ctrl-Z ends a DOS file, and transfers padded files with NULs.
-        let content = text.split('\x1A').next().unwrap_or_default();
-        if let Some(kind) = binary_kind(bytes, content) {
-            let remedy = "rcc needs the program as text; LIST it on the controller and capture the output";
+        let (text, encoding) = text::decode(bytes.as_ref());
+        if let Some(kind) = saved::foreign_kind(bytes.as_ref(), &text) {
+            let remedy = "rcc needs the program as plain text, such as a capture of the controller's listing";
             return Err(Error::new(format!("{name} is {kind}; {remedy}")));
         }
-        let text = unify_line_ends(&content.replace('\0', ""));
-        let line_starts = [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
-        Ok(Source { name: name.into(), text, encoding, line_starts })
+        drop(bytes);
+        let (text, most_lines) = (saved::tidy(text), Source::MAX_LINES * (limit / Source::MAX_BYTES));
+        let ends = text.match_indices('\n').map(|(at, _)| at + 1);
+        let line_starts: Vec<usize> = [0].into_iter().chain(ends.take(most_lines + 1)).collect();
+        if line_starts.len() > most_lines + 1 {
+            return Err(too_large(format!("{most_lines} lines")));
+        }
+        let source = Source { name: name.into(), text, encoding, line_starts };
+        let overlong = source.lines().position(|line| line.range().len() > Source::MAX_LINE_BYTES);
+        match overlong {
+            Some(index) => Err(too_large(format!("{} bytes in line {}", Source::MAX_LINE_BYTES, index + 1))),
+            None => Ok(source),
+        }
     }
 
     pub fn name(&self) -> &str {
@@ -137,54 +150,4 @@ impl Charset {
         let byte = candidates.find(|byte| self.glyphs.get(byte).is_none_or(|&taken| taken == character));
         byte.inspect(|&byte| _ = self.glyphs.insert(byte, character)).unwrap_or(b'?')
     }
-}
-
-/// Accepts CR, LF, CR LF and LF CR. Where lines end in CR, an LF inside a string is dropped, as the
-/// controller's line editor dropped it.
-fn unify_line_ends(text: &str) -> String {
-    if !text.contains('\r') {
-        return text.into();
-    }
-    let has_open_quote = |line: &str| line.matches('"').count() % 2 == 1;
-    let (mut unified, mut rest, mut line_start) = (String::with_capacity(text.len()), text, 0);
-    while let Some(end) = rest.find(['\r', '\n']) {
-        unified.push_str(&rest[..end]);
-        let ending =
-            ["\r\n", "\n\r", "\r"].into_iter().find(|ending| rest[end..].starts_with(ending)).unwrap_or("\n");
-        rest = &rest[end + ending.len()..];
-        let closes_later = || rest.find('\r').is_some_and(|end| has_open_quote(&rest[..end]));
-        if !(ending == "\n" && has_open_quote(&unified[line_start..]) && closes_later()) {
-            unified.push('\n');
-            line_start = unified.len();
-        }
-    }
-    unified + rest
-}
-
-fn binary_kind(bytes: &[u8], text: &str) -> Option<&'static str> {
-    // BASIC-52 keeps each line as its length, its number, its tokens and a CR, and marks a
-    // program in EPROM with 55H.
-    let program = bytes.strip_prefix(&[0x55]).unwrap_or(bytes);
-    let mut rest = program;
-    while let Some((line, after)) = rest.first().and_then(|&length| rest.split_at_checked(length.into()))
-        && line.len() > 3
-        && line.ends_with(b"\r")
-    {
-        rest = after;
-    }
-    if (rest.len() < program.len() && rest.first() == Some(&1))
-        || matches!(bytes, [0xFF, second, ..] if *second != 0xFE)
-    {
-        return Some("a tokenised BASIC program");
-    }
-    let is_odd = |character: &char| {
-        character.is_ascii_control() && !"\t\n\r\x0C\x02\x03\x05\x07\x08\x11\x13\x17\x1B".contains(*character)
-    };
-    let is_padding =
-        |piece: &str| piece.is_empty() || piece.starts_with(['\r', '\n']) || piece.ends_with(['\r', '\n']);
-    let odd = text.chars().filter(|&character| character != '\0').filter(is_odd).count();
-    let stray_nuls = text.split('\0').filter(|piece| !is_padding(piece)).count().saturating_sub(2);
-    let was_cut_early = text.len() < 16 && bytes.len() > 256 && !text.contains(['\r', '\n']);
-    ((odd + stray_nuls > 2 && (odd + stray_nuls) * 50 > text.len()) || was_cut_early)
-        .then_some("a binary file")
 }

@@ -2,6 +2,9 @@
 
 use yore::code_pages::{CP437, CP1252};
 
+/// How many bytes, from the first that is not ASCII, decide the code page.
+const SAMPLE: usize = 1 << 20;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Encoding {
@@ -33,11 +36,13 @@ pub fn decode(bytes: &[u8]) -> (String, Encoding) {
     if str::from_utf8(&bytes[..text_end]).is_ok() {
         return (String::from_utf8_lossy(bytes).into_owned(), Encoding::Unicode);
     }
-    let (dos, windows) = (CP437.decode(bytes), CP1252.decode(bytes));
-    if plausibility(&dos) > plausibility(&windows) {
-        (dos.into_owned(), Encoding::Cp437)
+    let text = &bytes[..text_end];
+    let start = text.iter().position(|byte| !byte.is_ascii()).unwrap_or(0);
+    let sample = &text[start..text.len().min(start + SAMPLE)];
+    if plausibility(&CP437.decode(sample)) > plausibility(&CP1252.decode(sample)) {
+        (CP437.decode(bytes).into_owned(), Encoding::Cp437)
     } else {
-        (windows.into_owned(), Encoding::Cp1252)
+        (CP1252.decode(bytes).into_owned(), Encoding::Cp1252)
     }
 }
 
@@ -54,8 +59,8 @@ fn decode_utf16(bytes: &[u8]) -> Option<String> {
         _ if sample.len() > 1 && mostly(1) => u16::from_be_bytes,
         _ => return None,
     };
-    let units: Vec<u16> = pairs.iter().copied().map(unit).collect();
-    Some(String::from_utf16_lossy(units.strip_prefix(&[0xFEFF]).unwrap_or(&units)))
+    let units = pairs.iter().copied().map(unit).skip_while(|&unit| unit == 0xFEFF);
+    Some(char::decode_utf16(units).map(|decoded| decoded.unwrap_or(char::REPLACEMENT_CHARACTER)).collect())
 }
 
 /// How much a decoding looks like text from a plant: European letters, units and ruled boxes.

@@ -299,6 +299,10 @@ impl StatementKind {
 }
 
 impl Program {
+    pub(super) fn empty(dialect: Dialect) -> Program {
+        Program { dialect, lines: Vec::new(), statements: Vec::new(), stored_length: 1 }
+    }
+
     pub(crate) fn end(&self) -> StatementId {
         self.statements.len()
     }

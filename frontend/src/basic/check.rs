@@ -20,7 +20,8 @@ pub(super) fn read(source: &Source, options: &Options) -> (Program, Vec<Diagnost
     };
     let mut diagnostics = with_causes(diagnostics, &program, source);
     if options.lenient {
-        diagnostics.iter_mut().for_each(|diagnostic| diagnostic.severity = Severity::Warning);
+        let excused = diagnostics.iter_mut().filter(|diagnostic| diagnostic.rule != Rule::ProgramTooLong);
+        excused.for_each(|diagnostic| diagnostic.severity = Severity::Warning);
     }
     for statement in &program.statements {
         diagnostics.extend(missing_line::certain(&program, statement));

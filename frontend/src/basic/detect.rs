@@ -18,6 +18,9 @@ pub(super) const DIALECTS: [Dialect; 3] = [Dialect::Rpbasic, Dialect::Basic52, D
 pub(super) fn parse_in_best_dialect(source: &Source) -> (Program, Vec<Diagnostic>) {
     let text = source.text().to_ascii_uppercase();
     let mut best = parse(source, DIALECTS[0]);
+    if best.0.lines.is_empty() {
+        return best;
+    }
     for dialect in DIALECTS.into_iter().skip(1) {
         let mut own_words = builtin::all()
             .filter(|builtin| builtin.dialects.include(dialect) && !builtin.dialects.include(DIALECTS[0]));

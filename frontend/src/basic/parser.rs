@@ -16,6 +16,9 @@ use crate::{Diagnostic, Rule, Source, Span};
 
 /// Each operator adds a level to the tree that later stages recurse on.
 const MAX_OPERATORS: usize = 400;
+/// Some thirty times what a controller holds, and little enough to compile in 1 GB of memory.
+const MAX_STORED_LENGTH: usize = 2_000_000;
+const MAX_STATEMENTS: usize = 200_000;
 /// Beside its tokens, a stored line has a length, a number and a CR.
 const LINE_OVERHEAD: usize = 4;
 
@@ -24,7 +27,7 @@ pub(super) type Failure = ParseError<usize, Token, Box<Diagnostic>>;
 
 pub(super) fn parse(source: &Source, dialect: Dialect) -> (Program, Vec<Diagnostic>) {
     let (lines, diagnostics) = listing::read(source);
-    let program = Program { dialect, lines: Vec::new(), statements: Vec::new(), stored_length: 1 };
+    let program = Program::empty(dialect);
     let mut parser = Parser { cx: Context { source, dialect }, program, diagnostics };
     for (number, line) in lines {
         let crunched = crunch(source.slice(line.body), line.body.start, Vocabulary::of(dialect));
@@ -32,6 +35,15 @@ pub(super) fn parse(source: &Source, dialect: Dialect) -> (Program, Vec<Diagnost
         parser.line(&lexer::tokens(&crunched, dialect), line.span.end);
         parser.program.stored_length += crunched.stored_length + LINE_OVERHEAD;
         parser.program.lines.push(Line { number, span: line.span, statements: first..parser.program.end() });
+        if parser.program.end() > MAX_STATEMENTS || parser.program.stored_length > MAX_STORED_LENGTH {
+            let message = format!(
+                "the program has over {MAX_STATEMENTS} statements, or {MAX_STORED_LENGTH} bytes as tokens"
+            );
+            let fault =
+                Diagnostic::error(Rule::ProgramTooLong, line.span, message).label("it passes the limit here");
+            let nothing = Program::empty(dialect);
+            return (nothing, vec![fault.help("split it into programs that run one after another")]);
+        }
     }
     (parser.program, parser.diagnostics)
 }
@@ -43,8 +55,7 @@ pub(super) fn tokens(text: &str, offset: usize, dialect: Dialect) -> Vec<(Token,
 
 /// The errors that a line would have, if these were its tokens.
 pub(super) fn errors_in(tokens: &Tokens, line_end: usize, cx: Context<'_>) -> Vec<Diagnostic> {
-    let program =
-        Program { dialect: cx.dialect, lines: Vec::new(), statements: Vec::new(), stored_length: 1 };
+    let program = Program::empty(cx.dialect);
     let mut parser = Parser { cx, program, diagnostics: Vec::new() };
     parser.line(tokens, line_end);
     parser.diagnostics.into_iter().filter(Diagnostic::is_error).collect()

@@ -1,0 +1,114 @@
+//! Undoes what terminals, transfers and editors did to a program's text, and knows what is not text.
+
+const END_OF_FILE: u8 = 0x1A;
+/// How much of a file is looked at to tell text from data.
+const SAMPLE: usize = 64 << 10;
+/// No controller took a longer line, so a string that is still open after this was never closed.
+const LONGEST_STRING: usize = 256;
+
+/// The text up to any Ctrl-Z, with LF at the end of each line, and as the controller's line editor
+/// would have taken it.
+pub(crate) fn tidy(mut text: String) -> String {
+    text.truncate(text.find(char::from(END_OF_FILE)).unwrap_or(text.len()));
+    // Terminals were sent NULs to give them time, and joined files keep a mark for each part.
+    if text.contains(['\0', '\u{FEFF}']) {
+        text.retain(|character| !matches!(character, '\0' | '\u{FEFF}'));
+    }
+    if !text.bytes().any(|byte| matches!(byte, b'\r' | 0x08 | 0x7F)) {
+        return text;
+    }
+    let (mut tidied, mut rest, mut is_quoted) = (String::with_capacity(text.len()), text.as_str(), false);
+    while let Some(at) = rest.bytes().position(|byte| matches!(byte, b'\r' | b'\n' | b'"' | 0x08 | 0x7F)) {
+        tidied.push_str(&rest[..at]);
+        let length = match &rest.as_bytes()[at..] {
+            [b'"', ..] => {
+                is_quoted = !is_quoted;
+                tidied.push('"');
+                1
+            }
+            // A capture has each slip together with the backspace or the rubout that erased it.
+            [0x08 | 0x7F, ..] => {
+                if !tidied.ends_with('\n') {
+                    is_quoted ^= tidied.pop() == Some('"');
+                }
+                1
+            }
+            // Where lines end in CR, the editor dropped an LF, even inside a string.
+            [b'\n', after @ ..] if is_quoted && closes_string(after) => 1,
+            ending => {
+                is_quoted = false;
+                tidied.push('\n');
+                match ending {
+                    [b'\r', b'\r', b'\n', ..] => 3,
+                    [b'\r', b'\n', ..] | [b'\n', b'\r', ..] => 2,
+                    _ => 1,
+                }
+            }
+        };
+        rest = &rest[at + length..];
+    }
+    tidied + rest
+}
+
+/// Whether the text has an odd number of quotes before a CR that is near.
+fn closes_string(text: &[u8]) -> bool {
+    let end = text.iter().take(LONGEST_STRING).position(|&byte| byte == b'\r');
+    end.is_some_and(|end| text[..end].iter().filter(|&&byte| byte == b'"').count() % 2 == 1)
+}
+
+/// What a file is, if it is not a program's text. `text` is its decoding.
+pub(crate) fn foreign_kind(bytes: &[u8], text: &str) -> Option<&'static str> {
+    const DOCUMENTS: [&[u8]; 4] = [b"PK\x03\x04", b"\xD0\xCF\x11\xE0", b"%PDF-", b"{\\rtf"];
+    match text.split(char::from(END_OF_FILE)).next().unwrap_or_default() {
+        _ if is_tokenised(bytes) => Some("a tokenised BASIC program"),
+        _ if DOCUMENTS.iter().any(|mark| bytes.starts_with(mark)) => {
+            Some("a binary file: a document or an archive")
+        }
+        content if is_intel_hex(content) => {
+            Some("a binary file in Intel HEX form, such as an EPROM's contents")
+        }
+        content if is_data(content, &text[content.len()..]) => Some("a binary file"),
+        _ => None,
+    }
+}
+
+/// BASIC-52 keeps each line as its length, its number, its tokens and a CR, and ends with 01H. It
+/// marks a program in EPROM with 55H, and Microsoft's BASICs mark theirs with 0FFH.
+fn is_tokenised(bytes: &[u8]) -> bool {
+    let (mut rest, mut lines) = (bytes.strip_prefix(&[0x55]).unwrap_or(bytes), 0);
+    while let Some((line, after)) = rest.first().and_then(|&length| rest.split_at_checked(length.into()))
+        && let [_, _, _, tokens @ .., b'\r'] = line
+        && str::from_utf8(tokens).is_err()
+    {
+        (rest, lines) = (after, lines + 1);
+    }
+    (lines > 0 && rest.first() == Some(&1)) || lines > 2 || matches!(bytes, [0xFF, 0..0xFE, ..])
+}
+
+fn is_intel_hex(text: &str) -> bool {
+    let record = text.split_whitespace().next().and_then(|first| first.strip_prefix(':'));
+    record.is_some_and(|digits| digits.len() >= 10 && digits.bytes().all(|byte| byte.is_ascii_hexdigit()))
+}
+
+/// Data has control characters all through it. It may have a Ctrl-Z anywhere, so what little comes
+/// before one is held to a higher standard.
+fn is_data(content: &str, after: &str) -> bool {
+    let sample = &content.as_bytes()[..content.len().min(SAMPLE)];
+    let is_odd = |byte: &u8| {
+        byte.is_ascii_control() && !b"\0\t\n\r\x0C\x02\x03\x05\x07\x08\x11\x13\x17\x1B\x7F".contains(byte)
+    };
+    let is_line_end = |byte: Option<&u8>| matches!(byte, Some(b'\r' | b'\n' | 0x02 | 0x03 | 0x17));
+    let is_padded =
+        |piece: &&[u8]| piece.is_empty() || is_line_end(piece.first()) || is_line_end(piece.last());
+    let stray_nuls =
+        sample.split(|&byte| byte == 0).filter(|piece| !is_padded(piece)).count().saturating_sub(2);
+    let odd = sample.iter().filter(|byte| is_odd(byte)).count() + stray_nuls;
+    let is_erased = !content.is_empty() && content.chars().all(|character| character == 'ÿ');
+    let was_cut_early = content.len() < 400 && after.trim_matches(['\x1A', '\0']).len() > content.len();
+    let is_doubtful = odd > 0
+        || !content.contains(['\r', '\n', ' '])
+        || !content.trim_start_matches('\u{FEFF}').starts_with(|first: char| first.is_ascii());
+    (odd > 2 && odd * 50 > sample.iter().filter(|byte| byte.is_ascii()).count())
+        || is_erased
+        || (was_cut_early && is_doubtful)
+}
