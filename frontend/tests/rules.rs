@@ -1,11 +1,31 @@
 //! Each rule rejects its failing examples, and nothing objects to the corrected ones.
 
-use rcc_frontend::{Example, Options, Rule, Source};
+use std::path::Path;
 
-fn rules_broken(example: &Example, text: &str) -> Vec<Rule> {
+use rcc_frontend::{Example, Options, Rule, Source};
+use rcc_runtime::io_map::IoMap;
+
+/// Writes out each `... 2400 more of the same`.
+fn in_full(text: &str) -> String {
+    let mut lines: Vec<&str> = Vec::new();
+    for line in text.lines() {
+        match line.strip_prefix("... ").and_then(|rest| rest.strip_suffix(" more of the same")) {
+            Some(count) => lines.extend(vec![lines[lines.len() - 1]; count.parse().unwrap()]),
+            None => lines.push(line),
+        }
+    }
+    lines.join("\n")
+}
+
+/// A TOML block in the rule's explanation is the example's `--io` file.
+fn rules_broken(rule: Rule, example: &Example, text: &str) -> Vec<Rule> {
     let mut options = Options::default();
     options.dialect = Some(example.dialect);
-    let source = Source::decode("example", text.as_bytes()).unwrap();
+    if let Some(map) = rule.definition().explanation.split("```").find_map(|block| block.strip_prefix("toml"))
+    {
+        options.io_map = IoMap::parse(Path::new("example.toml"), map.as_bytes()).unwrap();
+    }
+    let source = Source::decode("example", in_full(text)).unwrap();
     rcc_frontend::check(&source, &options).unwrap().iter().map(|finding| finding.rule).collect()
 }
 
@@ -17,8 +37,12 @@ fn the_examples_show_what_they_claim() {
         let shows_map = rule.definition().explanation.contains("```toml");
         assert!(!examples.is_empty() || shows_map, "{rule} has no example");
         for example in examples {
-            assert!(rules_broken(example, example.failing).contains(rule), "{rule}:\n{}", example.failing);
-            assert_eq!(rules_broken(example, example.corrected), [], "{rule}:\n{}", example.corrected);
+            assert!(
+                rules_broken(*rule, example, example.failing).contains(rule),
+                "{rule}:\n{}",
+                example.failing
+            );
+            assert_eq!(rules_broken(*rule, example, example.corrected), [], "{rule}:\n{}", example.corrected);
         }
     }
 }

@@ -54,9 +54,9 @@ fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
             found.push(warning.related(analysis.span(head), "the loop begins here").help(help));
         }
     }
-    for (jump, _) in
-        analysis.live().filter(|&(id, kind)| paths.tasks.outermost[id] & MAIN == 0 && !kind.clears_stack())
-    {
+    for (jump, _) in analysis.live().filter(|&(id, kind)| {
+        paths.tasks.outermost[id] & MAIN == 0 && !kind.clears_stack() && paths.loops.closed_by(id).is_empty()
+    }) {
         let mut into_main = paths
             .graph
             .edges(jump)

@@ -1,4 +1,6 @@
-use super::Definition;
+use rcc_runtime::Dialect;
+
+use super::{Definition, Example};
 
 pub(super) static RULE: Definition = Definition {
     name: "program-too-long",
@@ -6,7 +8,13 @@ pub(super) static RULE: Definition = Definition {
     explanation: "\
 An isel card stores 2400 commands with one axis, 1800 with two and 1200 with three, and replies 6 to
 the next. Use loops for what repeats, split the job into programs that are stored and started in
-turn, or send the moves directly.",
-    examples: &[],
+turn, or send the moves directly.
+
+rcc itself refuses a BASIC program of over 200,000 statements, or 2 MB as tokens.",
+    examples: &[Example {
+        dialect: Dialect::Isel,
+        failing: "@01\n@0i\n0 10,900\n... 2400 more of the same\n9\n",
+        corrected: "@01\n@0i\n0 10,900\n3 2401,-1\n9\n",
+    }],
     basic: None,
 };

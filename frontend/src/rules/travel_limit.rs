@@ -1,4 +1,6 @@
-use super::Definition;
+use rcc_runtime::Dialect;
+
+use super::{Definition, Example};
 
 pub(super) static RULE: Definition = Definition {
     name: "travel-limit",
@@ -15,6 +17,10 @@ x = { steps_per_mm = 100, travel = 300 }
 
 Where an input decides a branch, rcc follows only the path on which it is not taken. `rcc run` with
 `--inputs` tries the others.",
-    examples: &[],
+    examples: &[Example {
+        dialect: Dialect::Isel,
+        failing: "@01\n@0R1\n@0A 31000,900\n",
+        corrected: "@01\n@0R1\n@0A 29000,900\n",
+    }],
     basic: None,
 };

@@ -46,7 +46,15 @@ fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
         };
         Some(fault.label("raises C-STACK"))
     });
-    let strays: Vec<_> = strays.collect();
+    let leaves_call =
+        |id| flow.tops(id).is_some_and(|tops| tops.iter().any(|top| matches!(top, Frame::Subroutine(_))));
+    let borrowed =
+        reached().filter(|&(id, _)| !loops.closed_by(id).is_empty() && leaves_call(id)).map(|(id, _)| {
+            let fault =
+                warning(id, "this closes a loop of the subroutine's caller").label("the way back is lost");
+            fault.help("RETURN, and close the loop where it was opened")
+        });
+    let strays: Vec<_> = strays.chain(borrowed).collect();
     if !strays.is_empty() {
         // The controller stops there, which leaves loops open that are not at fault.
         return strays;

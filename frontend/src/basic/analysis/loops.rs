@@ -64,13 +64,15 @@ impl Loops {
         loops
     }
 
-    pub(super) fn find_bodies(&mut self, graph: &Graph) {
+    pub(super) fn find_bodies(&mut self, program: &Program, graph: &Graph) {
         for (&head, each) in &mut self.all {
             let leads_on: FxHashSet<_> = graph
                 .explore_backwards(each.closers.iter().copied(), |_, edge| edge.is_local() && edge.to != head)
                 .collect();
             let is_closer = |id: StatementId| each.closers.binary_search(&id).is_ok();
-            let goes_on = |from: StatementId, edge: Edge| edge.is_local() && !is_closer(from);
+            let goes_on = |from: StatementId, edge: Edge| {
+                edge.is_local() && !is_closer(from) && !program.kind(from).clears_stack()
+            };
             let first = leads_on.contains(&(head + 1)).then_some(head + 1);
             each.body = graph
                 .explore(first, |from, edge| goes_on(from, edge) && leads_on.contains(&edge.to))

@@ -127,7 +127,7 @@ impl Paths {
         flow.tops(0)?;
         let mut loops = Loops::pair(program, &flow);
         let graph = Graph::of(program, &flow, &loops);
-        loops.find_bodies(&graph);
+        loops.find_bodies(program, &graph);
         let mut is_connected = vec![false; program.end()];
         graph.explore(graph.start(), |_, _| true).for_each(|id| is_connected[id] = true);
         let tasks = Tasks::of(program, &graph)?;

@@ -59,6 +59,8 @@ impl Tasks {
         let (mut handlers, mut main_entries) = (Vec::<Interrupt>::new(), Vec::from_iter(graph.start()));
         for id in graph.explore(graph.start(), |_, _| true) {
             for Edge { to: entry, kind } in graph.edges(id) {
+                // With the stack emptied, there is nothing to return to.
+                main_entries.extend(program.kind(id).clears_stack().then_some(entry));
                 let EdgeKind::Install(handler) = kind else { continue };
                 let Some(cause) = Cause::of(&program.kind(id).commands()[0]) else {
                     main_entries.push(entry);
@@ -79,14 +81,10 @@ impl Tasks {
             let handlers = handlers.iter().map(|handler| (handler.entry, handler.bit));
             main_entries.iter().map(|&entry| (entry, MAIN)).chain(handlers)
         };
-        // Whatever empties the stack, or jumps into the main program's own code, has left its task.
-        let emptying =
-            graph.explore(graph.start(), |_, _| true).filter(|&id| program.kind(id).clears_stack());
-        let restarts = emptying.flat_map(|id| graph.edges(id)).map(|edge| edge.to);
-        let own_code = graph
-            .spread(main_entries.iter().copied().chain(restarts).map(|entry| (entry, true)), |_, edge, _| {
-                edge.is_local().then_some(true)
-            });
+        // Whatever jumps into the main program's own code has left its task.
+        let own_code = graph.spread(main_entries.iter().map(|&entry| (entry, true)), |_, edge, _| {
+            edge.is_local().then_some(true)
+        });
         let keep = |from: StatementId, edge: Edge, tasks| {
             if own_code[edge.to] && !own_code[from] && edge.is_local() { MAIN } else { tasks }
         };

@@ -1,5 +1,6 @@
 //! The benchmarks behind `docs/performance.md`: `cargo run --release --bin bench`.
 
+mod checking;
 mod compiling;
 mod isel;
 mod kernels;
@@ -19,6 +20,7 @@ const SECTIONS: &[(&str, Section)] = &[
     ("fractional", || kernels::compare(&kernels::FRACTIONAL)),
     ("forth", || kernels::compare(&kernels::FORTH)),
     ("compiling", compiling::run),
+    ("checking", checking::run),
     ("timing", timing::run),
     ("kills", kills::run),
     ("isel", isel::run),
