@@ -21,6 +21,10 @@ const SLICE: Time = Time::from_micros(50);
 const WATCHFUL_BUDGET: u64 = 8192;
 /// The budget with nothing in sight, which still notices a request to stop.
 const RELAXED_BUDGET: u64 = 1 << 17;
+/// How long a busy program may keep its output, its retained memory and a request to stop waiting.
+/// The other clocks count statements, to stay the same from run to run.
+const CHORE_INTERVAL: Time = Time::from_millis(5);
+const CHORE_STATEMENTS: u64 = 1 << 14;
 /// How far a paced program may run before it waits for the wall clock.
 const PACE: Time = Time::from_millis(1);
 
@@ -33,6 +37,8 @@ pub(crate) struct Clock {
     granted_at: Time,
     /// How many statements the program lately ran in a [`SLICE`].
     slice_statements: u64,
+    /// When the chores were last done, and how many statements have run since.
+    last_chores: (Time, u64),
     progress: Progress,
 }
 
@@ -46,6 +52,7 @@ impl Clock {
             granted: 0,
             granted_at: Time::ZERO,
             slice_statements: 64,
+            last_chores: (Time::ZERO, 0),
             progress,
         }
     }
@@ -62,6 +69,7 @@ impl Clock {
     pub(crate) fn settle(&mut self, now: Time, remaining: i64) -> Time {
         let spent = (self.granted - remaining).max(0) as u64;
         self.granted = remaining;
+        self.last_chores.1 += spent;
         if self.kind != ClockKind::Real {
             return now + self.statement_time * spent;
         }
@@ -73,11 +81,21 @@ impl Clock {
         wall
     }
 
+    pub(crate) fn note_chores(&mut self, now: Time) {
+        self.last_chores = (now, 0);
+    }
+
+    /// Each timed service renews the budget, so a loop of them would never empty it.
+    fn are_chores_due(&self, now: Time) -> bool {
+        let (time, statements) = self.last_chores;
+        if self.kind == ClockKind::Real { now - time > CHORE_INTERVAL } else { statements > CHORE_STATEMENTS }
+    }
+
     /// A budget that runs out at the first safepoint at or after `due`.
     pub(crate) fn grant(&mut self, now: Time, due: Time, live_inputs: bool) -> i64 {
         let statements_in = |span: Time| span.nanos().div_ceil(self.statement_time.nanos());
         let statements = match self.kind {
-            _ if due <= now => 0,
+            _ if due <= now || self.are_chores_due(now) => 0,
             ClockKind::Virtual => statements_in(due - now).min(RELAXED_BUDGET),
             ClockKind::Paced => statements_in(PACE.min(due - now)),
             ClockKind::Real if live_inputs || due - now < Time::SECOND => {

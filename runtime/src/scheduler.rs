@@ -129,6 +129,7 @@ pub(crate) fn retain_durably(controller: &mut dyn Controller) -> Fallible<()> {
 /// The chores that go by wall time. Call only between statements, or from a wait.
 pub(crate) fn housekeep(controller: &mut dyn Controller) {
     let board = controller.board();
+    board.clock.note_chores(board.now());
     if !board.is_attached() {
         board.clock.show_progress(board.now(), board.deadline);
     }

@@ -28,3 +28,17 @@ fn waiting_in_real_time_sleeps() {
         assert!(usage.rusage.utime + usage.rusage.stime < Duration::from_millis(300), "{wait} spins");
     }
 }
+
+#[test]
+fn a_loop_that_is_all_io_still_shows_its_output_and_can_be_stopped() {
+    let sandbox = Sandbox::with(&[(
+        "plant.bas",
+        "10 N=N+1 : AOT 0,1 : IF N=50 THEN PRINT \"UP\"\n20 AOT 0,2 : GOTO 10\n",
+    )]);
+    for clock in ["real", "virtual"] {
+        let mut plant = crate::live::Running::start(&sandbox, &["--clock", clock]);
+        plant.stdout.until("UP");
+        plant.signal(rustix::process::Signal::TERM);
+        assert_eq!(plant.status(), Some(0), "{clock}");
+    }
+}
