@@ -22,10 +22,13 @@ pub fn rcc() -> &'static Path {
         if let Some(path) = std::env::var_os("RCC") {
             return std::path::absolute(path).expect("$RCC is a path");
         }
-        // Cargo builds only a package's own binaries for its tests. Naming the whole workspace
-        // gives the same features as `cargo test`, so that nothing is built twice.
+        let own = std::env::current_exe().expect("this program has a path");
+        let is_test = own.parent().is_some_and(|folder| folder.ends_with("deps"));
+        // Cargo builds only a package's own binaries for its tests. Naming the whole workspace,
+        // and a test, gives the same features as `cargo test`, so that nothing is built twice.
         let mut build = Command::new(env!("CARGO"));
         build.args(["build", "--quiet", "--workspace", "--bin", "rcc", "--bin", "rcc-runner"]);
+        build.args(is_test.then_some("--test=programs"));
         build.args((!cfg!(debug_assertions)).then_some("--release")).current_dir(repository());
         // Build scripts watch these, so passing on the values that cargo gave us would rerun them.
         for (name, _) in std::env::vars()
@@ -34,8 +37,7 @@ pub fn rcc() -> &'static Path {
             build.env_remove(name);
         }
         assert!(build.status().expect("cargo runs").success(), "rcc does not build");
-        let own = std::env::current_exe().expect("this program has a path");
-        let profile = own.ancestors().skip(1).find(|folder| !folder.ends_with("deps"));
+        let profile = own.ancestors().nth(1 + usize::from(is_test));
         profile.expect("this program is in a target folder").join("rcc")
     });
     &RCC
