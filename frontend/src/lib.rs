@@ -14,6 +14,7 @@ mod rules;
 mod saved;
 mod source;
 
+pub use basic::console as basic_console;
 pub use diagnostic::{Diagnostic, Severity};
 pub use forth::ForthOptions;
 pub use isel::{Stream, Translation, card_program, translate};

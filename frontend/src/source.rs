@@ -82,6 +82,16 @@ impl Source {
         }
     }
 
+    /// For a console's text, whose lines already end in LF.
+    pub(crate) fn of_text(name: &str, text: String, encoding: Encoding) -> Source {
+        let line_starts = [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
+        Source { name: name.into(), text, encoding, line_starts }
+    }
+
+    pub fn encoding(&self) -> Encoding {
+        self.encoding
+    }
+
     pub fn name(&self) -> &str {
         &self.name
     }

@@ -185,7 +185,11 @@ impl Board {
     /// Reports a run-time error on standard error, after the controller's own message.
     pub(crate) fn report_fault(&mut self, program: &Manifest, site: Site, message: &str) {
         self.flush_lines();
-        say(format_args!("{}:{}:{}: error: {message}", program.file, site.line, site.column));
+        match program.file.as_str() {
+            // What a console holds is in no file.
+            "" => say(format_args!("note: {message}")),
+            file => say(format_args!("{file}:{}:{}: error: {message}", site.line, site.column)),
+        }
     }
 
     /// Attends to buffers and to requests to stop. Gives whether the retained memory is due.

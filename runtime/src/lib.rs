@@ -38,8 +38,8 @@ pub use dialect::Dialect;
 pub use error::{Error, Status, say};
 pub use manifest::{Executable, Manifest, Site};
 pub use options::RunOptions;
-pub use serial::Port;
-pub use session::{Session, run};
+pub use serial::{Port, borrow_keyboard};
+pub use session::{Leaving, Session, run};
 pub use time::Time;
 
 /// Every table of services.

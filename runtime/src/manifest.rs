@@ -47,6 +47,11 @@ impl Manifest {
         self.site(self.label_sites.get(label.0 as usize).copied().unwrap_or_default())
     }
 
+    /// The first label at a place, from which its statement can be run again.
+    pub(crate) fn label_at(&self, site: Site) -> Option<Label> {
+        self.label_sites.iter().position(|&id| self.site(id) == site).map(|index| Label(index as u32))
+    }
+
     pub(crate) fn text(&self, text: TextId) -> &[u8] {
         self.texts.get(text.0 as usize).map_or(&[], Vec::as_slice)
     }

@@ -50,7 +50,7 @@ pub struct RunOptions {
     #[arg(long, value_name = "PORT")]
     pub com2: Option<Port>,
 
-    /// Set the card's autorun jumper: a BAC552 program restarts after an untrapped error
+    /// Set the card's autorun jumper: a console runs program 0 at power-up and reset, and a BAC552 program restarts after an untrapped error
     #[arg(long)]
     pub autorun: bool,
 

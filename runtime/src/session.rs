@@ -1,5 +1,9 @@
 //! One controller from power-up to power-down, and the loop that runs programs on it.
 
+mod prompt;
+
+pub use prompt::Leaving;
+
 use crate::abi::{Caller, Exit, Fault, Frame, Label};
 use crate::board::Board;
 use crate::controller::{Controller, Flow, Model, Outcome};

@@ -21,6 +21,16 @@ impl Encoding {
         let bytes = if self == Encoding::Cp1252 { CP1252.encode(&text) } else { CP437.encode(&text) };
         bytes.ok()?.first().copied()
     }
+
+    /// The text that a terminal means by these bytes, which is the inverse of [`Self::byte_for`].
+    pub fn text_for(self, bytes: &[u8]) -> String {
+        if self == Encoding::Cp1252 { CP1252.decode(bytes) } else { CP437.decode(bytes) }.into_owned()
+    }
+
+    /// What a controller holds for a text. A character that the code page lacks becomes `?`.
+    pub fn bytes_for(self, text: &str) -> Vec<u8> {
+        text.chars().map(|character| self.byte_for(character).unwrap_or(b'?')).collect()
+    }
 }
 
 /// Decodes UTF-8 or UTF-16, with or without a mark, and otherwise the likelier of two code pages.

@@ -19,6 +19,8 @@ pub(crate) struct Program {
     pub(crate) dialect: Dialect,
     /// In the order of their numbers.
     pub(crate) lines: Vec<Line>,
+    /// How many of the lines have a number. A console adds others after them.
+    pub(crate) numbered: usize,
     pub(crate) statements: Vec<Statement>,
     /// LEN: the size of the program as tokens.
     pub(crate) stored_length: usize,
@@ -300,7 +302,7 @@ impl StatementKind {
 
 impl Program {
     pub(super) fn empty(dialect: Dialect) -> Program {
-        Program { dialect, lines: Vec::new(), statements: Vec::new(), stored_length: 1 }
+        Program { dialect, lines: Vec::new(), numbered: 0, statements: Vec::new(), stored_length: 1 }
     }
 
     pub(crate) fn end(&self) -> StatementId {
@@ -317,7 +319,8 @@ impl Program {
 
     /// The first statement of the line that a target names.
     pub(crate) fn resolve(&self, target: Target) -> Option<StatementId> {
-        let index = self.lines.binary_search_by_key(&target.number, |line| line.number.into()).ok()?;
+        let numbered = &self.lines[..self.numbered];
+        let index = numbered.binary_search_by_key(&target.number, |line| line.number.into()).ok()?;
         Some(self.lines[index].statements.start)
     }
 

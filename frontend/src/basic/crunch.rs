@@ -8,11 +8,11 @@ use crate::Span;
 
 // The marks that stand in crunched text for what the lexer must not look into.
 /// Followed by the keyword's index in the vocabulary.
-const KEYWORD: u8 = 1;
-const STRING: u8 = 2;
-const OPEN_STRING: u8 = 3;
+pub(super) const KEYWORD: u8 = 1;
+pub(super) const STRING: u8 = 2;
+pub(super) const OPEN_STRING: u8 = 3;
 /// `ASC(c)`, followed by its value.
-const CHARACTER: u8 = 4;
+pub(super) const CHARACTER: u8 = 4;
 const STRAY: u8 = 5;
 
 #[derive(Default)]

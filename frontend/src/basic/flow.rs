@@ -99,6 +99,11 @@ impl Flow {
         solver.flow
     }
 
+    /// For a program that may be entered anywhere, with anything on its stack.
+    pub(super) fn unknown() -> Flow {
+        Flow { tops: Vec::new(), frames: FxHashMap::default(), is_complete: false }
+    }
+
     /// The frames that a statement can meet, or nothing if that is unknown.
     pub(crate) fn tops(&self, id: StatementId) -> Option<&[Frame]> {
         self.is_complete.then(|| self.tops[id].as_slice())

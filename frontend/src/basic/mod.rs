@@ -7,6 +7,7 @@ pub(crate) mod analysis;
 pub(crate) mod ast;
 pub(crate) mod builtin;
 mod check;
+pub mod console;
 mod crunch;
 mod detect;
 pub(crate) mod flow;
@@ -33,5 +34,5 @@ use crate::{Compilation, Diagnostic, Options, Source};
 pub(crate) fn compile(source: &Source, options: &Options) -> Compilation {
     let (program, diagnostics) = check::read(source, options);
     let is_sound = !diagnostics.iter().any(Diagnostic::is_error);
-    Compilation { program: is_sound.then(|| lower::lower(&program, source)), diagnostics }
+    Compilation { program: is_sound.then(|| lower::lower(&program, source, None)), diagnostics }
 }

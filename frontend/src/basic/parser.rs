@@ -10,6 +10,7 @@ use super::crunch::crunch;
 use super::grammar::{ConditionParser, StatementParser};
 use super::keyword::Vocabulary;
 use super::lexer::{self, Token};
+use super::listing::NumberedLine;
 use super::typed::Context;
 use super::{listing, syntax_error};
 use crate::{Diagnostic, Rule, Source, Span};
@@ -27,23 +28,34 @@ pub(super) type Failure = ParseError<usize, Token, Box<Diagnostic>>;
 
 pub(super) fn parse(source: &Source, dialect: Dialect) -> (Program, Vec<Diagnostic>) {
     let (lines, diagnostics) = listing::read(source);
-    let program = Program::empty(dialect);
-    let mut parser = Parser { cx: Context { source, dialect }, program, diagnostics };
+    let mut parser = Parser::new(source, dialect, diagnostics);
     for (number, line) in lines {
-        let crunched = crunch(source.slice(line.body), line.body.start, Vocabulary::of(dialect));
-        let first = parser.program.end();
-        parser.line(&lexer::tokens(&crunched, dialect), line.span.end);
-        parser.program.stored_length += crunched.stored_length + LINE_OVERHEAD;
-        parser.program.lines.push(Line { number, span: line.span, statements: first..parser.program.end() });
+        let span = line.span;
+        parser.numbered_line(number, line);
         if parser.program.end() > MAX_STATEMENTS || parser.program.stored_length > MAX_STORED_LENGTH {
             let message = format!(
                 "the program has over {MAX_STATEMENTS} statements, or {MAX_STORED_LENGTH} bytes as tokens"
             );
             let fault =
-                Diagnostic::error(Rule::ProgramTooLong, line.span, message).label("it passes the limit here");
+                Diagnostic::error(Rule::ProgramTooLong, span, message).label("it passes the limit here");
             let nothing = Program::empty(dialect);
             return (nothing, vec![fault.help("split it into programs that run one after another")]);
         }
+    }
+    (parser.program, parser.diagnostics)
+}
+
+/// A console's program, then lines without a number, which no jump can name.
+pub(super) fn parse_at_prompt(
+    source: &Source,
+    dialect: Dialect,
+    lines: impl IntoIterator<Item = (u16, NumberedLine)>,
+    unnumbered: impl IntoIterator<Item = Span>,
+) -> (Program, Vec<Diagnostic>) {
+    let mut parser = Parser::new(source, dialect, Vec::new());
+    lines.into_iter().for_each(|(number, line)| parser.numbered_line(number, line));
+    for span in unnumbered {
+        parser.add_line(0, NumberedLine { span, body: span });
     }
     (parser.program, parser.diagnostics)
 }
@@ -55,8 +67,7 @@ pub(super) fn tokens(text: &str, offset: usize, dialect: Dialect) -> Vec<(Token,
 
 /// The errors that a line would have, if these were its tokens.
 pub(super) fn errors_in(tokens: &Tokens, line_end: usize, cx: Context<'_>) -> Vec<Diagnostic> {
-    let program = Program::empty(cx.dialect);
-    let mut parser = Parser { cx, program, diagnostics: Vec::new() };
+    let mut parser = Parser::new(cx.source, cx.dialect, Vec::new());
     parser.line(tokens, line_end);
     parser.diagnostics.into_iter().filter(Diagnostic::is_error).collect()
 }
@@ -67,7 +78,26 @@ struct Parser<'a> {
     diagnostics: Vec<Diagnostic>,
 }
 
-impl Parser<'_> {
+impl<'a> Parser<'a> {
+    fn new(source: &'a Source, dialect: Dialect, diagnostics: Vec<Diagnostic>) -> Parser<'a> {
+        Parser { cx: Context { source, dialect }, program: Program::empty(dialect), diagnostics }
+    }
+
+    fn numbered_line(&mut self, number: u16, line: NumberedLine) {
+        self.program.stored_length += self.add_line(number, line) + LINE_OVERHEAD;
+        self.program.numbered += 1;
+    }
+
+    /// Gives the size of its tokens.
+    fn add_line(&mut self, number: u16, NumberedLine { span, body }: NumberedLine) -> usize {
+        let Context { source, dialect } = self.cx;
+        let crunched = crunch(source.slice(body), body.start, Vocabulary::of(dialect));
+        let first = self.program.end();
+        self.line(&lexer::tokens(&crunched, dialect), span.end);
+        self.program.lines.push(Line { number, span, statements: first..self.program.end() });
+        crunched.stored_length
+    }
+
     fn line(&mut self, mut rest: &Tokens, line_end: usize) {
         // Whether the statement directly follows THEN or ELSE.
         let mut is_branch = false;

@@ -1,10 +1,10 @@
 //! BASIC's run-time errors: their messages, and ONERR.
 
-use super::{Basic, within};
-use crate::Dialect;
+use super::{Basic, UNNUMBERED, within};
 use crate::abi::{Fallible, Fault, Label};
 use crate::controller::{Flow, Outcome};
 use crate::manifest::{Manifest, Site};
+use crate::{Dialect, say};
 
 const fn code(index: u8) -> Fault {
     Fault(Fault::FIRST_CONTROLLER_CODE + index)
@@ -102,11 +102,24 @@ impl Basic {
         fault
     }
 
+    /// Reports an error in a line that was typed at the prompt.
+    pub(super) fn refuse(&mut self, message: &str, cause: &str) {
+        self.announce(format!("\r\nERROR: {message}\r\n").as_bytes());
+        self.board.flush_lines();
+        say(format_args!("note: {cause}"));
+    }
+
     pub(super) fn trap_or_report(&mut self, fault: Fault, site: Site, program: &Manifest) -> Flow {
         let cause = self.traps.cause.take();
         let Some(description) = describe(fault) else {
             return Flow::Finish(Outcome::Failed(crate::Error::internal(format!("BASIC has no {fault:?}"))));
         };
+        let (message, line) = (description.message, site.number);
+        let cause = cause.as_deref().unwrap_or(description.cause);
+        if line == UNNUMBERED {
+            self.refuse(message, cause);
+            return Flow::Finish(Outcome::Faulted);
+        }
         if let Some(handler) = self.traps.handler(description) {
             description.code.into_iter().for_each(|code| self.board.ram.set(CODE_ADDRESS, code));
             if self.interrupts.awaits_reti() {
@@ -118,12 +131,10 @@ impl Basic {
             }
             return Flow::Continue(handler);
         }
-        let (message, line) = (description.message, site.number);
         self.announce(format!("\r\n\r\nERROR: {message} - IN LINE  {line}\r\n\r\n").as_bytes());
         self.announce(program.text(site.excerpt));
         let dashes = (site.column as usize).saturating_sub(1).min(program.text(site.excerpt).len());
         self.announce(format!("\r\n{}X\r\n", "-".repeat(dashes)).as_bytes());
-        let cause = cause.as_deref().unwrap_or(description.cause);
         self.board.report_fault(program, site, &format!("{message} in line {line}: {cause}"));
         let restarts = self.board.autorun && self.board.dialect == Dialect::Bac552;
         if restarts { Flow::Reset } else { Flow::Finish(Outcome::Faulted) }

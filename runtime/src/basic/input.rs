@@ -1,12 +1,15 @@
 //! INPUT, GET and the console's control keys.
 
 use super::Basic;
+use super::fault::BREAK;
 use super::memory::{BREAK_DISABLED, FLAGS, XOFF};
 use crate::abi::{Fallible, UsuallyWhole};
+use crate::controller::Outcome;
 use crate::num::{Num, scan_constant};
 use crate::{Dialect, scheduler};
 
-const CTRL_C: u8 = 3;
+pub(super) const CTRL_C: u8 = 3;
+const CTRL_D: u8 = 4;
 const BELL: u8 = 7;
 const BACKSPACE: u8 = 8;
 const CTRL_Q: u8 = 17;
@@ -18,8 +21,8 @@ const LINE_LIMIT: usize = 255;
 #[derive(Default)]
 pub(super) struct Reply {
     /// The serial line that UI selected.
-    line: usize,
-    text: Vec<u8>,
+    pub(super) line: usize,
+    pub(super) text: Vec<u8>,
     last: Item,
     number: Num,
 }
@@ -58,6 +61,8 @@ impl Basic {
         let flags = &mut self.memory.internal[FLAGS];
         let transparent = *flags & BREAK_DISABLED != 0;
         match byte {
+            // The prompt takes it in its turn, after the lines that were typed before it.
+            CTRL_C if self.is_at_prompt => return false,
             CTRL_C => self.break_requested |= !transparent,
             CTRL_S => *flags |= XOFF,
             CTRL_Q => *flags &= !XOFF,
@@ -89,6 +94,14 @@ impl Basic {
         loop {
             match scheduler::read_byte(self, self.reply.line, Basic::check_break)? {
                 b'\r' => break,
+                CTRL_C if self.is_at_prompt => return Err(BREAK),
+                CTRL_D
+                    if self.is_at_prompt
+                        && self.reply.text.is_empty()
+                        && self.board.line(0).is_keyboard() =>
+                {
+                    return Err(self.board.finish(Outcome::Starved));
+                }
                 BACKSPACE | DELETE if self.reply.text.pop().is_some() => self.print_text(b"\x08 \x08"),
                 ..b' ' | DELETE => {}
                 _ if self.reply.text.len() == LINE_LIMIT => self.print_text(&[BELL]),

@@ -4,6 +4,7 @@
 //! Variables and the two stacks are not here: they belong to the program's frame.
 
 pub mod bac552;
+mod command_mode;
 pub mod fault;
 mod input;
 pub mod intel;
@@ -15,6 +16,7 @@ pub mod service;
 mod strings;
 
 pub(crate) use bac552::MODEL as BAC552;
+pub use command_mode::CommandMode;
 pub(crate) use intel::MODEL as INTEL;
 pub(crate) use rpbasic::MODEL as RPBASIC;
 
@@ -33,6 +35,9 @@ use interrupts::Interrupts;
 const TICK: Time = Time::from_millis(5);
 const STATEMENT_TIME: Time = Time::from_millis(1);
 
+/// The number in the [`Site`] of a statement that was typed at the prompt.
+pub const UNNUMBERED: u32 = u32::MAX;
+
 /// MTOP at power-up.
 pub const fn initial_mtop(dialect: Dialect) -> u16 {
     if matches!(dialect, Dialect::Rpbasic) { 0xFFFF } else { 0x7DFF }
@@ -48,6 +53,9 @@ pub(crate) struct Basic {
     interrupts: Interrupts,
     calendar: Calendar,
     break_requested: bool,
+    is_at_prompt: bool,
+    /// In a console, a bit for each program that SAVE has put in the flash.
+    saved_programs: Option<u8>,
     last_wait_loop: Option<u32>,
     // The cards of the other two dialects stay idle: no program can name their services.
     rpc: rpbasic::Card,
@@ -66,6 +74,8 @@ impl Basic {
             interrupts: Interrupts::new(board.dialect),
             calendar: Calendar::restore(&board),
             break_requested: false,
+            is_at_prompt: false,
+            saved_programs: None,
             last_wait_loop: None,
             rpc: rpbasic::Card::restore(&board),
             intel: Default::default(),
@@ -113,8 +123,19 @@ impl Basic {
 
     fn announce_stop(&mut self, line: u32, resume: Option<Label>) -> Flow {
         self.break_requested = false;
+        if line == UNNUMBERED {
+            return Flow::Finish(Outcome::Stopped(None));
+        }
         self.announce(format!("STOP - IN LINE  {line}").as_bytes());
         Flow::Finish(Outcome::Stopped(resume))
+    }
+
+    fn forget_handlers(&mut self) {
+        self.traps = Default::default();
+        self.interrupts = Interrupts::new(self.board.dialect);
+        self.rpc.forget_handlers();
+        self.intel.forget_handlers();
+        self.bac.forget_handlers();
     }
 
     fn check_break(&self) -> Fallible<()> {
@@ -161,11 +182,7 @@ impl Controller for Basic {
 
     fn on_start(&mut self, _: &Manifest) {
         self.strings = Default::default();
-        self.traps = Default::default();
-        self.interrupts = Interrupts::new(self.board.dialect);
-        self.rpc.forget_handlers();
-        self.intel.forget_handlers();
-        self.bac.forget_handlers();
+        self.forget_handlers();
         self.board.watch_for_break();
     }
 
@@ -188,12 +205,16 @@ impl Controller for Basic {
         if self.break_requested {
             return self.announce_stop(program.site_of(resume).number, Some(resume));
         }
+        // Interrupts wait while a typed line runs.
+        if self.interrupts.is_ready() && program.site_of(resume).number == UNNUMBERED {
+            return Flow::Continue(resume);
+        }
         Flow::Continue(self.interrupts.enter(resume).unwrap_or(resume))
     }
 
     fn on_fault(&mut self, fault: Fault, site: Site, program: &Manifest) -> Flow {
         match fault {
-            fault::BREAK => self.announce_stop(site.number, None),
+            fault::BREAK => self.announce_stop(site.number, program.label_at(site)),
             _ => self.trap_or_report(fault, site, program),
         }
     }

@@ -17,7 +17,7 @@ const BACKSPACE: u8 = 8;
 #[derive(Default)]
 pub(super) struct Printer {
     /// The line that UO selected.
-    default_line: usize,
+    pub(super) default_line: usize,
     /// The line that the present statement writes to.
     line: usize,
     columns: [u8; 3],

@@ -82,6 +82,18 @@ impl SerialLine {
         matches!(self.peer, Peer::Link(_))
     }
 
+    /// Whether a person types on standard input, which must have been listened to.
+    pub(crate) fn is_keyboard(&self) -> bool {
+        matches!(&self.peer, Peer::Stdio(stdio) if stdio.is_terminal())
+    }
+
+    /// Makes a terminal send Ctrl-C down the line, instead of ending rcc.
+    pub(crate) fn pass_break_key(&mut self) {
+        if let Peer::Stdio(stdio) = &mut self.peer {
+            stdio.passes_break_key = true;
+        }
+    }
+
     pub(crate) fn set_baud(&mut self, baud: u32) {
         self.byte_time = byte_time(baud);
         if let Peer::Link(link) = &self.peer {
@@ -97,6 +109,10 @@ impl SerialLine {
     /// How many bytes are waiting to be read.
     pub(crate) fn available(&self) -> usize {
         self.buffer.len()
+    }
+
+    pub(crate) fn peek(&self) -> Option<u8> {
+        self.buffer.front().map(|byte| byte.value)
     }
 
     pub(crate) fn take(&mut self, now: Time) -> Option<u8> {

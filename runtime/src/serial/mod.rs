@@ -7,6 +7,7 @@ mod stdio;
 
 pub(crate) use line::{Received, SerialLine};
 pub use port::Port;
+pub use stdio::borrow_keyboard;
 
 use crate::inbox::Inbox;
 use crate::options::RunOptions;

@@ -3,6 +3,7 @@
 use std::cell::Cell;
 use std::io::{self, IsTerminal, Write};
 use std::sync::mpsc::{self, Sender};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::Errno;
@@ -16,8 +17,19 @@ const OUTPUT_BUFFER: usize = 64 << 10;
 /// Ctrl-C and Ctrl-S, which act whether or not the program reads its line.
 const BREAK_KEYS: [u8; 2] = [3, 19];
 
+const CTRL_BACKSLASH: u8 = 28;
+/// What turns one of a terminal's special keys off.
+const NO_KEY: u8 = if cfg!(target_os = "linux") { 0 } else { 0xFF };
+
+/// While this is held, the controller's line leaves standard input to a line editor.
+pub fn borrow_keyboard() -> MutexGuard<'static, ()> {
+    static KEYBOARD: Mutex<()> = Mutex::new(());
+    KEYBOARD.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 #[derive(Default)]
 pub(super) struct Stdio {
+    pub(super) passes_break_key: bool,
     /// Translates nothing but a terminal's Enter key.
     pub(super) is_binary: bool,
     output: Vec<u8>,
@@ -92,16 +104,17 @@ impl Stdio {
     }
 
     pub(super) fn start_reading(&mut self, inbox: Sender<Message>) {
-        self.terminal = KeyAtATime::enter();
+        self.terminal = KeyAtATime::enter(self.passes_break_key);
         let (sender, requests) = mpsc::channel();
         self.requests = Some(sender);
         self.ready.set(self.peeked.is_some());
         let mut peeked = self.peeked.take();
         let is_exact = self.is_binary && !self.is_terminal();
+        let is_shared = self.passes_break_key && self.is_terminal();
         std::thread::spawn(move || {
             let mut after_return = false;
             for () in requests {
-                let mut bytes = peeked.take().unwrap_or_else(read_chunk);
+                let mut bytes = peeked.take().unwrap_or_else(if is_shared { read_keys } else { read_chunk });
                 if bytes.is_empty() {
                     break;
                 }
@@ -148,16 +161,38 @@ fn read_chunk() -> Vec<u8> {
     }
 }
 
+/// Reads a terminal that a line editor may borrow at any moment.
+fn read_keys() -> Vec<u8> {
+    loop {
+        is_readable(None);
+        let _keyboard = borrow_keyboard();
+        if is_readable(Some(&Timespec::default())) {
+            return read_chunk();
+        }
+    }
+}
+
 /// Makes a terminal pass each key on at once and leave echoing to the controller, until dropped.
 struct KeyAtATime(Termios);
 
 impl KeyAtATime {
-    fn enter() -> Option<KeyAtATime> {
+    fn enter(passes_break_key: bool) -> Option<KeyAtATime> {
         let original = termios::tcgetattr(io::stdin()).ok()?;
         let mut modes = original.clone();
         modes.local_modes -= LocalModes::ICANON | LocalModes::ECHO;
         modes.special_codes[SpecialCodeIndex::VMIN] = 1;
+        if passes_break_key {
+            // Ctrl-\ takes over the job of ending rcc in good order.
+            modes.special_codes[SpecialCodeIndex::VINTR] = CTRL_BACKSLASH;
+            modes.special_codes[SpecialCodeIndex::VQUIT] = NO_KEY;
+        }
         termios::tcsetattr(io::stdin(), OptionalActions::Now, &modes).ok()?;
+        // A release build aborts on a panic, and drops nothing.
+        let (report, restored) = (std::panic::take_hook(), original.clone());
+        std::panic::set_hook(Box::new(move |panic| {
+            drop(KeyAtATime(restored.clone()));
+            report(panic);
+        }));
         Some(KeyAtATime(original))
     }
 }

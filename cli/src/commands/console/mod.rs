@@ -1,6 +1,9 @@
 //! `rcc console`: a file for each language's console.
 
+mod basic;
+mod editor;
 mod isel;
+mod memory;
 
 use std::path::PathBuf;
 
@@ -34,6 +37,7 @@ pub(crate) fn console(arguments: &Arguments) -> Result<Status, Error> {
     };
     match language {
         Language::Isel | Language::PalPc => isel::console(source.as_ref(), &options, run_options),
-        _ => Err(Error::new("only the isel card has a console; add --dialect isel, or use `rcc run`")),
+        Language::Basic => basic::console(source.as_ref(), &options, run_options),
+        _ => Err(Error::new("the FORTH instruments have no console; use `rcc run`")),
     }
 }

@@ -41,7 +41,7 @@ impl Loops {
         Loops { every_for, dynamic, homes: FxHashMap::default(), counters: FxHashMap::default() }
     }
 
-    fn counter_number(&mut self, counter: &Place) -> u32 {
+    pub(super) fn counter_number(&mut self, counter: &Place) -> u32 {
         let next = self.counters.len() as u32;
         *self.counters.entry((counter.name.key, counter.subscript.is_some())).or_insert(next)
     }
@@ -68,15 +68,17 @@ impl<'a> Lowerer<'a> {
             Field::Step,
             if let Some(step) = &header.step { self.number(step) } else { self.b.num(Num::ONE) },
         );
-        if id + 1 == self.program.end() {
+        if self.is_past_the_end(id + 1) {
             return self.b.fault(C_STACK);
         }
         let (depth, fields) = (self.push_frame(FrameKind::For), [limit, step].into_iter().chain(subscript));
-        if self.loops.dynamic.contains(&id) {
+        let is_dynamic = self.loops.dynamic.contains(&id);
+        if is_dynamic || self.prompt.is_some() {
             let (body, number) = (self.block_of(id + 1), self.loops.counter_number(&header.counter));
             let identity = [(Field::Link, self.b.address(body)), (Field::Counter, self.b.int(number))];
-            fields.chain(identity).for_each(|(field, value)| self.set_field(field, depth, value));
-        } else {
+            fields.clone().chain(identity).for_each(|(field, value)| self.set_field(field, depth, value));
+        }
+        if !is_dynamic {
             for (field, value) in fields.filter(|&(field, _)| constant_field(header, field).is_none()) {
                 let home = self.home(id, field);
                 self.b.store(home, value);
@@ -126,7 +128,7 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn open_do(&mut self) {
-        if self.current + 1 == self.program.end() {
+        if self.is_past_the_end(self.current + 1) {
             return self.b.fault(C_STACK);
         }
         let body = self.block_of(self.current + 1);
@@ -185,18 +187,20 @@ impl<'a> Lowerer<'a> {
 
     /// Goes back to the body of the loop on top of the stack, which is one of these if they are known.
     fn go_round(&mut self, starts: Option<Vec<StatementId>>) {
-        let Some((&last, others)) =
-            starts.as_deref().filter(|starts| starts.len() <= DIRECT_BRANCHES).and_then(<[_]>::split_last)
-        else {
-            let label = self.field(Field::Link);
-            return self.b.resume(label, &[]);
-        };
-        for &start in others {
+        let mut starts = starts.filter(|starts| starts.len() <= DIRECT_BRANCHES).unwrap_or_default();
+        // The frame may be that of a typed line, even one that is gone.
+        let last = if self.is_open() { None } else { starts.pop() };
+        starts.retain(|&start| self.is_unnumbered(start) == self.is_unnumbered(self.current));
+        for start in starts {
             let body = self.block_of(start + 1);
             let (label, expected) = (self.field(Field::Link), self.b.address(body));
             let is_this = self.b.compare(Condition::Equal, label, expected);
             self.b.jump_if(is_this, body);
         }
+        let Some(last) = last else {
+            let label = self.field(Field::Link);
+            return self.b.resume(label, &[]);
+        };
         let body = self.block_of(last + 1);
         self.b.jump(body);
     }

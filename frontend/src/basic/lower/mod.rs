@@ -6,12 +6,14 @@ mod data;
 mod expr;
 mod io;
 mod loops;
+mod prompt;
 mod stack;
 mod storage;
 mod timing;
 
 use rcc_ir::{Block, Builder, Fault};
 use rcc_runtime::abi::TextId;
+use rcc_runtime::basic::UNNUMBERED;
 use rcc_runtime::basic::fault::BAD_SYNTAX;
 use rcc_runtime::basic::service::{STOP, UNSUPPORTED};
 
@@ -20,15 +22,22 @@ use super::flow::Flow;
 use crate::source::Charset;
 use crate::{Source, Span};
 
-pub(super) fn lower(program: &Program, source: &Source) -> rcc_ir::Program {
+pub use prompt::Entered;
+pub(super) use prompt::{CLEARED, Prompt, STACK_DEPTH, STACK_LINKS};
+
+/// `prompt` is for a console, whose programs share their state with the lines that are typed.
+pub(super) fn lower(program: &Program, source: &Source, prompt: Option<&mut Prompt>) -> rcc_ir::Program {
     let mut b = Builder::new(program.dialect, source.name());
-    let flow = Flow::of(program);
+    let is_open = prompt.as_ref().is_some_and(|prompt| prompt.entered == Entered::Anywhere);
+    let flow = if is_open { Flow::unknown() } else { Flow::of(program) };
+    let is_lowered: Vec<bool> =
+        (0..program.end()).map(|id| prompt.is_some() || flow.is_reachable(id)).collect();
     let mut lowerer = Lowerer {
-        storage: storage::Storage::new(program),
-        stack: stack::ControlStack::new(&mut b, program, &flow),
+        storage: storage::Storage::new(program, prompt.is_some()),
+        stack: stack::ControlStack::new(&mut b, program, &flow, prompt.is_some()),
         loops: loops::Loops::new(program, &flow),
         data: data::Data::new(&mut b, program),
-        runs: timing::Runs::new(program, &flow),
+        runs: timing::Runs::new(program, &is_lowered, prompt.is_some()),
         blocks: vec![None; program.end() + 1],
         handlers: Vec::new(),
         excerpts: vec![None; program.lines.len()],
@@ -38,8 +47,12 @@ pub(super) fn lower(program: &Program, source: &Source) -> rcc_ir::Program {
         program,
         source,
         flow: &flow,
+        is_lowered: &is_lowered,
+        prompt,
     };
-    for id in (0..program.end()).filter(|&id| flow.is_reachable(id)) {
+    lowerer.fix_shared_numbers();
+    for id in (0..program.end()).filter(|&id| is_lowered[id]) {
+        lowerer.note_labels(id);
         lowerer.begin_statement(id);
         lowerer.statement(id);
     }
@@ -57,6 +70,8 @@ struct Lowerer<'a> {
     program: &'a Program,
     source: &'a Source,
     flow: &'a Flow,
+    is_lowered: &'a [bool],
+    prompt: Option<&'a mut Prompt>,
     storage: storage::Storage,
     stack: stack::ControlStack,
     loops: loops::Loops,
@@ -104,6 +119,7 @@ impl Lowerer<'_> {
             Kind::Until(condition) => self.close_do(condition, false),
             Kind::While(condition) => self.close_do(condition, true),
             Kind::End => self.b.end(),
+            Kind::Stop if self.is_unnumbered(id) => self.b.end(),
             Kind::Stop => {
                 let (line, next) = (self.program.line_of(self.following(id)).number, self.block_of(id + 1));
                 let arguments = [self.b.int(line), self.b.address(next)];
@@ -126,7 +142,7 @@ impl Lowerer<'_> {
     /// block will do for it.
     fn block_of(&mut self, id: StatementId) -> Block {
         let end = self.program.end();
-        let id = if id < end && self.flow.is_reachable(id) { id } else { end };
+        let id = if id < end && self.is_lowered[id] { id } else { end };
         debug_assert!(
             id == end || self.runs.starts_at(id),
             "statement {id} is jumped to in the middle of a run"
@@ -139,7 +155,7 @@ impl Lowerer<'_> {
         let is_else =
             self.program.statements.get(id + 1).is_some_and(|next| matches!(next.kind, StatementKind::Else));
         let next = if is_else { self.program.next_line(id) } else { id + 1 };
-        if next < self.program.end() { next } else { id }
+        if self.is_past_the_end(next) { id } else { next }
     }
 
     /// Makes faults point at a statement.
@@ -154,7 +170,8 @@ impl Lowerer<'_> {
                 .collect();
             self.b.intern(&listed)
         });
-        self.b.set_site(self.source.site(statement.span.start, line.number.into(), excerpt));
+        let number = if self.is_unnumbered(id) { UNNUMBERED } else { line.number.into() };
+        self.b.set_site(self.source.site(statement.span.start, number, excerpt));
     }
 
     /// The bytes between the quotes.

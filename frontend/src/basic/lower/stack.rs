@@ -5,7 +5,7 @@ use rcc_ir::{Array, BinaryOp, Bounds, Builder, Condition, Type, Value, Var};
 use rcc_runtime::Dialect;
 use rcc_runtime::basic::fault::C_STACK;
 
-use super::Lowerer;
+use super::{Lowerer, STACK_DEPTH};
 use crate::basic::ast::{Program, StatementId};
 use crate::basic::flow::{Flow, FrameKind};
 
@@ -30,12 +30,12 @@ pub(super) struct ControlStack {
 }
 
 impl ControlStack {
-    pub(super) fn new(b: &mut Builder, program: &Program, flow: &Flow) -> ControlStack {
+    pub(super) fn new(b: &mut Builder, program: &Program, flow: &Flow, has_prompt: bool) -> ControlStack {
         ControlStack {
-            depth: b.variable("stack.depth", Type::Int, 0),
+            depth: b.variable(STACK_DEPTH, Type::Int, 0),
             capacity: if program.dialect == Dialect::Rpbasic { 158 } else { 157 },
             fields: [None; 6],
-            records_kinds: (0..program.end()).any(|id| must_search(program, flow, id)),
+            records_kinds: has_prompt || (0..program.end()).any(|id| must_search(program, flow, id)),
         }
     }
 }

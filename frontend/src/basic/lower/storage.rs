@@ -54,8 +54,8 @@ pub(super) enum Slot {
 }
 
 impl Storage {
-    pub(super) fn new(program: &Program) -> Storage {
-        let mut storage = Storage::default();
+    pub(super) fn new(program: &Program, has_prompt: bool) -> Storage {
+        let mut storage = Storage { moves_mtop: has_prompt, ..Storage::default() };
         for (id, statement) in program.statements.iter().enumerate() {
             if let StatementKind::Dim(arrays) = &statement.kind {
                 arrays.iter().for_each(|(name, _)| storage.dimensions.entry(name.key).or_default().push(id));
@@ -97,14 +97,19 @@ impl Lowerer<'_> {
         if let Some(index) = index {
             return Slot::Element(self.elements(name).values, index);
         }
-        let spelling = || self.source.slice(name.span).to_ascii_uppercase().replace(' ', "");
-        Slot::Scalar(
-            *self
-                .storage
-                .scalars
-                .entry(name.key)
-                .or_insert_with(|| self.b.variable(spelling(), Type::Num, 0)),
-        )
+        if let Some(&var) = self.storage.scalars.get(&name.key) {
+            return Slot::Scalar(var);
+        }
+        let var = self.b.variable(self.spelling(name), Type::Num, 0);
+        Slot::Scalar(*self.storage.scalars.entry(name.key).or_insert(var))
+    }
+
+    /// A console carries variables over by name, so there all spellings of one must agree.
+    fn spelling(&self, name: Name) -> String {
+        match self.prompt {
+            Some(_) => format!("{:?}", name.key),
+            None => self.source.slice(name.span).to_ascii_uppercase().replace(' ', ""),
+        }
     }
 
     pub(super) fn load(&mut self, slot: Slot) -> Value {
@@ -140,11 +145,13 @@ impl Lowerer<'_> {
         if let Some(&elements) = self.storage.arrays.get(&name.key) {
             return elements;
         }
-        let spelling = self.source.slice(name.span).to_ascii_uppercase().replace(' ', "");
-        let length = match self.storage.dimensions.get(&name.key).map(Vec::as_slice) {
-            None => Length::Fixed(DEFAULT_LENGTH),
+        let spelling = self.spelling(name);
+        let dimensions = self.storage.dimensions.get(&name.key).map_or(&[][..], Vec::as_slice);
+        // A DIM may be typed at a prompt.
+        let length = match self.prompt.is_none().then_some(dimensions) {
+            Some([]) => Length::Fixed(DEFAULT_LENGTH),
             Some(&[only]) if let Some(bound) = self.settled_bound(name.key, only) => Length::Fixed(bound + 1),
-            Some(_) => Length::Dynamic {
+            _ => Length::Dynamic {
                 length: self.b.variable(format!("{spelling}.length"), Type::Int, DEFAULT_LENGTH.into()),
                 exists: self.b.variable(format!("{spelling}.exists"), Type::Int, 0),
             },
@@ -237,6 +244,7 @@ impl Lowerer<'_> {
     pub(super) fn finish_storage(&mut self) {
         let Some((subroutine, link)) = self.storage.clearing else { return };
         self.b.start(subroutine);
+        self.note_clearing();
         self.empty_arguments();
         self.empty_control_stack();
         for var in self.storage.scalars.values().copied().collect::<Vec<_>>() {

@@ -9,7 +9,6 @@ use rcc_runtime::basic::service::PAUSE;
 use super::Lowerer;
 use crate::basic::ast::{ExprKind, Program, StatementId, StatementKind as Kind};
 use crate::basic::builtin::{Action, Inline, Role, Watch};
-use crate::basic::flow::Flow;
 
 /// The most statements that run between two safepoints, and so the most that an interrupt waits.
 const LONGEST_STRETCH: usize = 8;
@@ -32,12 +31,16 @@ pub(super) struct Runs {
 }
 
 impl Runs {
-    pub(super) fn new(program: &Program, flow: &Flow) -> Runs {
+    /// At a prompt, a typed line may go to any line, and must not change how the program is cut.
+    pub(super) fn new(program: &Program, is_lowered: &[bool], has_prompt: bool) -> Runs {
         let mut runs =
             Runs { starts: vec![Start::None; program.end() + 1], is_entry: vec![false; program.end() + 1] };
         runs.mark(0, Start::Safepoint);
+        for line in program.lines.iter().filter(|_| has_prompt) {
+            runs.mark(line.statements.start, Start::Charge);
+        }
         let mut since_safepoint = 0;
-        for id in (0..program.end()).filter(|&id| flow.is_reachable(id)) {
+        for id in (0..program.end()).filter(|&id| is_lowered[id]) {
             runs.mark_successors(program, id);
             since_safepoint = if runs.starts[id] == Start::Safepoint { 1 } else { since_safepoint + 1 };
             if since_safepoint > LONGEST_STRETCH {
@@ -64,9 +67,9 @@ impl Runs {
         let (kind, next) = (program.kind(id), id + 1);
         let handlers = kind.commands().iter().filter_map(|call| Some(call.handler()?.1));
         let is_jump = matches!(kind, Kind::Goto(_) | Kind::OnGoto(..));
-        for target in
-            kind.targets().iter().copied().chain(handlers).filter_map(|target| program.resolve(target))
-        {
+        let targets = kind.targets().iter().copied().chain(handlers);
+        let is_numbered = program.statements[id].line < program.numbered;
+        for target in targets.filter(|_| is_numbered).filter_map(|target| program.resolve(target)) {
             self.is_entry[target] = true;
             self.mark(target, if is_jump && target > id { Start::Charge } else { Start::Safepoint });
         }
@@ -143,6 +146,9 @@ impl Lowerer<'_> {
     /// A wait loop reads some inputs into variables, then only tests.
     fn wait_loop(&self, head: StatementId) -> Option<Watch> {
         let (program, last) = (self.program, self.current);
+        if self.is_unnumbered(head) != self.is_unnumbered(last) {
+            return None;
+        }
         if head > last || last - head > LONGEST_WAIT || (head + 1..=last).any(|id| self.runs.is_entry(id)) {
             return None;
         }

@@ -121,7 +121,11 @@ impl Basic {
 
     pub(super) fn execute(&mut self, slot: Option<u8>) -> Fallible<()> {
         let slot = usize::from(within(slot.unwrap_or(0), 0..=7)?);
-        if slot >= self.board.slots {
+        if self.saved_programs.is_some_and(|saved| saved >> slot & 1 == 0) {
+            let cause = format!("the flash has no program {slot}; put one there with SAVE {slot}");
+            return Err(self.explain(Fault::BAD_ARGUMENT, cause));
+        }
+        if self.saved_programs.is_none() && slot >= self.board.slots {
             let cause = format!(
                 "there is no program {slot}; name programs 1 to 7 after the first on rcc's command line"
             );

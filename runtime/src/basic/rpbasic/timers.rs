@@ -95,6 +95,17 @@ impl Basic {
         Ok(())
     }
 
+    /// The watchdog sleeps at the prompt, and starts afresh when the program goes on.
+    pub(in crate::basic) fn rouse_watchdog(&mut self, is_awake: bool) {
+        let timers = &mut self.rpc.timers;
+        timers.watchdog_bites =
+            if is_awake { self.board.now() + timers.watchdog_timeout } else { Time::NEVER };
+    }
+
+    pub(in crate::basic) fn stop_watchdog(&mut self) {
+        (self.rpc.timers.watchdog_timeout, self.rpc.timers.watchdog_bites) = (Time::NEVER, Time::NEVER);
+    }
+
     pub(super) fn time(&mut self, field: u8) -> Fallible<Num> {
         let hundredths = self.calendar.read(&self.board).1.periods(HUNDREDTH) as u32;
         let value = match field {

@@ -1,0 +1,173 @@
+//! The language of BASIC's command mode: its commands, and a program that is edited line by line.
+
+mod command;
+mod format;
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+use std::ops::RangeInclusive;
+
+use rcc_ir::Label;
+use rcc_runtime::Dialect;
+use rcc_runtime::text::Encoding;
+
+pub use super::lower::Entered;
+pub use command::{Command, OutOfRange};
+
+use super::ast::{Program, Statement, StatementKind as Kind};
+use super::flow::FrameKind;
+use super::listing::{self, NumberedLine};
+use super::lower::{self, Prompt};
+use super::{check, parser};
+use crate::{Diagnostic, Options, Source, Span};
+
+/// The variable that is set once CLEAR has run.
+pub const CLEARED: &str = lower::CLEARED;
+/// How many bytes the control stack holds.
+pub const STACK_DEPTH: &str = lower::STACK_DEPTH;
+/// The labels on the control stack.
+pub const STACK_LINKS: &str = lower::STACK_LINKS;
+
+/// Whether a variable or an array of the IR holds something that the next line must find.
+pub fn is_lasting(name: &str) -> bool {
+    ["NameKey", "stack.", "arguments", "for", "data.position"].iter().any(|start| name.starts_with(start))
+}
+
+/// The lines of a file that make its program, in order, as they were written.
+pub fn numbered_lines(source: &Source) -> impl Iterator<Item = Span> + use<> {
+    listing::read(source).0.into_values().map(|line| line.span)
+}
+
+/// The program in a controller's memory.
+pub struct Listing {
+    dialect: Dialect,
+    encoding: Encoding,
+    /// As LIST shows them, without their numbers.
+    lines: BTreeMap<u16, String>,
+}
+
+/// The program, lowered together with a typed line.
+pub struct Unit {
+    pub program: rcc_ir::Program,
+    /// Where the typed line starts. The labels from this one on mean nothing in another unit.
+    pub typed: Label,
+    /// A label that only ends, in every unit of this program.
+    pub exit: Label,
+    /// Whether the typed line may go into the program.
+    pub enters_program: bool,
+    /// Whether it does so only by GOSUB, and so can come back.
+    pub only_calls: bool,
+    pub clears_stack: bool,
+    /// Whether the typed line sets up an interrupt or ONERR, as only a program can.
+    pub installs_handler: bool,
+}
+
+impl Listing {
+    pub fn new(dialect: Dialect) -> Listing {
+        Listing { dialect, encoding: Encoding::Unicode, lines: BTreeMap::new() }
+    }
+
+    /// As on the controller, a line that does not parse is kept, and only warned of.
+    pub fn read(source: &Source, dialect: Option<Dialect>) -> (Listing, Vec<Diagnostic>) {
+        let (program, diagnostics) =
+            check::read(source, &Options { dialect, lenient: true, ..Options::default() });
+        let mut listing = Listing { encoding: source.encoding(), ..Listing::new(program.dialect) };
+        for (number, line) in listing::read(source).0 {
+            listing.enter(number, source.slice(line.body));
+        }
+        (listing, diagnostics)
+    }
+
+    pub fn dialect(&self) -> Dialect {
+        self.dialect
+    }
+
+    pub fn encoding(&self) -> Encoding {
+        self.encoding
+    }
+
+    pub fn clear(&mut self) {
+        self.lines.clear();
+    }
+
+    /// Adds or replaces a line. One without statements is deleted.
+    pub fn enter(&mut self, number: u16, statements: &str) {
+        match format::statements(statements, self.dialect) {
+            text if text.is_empty() => self.lines.remove(&number),
+            text => self.lines.insert(number, text),
+        };
+    }
+
+    /// What LIST prints.
+    pub fn list(&self, range: RangeInclusive<u16>) -> impl Iterator<Item = String> {
+        let lines = self.lines.range(range.start()..).take_while(move |(number, _)| range.contains(number));
+        lines.map(|(&number, text)| format::number(number, self.dialect) + text)
+    }
+
+    /// The faults in the text of some statements.
+    pub fn review(&self, statements: &str) -> Vec<Diagnostic> {
+        let source = Source::of_text("", statements.into(), self.encoding);
+        parser::parse_at_prompt(&source, self.dialect, [], [Span::new(0, statements.len())]).1
+    }
+
+    /// The program starts at [`Label::START`]. A typed line needs [`Entered::Anywhere`].
+    pub fn lower(&self, typed: Option<&str>, entered: Entered) -> Unit {
+        let (mut text, mut numbered) = (String::new(), Vec::new());
+        let mut push = |head: &str, statements: &str| {
+            let start = text.len();
+            let _ = writeln!(text, "{head}{statements}");
+            NumberedLine {
+                span: Span::new(start, text.len() - 1),
+                body: Span::new(start + head.len(), text.len() - 1),
+            }
+        };
+        for (&number, statements) in &self.lines {
+            numbered.push((number, push(&format::number(number, self.dialect), statements)));
+        }
+        let unnumbered = ["END", typed.unwrap_or("END")].map(|statements| push("", statements).span);
+        let source = Source::of_text("", text, self.encoding);
+        let (program, _) = parser::parse_at_prompt(&source, self.dialect, numbered, unnumbered);
+
+        let typed = &program.statements[program.lines[program.numbered + 1].statements.clone()];
+        let (calls, jumps) = (typed.iter().any(|statement| is_call(&statement.kind)), may_jump(typed));
+        let mut prompt = Prompt::new(entered);
+        Unit {
+            program: lower::lower(&program, &source, Some(&mut prompt)),
+            typed: prompt.typed,
+            exit: prompt.exit,
+            enters_program: calls || jumps,
+            only_calls: calls && !jumps,
+            clears_stack: typed
+                .iter()
+                .flat_map(|statement| statement.kind.commands())
+                .any(|call| call.builtin.clears_stack()),
+            installs_handler: typed.iter().any(|statement| installs_handler(&program, statement)),
+        }
+    }
+}
+
+fn is_call(kind: &Kind) -> bool {
+    matches!(kind, Kind::Gosub(_) | Kind::OnGosub(..))
+}
+
+/// Whether a line jumps, or closes a frame that it has not opened.
+fn may_jump(line: &[Statement]) -> bool {
+    let mut open = Vec::new();
+    line.iter().any(|Statement { kind, .. }| {
+        match kind {
+            Kind::For(_) => open.push(FrameKind::For),
+            Kind::Do => open.push(FrameKind::Do),
+            // What came before it may have been skipped.
+            Kind::Else => open.clear(),
+            _ => {}
+        }
+        matches!(kind, Kind::Goto(_) | Kind::OnGoto(..))
+            || FrameKind::closed_by(kind).is_some_and(|kind| open.pop() != Some(kind))
+    })
+}
+
+fn installs_handler(program: &Program, statement: &Statement) -> bool {
+    let mut handlers = statement.kind.commands().iter().filter_map(|call| call.handler());
+    // `ONTICK 0,0` names no line, and cancels.
+    handlers.any(|(_, target)| target.number != 0 || program.resolve(target).is_some())
+}

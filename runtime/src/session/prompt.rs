@@ -1,0 +1,129 @@
+//! What a console needs of a session: to run code piecemeal, and to keep the controller going
+//! while it waits for the next line.
+
+use super::Session;
+use crate::abi::{Fallible, Frame, Label};
+use crate::board::Board;
+use crate::clock::ClockKind;
+use crate::controller::{Flow, Outcome};
+use crate::manifest::Executable;
+use crate::state::Sections;
+use crate::time::Time;
+use crate::{Error, scheduler};
+
+/// Why control has come back to a console.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Leaving {
+    /// For the program in this slot.
+    Chain(usize),
+    /// The controller has been reset.
+    Reset,
+    Finish(Outcome),
+}
+
+impl From<Error> for Leaving {
+    fn from(error: Error) -> Leaving {
+        Leaving::Finish(Outcome::Failed(error))
+    }
+}
+
+impl Session {
+    /// Starts to read the first serial line, on which Ctrl-C is now a key like any other.
+    pub fn attend(&mut self) {
+        self.board().line(0).pass_break_key();
+        scheduler::catch_up_on_line(self.controller.as_mut(), 0);
+    }
+
+    /// Whether a port has taken the place of the standard streams.
+    pub fn is_attached(&mut self) -> bool {
+        self.board().line(0).is_attached()
+    }
+
+    pub fn is_at_keyboard(&mut self) -> bool {
+        self.board().line(0).is_keyboard()
+    }
+
+    /// Whether the first line has bytes that nothing has read yet.
+    pub fn has_typeahead(&mut self) -> bool {
+        self.board().poll_live_inputs();
+        let line = self.board().line(0);
+        line.available() > 0 || !line.is_drained()
+    }
+
+    pub fn flush(&mut self) {
+        self.board().flush_lines();
+    }
+
+    /// A frame in which the console can put what earlier code has left.
+    pub fn frame_for(&mut self, program: &Executable) -> Frame {
+        program.new_frame(self.board().ram.clone())
+    }
+
+    /// Runs from a label. Unlike [`Self::run`], it tells the controller of no new program.
+    pub fn enter(&mut self, program: &Executable, frame: &Frame, label: Label) -> Leaving {
+        self.board().line(0).set_glyphs(&program.manifest.glyphs);
+        let flow = self.resume(program, frame, label);
+        self.board().record_transmissions();
+        self.board().line(0).set_glyphs(&[]);
+        self.leave(flow)
+    }
+
+    /// Lets this much time pass, on the wall as well, with timers and inputs running.
+    pub fn idle(&mut self, span: Time) -> Result<(), Leaving> {
+        if self.board().clock.kind == ClockKind::Virtual {
+            std::thread::sleep(span.into());
+        }
+        let until = self.board().now() + span;
+        let result = scheduler::sleep_until(self.controller.as_mut(), until);
+        self.settle(result)
+    }
+
+    /// Once nothing more can be typed, keeps the controller going until `--for` is up, if it is set.
+    pub fn linger(&mut self) -> Outcome {
+        let deadline = self.board().deadline;
+        if deadline == Time::NEVER {
+            return Outcome::Ended;
+        }
+        loop {
+            let result = scheduler::wait(self.controller.as_mut(), deadline);
+            if let Err(Leaving::Finish(outcome)) = self.settle(result) {
+                return outcome;
+            }
+        }
+    }
+
+    /// A section of `--state` as the last run left it.
+    pub fn recall(&mut self, section: &str) -> Vec<u8> {
+        self.board().store.section(section).to_vec()
+    }
+
+    /// Returns once the section is on the disk.
+    pub fn store(&mut self, section: &str, bytes: &[u8]) -> Result<(), Error> {
+        let mut sections: Sections = self.controller.retained();
+        sections.insert(section.into(), bytes.to_vec());
+        self.board().store.save_durably(sections)
+    }
+
+    /// Turns the failure of a wait into its reason.
+    pub(crate) fn settle<T>(&mut self, result: Fallible<T>) -> Result<T, Leaving> {
+        result.map_err(|fault| match self.board().take_diversion() {
+            Some(flow) => self.leave(flow),
+            None => Error::internal(format!("{fault:?} at the prompt")).into(),
+        })
+    }
+
+    fn leave(&mut self, flow: Flow) -> Leaving {
+        match flow {
+            Flow::Finish(outcome) => Leaving::Finish(outcome),
+            Flow::Chain(slot) => Leaving::Chain(slot),
+            Flow::Reset | Flow::Continue(_) => {
+                self.controller.on_reset();
+                Leaving::Reset
+            }
+        }
+    }
+
+    fn board(&mut self) -> &mut Board {
+        self.controller.board()
+    }
+}
