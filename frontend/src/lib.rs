@@ -16,7 +16,7 @@ mod source;
 
 pub use basic::console as basic_console;
 pub use diagnostic::{Diagnostic, Severity};
-pub use forth::ForthOptions;
+pub use forth::{ForthOptions, console as forth_console};
 pub use isel::{Stream, Translation, card_program, translate};
 pub use language::Language;
 pub use rules::io_map::check_map;

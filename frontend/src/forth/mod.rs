@@ -5,6 +5,7 @@
 
 mod ast;
 mod builtin;
+pub mod console;
 mod dictionary;
 mod effect;
 mod lexer;

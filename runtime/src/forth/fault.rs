@@ -6,6 +6,10 @@ macro_rules! errors {
     ($($number:literal $name:ident $message:literal;)*) => {
         $(pub const $name: Fault = Fault(Fault::FIRST_CONTROLLER_CODE + $number);)*
 
+        pub fn messages() -> impl Iterator<Item = &'static str> {
+            [$($message),*].into_iter()
+        }
+
         /// What the instrument prints.
         pub fn message(fault: Fault) -> &'static str {
             match fault {

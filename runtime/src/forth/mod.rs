@@ -5,6 +5,8 @@
 
 pub mod cell;
 pub mod fault;
+mod front_panel;
+mod parameter_mode;
 pub mod service;
 mod tasks;
 pub mod tcs6366;
@@ -13,6 +15,7 @@ mod tcs6445;
 mod terminal;
 mod timers;
 
+pub use front_panel::FrontPanel;
 pub use tasks::Task;
 pub(crate) use tcs6366::MODEL as TCS6366;
 pub(crate) use tcs6433::MODEL as TCS6433;
@@ -39,6 +42,7 @@ pub(crate) struct Forth {
     board: Board,
     tasks: tasks::Tasks,
     terminal: terminal::Terminal,
+    panel: Option<front_panel::Panel>,
     timers: timers::Timers,
     /// What the last service left for the stack, beside the one value that it could return.
     results: [f32; 3],
@@ -53,6 +57,7 @@ impl Forth {
         let mut forth = Box::new(Forth {
             tasks: Default::default(),
             terminal: terminal::Terminal::restore(&board),
+            panel: None,
             timers: Default::default(),
             results: Default::default(),
             processor: Default::default(),
@@ -128,17 +133,26 @@ impl Controller for Forth {
         }
     }
 
+    fn on_byte(&mut self, line: usize, byte: u8) -> bool {
+        line != 0 || self.intercept(byte)
+    }
+
     fn wants_safepoint(&self) -> bool {
         self.tasks.must_switch()
     }
 
     fn at_safepoint(&mut self, resume: Label, _: &Manifest) -> Flow {
-        Flow::Continue(self.tasks.switch(resume))
+        if !self.tasks.must_switch() {
+            return Flow::Continue(resume);
+        }
+        let next = self.tasks.switch(resume);
+        self.via_console(Flow::Continue(next))
     }
 
     fn on_fault(&mut self, fault: Fault, site: Site, program: &Manifest) -> Flow {
         self.announce(fault::message(fault));
-        self.recover(fault, site, program)
+        let flow = self.recover(fault, site, program);
+        self.via_console(flow)
     }
 
     fn retained(&self) -> Sections {

@@ -58,6 +58,8 @@ pub(super) struct Tasks {
     is_recovering: bool,
     /// Whether the background program has stopped on an error that nothing trapped.
     has_failed: bool,
+    /// Whether the scheduled programs have been started from their entries, until a console has seen to it.
+    pub(super) has_restarted: bool,
 }
 
 impl Default for Tasks {
@@ -74,6 +76,7 @@ impl Default for Tasks {
             is_loading: true,
             is_recovering: false,
             has_failed: false,
+            has_restarted: false,
         }
     }
 }
@@ -103,6 +106,19 @@ impl Tasks {
         self.current == BACKGROUND
     }
 
+    /// A typed line brings its own entries. ERROR is not armed until it reaches a BEGIN.
+    pub(super) fn begin_line(&mut self) {
+        (self.entries, self.is_loading, self.is_recovering) = (Default::default(), false, true);
+    }
+
+    /// Leaves the background to a console. A scheduled program that was cut short cannot go on.
+    pub(super) fn park(&mut self, prompt: Label) {
+        if !self.is_in_background() {
+            self.stop_scheduled();
+        }
+        (self.current, self.resumes[BACKGROUND], self.has_failed) = (BACKGROUND, prompt, false);
+    }
+
     fn most_urgent(&self) -> usize {
         self.schedules.iter().position(|schedule| schedule.is_ready).unwrap_or(BACKGROUND)
     }
@@ -111,11 +127,12 @@ impl Tasks {
         for (task, schedule) in self.schedules.iter_mut().enumerate() {
             if let (Some(entry), None) = (self.entries[task], schedule.last_due) {
                 (self.resumes[task], schedule.last_due, schedule.is_ready) = (entry, Some(now), true);
+                self.has_restarted = true;
             }
         }
     }
 
-    fn stop_scheduled(&mut self) {
+    pub(super) fn stop_scheduled(&mut self) {
         self.schedules.iter_mut().for_each(|schedule| (schedule.last_due, schedule.is_ready) = (None, false));
     }
 
@@ -143,7 +160,7 @@ impl Forth {
     pub(super) fn finish_loading(&mut self) -> Fallible<()> {
         self.tasks.is_loading = false;
         self.tasks.start_scheduled(self.board.now());
-        Err(self.board.divert(self.tasks.start_background(Task::Background)))
+        self.divert_to(Task::Background)
     }
 
     /// While a file loads, it is itself the background program, and goes on.
@@ -162,7 +179,12 @@ impl Forth {
         if self.tasks.is_loading && self.tasks.is_in_background() {
             return Ok(());
         }
-        Err(self.board.divert(self.tasks.start_background(Task::Idle)))
+        self.divert_to(Task::Idle)
+    }
+
+    fn divert_to(&mut self, task: Task) -> Fallible<()> {
+        let flow = self.tasks.start_background(task);
+        Err(self.board.divert(self.via_console(flow)))
     }
 
     pub(super) fn wake_tasks(&mut self) {
@@ -192,7 +214,7 @@ impl Forth {
     }
 
     pub(super) fn idle(&mut self) -> Fallible<()> {
-        if self.tasks.any_scheduled() {
+        if self.tasks.any_scheduled() && self.panel.is_none() {
             return self.wait_for_task();
         }
         Err(self.board.finish(if self.tasks.has_failed { Outcome::Faulted } else { Outcome::Ended }))
@@ -227,8 +249,9 @@ impl Forth {
         let is_background = tasks.is_in_background() && !tasks.is_loading;
         if is_background && tasks.entries[Task::Error as usize].is_some() && !tasks.is_recovering {
             tasks.is_recovering = true;
-            let place = format!("{}:{}:{}", program.file, site.line, site.column);
-            self.board.warn_once(format!("{place}: {message}; ERROR runs"));
+            let place = format!("{}:{}:{}: ", program.file, site.line, site.column);
+            let place = if self.panel.is_some() { "" } else { &place };
+            self.board.warn_once(format!("{place}{message}; ERROR runs"));
             return tasks.start_background(Task::Error);
         }
         self.board.report_fault(program, site, &message);

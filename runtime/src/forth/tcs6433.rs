@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::cell::{self, Limit};
 use super::fault::{BOARD_HARDWARE, BOARD_TYPE, ILLEGAL_USE, PARAMETER_RANGE, WRITE_PROTECTED};
+use super::parameter_mode::Address;
 use super::{Forth, TAG, TAG_LENGTH, WORD_TIME, restored, retain};
 use crate::abi::Fallible;
 use crate::clock::ClockKind;
@@ -102,6 +103,27 @@ enum Parameter {
 impl Processor {
     fn kind(&self, board: u16) -> BoardKind {
         self.kinds[usize::from(board - 1)]
+    }
+
+    /// Each channel's parameters, named by its board, its number and a mnemonic.
+    pub(super) fn addresses(&self) -> Vec<Address> {
+        let mut addresses = Vec::new();
+        for board in 1..=8 {
+            let (channels, mnemonics): (u16, &[&str]) = match self.kind(board) {
+                BoardKind::AnalogueIn => (8, &["ST", "HR", "LR", "HA", "LA", "PV", "AR"]),
+                BoardKind::AnalogueOut => (8, &["ST", "HR", "LR", "OP", "HO", "LO"]),
+                BoardKind::Absent => continue,
+                _ => (1, &["ST", "AM", "DS"]),
+            };
+            for number in 1..=channels {
+                addresses.extend(mnemonics.iter().zip(0..).map(|(mnemonic, offset)| Address {
+                    name: format!("{board}{number}{mnemonic}"),
+                    block: board.into(),
+                    number: Channel { board, number }.key(offset).1.into(),
+                }));
+            }
+        }
+        addresses
     }
 
     fn board(&self, number: f32) -> Fallible<u16> {

@@ -32,13 +32,13 @@ pub(super) struct Terminal {
     line: usize,
     /// What has been printed on the tag display, while that is selected instead.
     tag: Option<Vec<u8>>,
-    is_mid_line: bool,
+    pub(super) is_mid_line: bool,
     typed: Vec<u8>,
     strings: Vec<Vec<u8>>,
     /// The line editor's width, if a program has set it.
-    window: Option<u16>,
+    pub(super) window: Option<u16>,
     lacks_negative_bits: bool,
-    is_tracing: bool,
+    pub(super) is_tracing: bool,
 }
 
 impl Terminal {

@@ -33,6 +33,7 @@ struct Shared {
     name: String,
     /// A real device drains at its baud rate, however slowly.
     is_device: bool,
+    has_parity: bool,
     wake: OwnedFd,
     state: Mutex<State>,
 }
@@ -65,7 +66,12 @@ impl Shared {
 }
 
 impl Link {
-    pub(super) fn open(line: usize, port: &Port, inbox: Sender<Message>) -> Result<Link, Error> {
+    pub(super) fn open(
+        line: usize,
+        port: &Port,
+        has_parity: bool,
+        inbox: Sender<Message>,
+    ) -> Result<Link, Error> {
         let name = format!("com{line}");
         let refuse = |cause: io::Error| Error::new(format!("--{name}: cannot open {port}: {cause}"));
         let endpoint = Endpoint::open(port).map_err(refuse)?;
@@ -90,6 +96,7 @@ impl Link {
             wake: eventfd(0, EventfdFlags::CLOEXEC | EventfdFlags::NONBLOCK)
                 .map_err(|cause| refuse(cause.into()))?,
             is_device: matches!(endpoint, Endpoint::Device(_)),
+            has_parity,
             state: Mutex::new(state),
             name,
         });
@@ -204,7 +211,7 @@ impl Worker {
             drop(state);
             if std::mem::replace(&mut baud, wanted_baud) != baud
                 && termios_applies(&self.endpoint)
-                && let Err(cause) = set_speed(peer, baud)
+                && let Err(cause) = set_speed(peer, baud, self.shared.has_parity)
             {
                 say(format_args!("warning: {}: cannot set {baud} baud: {cause}", self.shared.name));
             }

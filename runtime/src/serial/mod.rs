@@ -31,9 +31,13 @@ pub(crate) fn open_lines(
         let last = count - 1;
         return Err(Error::new(format!("--com{index}: the last serial line of {dialect} is --com{last}")));
     }
+    // The front panel of a TCS instrument.
+    let has_parity = matches!(dialect, Dialect::Tcs6433 | Dialect::Tcs6366 | Dialect::Tcs6445);
     let open = |index: usize| {
         let peer = match ports[index] {
-            Some(port) => Peer::Link(link::Link::open(index, port, inbox.sender())?),
+            Some(port) => {
+                Peer::Link(link::Link::open(index, port, has_parity && index == 0, inbox.sender())?)
+            }
             None if index == 0 => Peer::Stdio(stdio::Stdio::default()),
             None => Peer::Nobody,
         };

@@ -139,9 +139,13 @@ fn open_terminal(path: &Path) -> io::Result<OwnedFd> {
     Ok(device)
 }
 
-/// Changes the speed once the bytes already written have left.
-pub(super) fn set_speed(device: impl AsFd, baud: u32) -> io::Result<()> {
+/// Changes the speed once the bytes already written have left. Parity is even, on seven data bits.
+pub(super) fn set_speed(device: impl AsFd, baud: u32, has_parity: bool) -> io::Result<()> {
     let mut modes = termios::tcgetattr(&device)?;
     modes.set_speed(baud)?;
+    if has_parity {
+        modes.control_modes -= ControlModes::CSIZE | ControlModes::PARODD;
+        modes.control_modes |= ControlModes::CS7 | ControlModes::PARENB;
+    }
     Ok(termios::tcsetattr(&device, OptionalActions::Drain, &modes)?)
 }

@@ -4,6 +4,7 @@
 //! with the program, and interpreted unless it can go into the program.
 
 use std::ops::RangeInclusive;
+use std::task::Poll;
 
 use rcc_frontend::basic_console::{
     self, CLEARED, Command, Entered, Listing, OutOfRange, STACK_DEPTH, STACK_LINKS, Unit,
@@ -24,11 +25,12 @@ pub(super) fn console(
     options: &Options,
     run_options: &RunOptions,
 ) -> Result<Status, Error> {
-    let listing = source.map_or(Listing::new(options.dialect.unwrap_or(Dialect::Rpbasic)), |source| {
-        let (listing, warnings) = Listing::read(source, options.dialect);
+    let mut listing = Listing::new(options.dialect.unwrap_or(Dialect::Rpbasic));
+    if let Some(source) = source {
+        let warnings;
+        (listing, warnings) = Listing::read(source, options.dialect)?;
         sources::report(source, &warnings);
-        listing
-    });
+    }
     let mut session = Session::open(listing.dialect(), run_options)?;
     session.attend();
     let mut console = Console {
@@ -136,8 +138,13 @@ impl Console<'_> {
     fn read_line(&mut self) -> Result<Option<String>, Leaving> {
         if let Some(editor) = &mut self.editor {
             if self.card.is_on_first_line() && editor.claim(self.card.session()) {
-                return editor
-                    .read(self.card.session(), (">", String::new()), |session| session.idle(GLANCE));
+                editor.begin(self.card.session(), ">", String::new());
+                loop {
+                    match editor.poll() {
+                        Poll::Ready(line) => return line,
+                        Poll::Pending => self.card.session().idle(GLANCE)?,
+                    }
+                }
             }
             editor.release();
         }
@@ -154,7 +161,10 @@ impl Console<'_> {
                 if !statements.is_empty() {
                     self.warn_of_faults(statements, &format!("line {number}: "));
                 }
-                self.listing.enter(number, statements);
+                if !self.listing.enter(number, statements) {
+                    return self
+                        .refuse("MEMORY ALLOCATION", "a console holds 1 MB of program; delete some lines");
+                }
                 self.note_edit();
             }
             Command::New => {
@@ -311,7 +321,8 @@ impl Console<'_> {
     /// Fails with whatever does not lead back to the prompt.
     fn execute(&mut self, code: &Compiled, label: Label, enters_program: bool) -> Result<Outcome, Leaving> {
         self.leave_prompt(enters_program);
-        let (leaving, mut left) = code.run(self.card.session(), label, &self.memory);
+        let frame = code.new_frame(self.card.session());
+        let (leaving, mut left) = code.run(self.card.session(), &frame, label, &self.memory);
         if left.word(CLEARED) != 0 {
             self.memory = Memory::default();
         }

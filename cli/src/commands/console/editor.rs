@@ -4,6 +4,7 @@
 use std::io::{self, IsTerminal};
 use std::sync::MutexGuard;
 use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
+use std::task::Poll;
 
 use rcc_runtime::{Leaving, Outcome, Session, Time, borrow_keyboard};
 use rustyline::error::ReadlineError;
@@ -60,25 +61,20 @@ impl Editor {
         self.keyboard = None;
     }
 
-    /// Gives nothing if the line was cancelled. `idle` lets about a [`GLANCE`] pass.
-    pub(super) fn read(
-        &mut self,
-        session: &mut Session,
-        request: Request,
-        mut idle: impl FnMut(&mut Session) -> Result<(), Leaving>,
-    ) -> Result<Option<String>, Leaving> {
+    /// Shows the prompt, and a line that starts as `text`.
+    pub(super) fn begin(&mut self, session: &mut Session, prompt: &'static str, text: String) {
         session.flush();
-        let _ = self.requests.send(request);
-        loop {
-            match self.lines.try_recv() {
-                Ok(Ok(line)) => return Ok(Some(line)),
-                Ok(Err(ReadlineError::Interrupted)) => return Ok(None),
-                Ok(Err(ReadlineError::Io(cause))) if cause.kind() == io::ErrorKind::InvalidData => {
-                    return Ok(None);
-                }
-                Ok(Err(_)) | Err(TryRecvError::Disconnected) => return Err(Leaving::Finish(Outcome::Ended)),
-                Err(TryRecvError::Empty) => idle(session)?,
-            }
-        }
+        let _ = self.requests.send((prompt, text));
+    }
+
+    /// The line once it is finished, which is nothing if it was cancelled.
+    pub(super) fn poll(&mut self) -> Poll<Result<Option<String>, Leaving>> {
+        Poll::Ready(match self.lines.try_recv() {
+            Err(TryRecvError::Empty) => return Poll::Pending,
+            Ok(Ok(line)) => Ok(Some(line)),
+            Ok(Err(ReadlineError::Interrupted)) => Ok(None),
+            Ok(Err(ReadlineError::Io(cause))) if cause.kind() == io::ErrorKind::InvalidData => Ok(None),
+            Ok(Err(_)) | Err(TryRecvError::Disconnected) => Err(Leaving::Finish(Outcome::Ended)),
+        })
     }
 }

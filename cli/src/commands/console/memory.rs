@@ -29,27 +29,26 @@ impl Compiled {
         Ok(Compiled { places: places(&program, is_lasting), executable: rcc_ir::interpret(program)? })
     }
 
+    pub(super) fn new_frame(&self, session: &mut Session) -> Frame {
+        session.frame_for(&self.executable)
+    }
+
     /// Runs on what the memory holds, and gives what that has become.
-    pub(super) fn run(&self, session: &mut Session, label: Label, memory: &Memory) -> (Leaving, Memory) {
-        let frame = self.frame(session, memory);
-        let leaving = session.enter(&self.executable, &frame, label);
-        (leaving, self.harvest(&frame))
-    }
-
-    fn frame(&self, session: &mut Session, memory: &Memory) -> Frame {
-        let frame = session.frame_for(&self.executable);
+    pub(super) fn run(
+        &self,
+        session: &mut Session,
+        frame: &Frame,
+        label: Label,
+        memory: &Memory,
+    ) -> (Leaving, Memory) {
+        let words = |place: &Range<usize>| frame.words()[place.clone()].iter();
         for (name, place) in &self.places {
-            frame.words()[place.clone()]
-                .iter()
-                .zip(memory.get(name))
-                .for_each(|(word, &value)| word.set(value));
+            words(place).zip(memory.get(name)).for_each(|(word, &value)| word.set(value));
         }
-        frame
-    }
-
-    fn harvest(&self, frame: &Frame) -> Memory {
-        let words = |place: &Range<usize>| frame.words()[place.clone()].iter().map(Cell::get).collect();
-        Memory(self.places.iter().map(|(name, place)| (name.clone(), words(place))).collect())
+        let leaving = session.enter(&self.executable, frame, label);
+        let left =
+            self.places.iter().map(|(name, place)| (name.clone(), words(place).map(Cell::get).collect()));
+        (leaving, Memory(left.collect()))
     }
 }
 

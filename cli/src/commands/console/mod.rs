@@ -2,6 +2,7 @@
 
 mod basic;
 mod editor;
+mod forth;
 mod isel;
 mod memory;
 
@@ -10,6 +11,7 @@ use std::path::PathBuf;
 use rcc_frontend::Language;
 use rcc_runtime::{Dialect, Error, RunOptions, Status};
 
+use crate::forth_flags::ForthFlags;
 use crate::sources;
 
 #[derive(clap::Args)]
@@ -23,14 +25,18 @@ pub(crate) struct Arguments {
     dialect: Option<Dialect>,
 
     #[command(flatten)]
+    forth: ForthFlags,
+
+    #[command(flatten)]
     options: RunOptions,
 }
 
 pub(crate) fn console(arguments: &Arguments) -> Result<Status, Error> {
-    let Arguments { file, dialect, options: run_options } = arguments;
+    let Arguments { file, dialect, forth, options: run_options } = arguments;
     run_options.trace.iter().try_for_each(|trace| sources::protect(file.as_slice(), trace))?;
     let source = file.as_deref().map(sources::read).transpose()?;
-    let options = sources::options(*dialect, run_options.io.as_deref())?;
+    let mut options = sources::options(*dialect, run_options.io.as_deref())?;
+    options.forth = forth.options();
     let language = match &source {
         Some(source) => Language::of(source, *dialect)?,
         None => Language::of_dialect(dialect.unwrap_or(Dialect::Rpbasic)),
@@ -38,6 +44,7 @@ pub(crate) fn console(arguments: &Arguments) -> Result<Status, Error> {
     match language {
         Language::Isel | Language::PalPc => isel::console(source.as_ref(), &options, run_options),
         Language::Basic => basic::console(source.as_ref(), &options, run_options),
-        _ => Err(Error::new("the FORTH instruments have no console; use `rcc run`")),
+        Language::Forth => forth::console(source.as_ref(), &options, run_options),
+        _ => Err(Error::internal("a language has no console")),
     }
 }

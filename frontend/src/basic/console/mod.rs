@@ -8,8 +8,8 @@ use std::fmt::Write;
 use std::ops::RangeInclusive;
 
 use rcc_ir::Label;
-use rcc_runtime::Dialect;
 use rcc_runtime::text::Encoding;
+use rcc_runtime::{Dialect, Error};
 
 pub use super::lower::Entered;
 pub use command::{Command, OutOfRange};
@@ -20,6 +20,9 @@ use super::listing::{self, NumberedLine};
 use super::lower::{self, Prompt};
 use super::{check, parser};
 use crate::{Diagnostic, Options, Source, Span};
+
+/// Far more text than a controller holds, and little enough to compile.
+const MEMORY: usize = 1 << 20;
 
 /// The variable that is set once CLEAR has run.
 pub const CLEARED: &str = lower::CLEARED;
@@ -44,6 +47,8 @@ pub struct Listing {
     encoding: Encoding,
     /// As LIST shows them, without their numbers.
     lines: BTreeMap<u16, String>,
+    /// The length of them all.
+    size: usize,
 }
 
 /// The program, lowered together with a typed line.
@@ -64,18 +69,23 @@ pub struct Unit {
 
 impl Listing {
     pub fn new(dialect: Dialect) -> Listing {
-        Listing { dialect, encoding: Encoding::Unicode, lines: BTreeMap::new() }
+        Listing { dialect, encoding: Encoding::Unicode, lines: BTreeMap::new(), size: 0 }
     }
 
     /// As on the controller, a line that does not parse is kept, and only warned of.
-    pub fn read(source: &Source, dialect: Option<Dialect>) -> (Listing, Vec<Diagnostic>) {
+    pub fn read(source: &Source, dialect: Option<Dialect>) -> Result<(Listing, Vec<Diagnostic>), Error> {
         let (program, diagnostics) =
             check::read(source, &Options { dialect, lenient: true, ..Options::default() });
         let mut listing = Listing { encoding: source.encoding(), ..Listing::new(program.dialect) };
         for (number, line) in listing::read(source).0 {
-            listing.enter(number, source.slice(line.body));
+            if !listing.enter(number, source.slice(line.body)) {
+                return Err(Error::new(format!(
+                    "{} is over 1 MB, the most that a console holds; use `rcc run`",
+                    source.name()
+                )));
+            }
         }
-        (listing, diagnostics)
+        Ok((listing, diagnostics))
     }
 
     pub fn dialect(&self) -> Dialect {
@@ -88,14 +98,23 @@ impl Listing {
 
     pub fn clear(&mut self) {
         self.lines.clear();
+        self.size = 0;
     }
 
-    /// Adds or replaces a line. One without statements is deleted.
-    pub fn enter(&mut self, number: u16, statements: &str) {
-        match format::statements(statements, self.dialect) {
-            text if text.is_empty() => self.lines.remove(&number),
-            text => self.lines.insert(number, text),
+    /// Adds or replaces a line. One without statements is deleted. Gives false if there is no room.
+    pub fn enter(&mut self, number: u16, statements: &str) -> bool {
+        let text = format::statements(statements, self.dialect);
+        let size = self.size + text.len() - self.lines.get(&number).map_or(0, String::len);
+        if size > MEMORY {
+            return false;
+        }
+        self.size = size;
+        if text.is_empty() {
+            self.lines.remove(&number)
+        } else {
+            self.lines.insert(number, text)
         };
+        true
     }
 
     /// What LIST prints.

@@ -3,8 +3,8 @@
 use rcc_ir::{BinaryOp, Block, Condition, Type, Value, Var};
 use rcc_runtime::forth::{Entry, Task, service};
 
-use super::Lowerer;
 use super::stack::Cell;
+use super::{Lowerer, Origin};
 use crate::forth::ast::{Loop, LoopKind};
 
 /// The state of an open DO.
@@ -24,7 +24,7 @@ impl Lowerer<'_> {
     pub(super) fn repetition(&mut self, repeated: &Loop) {
         if repeated.kind.is_counted() {
             self.open_counter();
-        } else if self.task == Task::Error {
+        } else if self.task == Task::Error || (self.task == Task::Background && self.origin != Origin::File) {
             self.call_service(&service::RECOVERED, &[]);
         }
         let head = self.open_loop(repeated.is_balanced);

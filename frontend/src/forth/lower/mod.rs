@@ -28,12 +28,24 @@ use stack::{Cell, Memory, Path};
 
 pub(super) fn lower(unit: Unit, source: &Source) -> rcc_ir::Program {
     // Only the lowering knows, after inlining, whether every variable is named by a constant.
-    let mut lowerer = Lowerer::program(&unit, source, false);
+    let mut lowerer = Lowerer::program(&unit, source, false, Origin::File);
     if matches!(lowerer.variables, Variables::Separate { is_indexed: true, .. }) {
-        lowerer = Lowerer::program(&unit, source, true);
+        lowerer = Lowerer::program(&unit, source, true, Origin::File);
     }
     let Lowerer { b, .. } = lowerer;
     b.finish(unit.charset.into_glyphs())
+}
+
+/// A line from the terminal. Its variables are an array, whatever it does, so that all lines agree.
+pub(super) fn lower_line(unit: Unit, source: &Source, starts_programs: bool) -> rcc_ir::Program {
+    let Lowerer { b, .. } = Lowerer::program(&unit, source, true, Origin::Terminal { starts_programs });
+    b.finish(unit.charset.into_glyphs())
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Origin {
+    File,
+    Terminal { starts_programs: bool },
 }
 
 enum Variables {
@@ -49,6 +61,7 @@ struct Lowerer<'a> {
     b: Builder,
     dictionary: &'a Dictionary,
     source: &'a Source,
+    origin: Origin,
     variables: Variables,
     task: Task,
     memory: Memory,
@@ -67,7 +80,7 @@ struct Lowerer<'a> {
 }
 
 impl<'a> Lowerer<'a> {
-    fn program(unit: &'a Unit, source: &'a Source, is_indexed: bool) -> Lowerer<'a> {
+    fn program(unit: &'a Unit, source: &'a Source, is_indexed: bool, origin: Origin) -> Lowerer<'a> {
         let mut b = Builder::new(unit.dictionary.instrument, source.name());
         let count = Limit::VARIABLE.high;
         let variables = if is_indexed {
@@ -81,6 +94,7 @@ impl<'a> Lowerer<'a> {
             b,
             dictionary: &unit.dictionary,
             source,
+            origin,
             variables,
             task: Task::Background,
             path: Path::default(),
@@ -129,7 +143,10 @@ impl<'a> Lowerer<'a> {
             let arguments = [self.b.int(index), self.b.text(string)];
             self.b.call(&service::DEFINE_STRING, &arguments);
         }
-        if unit.immediate.is_empty() && unit.programs.iter().all(|&(task, _)| task == Task::Error) {
+        if self.origin == Origin::File
+            && unit.immediate.is_empty()
+            && unit.programs.iter().all(|&(task, _)| task == Task::Error)
+        {
             self.call_with_text(
                 &service::REPORT_HALTED,
                 power_up_word(self.dictionary.instrument).as_bytes(),
@@ -138,7 +155,10 @@ impl<'a> Lowerer<'a> {
         self.sequence(&unit.immediate);
         if self.converge() {
             self.spill_to(0);
-            self.call_service(&service::FINISH_LOADING, &[]);
+            if self.origin != (Origin::Terminal { starts_programs: false }) {
+                self.call_service(&service::FINISH_LOADING, &[]);
+            }
+            self.charge_down_to(0);
             self.b.end();
         }
     }

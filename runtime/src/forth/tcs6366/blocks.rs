@@ -1,6 +1,7 @@
 //! The blocks of the data base and their parameters. The instrument's own tables are lost, so all
 //! of this is assumed, apart from the few names that the programming manual uses.
 
+use crate::forth::parameter_mode::Address;
 use crate::forth::{DI, DO};
 use crate::serial::{COM, TX};
 use crate::signal::{Family, Shape, Signal};
@@ -155,6 +156,22 @@ pub fn constants() -> impl Iterator<Item = (String, f32)> {
     let blocks = ["di1", "do1"].into_iter().chain(Block::named().map(|(_, name)| name)).zip(DIGITAL_IN..);
     let parameters = PARAMETERS.iter().map(|&(_, word)| word).zip(0..);
     blocks.chain(parameters).map(|(name, number)| (name.to_ascii_uppercase(), number.into()))
+}
+
+/// Every parameter, named by its block and its mnemonic.
+pub(in crate::forth) fn addresses() -> Vec<Address> {
+    let digital = ["di1", "do1"].map(|name| (name, vec![Parameter::Ds]));
+    let others = Block::named()
+        .map(|(block, name)| (name, block.signals().map(|(parameter, ..)| parameter).collect()));
+    let mut addresses = Vec::new();
+    for ((name, parameters), block) in digital.into_iter().chain(others).zip(DIGITAL_IN..) {
+        addresses.extend(parameters.into_iter().map(|parameter| Address {
+            name: name.to_ascii_uppercase() + PARAMETERS[parameter as usize].1,
+            block: block.into(),
+            number: (parameter as u16).into(),
+        }));
+    }
+    addresses
 }
 
 #[cfg(test)]

@@ -7,6 +7,7 @@ mod pid;
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
+pub(super) use blocks::addresses;
 pub use blocks::constants;
 
 use super::cell::Limit;

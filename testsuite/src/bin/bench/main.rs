@@ -2,6 +2,7 @@
 
 mod checking;
 mod compiling;
+mod console;
 mod isel;
 mod kernels;
 mod kills;
@@ -21,6 +22,7 @@ const SECTIONS: &[(&str, Section)] = &[
     ("forth", || kernels::compare(&kernels::FORTH)),
     ("compiling", compiling::run),
     ("checking", checking::run),
+    ("console", console::run),
     ("timing", timing::run),
     ("kills", kills::run),
     ("isel", isel::run),
