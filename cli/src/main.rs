@@ -8,7 +8,7 @@ mod sources;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
-use commands::{build, check, completions, console, explain, run, targets};
+use commands::{build, check, completions, console, explain, run, send, targets};
 
 /// A compiler for the languages of old industrial controllers.
 #[derive(Parser)]
@@ -26,6 +26,8 @@ enum Command {
     Run(Box<run::Arguments>),
     /// Be the controller's own port
     Console(Box<console::Arguments>),
+    /// Load a program into an original controller, over a serial line
+    Send(send::Arguments),
     /// Find the faults in programs, without running them
     Check(check::Arguments),
     /// List the rules of `rcc check`, or explain one
@@ -45,6 +47,7 @@ fn main() -> ExitCode {
         Command::Build(arguments) => build::build(&arguments),
         Command::Run(arguments) => run::run(&arguments),
         Command::Console(arguments) => console::console(&arguments),
+        Command::Send(arguments) => send::send(&arguments),
         Command::Check(arguments) => check::check(&arguments),
         Command::Explain(arguments) => explain::explain(&arguments),
         Command::Completions(arguments) => completions::completions(&arguments, CommandLine::command()),

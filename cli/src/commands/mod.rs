@@ -6,4 +6,5 @@ pub(crate) mod completions;
 pub(crate) mod console;
 pub(crate) mod explain;
 pub(crate) mod run;
+pub(crate) mod send;
 pub(crate) mod targets;

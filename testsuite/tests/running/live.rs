@@ -64,7 +64,12 @@ impl Running {
     }
 
     pub(crate) fn with_input(sandbox: &Sandbox, options: &[&str], stdin: Stdio) -> Running {
-        let mut command = sandbox.command(rcc(), &[&["run", "plant.bas"], options].concat());
+        Running::any(sandbox, &[&["run", "plant.bas"], options].concat(), stdin)
+    }
+
+    /// Any other command of rcc.
+    pub(crate) fn any(sandbox: &Sandbox, arguments: &[&str], stdin: Stdio) -> Running {
+        let mut command = sandbox.command(rcc(), arguments);
         let mut child = command.stdin(stdin).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
         let (stdout, stderr) = (child.stdout.take().unwrap(), child.stderr.take().unwrap());
         Running { child, stdout: Stream::of(stdout), stderr: Stream::of(stderr) }

@@ -1,7 +1,9 @@
 //! The run options, used as an operator uses them.
 
 mod clocks;
+mod console;
 mod live;
+mod send;
 mod serial;
 mod sheets;
 mod state;

@@ -1,0 +1,127 @@
+//! The consoles on a terminal, on a port, and from one run to the next.
+
+use std::fs::File;
+use std::io::Write;
+use std::process::Stdio;
+
+use rcc_testsuite::{Sandbox, rcc};
+use rustix::process::{Pid, Signal, kill_process};
+use rustix::termios::tcgetattr;
+
+use crate::live::{Running, Stream, open_device, terminal};
+
+/// Our end of a console's line.
+pub(crate) struct Vdu {
+    keys: File,
+    pub(crate) screen: Stream,
+}
+
+impl Vdu {
+    pub(crate) fn on(line: File) -> Vdu {
+        Vdu { screen: Stream::of(line.try_clone().unwrap()), keys: line }
+    }
+
+    /// Types, and gives what comes before `awaited`.
+    #[track_caller]
+    pub(crate) fn ask(&mut self, keys: &str, awaited: &str) -> String {
+        self.keys.write_all(keys.as_bytes()).unwrap();
+        self.screen.until(awaited)
+    }
+}
+
+/// A console on a pseudo-terminal of its own, and the path of that.
+pub(crate) fn on_pty(sandbox: &Sandbox, arguments: &[&str]) -> (Running, String) {
+    let mut console =
+        Running::any(sandbox, &[&["console", "--com0", "pty"], arguments].concat(), Stdio::null());
+    console.stderr.until("com0: ");
+    let path = console.stderr.until("\n");
+    (console, path)
+}
+
+fn script(sandbox: &Sandbox, arguments: &[&str], typed: &str) -> String {
+    let command = sandbox.command(rcc(), &[&["console", "--clock", "virtual"], arguments].concat());
+    let output = sandbox.finish(command, typed.as_bytes());
+    assert_eq!(output.status, Some(0), "{}", output.stderr);
+    output.stdout
+}
+
+#[test]
+fn the_flash_keeps_programs_for_autorun_and_execute() {
+    let sandbox = Sandbox::default();
+    script(&sandbox, &["--state", "card"], "10 ?\"ONE\"\nSAVE 1\n10 ?\"ZERO\":EXECUTE 1\nSAVE\n");
+    assert_eq!(script(&sandbox, &["--state", "card"], "LIST\n"), "READY\n>LIST\n\nREADY\n>\n");
+    let output = script(&sandbox, &["--state", "card", "--autorun"], "CALL 0\n");
+    assert_eq!(output, "ZERO\nONE\n\nREADY\n>CALL 0\nZERO\nONE\n\nREADY\n>\n");
+}
+
+#[test]
+fn a_file_is_loaded_and_not_started() {
+    let sandbox =
+        Sandbox::with(&[("plant.bas", "10 print 42\n"), ("plant.fth", "5 1 SETVAR : MAIN 1 GETVAR . ;")]);
+    assert_eq!(script(&sandbox, &["plant.bas"], "RUN\n"), "READY\n>RUN\n 42 \n\nREADY\n>\n");
+    assert_eq!(script(&sandbox, &["plant.fth"], "MAIN\n"), "*Free 8172*\nMAIN\n5\n*Free 8172*\n");
+}
+
+#[test]
+fn basic_on_a_port_is_byte_exact() {
+    let sandbox = Sandbox::default();
+    let (_console, path) = on_pty(&sandbox, &[]);
+    let mut vdu = Vdu::on(open_device(&path));
+    assert_eq!(vdu.ask("", ">"), "READY\r\n");
+    assert_eq!(vdu.ask("10 ?1:GOTO 20\r\n", ">"), "10 ?1:GOTO 20\r\n");
+    vdu.ask("20 A=A+1:GOTO 20\r", ">");
+    assert_eq!(vdu.ask("RUN\r", " 1 \r\n"), "RUN\r\n");
+    assert_eq!(vdu.ask("\x03", ">"), "STOP - IN LINE  20\r\nREADY\r\n");
+}
+
+#[test]
+fn an_instrument_on_a_port_runs_its_stored_program_until_someone_logs_on() {
+    let sandbox = Sandbox::default();
+    let instrument = ["--dialect", "tcs6433", "--state", "eeprom"];
+    let typed = "\x10OPERATO\n: MAIN 7 2 1 SETAN BEGIN REPEAT ;\n10 WINDOW STORE\n";
+    let dialogue = script(&sandbox, &instrument, typed);
+    let number = &dialogue.split_once("number is ").unwrap().1[..3];
+
+    let (_console, path) = on_pty(&sandbox, &instrument);
+    let mut vdu = Vdu::on(open_device(&path));
+    assert_eq!(vdu.ask("", "?? CMD"), "\x1F\n\r");
+    vdu.ask("21OP", "21OP 7");
+    vdu.ask("\x10", "security number *\r\n");
+    vdu.ask(number, "change name *\r\n");
+    vdu.ask("\r", "*Free 8166*\r\n");
+    // The window of ten characters scrolls at the eleventh.
+    assert_eq!(vdu.ask("1 2 3 + + .", "\r 2 3 + + ."), "1 2 3 + + ");
+    assert_eq!(vdu.ask("\r", "*Free"), "\r\n6\r\n");
+    // A word with a mistake is offered again.
+    vdu.ask(": A X ;\r", "referenced word");
+    vdu.ask("", ": A X ;");
+    vdu.ask("\x08\x08\x08\x7F9\rA .\r", "\r\n9\r\n");
+    vdu.ask("\x18", "?? CMD");
+}
+
+#[test]
+fn a_terminal_has_history_and_a_break_key_and_is_restored() {
+    let sandbox = Sandbox::with(&[("plant.bas", "10 A=A+1:?A*111\n20 GOTO 20\n")]);
+    for ends_by_signal in [false, true] {
+        let (near, path) = terminal();
+        let modes = || format!("{:?}", tcgetattr(open_device(&path)).unwrap());
+        let (_held, before) = (open_device(&path), modes());
+        let mut command = sandbox.command(rcc(), &["console", "plant.bas"]);
+        command.env("TERM", "xterm").stdin(open_device(&path)).stdout(open_device(&path));
+        let mut console = command.spawn().unwrap();
+        let mut vdu = Vdu::on(near);
+        vdu.ask("", ">");
+        for (keys, printed) in [("GOTO 10\r", " 111 "), ("\x1B[A\r", " 222 ")] {
+            vdu.ask(keys, printed);
+            vdu.ask("\x03", "STOP - IN LINE  20");
+            vdu.ask("", ">");
+        }
+        if ends_by_signal {
+            kill_process(Pid::from_child(&console), Signal::TERM).unwrap();
+        } else {
+            vdu.ask("\x04", "");
+        }
+        assert_eq!(console.wait().unwrap().code(), Some(0));
+        assert_eq!(modes(), before);
+    }
+}
