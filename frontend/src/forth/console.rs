@@ -181,8 +181,11 @@ fn transfer(dictionary: &Dictionary, token: &Token<'_>) -> Option<Transfer> {
 }
 
 fn refusal(diagnostic: &Diagnostic) -> Refusal {
-    let otherwise =
-        if diagnostic.rule == Rule::Unsupported { fault::UNDEFINED_WORD } else { fault::ILLEGAL_USE };
+    let otherwise = if matches!(diagnostic.rule, Rule::Unsupported | Rule::UndefinedWord) {
+        fault::UNDEFINED_WORD
+    } else {
+        fault::ILLEGAL_USE
+    };
     let message = fault::messages().find(|message| diagnostic.message.starts_with(message));
     let help = diagnostic.help.as_ref().map(|help| format!("; {help}")).unwrap_or_default();
     let cause = message.map_or(&diagnostic.message[..], |message| {

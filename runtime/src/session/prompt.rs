@@ -99,6 +99,10 @@ impl Session {
 
     /// Returns once the section is on the disk.
     pub fn store(&mut self, section: &str, bytes: &[u8]) -> Result<(), Error> {
+        if self.is_at_keyboard() && !self.board().store.is_enabled() {
+            self.board()
+                .warn_once("this is kept only until rcc ends; start rcc with --state DIR to keep it".into());
+        }
         let mut sections: Sections = self.controller.retained();
         sections.insert(section.into(), bytes.to_vec());
         self.board().store.save_durably(sections)

@@ -63,6 +63,14 @@ fn a_file_is_loaded_and_not_started() {
 }
 
 #[test]
+fn store_is_durable_even_if_its_line_never_ends() {
+    let sandbox = Sandbox::default();
+    let instrument = ["--dialect", "tcs6433", "--state", "eeprom", "--for", "1s"];
+    script(&sandbox, &instrument, ": MAIN BEGIN REPEAT ; STORE MAIN\n");
+    assert!(script(&sandbox, &instrument, "ULIST\n").contains("ULIST\n: MAIN BEGIN REPEAT ;\n"));
+}
+
+#[test]
 fn basic_on_a_port_is_byte_exact() {
     let sandbox = Sandbox::default();
     let (_console, path) = on_pty(&sandbox, &[]);

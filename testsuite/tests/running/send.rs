@@ -79,6 +79,23 @@ fn forth_starts_when_asked() {
 }
 
 #[test]
+fn a_6366_is_started_with_run_and_then_asks_for_its_number() {
+    let sandbox = Sandbox::with(&[("loop.fth", ": TICK 7 AO1 AO SET ;\n")]);
+    let (_console, port) = on_pty(&sandbox, &["--dialect", "tcs6366", "--l1", "TICK"]);
+    let output = send(&sandbox, "loop.fth", &port, &["--start"], 0);
+    let number = &output.stderr.split_once("security number is ").unwrap().1[..3];
+    let log_off = || open_device(&port).write_all(b"\x18").unwrap();
+    log_off();
+    assert_says(&send(&sandbox, "loop.fth", &port, &[], 2), "give it with --security-number");
+    assert_says(
+        &send(&sandbox, "loop.fth", &port, &["--security-number", "0"], 2),
+        "refused the security number",
+    );
+    send(&sandbox, "loop.fth", &port, &["--security-number", number], 0);
+    Vdu::on(open_device(&port)).ask("AO1 AO GET .\r", "\r\n7\r\n");
+}
+
+#[test]
 fn an_instruments_refusal_names_the_definition() {
     let sandbox = Sandbox::with(&[("plant.fth", FORTH)]);
     let (_console, port) = on_pty(&sandbox, &["--dialect", "tcs6445"]);

@@ -57,6 +57,11 @@ pub(super) fn load(source: &Source, instrument: Dialect, arguments: &Arguments) 
 
     let mut wire = Wire::open(arguments, Framing::SevenEven)?;
     log_on(&mut wire, arguments.security_number)?;
+    // Escape leaves the scheduled programs of a 6356/66 running.
+    if instrument == Dialect::Tcs6366 {
+        wire.write(b"HALT\r")?;
+        expect(&mut wire, PROMPT, is_free)?;
+    }
     wire.write(b"NEW\r")?;
     expect(&mut wire, PROMPT, is_free)?;
     let mut progress = Progress::new(pieces.len(), "parts");

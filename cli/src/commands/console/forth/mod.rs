@@ -221,13 +221,19 @@ impl Terminal<'_> {
         if transfers.contains(&Transfer::Recall) {
             self.recall_settings();
         }
+        let has_settings = transfers
+            .iter()
+            .rfind(|&&transfer| transfer != Transfer::Recall)
+            .map(|&last| last == Transfer::Store);
         if let Some(program) = program {
+            // The line may never end, and it may also set the window, so this is done twice.
+            has_settings.into_iter().try_for_each(|has_settings| self.write_eeprom(has_settings))?;
             self.editor.iter_mut().for_each(Editor::release);
             let compile = if is_brief { Compiled::interpreted } else { Compiled::native };
             self.tasks.run_line(&mut self.panel, compile(program, forth_console::is_lasting)?)?;
         }
-        if let Some(&last) = transfers.iter().rfind(|&&transfer| transfer != Transfer::Recall) {
-            self.write_eeprom(last == Transfer::Store)?;
+        if let Some(has_settings) = has_settings {
+            self.write_eeprom(has_settings)?;
             self.panel.announce(&"*".repeat(self.words.size() / BYTES_PER_STAR + 1));
         }
         Ok(true)
