@@ -8,7 +8,6 @@ use regex_lite::RegexBuilder;
 use serde::Deserialize;
 use toml::{Table, Value};
 
-use crate::sandbox::cross_target;
 use crate::{Engine, Output, Sandbox, rcc, vectors};
 
 #[derive(Clone, Default, Deserialize)]
@@ -116,11 +115,8 @@ impl Case {
 
     /// Another target's image must give the very bytes that this machine gives.
     fn compare_with_host(&self, engine: Engine, output: &Output, sandbox: &Sandbox) -> Result<(), String> {
-        if engine != Engine::Image || cross_target().is_none() {
-            return Ok(());
-        }
-        let host = Sandbox::default();
-        let expected = (self.run(&host, Engine::Jit), host.read("trace.csv"));
+        let Some(host) = sandbox.host_twin().filter(|_| engine == Engine::Image) else { return Ok(()) };
+        let expected = (self.run(&host, engine), host.read("trace.csv"));
         let actual = (output.clone(), sandbox.read("trace.csv"));
         if actual == expected {
             Ok(())
@@ -153,7 +149,7 @@ impl Case {
             }
             options.extend(["--inputs", "inputs.csv"]);
         }
-        if !self.signals.is_empty() || cross_target().is_some() {
+        if !self.signals.is_empty() || sandbox.is_compared() {
             options.extend(["--trace", "trace.csv"]);
         }
         match self.source {

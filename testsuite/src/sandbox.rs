@@ -43,11 +43,6 @@ pub fn rcc() -> &'static Path {
     &RCC
 }
 
-/// The triple in `$RCC_TARGET`. Images are then built for that target, and run under qemu.
-pub(crate) fn cross_target() -> Option<String> {
-    std::env::var("RCC_TARGET").ok().filter(|triple| !triple.is_empty())
-}
-
 fn emulator(triple: &str) -> String {
     let architecture = triple.split('-').next().unwrap_or_default();
     format!("qemu-{}", architecture.trim_end_matches("gc").trim_end_matches("v7"))
@@ -81,11 +76,20 @@ pub struct Output {
 
 pub struct Sandbox {
     folder: TempDir,
+    /// The triple in `$RCC_TARGET`. Images are then built for that target, and run under qemu.
+    target: Option<String>,
+    /// Whether its runs are to be compared with those for another target.
+    is_compared: bool,
 }
 
 impl Default for Sandbox {
     fn default() -> Sandbox {
-        Sandbox { folder: tempfile::tempdir().expect("a scratch folder can be made") }
+        let target = std::env::var("RCC_TARGET").ok().filter(|triple| !triple.is_empty());
+        Sandbox {
+            folder: tempfile::tempdir().expect("a scratch folder can be made"),
+            is_compared: target.is_some(),
+            target,
+        }
     }
 }
 
@@ -95,6 +99,15 @@ impl Sandbox {
         let sandbox = Sandbox::default();
         files.iter().for_each(|(name, content)| sandbox.write(name, content));
         sandbox
+    }
+
+    /// If this sandbox is for another target, a fresh one for this machine.
+    pub(crate) fn host_twin(&self) -> Option<Sandbox> {
+        self.target.as_ref().map(|_| Sandbox { target: None, ..Sandbox::default() })
+    }
+
+    pub(crate) fn is_compared(&self) -> bool {
+        self.is_compared
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
@@ -142,13 +155,13 @@ impl Sandbox {
 
     /// Builds the image that [`Self::image`] runs.
     pub fn build_image(&self, sources: &[&str]) -> Output {
-        let target = cross_target().map(|triple| format!("--target={triple}"));
+        let target = self.target.as_ref().map(|triple| format!("--target={triple}"));
         self.rcc(&[&["build", "-o", "image"], target.as_deref().as_slice(), sources].concat())
     }
 
     pub fn image(&self, options: &[&str]) -> Command {
-        match cross_target() {
-            Some(triple) => self.command(emulator(&triple), &[&["./image"], options].concat()),
+        match &self.target {
+            Some(triple) => self.command(emulator(triple), &[&["./image"], options].concat()),
             None => self.command(self.path("image"), options),
         }
     }

@@ -30,10 +30,11 @@ panic = "abort"
 strip = true
 lto = true
 codegen-units = 1
+opt-level = "s"
 
 # Speed matters in the runtime and the interpreter, and size everywhere else.
 [profile.release.package]
-"*".opt-level = "s"
+rcc-runner.opt-level = 3
 rcc-runtime.opt-level = 3
 pulley-interpreter.opt-level = 3
 "#;
