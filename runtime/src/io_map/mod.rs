@@ -108,6 +108,13 @@ fn misplaced(text: &str, offset: usize) -> Option<&'static str> {
     }
 }
 
+const TYPES: [(&str, &str); 4] = [
+    ("expected u8", "expected a whole number from 0 to 255"),
+    ("expected u16", "expected a whole number from 0 to 65535"),
+    ("expected u32", "expected a whole number"),
+    ("expected f64", "expected a number"),
+];
+
 /// Puts serde's messages in TOML's terms, and suggests the key that was meant.
 fn reword(message: &str) -> String {
     let mut quoted = message.split('`').skip(1).step_by(2);
@@ -122,6 +129,8 @@ fn reword(message: &str) -> String {
             }
         }
         Some(key) if message.starts_with("missing field") => format!("this table needs `{key}`; add it"),
-        _ => message.trim_end().into(),
+        _ => TYPES
+            .iter()
+            .fold(message.trim_end().into(), |text: String, (rust, plain)| text.replace(rust, plain)),
     }
 }

@@ -92,6 +92,7 @@ fn slips_of_toml_and_of_options_are_explained() {
     for (map, option, words) in [
         (MAP.replace("'line.0'", "line.0"), "--for=1s", "goes in quotes"),
         (format!("{MAP}unwired = []"), "--for=1s", "move it to the top"),
+        (MAP.replace("register = 1", "register = 400001"), "--for=1s", "from 0 to 65535"),
         (MAP.into(), "--clock=virtual", "cannot follow the virtual clock"),
         (MAP.into(), "--inputs=in.csv", "--inputs drives it too"),
     ] {
