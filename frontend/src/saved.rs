@@ -14,11 +14,13 @@ pub(crate) fn tidy(mut text: String) -> String {
     if text.contains(['\0', '\u{FEFF}']) {
         text.retain(|character| !matches!(character, '\0' | '\u{FEFF}'));
     }
-    if !text.bytes().any(|byte| matches!(byte, b'\r' | 0x08 | 0x7F)) {
+    if !text.bytes().any(|byte| matches!(byte, b'\r' | 0x08 | 0x7F | 0x1B)) {
         return text;
     }
     let (mut tidied, mut rest, mut is_quoted) = (String::with_capacity(text.len()), text.as_str(), false);
-    while let Some(at) = rest.bytes().position(|byte| matches!(byte, b'\r' | b'\n' | b'"' | 0x08 | 0x7F)) {
+    while let Some(at) =
+        rest.bytes().position(|byte| matches!(byte, b'\r' | b'\n' | b'"' | 0x08 | 0x7F | 0x1B))
+    {
         tidied.push_str(&rest[..at]);
         let length = match &rest.as_bytes()[at..] {
             [b'"', ..] => {
@@ -33,6 +35,17 @@ pub(crate) fn tidy(mut text: String) -> String {
                 }
                 1
             }
+            // A terminal's log may have its colour codes. Those in a string are the program's own.
+            [0x1B, after @ ..] => match after.iter().skip(1).position(|byte| !b"0123456789;?".contains(byte))
+            {
+                Some(length) if !is_quoted && after[0] == b'[' && after[length + 1].is_ascii_alphabetic() => {
+                    length + 3
+                }
+                _ => {
+                    tidied.push('\x1B');
+                    1
+                }
+            },
             // Where lines end in CR, the editor dropped an LF, even inside a string.
             [b'\n', after @ ..] if is_quoted && closes_string(after) => 1,
             ending => {

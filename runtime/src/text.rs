@@ -1,5 +1,7 @@
 //! Text files as people really saved them.
 
+use std::str::Utf8Chunk;
+
 use yore::code_pages::{CP437, CP1252};
 
 /// How many bytes, from the first that is not ASCII, decide the code page.
@@ -38,15 +40,17 @@ pub fn decode(bytes: &[u8]) -> (String, Encoding) {
     if let Some(text) = decode_utf16(bytes) {
         return (text, Encoding::Unicode);
     }
-    if let Some(rest) = bytes.strip_prefix(b"\xEF\xBB\xBF") {
-        return (String::from_utf8_lossy(rest).into_owned(), Encoding::Unicode);
-    }
+    let unmarked = bytes.strip_prefix(b"\xEF\xBB\xBF");
     // DOS editors left stray bytes after the Ctrl-Z, which say nothing of the encoding.
-    let text_end = bytes.iter().position(|&byte| byte == 0x1A).unwrap_or(bytes.len());
-    if str::from_utf8(&bytes[..text_end]).is_ok() {
-        return (String::from_utf8_lossy(bytes).into_owned(), Encoding::Unicode);
+    let text = bytes.split(|&byte| byte == 0x1A).next().unwrap_or_default();
+    if unmarked.is_some() || is_mostly_utf8(text) {
+        // A stray byte is a letter that a Windows editor added.
+        let mut decoded = String::with_capacity(bytes.len());
+        for chunk in unmarked.unwrap_or(bytes).utf8_chunks() {
+            decoded.extend([chunk.valid(), &CP1252.decode(chunk.invalid())]);
+        }
+        return (decoded, Encoding::Unicode);
     }
-    let text = &bytes[..text_end];
     let start = text.iter().position(|byte| !byte.is_ascii()).unwrap_or(0);
     let sample = &text[start..text.len().min(start + SAMPLE)];
     if plausibility(&CP437.decode(sample)) > plausibility(&CP1252.decode(sample)) {
@@ -54,6 +58,18 @@ pub fn decode(bytes: &[u8]) -> (String, Encoding) {
     } else {
         (CP1252.decode(bytes).into_owned(), Encoding::Cp1252)
     }
+}
+
+/// Text in a code page has a sequence that is also UTF-8 only by rare chance.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let count = |(sequences, strays), chunk: Utf8Chunk<'_>| {
+        (
+            sequences + chunk.valid().bytes().filter(|&byte| byte >= 0xC0).count(),
+            strays + chunk.invalid().len(),
+        )
+    };
+    str::from_utf8(bytes).is_ok()
+        || matches!(bytes.utf8_chunks().fold((0, 0), count), (sequences, strays) if sequences > 2 * strays)
 }
 
 fn decode_utf16(bytes: &[u8]) -> Option<String> {
@@ -125,6 +141,8 @@ mod tests {
             utf16(u16::to_le_bytes, ""),
             utf16(u16::to_be_bytes, ""),
         ];
+        assert_eq!(decode(&["Größe °".as_bytes(), b"K\xFChler"].concat()).0, "Größe °Kühler");
+        assert_eq!(decode(b"\xDA\xC4\xC4\xC4\xBF").0, "┌───┐");
         for file in files {
             assert_eq!(decode(&file).0, text, "{file:?}");
         }

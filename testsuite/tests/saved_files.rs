@@ -40,6 +40,7 @@ fn variants(text: &str) -> Vec<(&'static str, Vec<u8>)> {
         ("NULs", format!("\0\0\0{}{}", ending("\r\0\0\n\0"), "\0".repeat(200)).into()),
         ("tabs", ending("\t\n\t").into()),
         ("a slip rubbed out", ending("q\x08 \x08z\x7F\r\n").into()),
+        ("colour codes", ending("\x1B[0m\r\n\x1B[1;32m").into()),
         ("UTF-8 with a mark", format!("\u{FEFF}{dos}").into()),
         ("UTF-16LE", in_utf16(&format!("\u{FEFF}{dos}"), u16::to_le_bytes)),
         ("UTF-16BE", in_utf16(&format!("\u{FEFF}{dos}"), u16::to_be_bytes)),

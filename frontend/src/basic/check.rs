@@ -6,7 +6,7 @@ use super::analysis::Analysis;
 use super::ast::Program;
 use super::{detect, parser};
 use crate::rules::{keyword_in_name, missing_line, out_of_range, unsupported};
-use crate::{Diagnostic, Options, Rule, Severity, Source};
+use crate::{Diagnostic, Options, Rule, Severity, Source, Span};
 
 /// A file with more faulty lines than this is not a program with some slips in it.
 const MOST_LINES_EXPLAINED: usize = 500;
@@ -33,6 +33,11 @@ pub(super) fn read(source: &Source, options: &Options) -> (Program, Vec<Diagnost
 
 pub(crate) fn check(source: &Source, options: &Options) -> Vec<Diagnostic> {
     let (program, mut findings) = read(source, options);
+    if program.lines.is_empty() && findings.is_empty() {
+        let warning =
+            Diagnostic::warning(Rule::Syntax, Span::default(), "there are no numbered lines in this file");
+        return vec![warning.help("check that the program was saved or captured in full")];
+    }
     let analysis = Analysis::of(program, source);
     let checks = Rule::ALL.iter().filter_map(|rule| rule.definition().basic);
     findings.extend(checks.flat_map(|check| check(&analysis)));
