@@ -62,6 +62,22 @@ fn a_word_of_another_dialect_is_named_with_it() {
 }
 
 #[test]
+fn a_comment_allows_a_rule_in_every_language() {
+    for (name, before, comment, after) in [
+        ("p.bas", "", "REM rcc: allow never-assigned\n", "10 PRINT QQ\n"),
+        ("p.fth", "", "( rcc: allow stack-imbalance )\n", ": MAIN BEGIN 1 1 GETAN REPEAT ;\n"),
+        ("p.cnc", "@01\n", "; rcc: allow out-of-range\n", "@0A 10,20000\n"),
+        ("p.pal", "#axis x;\n", "/ rcc: allow out-of-range\n", "move 2(20000);\nstop.\n"),
+    ] {
+        for (comment, status) in [("", 1), (comment, 0)] {
+            let sandbox = Sandbox::with(&[(name, &[before, comment, after].concat())]);
+            let output = sandbox.rcc(&["check", name, "--deny-warnings"]);
+            assert_eq!(output.status, Some(status), "{name}: {output:?}");
+        }
+    }
+}
+
+#[test]
 fn lints_stay_out_of_a_build() {
     let sandbox = Sandbox::with(&[("plant.bas", "10 PRINT QQ : END\n20 PRINT 1\n")]);
     assert_eq!(sandbox.rcc(&["run", "plant.bas"]).stderr, "");

@@ -131,6 +131,7 @@ fn what_is_not_text_is_named() {
 
 #[test]
 fn each_limit_is_refused_by_name() {
+    assert!(run("p.fth", "1 .\n".repeat(250_001)).stderr.contains("over 500000 words"));
     let statements: String = (1..=160).map(|line| format!("{line} {}DO\n", "DO:".repeat(1300))).collect();
     for (text, status, cause) in [
         ("10 REM\n".repeat(1_200_000), 2, "over 8 MB"),

@@ -10,6 +10,8 @@ use crate::{Diagnostic, Options, Rule, Severity, Source, Span};
 
 /// A file with more faulty lines than this is not a program with some slips in it.
 const MOST_LINES_EXPLAINED: usize = 500;
+/// Looking for a cause parses the line some twenty times.
+const LONGEST_LINE_EXPLAINED: usize = 256;
 
 /// The program, with its errors and the faults that the controller is sure to meet if it reaches
 /// them. Those never stop a build.
@@ -63,7 +65,8 @@ fn with_causes(diagnostics: Vec<Diagnostic>, program: &Program, source: &Source)
                 .map(|error| vec![error])
                 .or_else(|| keyword_in_name::behind_errors(source, line, program.dialect))
         };
-        others.extend((index < MOST_LINES_EXPLAINED).then(cause).flatten().unwrap_or(errors));
+        let is_worth_it = index < MOST_LINES_EXPLAINED && line.span.range().len() <= LONGEST_LINE_EXPLAINED;
+        others.extend(is_worth_it.then(cause).flatten().unwrap_or(errors));
     }
     others.into_iter().chain(by_line.into_values().flatten()).collect()
 }

@@ -7,6 +7,8 @@ use crate::{Diagnostic, Rule, Source, Span};
 const QUOTING: [&str; 3] = [".\"", "\"", "TAG.\""];
 /// How far to look for the end of a comment that has brackets inside it.
 const NESTING_REACH: usize = 256;
+/// Far more than an instrument holds, and few enough to compile in 1 GB of memory.
+const MAX_WORDS: usize = 500_000;
 
 #[derive(Clone, Copy)]
 pub(super) struct Token<'a> {
@@ -47,6 +49,13 @@ pub(super) fn tokens<'a>(source: &'a Source, diagnostics: &mut Vec<Diagnostic>) 
             end = string.map_or_else(|| unclosed(start, "string", '"'), |string| end + string.len() + 1);
             string.map_or("", |string| string.strip_prefix(is_blank).unwrap_or(string))
         });
+        if tokens.len() == MAX_WORDS {
+            let message = format!("the file has over {MAX_WORDS} words");
+            diagnostics.push(
+                Diagnostic::error(Rule::ProgramTooLong, Span::new(start, end), message).help("split it"),
+            );
+            return Vec::new();
+        }
         tokens.push(Token { word, string, span: Span::new(start, end) });
     }
     tokens

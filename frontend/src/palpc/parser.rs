@@ -7,6 +7,9 @@ use super::ast::{Command, Kind, Leg, Motion, Statement, Target};
 use super::lexer::{self, Token};
 use crate::{Diagnostic, Rule, Span};
 
+/// A file with more faults than this is not PAL-PC, and the rest is not worth the memory.
+const MOST_FAULTS: usize = 10_000;
+
 const DIRECTIVES: &str = "#axis #steps #elev #units #ref_speed #gn #input #start #define #redefine #include";
 const COMMANDS: &str = "move moveto movep reference null line set3don set3doff circle_cw circle_ccw repeat \
                         until goto loop send wait delay pulse tell set_port on_port on_key stop";
@@ -24,6 +27,9 @@ struct Parser<'a> {
 pub(super) fn parse(tokens: &[Token], diagnostics: &mut Vec<Diagnostic>) -> Vec<Statement> {
     let (mut parser, mut statements) = (Parser { tokens, last: Span::default() }, Vec::new());
     while let Some(first) = parser.take_if(|_| true) {
+        if diagnostics.len() > MOST_FAULTS && diagnostics.last().is_some_and(Diagnostic::is_error) {
+            break;
+        }
         if [";", ":", "."].iter().any(|mark| first.is(mark)) {
             continue;
         }
