@@ -34,7 +34,7 @@ opt-level = "s"
 
 # Speed matters in the runtime and the interpreter, and size everywhere else.
 [profile.release.package]
-rcc-runner.opt-level = 3
+rcc-runner = { opt-level = 3, strip = true }
 rcc-runtime.opt-level = 3
 pulley-interpreter.opt-level = 3
 "#;
