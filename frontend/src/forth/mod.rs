@@ -105,6 +105,16 @@ impl Unit {
         (self.diagnostics.iter().filter(is_foreign).count(), !has_background)
     }
 
+    /// Whether nothing starts at power-up, and the file does not run its last word itself either.
+    fn lacks_a_program(&self) -> bool {
+        let last = self.dictionary.entries().last();
+        let mut is_script = last.is_none() && !self.immediate.is_empty();
+        ast::walk(&mut self.immediate.clone(), &mut |kind| {
+            is_script |= matches!(kind, ast::OpKind::Call(id) if Some(&*id) == last);
+        });
+        !is_script && self.programs.iter().all(|&(task, _)| task == Task::Error)
+    }
+
     fn choose_programs(&mut self, options: &ForthOptions) {
         let (dictionary, instrument) = (&self.dictionary, self.dictionary.instrument);
         let named = [

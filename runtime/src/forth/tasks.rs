@@ -9,8 +9,8 @@ use super::{Forth, fault};
 use crate::abi::{Fallible, Fault, Label};
 use crate::controller::{Flow, Outcome};
 use crate::manifest::{Manifest, Site};
-use crate::scheduler;
 use crate::time::Time;
+use crate::{Dialect, scheduler};
 
 const DEFAULT_PERIOD: Time = Time::from_millis(100);
 
@@ -154,7 +154,9 @@ impl Forth {
 
     pub(super) fn report_halted(&mut self, word: &[u8]) {
         let word = String::from_utf8_lossy(word);
-        self.board.warn_once(format!("HALTED: there is nothing to run; define the word {word}"));
+        let flags =
+            if self.board.dialect == Dialect::Tcs6366 { ", or name one with --l1 or --bg" } else { "" };
+        self.board.warn_once(format!("HALTED: no program starts at power-up; define the word {word}{flags}"));
     }
 
     pub(super) fn finish_loading(&mut self) -> Fallible<()> {

@@ -143,10 +143,7 @@ impl<'a> Lowerer<'a> {
             let arguments = [self.b.int(index), self.b.text(string)];
             self.b.call(&service::DEFINE_STRING, &arguments);
         }
-        if self.origin == Origin::File
-            && unit.immediate.is_empty()
-            && unit.programs.iter().all(|&(task, _)| task == Task::Error)
-        {
+        if self.origin == Origin::File && unit.lacks_a_program() {
             self.call_with_text(
                 &service::REPORT_HALTED,
                 power_up_word(self.dictionary.instrument).as_bytes(),
