@@ -4,13 +4,17 @@ use std::cmp::Reverse;
 
 use super::clone::HotCopy;
 use crate::analysis::region::{RegionGraph, VarSet};
-use crate::{Inst, Program};
+use crate::{Block, Inst, Program, Type};
 
 /// What x86-64 has left beside the frame, the budget and a few temporaries.
-const REGISTERS: usize = 8;
+const INTEGER_REGISTERS: usize = 8;
+const FLOAT_REGISTERS: usize = 12;
 
 pub(super) fn choose_registers(program: &mut Program, copy: &HotCopy) {
-    let region = RegionGraph::new(program, &copy.blocks);
+    // With the entries of its inner loops, a nest would look like one loop with many ways in.
+    let is_inner_entry = |block: &Block| copy.entries[1..].iter().any(|(_, entry)| entry == block);
+    let blocks: Vec<Block> = copy.blocks.iter().copied().filter(|block| !is_inner_entry(block)).collect();
+    let region = RegionGraph::new(program, &blocks);
     let live = region.live_in(program);
     // Inner loops come later, and so have the last word on their blocks.
     for found in &region.loops {
@@ -33,7 +37,9 @@ pub(super) fn choose_registers(program: &mut Program, copy: &HotCopy) {
         let ever_live = found.nodes.iter().fold(0, |set, &node| set | live[node]);
         slots.retain(|slot| ever_live >> slot & 1 == 1);
         slots.sort_by_key(|&slot| Reverse(uses[slot]));
-        let chosen: VarSet = slots.iter().take(REGISTERS).map(|slot| 1 << slot).sum();
+        let (floats, integers): (Vec<usize>, _) = slots.iter().partition(|&&slot| program.vars[region.vars[slot]].ty == Type::Float);
+        let chosen = floats.iter().take(FLOAT_REGISTERS).chain(integers.iter().take(INTEGER_REGISTERS));
+        let chosen: VarSet = chosen.map(|slot| 1 << slot).sum();
         for &node in &found.nodes {
             let block = &mut program.blocks[region.blocks[node]];
             block.in_registers = region
