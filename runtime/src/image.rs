@@ -16,8 +16,8 @@ use serde::{Deserialize, Serialize};
 use crate::abi::{self, EntryPoint};
 use crate::{Error, Executable, Manifest, RunOptions};
 
-/// The attachment starts at a multiple of this, which suits every page size.
-pub const ALIGNMENT: usize = 64 << 10;
+/// The attachment starts at a multiple of this. Where pages are larger, the mapping begins earlier.
+pub const ALIGNMENT: usize = 4 << 10;
 
 /// Where the runtime's source was when this was compiled. Other targets' runners are built from it.
 pub const SOURCE_FOLDER: &str = env!("CARGO_MANIFEST_DIR");
