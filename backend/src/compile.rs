@@ -3,7 +3,9 @@
 //! A region calls services through its frame, and reaches other regions by returning. So its code
 //! has no relocations, and is the same bytes in memory, in an image and in an object file.
 
+use std::borrow::Cow;
 use std::cmp::Reverse;
+use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
@@ -25,7 +27,7 @@ pub(crate) const REGION_ALIGNMENT: usize = 64;
 
 /// What every region of one program is compiled against.
 pub(crate) struct Unit<'a> {
-    pub(crate) program: &'a Program,
+    pub(crate) program: Cow<'a, Program>,
     pub(crate) layout: Layout,
     pub(crate) entries: Entries,
     pub(crate) is_bytecode: bool,
@@ -34,9 +36,9 @@ pub(crate) struct Unit<'a> {
 }
 
 impl<'a> Unit<'a> {
-    pub(crate) fn new(program: &'a Program, target: &Target) -> Result<Unit<'a>, Error> {
+    pub(crate) fn new(program: Cow<'a, Program>, target: &Target) -> Result<Unit<'a>, Error> {
         let (general_isa, hot_isa) = (target.isa(Effort::Quick)?, target.isa(Effort::Thorough)?);
-        let (layout, entries) = (Layout::of(program), Entries::of(program));
+        let (layout, entries) = (Layout::of(&program), Entries::of(&program));
         Ok(Unit { program, layout, entries, is_bytecode: target.is_bytecode(), general_isa, hot_isa })
     }
 
@@ -44,9 +46,12 @@ impl<'a> Unit<'a> {
         if self.program.regions[region].hot { &self.hot_isa } else { &self.general_isa }
     }
 
-    /// The machine code of each region.
-    pub(crate) fn machine_code(&self) -> Result<Vec<Vec<u8>>, Error> {
-        self.for_each_region(|context, region| {
+    pub(crate) fn regions(&self) -> Range<usize> {
+        0..self.program.regions.len()
+    }
+
+    pub(crate) fn machine_code(&self, regions: impl Iterator<Item = usize>) -> Result<Vec<Vec<u8>>, Error> {
+        self.for_each(regions, |context, region| {
             let code = context.compile(self.isa(region).as_ref(), &mut ControlPlane::default());
             let code =
                 code.map_err(|error| Error::internal(format!("region {region}: {:?}", error.inner)))?;
@@ -58,26 +63,31 @@ impl<'a> Unit<'a> {
         })
     }
 
-    /// Compiles each region into a function of the module, named `PREFIX_region_N`.
-    pub(crate) fn define_in(&self, module: &mut impl Module, prefix: &str) -> Result<Vec<FuncId>, Error> {
+    /// Compiles these regions, which are in ascending order, into functions of the module.
+    pub(crate) fn define_in(
+        &self,
+        module: &mut impl Module,
+        regions: &[usize],
+    ) -> Result<Vec<FuncId>, Error> {
         let signature = translate::region_signature(self.general_isa.as_ref());
-        let define = |(region, code): (usize, Vec<u8>)| {
-            let name = format!("{prefix}_region_{region}");
+        let define = |(region, code): (&usize, Vec<u8>)| {
+            let name = format!("rcc_region_{region}");
             let id = module.declare_function(&name, Linkage::Export, &signature).map_err(Error::internal)?;
             module.define_function_bytes(id, REGION_ALIGNMENT as u64, &code, &[]).map_err(Error::internal)?;
             Ok(id)
         };
-        self.machine_code()?.into_iter().enumerate().map(define).collect()
+        regions.iter().zip(self.machine_code(regions.iter().copied())?).map(define).collect()
     }
 
     /// Translates each region, and hands it to `finish`. The results are in the regions' order.
-    fn for_each_region<T: Send>(
+    fn for_each<T: Send>(
         &self,
+        chosen: impl Iterator<Item = usize>,
         finish: impl Fn(&mut Context, usize) -> Result<T, Error> + Sync,
     ) -> Result<Vec<T>, Error> {
         let regions = &self.program.regions;
         // The slowest go first, so that the cores finish together.
-        let mut queue: Vec<usize> = (0..regions.len()).collect();
+        let mut queue: Vec<usize> = chosen.collect();
         queue.sort_by_key(|&region| Reverse((regions[region].hot, regions[region].blocks.len())));
         let next = AtomicUsize::new(0);
         let work = || {
@@ -90,7 +100,9 @@ impl<'a> Unit<'a> {
             };
             jobs.map(compile).collect::<Vec<_>>()
         };
-        let threads = thread::available_parallelism().map_or(1, usize::from).min(regions.len());
+        let threads =
+            if queue.len() > 1 { thread::available_parallelism().map_or(1, usize::from) } else { 1 }
+                .min(queue.len());
         let mut results = thread::scope(|scope| {
             let helpers: Vec<_> =
                 (1..threads).filter_map(|_| thread::Builder::new().spawn_scoped(scope, work).ok()).collect();
@@ -107,13 +119,14 @@ impl<'a> Unit<'a> {
 
 /// The program in Cranelift's IR, before Cranelift's own optimisation.
 pub fn cranelift_ir(program: &Program, target: &Target) -> Result<String, Error> {
-    Ok(Unit::new(program, target)?.for_each_region(|context, _| Ok(context.func.to_string()))?.join("\n"))
+    let unit = Unit::new(Cow::Borrowed(program), target)?;
+    Ok(unit.for_each(unit.regions(), |context, _| Ok(context.func.to_string()))?.join("\n"))
 }
 
 /// The program's machine code as text.
 pub fn assembly(program: &Program, target: &Target) -> Result<String, Error> {
-    let unit = Unit::new(program, target)?;
-    let listings = unit.for_each_region(|context, region| {
+    let unit = Unit::new(Cow::Borrowed(program), target)?;
+    let listings = unit.for_each(unit.regions(), |context, region| {
         context.set_disasm(true);
         let code = context.compile(unit.isa(region).as_ref(), &mut ControlPlane::default());
         let code = code.map_err(|error| Error::internal(error.inner))?;

@@ -1,5 +1,6 @@
 //! Writes images: a copy of a runner with compiled programs attached. It takes no linker.
 
+use std::borrow::Cow;
 use std::path::Path;
 
 use rcc_ir::Program;
@@ -54,9 +55,9 @@ fn is_cut_short(elf: &[u8]) -> bool {
 pub fn image(programs: &[Program], target: &Target, runner: Runner) -> Result<Vec<u8>, Error> {
     let (mut code, mut slots) = (Vec::new(), Vec::new());
     for program in programs {
-        let unit = Unit::new(program, target)?;
+        let unit = Unit::new(Cow::Borrowed(program), target)?;
         let mut regions = Vec::new();
-        for region in unit.machine_code()? {
+        for region in unit.machine_code(unit.regions())? {
             code.resize(code.len().next_multiple_of(REGION_ALIGNMENT), 0);
             regions.push(code.len() as u32);
             code.extend(region);

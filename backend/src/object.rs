@@ -1,5 +1,7 @@
 //! Object files, for disassemblers and other binary tools.
 
+use std::borrow::Cow;
+
 use cranelift_object::{ObjectBuilder, ObjectModule};
 use rcc_ir::Program;
 use rcc_runtime::Error;
@@ -14,10 +16,10 @@ pub fn object_file(program: &Program, target: &Target) -> Result<Vec<u8>, Error>
             "{target} runs bytecode, which has no object file; try `--emit asm`"
         )));
     }
-    let unit = Unit::new(program, target)?;
+    let unit = Unit::new(Cow::Borrowed(program), target)?;
     let builder =
         ObjectBuilder::new(unit.general_isa.clone(), "rcc", cranelift_module::default_libcall_names());
     let mut module = ObjectModule::new(builder.map_err(Error::internal)?);
-    unit.define_in(&mut module, "rcc")?;
+    unit.define_in(&mut module, &unit.regions().collect::<Vec<_>>())?;
     module.finish().emit().map_err(Error::internal)
 }

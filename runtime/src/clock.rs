@@ -18,7 +18,7 @@ pub enum ClockKind {
 /// How long the real clock lets code run between looks at the time, when something may happen.
 const SLICE: Time = Time::from_micros(50);
 /// The budget with an event in sight. It bounds the delay when statements suddenly get slower.
-const WATCHFUL_BUDGET: u64 = 8192;
+const WATCHFUL_BUDGET: u64 = 1 << 15;
 /// The budget with nothing in sight, which still notices a request to stop.
 const RELAXED_BUDGET: u64 = 1 << 17;
 /// How long a busy program may keep its output, its retained memory and a request to stop waiting.

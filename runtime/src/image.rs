@@ -142,7 +142,11 @@ fn load(stamp: Stamp) -> Result<Vec<Executable>, Error> {
         let code = unsafe {
             cfg_select! {
                 target_arch = "arm" => abi::Bytecode::new(&manifest, &labels, &regions, Box::new(memory.clone()))?,
-                _ => abi::NativeCode::new(&labels, &regions, Box::new(memory.clone())),
+                _ => {{
+                    let code = abi::NativeCode::new(labels, regions.len(), Box::new(memory.clone()));
+                    regions.iter().enumerate().for_each(|(region, &address)| code.install(region, address));
+                    code
+                }}
             }
         };
         Executable::link(manifest, Box::new(code))

@@ -10,7 +10,7 @@ use crate::time::Time;
 #[command(next_help_heading = "Run options")]
 #[non_exhaustive]
 pub struct RunOptions {
-    /// How controller time passes [default: real]
+    /// How controller time passes [default: real, but virtual for an isel job with nothing attached]
     #[arg(long, value_enum)]
     pub clock: Option<ClockKind>,
 

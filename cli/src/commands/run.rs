@@ -32,7 +32,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Status, Error> {
     };
     let prepare = |mut program| match arguments.engine {
         Engine::Interp => rcc_ir::interpret(program),
-        Engine::Jit => rcc_ir::optimise(&mut program).and_then(|()| rcc_backend::jit(&program)),
+        Engine::Jit => rcc_ir::optimise(&mut program).and_then(|()| rcc_backend::jit(program)),
     };
     let slots: Vec<_> = programs.into_iter().map(prepare).collect::<Result<_, _>>()?;
     rcc_runtime::run(&slots, &arguments.options)

@@ -37,7 +37,8 @@ pub(super) fn choose_registers(program: &mut Program, copy: &HotCopy) {
         let ever_live = found.nodes.iter().fold(0, |set, &node| set | live[node]);
         slots.retain(|slot| ever_live >> slot & 1 == 1);
         slots.sort_by_key(|&slot| Reverse(uses[slot]));
-        let (floats, integers): (Vec<usize>, _) = slots.iter().partition(|&&slot| program.vars[region.vars[slot]].ty == Type::Float);
+        let (floats, integers): (Vec<usize>, _) =
+            slots.iter().partition(|&&slot| program.vars[region.vars[slot]].ty == Type::Float);
         let chosen = floats.iter().take(FLOAT_REGISTERS).chain(integers.iter().take(INTEGER_REGISTERS));
         let chosen: VarSet = chosen.map(|slot| 1 << slot).sum();
         for &node in &found.nodes {

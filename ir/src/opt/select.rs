@@ -3,11 +3,12 @@
 use std::cmp::Reverse;
 
 use cranelift_entity::EntityRef;
+use rcc_runtime::abi::Effect;
 
 use super::clone::{HotCopy, Plan};
 use crate::analysis::graph::{Edges, Graph};
 use crate::analysis::loops::{Loop, find_loops};
-use crate::{Block, Program, Terminator};
+use crate::{Block, Inst, Program, Terminator};
 
 /// The most instructions in one copy. Cranelift's time grows faster than a function's size.
 const REGION_LIMIT: usize = 8000;
@@ -69,7 +70,13 @@ fn run_up(program: &Program, graph: &Graph, found: &Loop) -> Vec<usize> {
     let only_way_into = |node: usize| {
         let mut outside = graph.predecessors[node].iter().copied().filter(|&from| !found.contains(from));
         let from = outside.next().filter(|_| outside.next().is_none())?;
-        matches!(program.blocks[Block::new(from)].terminator, Terminator::Jump(_)).then_some(from)
+        let block = &program.blocks[Block::new(from)];
+        // I/O before a loop tells it nothing, and should not have to wait for it to be compiled.
+        let does_io = block
+            .insts
+            .values()
+            .any(|inst| matches!(inst, Inst::Call(service, ..) if service.effect != Effect::Pure));
+        (matches!(block.terminator, Terminator::Jump(_)) && !does_io).then_some(from)
     };
     let mut run: Vec<usize> =
         std::iter::successors(only_way_into(found.headers[0]), |&node| only_way_into(node))

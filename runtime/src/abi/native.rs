@@ -18,26 +18,27 @@ pub struct EntryPoint {
     pub entry: u32,
 }
 
-/// A program's regions in executable memory.
+/// A program's regions in executable memory. It gives [`Exit::Jump`] for a label whose region is not
+/// installed yet.
 pub struct NativeCode {
-    entry_points: Vec<(Region, u32)>,
+    labels: Vec<EntryPoint>,
+    regions: Vec<Cell<Option<Region>>>,
     _memory: Box<dyn Any>,
 }
 
 impl NativeCode {
-    /// Takes the entry point of each label, the address of each region, and whatever keeps the
-    /// regions mapped.
-    ///
+    /// `memory` is whatever keeps the regions mapped.
+    pub fn new(labels: Vec<EntryPoint>, regions: usize, memory: Box<dyn Any>) -> NativeCode {
+        NativeCode { labels, regions: vec![Cell::new(None); regions], _memory: memory }
+    }
+
     /// # Safety
     ///
-    /// Each address must be a region that rcc's back end compiled for this machine, and stay
-    /// executable while `memory` lives. The code must run only with its own manifest.
-    pub unsafe fn new(labels: &[EntryPoint], regions: &[*const u8], memory: Box<dyn Any>) -> NativeCode {
-        // SAFETY: the caller vouches for each address.
-        let function =
-            |region: u32| unsafe { std::mem::transmute::<*const u8, Region>(regions[region as usize]) };
-        let entry_points = labels.iter().map(|point| (function(point.region), point.entry)).collect();
-        NativeCode { entry_points, _memory: memory }
+    /// The address must be that of this region, as rcc's back end compiled it for this machine, and
+    /// stay executable while `self` lives. The code must run only with its own manifest.
+    pub unsafe fn install(&self, region: usize, address: *const u8) {
+        // SAFETY: the caller vouches for the address.
+        self.regions[region].set(Some(unsafe { std::mem::transmute::<*const u8, Region>(address) }));
     }
 }
 
@@ -46,10 +47,11 @@ impl Code for NativeCode {
         let words = caller.frame.words();
         words[Frame::CALLER].set(std::ptr::from_mut(caller).expose_provenance() as i64);
         loop {
-            let Some(&(region, entry)) = self.entry_points.get(label.0 as usize) else {
+            let Some(&EntryPoint { region, entry }) = self.labels.get(label.0 as usize) else {
                 return Exit::Fault(Fault::INTERNAL, SiteId(0));
             };
-            // SAFETY: `new` was promised a region for this frame's layout, and `caller` is not
+            let Some(region) = self.regions[region as usize].get() else { return Exit::Jump(label) };
+            // SAFETY: `install` was promised a region for this frame's layout, and `caller` is not
             // touched again until the region has returned.
             match Exit::from_word(unsafe { region(words.as_ptr(), entry.into()) }) {
                 Exit::Jump(next) => label = next,

@@ -24,6 +24,6 @@ pub(super) fn console(
         let mut program = rcc_frontend::card_program(steps);
         rcc_ir::verify(&program)?;
         rcc_ir::optimise(&mut program)?;
-        rcc_backend::jit(&program)
+        rcc_backend::jit(program)
     })
 }

@@ -18,7 +18,7 @@ impl Compiled {
     pub(super) fn native(mut program: Program, is_lasting: impl Fn(&str) -> bool) -> Result<Compiled, Error> {
         rcc_ir::verify(&program)?;
         rcc_ir::optimise(&mut program)?;
-        Ok(Compiled { places: places(&program, is_lasting), executable: rcc_backend::jit(&program)? })
+        Ok(Compiled { places: places(&program, is_lasting), executable: rcc_backend::jit(program)? })
     }
 
     /// For a line that is over sooner than it could be compiled.
