@@ -1,4 +1,4 @@
-10 REM Counts the gear pairs with no common factor, and sums the digits of their products
+10 REM Counts gear pairs with no common factor, and sums their products' digits
 20 FOR P=1 TO 900
 30 FOR Q=1 TO 900
 40 A=P : B=Q : GOSUB 200

@@ -43,7 +43,7 @@ pub(crate) const FRACTIONAL: Group = Group { folder: "fractional", tolerance: 2e
 pub(crate) const FORTH: Group = Group {
     folder: "forth",
     extension: "fth",
-    interpreters: &[Interpreter { command: "gforth-fast", flags: &[], extension: "fs" }],
+    interpreters: &[Interpreter { command: "gforth-fast", flags: &[], extension: "gforth" }],
     tolerance: 1e-3,
     ticking: None,
 };
