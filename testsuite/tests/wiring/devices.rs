@@ -26,7 +26,7 @@ fn every_way_of_stopping_leaves_the_outputs_safe_and_the_trace_whole() {
         (endless, Some(Signal::TERM), 0),
     ] {
         let rack = Rack::on_tcp();
-        let sandbox = wired(&rack, &format!("10 LINE 4,1 : POKE B1,5,A+1\n20 {ending}\n"), VALVE);
+        let sandbox = wired(&rack, &format!("10 POKE B1,5,A+1 : LINE 4,1\n20 {ending}\n"), VALVE);
         let mut live = Live::start(&sandbox, &["a.bas"], &["--trace", "trace.csv", "--state", "state"]);
         eventually(|| !rack.memory().history.is_empty());
         signal.into_iter().for_each(|signal| live.signal(signal));
