@@ -110,7 +110,8 @@ impl Writer<'_> {
             words.extend((depth..outputs).map(|_| self.operand()));
             words.extend((outputs..depth).map(|left| if left > 0 { "-" } else { ". SPACE" }.into()));
         }
-        words.join(" ")
+        // Nested structures would outgrow the longest line that rcc reads.
+        words.join(if nesting > 1 { "\n" } else { " " })
     }
 
     fn operand(&mut self) -> String {
