@@ -15,8 +15,8 @@ use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::isa::OwnedTargetIsa;
 use cranelift_frontend::FunctionBuilderContext;
 use cranelift_module::{FuncId, Linkage, Module};
-use rcc_ir::{Layout, Program};
-use rcc_runtime::Error;
+use rcc_core::Error;
+use rcc_ir::{Layout, Verified};
 
 use crate::entries::Entries;
 use crate::target::{Effort, Target};
@@ -27,7 +27,7 @@ pub(crate) const REGION_ALIGNMENT: usize = 64;
 
 /// What every region of one program is compiled against.
 pub(crate) struct Unit<'a> {
-    pub(crate) program: Cow<'a, Program>,
+    pub(crate) program: Cow<'a, Verified>,
     pub(crate) layout: Layout,
     pub(crate) entries: Entries,
     pub(crate) is_bytecode: bool,
@@ -36,7 +36,7 @@ pub(crate) struct Unit<'a> {
 }
 
 impl<'a> Unit<'a> {
-    pub(crate) fn new(program: Cow<'a, Program>, target: &Target) -> Result<Unit<'a>, Error> {
+    pub(crate) fn new(program: Cow<'a, Verified>, target: &Target) -> Result<Unit<'a>, Error> {
         let (general_isa, hot_isa) = (target.isa(Effort::Quick)?, target.isa(Effort::Thorough)?);
         let (layout, entries) = (Layout::of(&program), Entries::of(&program));
         Ok(Unit { program, layout, entries, is_bytecode: target.is_bytecode(), general_isa, hot_isa })
@@ -117,20 +117,22 @@ impl<'a> Unit<'a> {
     }
 }
 
-/// The program in Cranelift's IR, before Cranelift's own optimisation.
-pub fn cranelift_ir(program: &Program, target: &Target) -> Result<String, Error> {
-    let unit = Unit::new(Cow::Borrowed(program), target)?;
-    Ok(unit.for_each(unit.regions(), |context, _| Ok(context.func.to_string()))?.join("\n"))
-}
+impl Target {
+    /// The program in Cranelift's IR, before Cranelift's own optimisation.
+    pub fn cranelift_ir(&self, program: &Verified) -> Result<String, Error> {
+        let unit = Unit::new(Cow::Borrowed(program), self)?;
+        Ok(unit.for_each(unit.regions(), |context, _| Ok(context.func.to_string()))?.join("\n"))
+    }
 
-/// The program's machine code as text.
-pub fn assembly(program: &Program, target: &Target) -> Result<String, Error> {
-    let unit = Unit::new(Cow::Borrowed(program), target)?;
-    let listings = unit.for_each(unit.regions(), |context, region| {
-        context.set_disasm(true);
-        let code = context.compile(unit.isa(region).as_ref(), &mut ControlPlane::default());
-        let code = code.map_err(|error| Error::internal(error.inner))?;
-        Ok(format!("rcc_region_{region}:\n{}", code.vcode.as_deref().unwrap_or_default()))
-    })?;
-    Ok(listings.join("\n"))
+    /// The program's machine code as text.
+    pub fn assembly(&self, program: &Verified) -> Result<String, Error> {
+        let unit = Unit::new(Cow::Borrowed(program), self)?;
+        let listings = unit.for_each(unit.regions(), |context, region| {
+            context.set_disasm(true);
+            let code = context.compile(unit.isa(region).as_ref(), &mut ControlPlane::default());
+            let code = code.map_err(|error| Error::internal(error.inner))?;
+            Ok(format!("rcc_region_{region}:\n{}", code.vcode.as_deref().unwrap_or_default()))
+        })?;
+        Ok(listings.join("\n"))
+    }
 }

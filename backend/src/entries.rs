@@ -1,8 +1,8 @@
 //! The ways into each region: the program's labels, and the blocks that other regions jump to.
 
 use cranelift_entity::SecondaryMap;
+use rcc_core::abi::EntryPoint;
 use rcc_ir::{Block, Label, Program};
-use rcc_runtime::abi::EntryPoint;
 
 pub(crate) struct Entries {
     /// The blocks that each region can start at, by entry number.

@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 use std::path::Path;
 
-use rcc_ir::Program;
-use rcc_runtime::Error;
-use rcc_runtime::image::{ALIGNMENT, Slot, Stamp, attachment};
+use rcc_core::Error;
+use rcc_image::{ALIGNMENT, Slot, Stamp, attachment};
+use rcc_ir::Verified;
 
 use crate::compile::{REGION_ALIGNMENT, Unit};
 use crate::{Platform, Target};
@@ -51,23 +51,25 @@ fn is_cut_short(elf: &[u8]) -> bool {
     start + field(entries_at, 2) * field(entries_at + 2, 2) > elf.len() as u128
 }
 
-/// An executable that starts the first program, and holds the others for it to chain to.
-pub fn image(programs: &[Program], target: &Target, runner: Runner) -> Result<Vec<u8>, Error> {
-    let (mut code, mut slots) = (Vec::new(), Vec::new());
-    for program in programs {
-        let unit = Unit::new(Cow::Borrowed(program), target)?;
-        let mut regions = Vec::new();
-        for region in unit.machine_code(unit.regions())? {
-            code.resize(code.len().next_multiple_of(REGION_ALIGNMENT), 0);
-            regions.push(code.len() as u32);
-            code.extend(region);
+impl Target {
+    /// An executable that starts the first program, and holds the others for it to chain to.
+    pub fn image(&self, programs: &[Verified], runner: Runner) -> Result<Vec<u8>, Error> {
+        let (mut code, mut slots) = (Vec::new(), Vec::new());
+        for program in programs {
+            let unit = Unit::new(Cow::Borrowed(program), self)?;
+            let mut regions = Vec::new();
+            for region in unit.machine_code(unit.regions())? {
+                code.resize(code.len().next_multiple_of(REGION_ALIGNMENT), 0);
+                regions.push(code.len() as u32);
+                code.extend(region);
+            }
+            slots.push(Slot { manifest: unit.layout.manifest, labels: unit.entries.of_label, regions });
         }
-        slots.push(Slot { manifest: unit.layout.manifest, labels: unit.entries.of_label, regions });
+        let Runner { mut bytes, stamp: stamp_at } = runner;
+        bytes.resize(bytes.len().next_multiple_of(ALIGNMENT), 0);
+        let (attached, stamp) = attachment(bytes.len(), &code, &slots)?;
+        bytes[stamp_at..][..Stamp::SIZE].copy_from_slice(&stamp.to_bytes());
+        bytes.extend(attached);
+        Ok(bytes)
     }
-    let Runner { mut bytes, stamp: stamp_at } = runner;
-    bytes.resize(bytes.len().next_multiple_of(ALIGNMENT), 0);
-    let (attached, stamp) = attachment(bytes.len(), &code, &slots)?;
-    bytes[stamp_at..][..Stamp::SIZE].copy_from_slice(&stamp.to_bytes());
-    bytes.extend(attached);
-    Ok(bytes)
 }

@@ -7,17 +7,18 @@
 
 use std::borrow::Cow;
 use std::cell::RefCell;
+use std::io::{self, Write};
 use std::mem::ManuallyDrop;
 
 use cranelift_jit::{JITBuilder, JITModule};
-use rcc_ir::Program;
-use rcc_runtime::abi::{Caller, Code, Exit, Fault, Label, NativeCode, SiteId};
-use rcc_runtime::{Error, Executable};
+use rcc_core::abi::{Caller, Code, Exit, Fault, Label, NativeCode, SiteId};
+use rcc_core::{Error, Executable};
+use rcc_ir::Verified;
 
 use crate::Target;
 use crate::compile::Unit;
 
-pub fn jit(program: Program) -> Result<Executable, Error> {
+pub fn compile_in_memory(program: Verified) -> Result<Executable, Error> {
     let unit = Unit::new(Cow::Owned(program), &Target::host())?;
     if unit.is_bytecode {
         return Err(Error::new("this machine has no JIT; use `rcc build`, or `--engine interp`"));
@@ -61,7 +62,8 @@ impl Code for Jit {
             }
             if let Err(error) = self.compile(&[self.unit.entries.of_label[label.0 as usize].region as usize])
             {
-                error.report();
+                // The exit has no room for a cause.
+                let _ = writeln!(io::stderr(), "error: {error}");
                 return Exit::Fault(Fault::INTERNAL, SiteId(0));
             }
         }

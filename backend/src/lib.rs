@@ -1,17 +1,17 @@
 //! Compiles the IR with Cranelift: into memory, into an image, or into an object file.
 //!
-//! This crate knows no dialect. It is a part of the `rcc` command, not a stable library.
+//! It takes only verified programs, and knows no dialect. It is a part of the `rcc` command, not a stable library.
 
 mod compile;
 mod entries;
 mod image;
 mod jit;
 mod object;
+mod released;
 mod target;
 mod translate;
 
-pub use compile::{assembly, cranelift_ir};
-pub use image::{Runner, image};
-pub use jit::jit;
-pub use object::object_file;
+pub use image::Runner;
+pub use jit::compile_in_memory;
+pub use released::{assembly, cranelift_ir, image, jit, object_file};
 pub use target::{PLATFORMS, Platform, Target};

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use cranelift_codegen::isa::{self, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
-use rcc_runtime::Error;
+use rcc_core::Error;
 use target_lexicon::{Architecture, Triple};
 
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,6 +1,7 @@
 //! The flags that only FORTH sources take.
 
-use rcc_frontend::ForthOptions;
+use rcc_frontend::{ForthOptions, Language};
+use rcc_host::say;
 
 #[derive(clap::Args)]
 pub(crate) struct ForthFlags {
@@ -22,6 +23,20 @@ pub(crate) struct ForthFlags {
 }
 
 impl ForthFlags {
+    pub(crate) fn warn_if_unused(&self, language: Language) {
+        let flags = [
+            ("--tcs-version", self.tcs_version.is_some()),
+            ("--l1", self.l1.is_some()),
+            ("--l2", self.l2.is_some()),
+            ("--bg", self.bg.is_some()),
+        ];
+        for (flag, is_given) in flags {
+            if is_given && language != Language::Forth {
+                say(format_args!("warning: {flag} is for FORTH, and has no effect on this program"));
+            }
+        }
+    }
+
     pub(crate) fn options(&self) -> ForthOptions {
         ForthOptions {
             version: self.tcs_version,

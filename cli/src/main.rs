@@ -2,7 +2,7 @@
 
 mod commands;
 mod forth_flags;
-mod report;
+
 mod sources;
 
 use std::process::ExitCode;
@@ -40,10 +40,10 @@ enum Command {
 
 fn main() -> ExitCode {
     // Without `rcc-runner` beside it, rcc makes images from a copy of itself.
-    if let Some(status) = rcc_runtime::image::run_attached() {
+    if let Some(status) = rcc_host::run_attached() {
         return status;
     }
-    let result = match CommandLine::parse().command {
+    rcc_host::run_main(|| match CommandLine::parse().command {
         Command::Build(arguments) => build::build(&arguments),
         Command::Run(arguments) => run::run(&arguments),
         Command::Console(arguments) => console::console(&arguments),
@@ -52,6 +52,5 @@ fn main() -> ExitCode {
         Command::Explain(arguments) => explain::explain(&arguments),
         Command::Completions(arguments) => completions::completions(&arguments, CommandLine::command()),
         Command::Targets(arguments) => targets::targets(&arguments),
-    };
-    result.unwrap_or_else(|error| error.report()).into()
+    })
 }

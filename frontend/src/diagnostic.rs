@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use codespan_reporting::diagnostic as codespan;
 use codespan_reporting::files::{Error as LookupError, Files};
-use codespan_reporting::term::{self, termcolor::Buffer};
+use codespan_reporting::term::termcolor::Buffer;
+use codespan_reporting::term::{self};
 
 use crate::{Rule, Source, Span};
 

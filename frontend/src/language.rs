@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use rcc_runtime::{Dialect, Error};
+use rcc_core::{Dialect, Error};
 
 use crate::{Source, basic, forth, isel, palpc};
 

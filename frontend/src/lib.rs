@@ -14,21 +14,20 @@ mod rules;
 mod saved;
 mod source;
 
+use std::path::Path;
+
+use allow::Allowances;
 pub use basic::console as basic_console;
 pub use diagnostic::{Diagnostic, Severity};
 pub use forth::{ForthOptions, console as forth_console};
 pub use isel::{Stream, Translation, card_program, translate};
 pub use language::Language;
+use rcc_core::{Dialect, Error};
+use rcc_iomap::IoMap;
+use rcc_ir::Program;
 pub use rules::io_map::check_map;
 pub use rules::{Definition, Example, Rule};
 pub use source::{Source, Span};
-
-use std::path::Path;
-
-use allow::Allowances;
-use rcc_ir::Program;
-use rcc_runtime::io_map::IoMap;
-use rcc_runtime::{Dialect, Error};
 
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -42,6 +41,8 @@ pub struct Options {
     pub forth: ForthOptions,
     /// How PAL-PC's `#include` gets its file.
     pub read_included: Option<ReadSource>,
+    /// Lets an [`Observer`](rcc_core::observer::Observer) stop the program at every statement.
+    pub has_stop_points: bool,
 }
 
 pub type ReadSource = fn(&Path) -> Result<Source, Error>;

@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use rcc_runtime::abi::TextId;
-use rcc_runtime::text::{self, Encoding};
-use rcc_runtime::{Error, Site};
+use rcc_core::abi::TextId;
+use rcc_core::text::{self, Encoding};
+use rcc_core::{Error, Site};
 
 use crate::{Language, saved};
 

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use rcc_frontend::{Example, Options, Rule, Source};
-use rcc_runtime::io_map::IoMap;
+use rcc_iomap::IoMap;
 
 /// Writes out each `... 2400 more of the same`.
 fn in_full(text: &str) -> String {

@@ -1,9 +1,10 @@
 //! How front ends write IR.
 
-use cranelift_entity::PrimaryMap;
-use rcc_runtime::abi::{Fault, Label, Service, SiteId, TextId, Type};
-use rcc_runtime::num::Num;
-use rcc_runtime::{Dialect, Site};
+use rcc_core::abi::{Fault, Label, Service, SiteId, TextId, Type};
+use rcc_core::manifest::Origin;
+use rcc_core::num::Num;
+use rcc_core::observer::STOP_POINT;
+use rcc_core::{Dialect, Site};
 use rustc_hash::FxHashMap;
 
 use crate::{
@@ -42,19 +43,7 @@ pub struct Builder {
 impl Builder {
     /// Starts a program, in its entry block.
     pub fn new(dialect: Dialect, file: &str) -> Builder {
-        let program = Program {
-            dialect,
-            file: file.into(),
-            blocks: PrimaryMap::new(),
-            regions: vec![Region::default()],
-            vars: PrimaryMap::new(),
-            arrays: PrimaryMap::new(),
-            labels: Vec::new(),
-            sites: vec![Site { line: 1, column: 1, ..Site::default() }],
-            texts: Vec::new(),
-            glyphs: Vec::new(),
-            signals: Vec::new(),
-        };
+        let program = Program { regions: vec![Region::default()], ..Program::empty(dialect, file) };
         let mut builder = Builder {
             program,
             current: None,
@@ -78,12 +67,27 @@ impl Builder {
 
     // Declarations
 
+    /// A temporary.
     pub fn variable(&mut self, name: impl Into<String>, ty: Type, initial: i64) -> Var {
         self.program.vars.push(VarData { name: name.into(), ty, initial })
     }
 
     pub fn array(&mut self, name: impl Into<String>, ty: Type, length: u32, initial: Vec<i64>) -> Array {
         self.program.arrays.push(ArrayData { name: name.into(), ty, length, initial })
+    }
+
+    /// A variable that the manifest lists, for a console or a debugger to find.
+    pub fn symbol(&mut self, origin: Origin, name: impl Into<String>, ty: Type, initial: i64) -> Var {
+        let var = self.variable(name, ty, initial);
+        self.program.var_origins[var] = origin;
+        var
+    }
+
+    /// Likewise an array, which starts as zeros.
+    pub fn array_symbol(&mut self, origin: Origin, name: impl Into<String>, ty: Type, length: u32) -> Array {
+        let array = self.array(name, ty, length, Vec::new());
+        self.program.array_origins[array] = origin;
+        array
     }
 
     pub fn intern(&mut self, text: &[u8]) -> TextId {
@@ -271,6 +275,18 @@ impl Builder {
         let resume = self.label(next);
         self.push(Inst::Safepoint(statements, resume));
         self.start(next);
+    }
+
+    /// Promises that a cycle through the present block soon ends by itself, and needs no safepoint.
+    pub fn mark_bounded(&mut self) {
+        let block = self.open_block();
+        self.program.bounded.insert(block);
+    }
+
+    /// Lets an observer stop the program here. It costs no controller time.
+    pub fn stop_point(&mut self) {
+        let site = self.int(self.site.0);
+        self.call(&STOP_POINT, &[site]);
     }
 
     // Terminators

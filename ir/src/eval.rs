@@ -1,7 +1,7 @@
 //! What the pure operations compute, for the interpreter and for constant folding.
 
-use rcc_runtime::abi::Type;
-use rcc_runtime::num::Num;
+use rcc_core::abi::Type;
+use rcc_core::num::Num;
 
 use crate::{BinaryOp, Condition, UnaryOp};
 

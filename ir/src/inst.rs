@@ -1,7 +1,7 @@
 //! Instructions and terminators.
 
 use cranelift_entity::entity_impl;
-use rcc_runtime::abi::{Effect, Fault, Label, Service, SiteId, Type};
+use rcc_core::abi::{Effect, Fault, Label, Service, SiteId, Type};
 use smallvec::SmallVec;
 
 use crate::{Array, Block, Var};
@@ -17,7 +17,8 @@ pub enum Inst {
     Const(Type, i64),
     Load(Var),
     Store(Var, InstId),
-    /// The index must be in range. Front ends check it, or know it.
+    /// The index must be in range: front ends check it, or know it. The interpreter stops on any
+    /// other, and native code keeps it inside the array's own room.
     LoadElement(Array, InstId),
     StoreElement(Array, InstId, InstId),
     /// Reads a byte of the controller's RAM. The address must be in range.
@@ -34,7 +35,7 @@ pub enum Inst {
     /// Faults unless the value is within the bounds.
     Check(InstId, Bounds, Fault, SiteId),
     /// Jumps to the block unless the value is within the bounds. This is how optimised code gives
-    /// up a bet.
+    /// up a speculation.
     Guard(InstId, Bounds, Block),
     /// Takes this many statements from the budget.
     Charge(u32),

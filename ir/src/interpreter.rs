@@ -1,17 +1,25 @@
 //! The reference for what IR means. It checks the preconditions that native code takes on trust.
 
 use cranelift_entity::{EntityRef, PrimaryMap};
-use rcc_runtime::abi::{Caller, Code, Exit, Fault, Label, Ram, SiteId, Type};
-use rcc_runtime::{Error, Executable};
+use rcc_core::abi::{Caller, Code, Exit, Fault, Label, Ram, SiteId, Type};
+use rcc_core::{Error, Executable};
 use smallvec::SmallVec;
 
-use crate::{Array, Block, Inst, InstId, Layout, Program, Terminator, eval};
+use crate::{Array, Block, Inst, InstId, Layout, Program, Terminator, Verified, eval};
 
-/// Makes a program executable without compiling it.
+/// Verifies a program, and makes it executable without compiling it.
 pub fn interpret(program: Program) -> Result<Executable, Error> {
-    let layout = Layout::of(&program);
-    let types = program.blocks.values().map(|block| program.types_in(block)).collect();
-    Executable::link(layout.manifest.clone(), Box::new(Interpreter { program, layout, types }))
+    Verified::new(program)?.interpret()
+}
+
+impl Verified {
+    /// Makes the program executable without compiling it.
+    pub fn interpret(self) -> Result<Executable, Error> {
+        let program = self.into_program();
+        let layout = Layout::of(&program);
+        let types = program.blocks.values().map(|block| program.types_in(block)).collect();
+        Executable::link(layout.manifest.clone(), Box::new(Interpreter { program, layout, types }))
+    }
 }
 
 struct Interpreter {

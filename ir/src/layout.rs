@@ -1,9 +1,10 @@
 //! Where a program's services and state are in its frame.
 
 use cranelift_entity::PrimaryMap;
-use rcc_runtime::Manifest;
-use rcc_runtime::abi::{Frame, Service};
-use rcc_runtime::num::service::COMPARE;
+use rcc_core::Manifest;
+use rcc_core::abi::{Frame, Service};
+use rcc_core::manifest::{Origin, Symbol};
+use rcc_core::num::service::COMPARE;
 use rustc_hash::FxHashMap;
 
 use crate::{Array, Inst, Program, Var};
@@ -25,9 +26,9 @@ impl Layout {
         };
 
         let (mut services, mut imports) = (FxHashMap::default(), Vec::new());
-        let insts = program.live_blocks().flat_map(|block| program.blocks[block].insts.values());
-        let called =
-            insts.filter_map(|inst| if let Inst::Call(service, ..) = inst { Some(*service) } else { None });
+        let called = program
+            .live_insts()
+            .filter_map(|inst| if let Inst::Call(service, ..) = inst { Some(*service) } else { None });
         // Native code falls back on a service to compare BASIC numbers.
         for service in [&COMPARE].into_iter().chain(called) {
             services.entry(service).or_insert_with(|| {
@@ -37,13 +38,28 @@ impl Layout {
         }
         let vars: PrimaryMap<Var, u32> = program.vars.values().map(|_| allocate(1)).collect();
         let arrays: PrimaryMap<Array, u32> =
-            program.arrays.values().map(|array| allocate(array.length)).collect();
+            program.arrays.values().map(|array| allocate(array.capacity() as u32)).collect();
 
         let set_vars = program.vars.iter().filter(|(_, var)| var.initial != 0);
         let set_arrays = program.arrays.iter().filter(|(_, array)| !array.initial.is_empty());
         let initial_words = (set_vars.map(|(var, data)| (vars[var], vec![data.initial])))
             .chain(set_arrays.map(|(array, data)| (arrays[array], data.initial.clone())))
             .collect();
+        let var_symbols = program
+            .vars
+            .iter()
+            .map(|(var, data)| (program.var_origin(var), &data.name, data.ty, vars[var], 1));
+        let array_symbols = program.arrays.iter().map(|(array, data)| {
+            (program.array_origin(array), &data.name, data.ty, arrays[array], data.length)
+        });
+        let symbols = var_symbols
+            .chain(array_symbols)
+            .filter(|&(origin, ..)| origin != Origin::Temporary)
+            .map(|(origin, name, ty, start, length)| {
+                Symbol::new(name.clone(), origin, ty, start..start + length)
+            })
+            .collect();
+
         let manifest = Manifest {
             dialect: program.dialect,
             file: program.file.clone(),
@@ -52,6 +68,7 @@ impl Layout {
             texts: program.texts.clone(),
             glyphs: program.glyphs.clone(),
             signals: program.signals.clone(),
+            symbols,
             imports,
             frame_words: next,
             initial_words,

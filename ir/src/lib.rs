@@ -4,7 +4,7 @@
 //! longer is in a variable, and variables are in the frame. So every block is a place where a
 //! program can be suspended, resumed or cut into native functions.
 //!
-//! This crate knows no dialect. It is a part of the `rcc` command, not a stable library.
+//! Nothing here depends on the dialect. It is a part of the `rcc` command, not a stable library.
 
 mod analysis;
 mod builder;
@@ -15,6 +15,7 @@ mod layout;
 mod opt;
 mod program;
 mod signal_use;
+mod stage;
 mod text;
 mod verify;
 
@@ -22,7 +23,9 @@ pub use builder::{Builder, Value};
 pub use inst::{BinaryOp, Bounds, Condition, Inst, InstId, Terminator, UnaryOp};
 pub use interpreter::interpret;
 pub use layout::Layout;
-pub use opt::optimise;
+pub use opt::{optimise, passes};
 pub use program::{Array, ArrayData, Block, BlockData, LabelData, Program, Region, Var, VarData};
-pub use rcc_runtime::abi::{Fault, Label, SiteId, Type};
+pub use rcc_core::abi::{Fault, Label, SiteId, Type};
+pub use stage::{Optimised, Verified};
+pub use text::parse;
 pub use verify::verify;

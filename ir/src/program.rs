@@ -1,9 +1,10 @@
 //! A program: its blocks, its state, and what the runtime needs to know of its source.
 
-use cranelift_entity::{PrimaryMap, entity_impl};
-use rcc_runtime::abi::{Label, SiteId, Type};
-use rcc_runtime::io_map::SignalUse;
-use rcc_runtime::{Dialect, Site};
+use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap, entity_impl};
+use rcc_core::abi::{Label, SiteId, Type};
+use rcc_core::manifest::Origin;
+use rcc_core::signal::SignalUse;
+use rcc_core::{Dialect, Site};
 
 use crate::{Inst, InstId, Terminator, UnaryOp};
 
@@ -37,6 +38,14 @@ pub struct ArrayData {
     pub initial: Vec<i64>,
 }
 
+impl ArrayData {
+    /// The words that it takes in the frame. Native code masks each index to this power of two, so
+    /// that no index, however wrong, can reach another part of the frame.
+    pub fn capacity(&self) -> u64 {
+        u64::from(self.length).next_power_of_two()
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct BlockData {
     pub insts: PrimaryMap<InstId, Inst>,
@@ -56,6 +65,13 @@ impl BlockData {
     pub fn exits(&self) -> impl Iterator<Item = Block> {
         let guard_exit = |inst: &Inst| if let Inst::Guard(.., exit) = *inst { Some(exit) } else { None };
         self.insts.values().filter_map(guard_exit).chain(self.terminator.successors())
+    }
+
+    /// Whether an effect does no harm if the block starts again: it sets a flag that the block has
+    /// not read.
+    pub(crate) fn is_repeatable(&self, id: InstId) -> bool {
+        let is_read = |var: Var| self.insts.iter().any(|(at, inst)| at < id && *inst == Inst::Load(var));
+        matches!(self.insts[id], Inst::Store(var, value) if self.constant(value).is_some() && !is_read(var))
     }
 
     /// The word of a value that is a constant.
@@ -93,9 +109,44 @@ pub struct Program {
     pub texts: Vec<Vec<u8>>,
     pub glyphs: Vec<(u8, char)>,
     pub signals: Vec<SignalUse>,
+    pub(crate) var_origins: SecondaryMap<Var, Origin>,
+    pub(crate) array_origins: SecondaryMap<Array, Origin>,
+    /// Blocks that a front end says no cycle can pass for long, so that theirs need no safepoint.
+    pub(crate) bounded: EntitySet<Block>,
 }
 
 impl Program {
+    pub(crate) fn empty(dialect: Dialect, file: &str) -> Program {
+        Program {
+            dialect,
+            file: file.into(),
+            blocks: PrimaryMap::new(),
+            regions: Vec::new(),
+            vars: PrimaryMap::new(),
+            arrays: PrimaryMap::new(),
+            labels: Vec::new(),
+            sites: vec![Site { line: 1, column: 1, ..Site::default() }],
+            texts: Vec::new(),
+            glyphs: Vec::new(),
+            signals: Vec::new(),
+            var_origins: SecondaryMap::new(),
+            array_origins: SecondaryMap::new(),
+            bounded: EntitySet::new(),
+        }
+    }
+
+    pub fn var_origin(&self, var: Var) -> Origin {
+        self.var_origins[var]
+    }
+
+    pub fn array_origin(&self, array: Array) -> Origin {
+        self.array_origins[array]
+    }
+
+    pub(crate) fn live_insts(&self) -> impl Iterator<Item = &Inst> {
+        self.live_blocks().flat_map(|block| self.blocks[block].insts.values())
+    }
+
     pub fn block_at(&self, label: Label) -> Block {
         self.labels[label.0 as usize].block
     }

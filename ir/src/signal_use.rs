@@ -1,7 +1,7 @@
 //! Which signals a program's calls name, for checking an I/O map against it.
 
 use cranelift_entity::PrimaryMap;
-use rcc_runtime::io_map::{SignalUse, signals_used_by};
+use rcc_core::signal::{SignalUse, signals_used_by};
 use rustc_hash::FxHashSet;
 
 use crate::{Inst, InstId, Program};

@@ -4,9 +4,9 @@
 use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{I8, I64};
 use cranelift_codegen::ir::{self as clif, InstBuilder};
+use rcc_core::num::Num;
+use rcc_core::num::service::COMPARE;
 use rcc_ir::{Condition, Type};
-use rcc_runtime::num::Num;
-use rcc_runtime::num::service::COMPARE;
 
 use super::Translator;
 

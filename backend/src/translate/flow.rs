@@ -3,8 +3,8 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{self as clif, BlockArg, BlockCall, InstBuilder, JumpTableData};
+use rcc_core::abi::Exit;
 use rcc_ir::{Block, Terminator};
-use rcc_runtime::abi::Exit;
 
 use super::{Held, Translator};
 

@@ -5,8 +5,8 @@ use cranelift_codegen::ir::immediates::Ieee32;
 use cranelift_codegen::ir::types::{F32, I8, I32, I64};
 use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData};
 use cranelift_entity::PrimaryMap;
+use rcc_core::abi::{Effect, Exit, Fault, Frame, Ram, Service, SiteId};
 use rcc_ir::{Array, BinaryOp, BlockData, Bounds, Inst, InstId, Type, UnaryOp};
-use rcc_runtime::abi::{Effect, Exit, Fault, Frame, Service, SiteId};
 
 use super::flow::Destination;
 use super::{FIXED, TRUSTED, Translator, WORD_BYTES, machine_type, offset, signature};
@@ -88,8 +88,14 @@ impl Translator<'_> {
         self.leave_if(is_outside, otherwise);
     }
 
+    /// Keeps an index below a power of two, so that memory safety rests on no analysis.
+    fn confined(&mut self, index: clif::Value, size: u64) -> clif::Value {
+        let index = self.builder.ins().band_imm_u(index, size as i64 - 1);
+        self.pointer_sized(index)
+    }
+
     fn element(&mut self, array: Array, index: clif::Value) -> (clif::Value, i32) {
-        let index = self.pointer_sized(index);
+        let index = self.confined(index, self.unit.program.arrays[array].capacity());
         let bytes = self.builder.ins().ishl_imm_u(index, i64::from(WORD_BYTES.ilog2()));
         (self.builder.ins().iadd(self.frame, bytes), offset(self.unit.layout.arrays[array]))
     }
@@ -101,7 +107,7 @@ impl Translator<'_> {
             self.frame,
             offset(Frame::RAM),
         );
-        let address = self.pointer_sized(address);
+        let address = self.confined(address, Ram::SIZE as u64);
         self.builder.ins().iadd(ram, address)
     }
 

@@ -12,8 +12,8 @@ use cranelift_codegen::ir::{self as clif, AbiParam, InstBuilder, MemFlagsData, S
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_entity::PrimaryMap;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
+use rcc_core::abi::Frame;
 use rcc_ir::{Block, BlockData, InstId, Type, Var};
-use rcc_runtime::abi::Frame;
 use rustc_hash::FxHashMap;
 
 use crate::compile::Unit;

@@ -1,14 +1,16 @@
 //! `rcc build`
 
 use std::fs::Permissions;
-use std::io::{self, Write};
+use std::io::Write;
 use std::os::unix::fs::PermissionsExt;
 use std::path::PathBuf;
 
+use clap::builder::PossibleValuesParser;
 use rcc_backend::{Runner, Target};
-use rcc_ir::Program;
-use rcc_runtime::files::{is_same_file, replace_file};
-use rcc_runtime::{Error, Status};
+use rcc_core::{Error, Status};
+use rcc_driver::Lowered;
+use rcc_host::files::{is_same_file, replace_file};
+use rcc_ir::Verified;
 
 use super::targets;
 use crate::sources::Sources;
@@ -33,7 +35,13 @@ pub(crate) struct Arguments {
     /// What to write
     #[arg(long, value_enum, default_value_t = Emit::Exe)]
     emit: Emit,
+    /// With `--emit ir`: stop after this pass of the optimiser, or after `lower`
+    #[arg(long, value_name = "PASS", value_parser = PossibleValuesParser::new([LOWER].into_iter().chain(rcc_ir::passes())))]
+    stop_after: Option<String>,
 }
+
+/// The stage before the first pass.
+const LOWER: &str = "lower";
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 enum Emit {
@@ -68,34 +76,37 @@ pub(crate) fn build(arguments: &Arguments) -> Result<Status, Error> {
             }
             file.write_all(&bytes)
         })?,
-        None => match io::stdout().write_all(&bytes) {
-            Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
-                return Err(Error::new(format!("cannot write to standard output: {cause}")));
-            }
-            _ => {}
-        },
+        None => rcc_host::print(&bytes)?,
     }
     Ok(Status::Done)
 }
 
 /// Gives nothing if a source has errors.
 fn product(arguments: &Arguments) -> Result<Option<Vec<u8>>, Error> {
+    if arguments.stop_after.is_some() && arguments.emit != Emit::Ir {
+        return Err(Error::new("--stop-after shows the IR; add `--emit ir`"));
+    }
     if arguments.emit == Emit::Stream {
         return Ok(arguments.sources.translate()?.map(String::into_bytes));
     }
-    let Some(mut programs) = arguments.sources.compile(None)? else { return Ok(None) };
-    programs.iter_mut().try_for_each(rcc_ir::optimise)?;
+    let Some(programs) = arguments.sources.lower(&arguments.sources.options(None)?)? else { return Ok(None) };
+    let prepare = |program: Lowered| match arguments.stop_after.as_deref() {
+        None => program.optimise().map(Verified::from),
+        Some(LOWER) => program.verify(),
+        Some(pass) => program.verify()?.optimise_until(pass),
+    };
+    let programs: Vec<_> = programs.into_iter().map(prepare).collect::<Result<_, _>>()?;
 
     let target = arguments.target.clone().unwrap_or_else(Target::host);
-    let text = |write: &dyn Fn(&Program) -> Result<String, Error>| {
+    let text = |write: &dyn Fn(&Verified) -> Result<String, Error>| {
         programs.iter().map(write).collect::<Result<String, _>>()
     };
     Ok(Some(match (arguments.emit, &programs[..]) {
-        (Emit::Exe, _) => rcc_backend::image(&programs, &target, runner(arguments, &target)?)?,
+        (Emit::Exe, _) => target.image(&programs, runner(arguments, &target)?)?,
         (Emit::Ir, _) => text(&|program| Ok(program.to_string()))?.into(),
-        (Emit::Clif, _) => text(&|program| rcc_backend::cranelift_ir(program, &target))?.into(),
-        (Emit::Asm, _) => text(&|program| rcc_backend::assembly(program, &target))?.into(),
-        (Emit::Obj, [program]) => rcc_backend::object_file(program, &target)?,
+        (Emit::Clif, _) => text(&|program| target.cranelift_ir(program))?.into(),
+        (Emit::Asm, _) => text(&|program| target.assembly(program))?.into(),
+        (Emit::Obj, [program]) => target.object_file(program)?,
         _ => return Err(Error::new("an object file holds one program; name one source")),
     }))
 }

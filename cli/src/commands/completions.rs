@@ -1,9 +1,7 @@
 //! `rcc completions`
 
 use clap_complete::Shell;
-use rcc_runtime::{Error, Status};
-
-use crate::report;
+use rcc_core::{Error, Status};
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -14,5 +12,5 @@ pub(crate) struct Arguments {
 pub(crate) fn completions(arguments: &Arguments, mut command: clap::Command) -> Result<Status, Error> {
     let mut script = Vec::new();
     clap_complete::generate(arguments.shell, &mut command, "rcc", &mut script);
-    report::print(script).map(|()| Status::Done)
+    rcc_host::print(script).map(|()| Status::Done)
 }

@@ -3,10 +3,8 @@
 use std::ffi::OsStr;
 
 use clap::builder::{PossibleValue, TypedValueParser};
+use rcc_core::{Error, Status};
 use rcc_frontend::{Example, Rule};
-use rcc_runtime::{Error, Status};
-
-use crate::report;
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -46,7 +44,7 @@ pub(crate) fn explain(arguments: &Arguments) -> Result<Status, Error> {
         None if arguments.all => page(),
         None => Rule::ALL.iter().map(|rule| format!("{rule:<22}{}\n", rule.definition().summary)).collect(),
     };
-    report::print(text).map(|()| Status::Done)
+    rcc_host::print(text).map(|()| Status::Done)
 }
 
 fn page() -> String {

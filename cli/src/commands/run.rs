@@ -1,6 +1,7 @@
 //! `rcc run`
 
-use rcc_runtime::{Error, RunOptions, Status};
+use rcc_core::{Error, Status};
+use rcc_host::RunOptions;
 
 use crate::sources::Sources;
 
@@ -27,13 +28,12 @@ enum Engine {
 
 pub(crate) fn run(arguments: &Arguments) -> Result<Status, Error> {
     arguments.options.trace.iter().try_for_each(|trace| arguments.sources.protect_from(trace))?;
-    let Some(programs) = arguments.sources.compile(arguments.options.io.as_deref())? else {
-        return Ok(Status::Findings);
+    let options = arguments.sources.options(arguments.options.io.as_deref())?;
+    let Some(programs) = arguments.sources.lower(&options)? else { return Ok(Status::Findings) };
+    let engine = match arguments.engine {
+        Engine::Jit => rcc_driver::Engine::Jit,
+        Engine::Interp => rcc_driver::Engine::Interpreter,
     };
-    let prepare = |mut program| match arguments.engine {
-        Engine::Interp => rcc_ir::interpret(program),
-        Engine::Jit => rcc_ir::optimise(&mut program).and_then(|()| rcc_backend::jit(program)),
-    };
-    let slots: Vec<_> = programs.into_iter().map(prepare).collect::<Result<_, _>>()?;
-    rcc_runtime::run(&slots, &arguments.options)
+    let slots: Vec<_> = programs.into_iter().map(|program| program.load(engine)).collect::<Result<_, _>>()?;
+    rcc_host::run(&slots, &arguments.options, &options.io_map)
 }

@@ -5,9 +5,9 @@
 
 use std::ops::Range;
 
+use rcc_core::Dialect;
+use rcc_core::num::Num;
 use rcc_ir::{Condition, Fault};
-use rcc_runtime::Dialect;
-use rcc_runtime::num::Num;
 
 use super::builtin::{Builtin, Handler, Param};
 use crate::Span;
@@ -124,6 +124,11 @@ impl NameKey {
             [first, .., last] => NameKey(last, first.wrapping_add(((name.len() - 2) * 26) as u8)),
             _ => NameKey(0, name.first().copied().unwrap_or_default()),
         }
+    }
+
+    /// The key in a symbol's origin.
+    pub(crate) fn to_bits(self) -> u32 {
+        u16::from_be_bytes([self.0, self.1]).into()
     }
 }
 

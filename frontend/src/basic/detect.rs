@@ -3,7 +3,7 @@
 
 use std::cmp::Reverse;
 
-use rcc_runtime::Dialect;
+use rcc_core::Dialect;
 
 use super::analysis::variables::Variables;
 use super::ast::{Program, StatementKind};

@@ -196,7 +196,7 @@ impl Solver<'_> {
             Kind::Else => self.reach(program.next_line(id), top),
             Kind::Input(_) => {
                 // A BAC552 gives up on the line where the others try again.
-                let on_failure = if program.dialect == rcc_runtime::Dialect::Bac552 {
+                let on_failure = if program.dialect == rcc_core::Dialect::Bac552 {
                     program.next_line(id)
                 } else {
                     program.retry_point(id)

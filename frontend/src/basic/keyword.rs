@@ -6,7 +6,7 @@
 use std::cmp::Reverse;
 use std::sync::LazyLock;
 
-use rcc_runtime::Dialect;
+use rcc_core::Dialect;
 
 use super::ast::Operator;
 use super::builtin::{self, ALL, BAC, Builtin, Dialects, INTEL, RP, Role};

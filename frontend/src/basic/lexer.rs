@@ -1,9 +1,9 @@
 //! Tokens from crunched text.
 
 use logos::Logos;
+use rcc_core::Dialect;
+use rcc_core::num::{Num, scan_constant};
 use rcc_ir::{Condition, Fault};
-use rcc_runtime::Dialect;
-use rcc_runtime::num::{Num, scan_constant};
 
 use super::ast::{NameKey, Operator};
 use super::builtin::Role;

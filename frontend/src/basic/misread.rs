@@ -1,6 +1,6 @@
 //! Other ways to read a line: in another dialect, or with a keyword taken as part of a name.
 
-use rcc_runtime::Dialect;
+use rcc_core::Dialect;
 
 use super::analysis::variables::Variable;
 use super::ast::Line;

@@ -34,5 +34,8 @@ use crate::{Compilation, Diagnostic, Options, Source};
 pub(crate) fn compile(source: &Source, options: &Options) -> Compilation {
     let (program, diagnostics) = check::read(source, options);
     let is_sound = !diagnostics.iter().any(Diagnostic::is_error);
-    Compilation { program: is_sound.then(|| lower::lower(&program, source, None)), diagnostics }
+    Compilation {
+        program: is_sound.then(|| lower::lower(&program, source, None, options.has_stop_points)),
+        diagnostics,
+    }
 }

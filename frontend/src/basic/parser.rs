@@ -1,8 +1,8 @@
 //! Cuts each line into statements and parses them one by one, so that one run reports every fault.
 
 use lalrpop_util::ParseError;
-use rcc_runtime::Dialect;
-use rcc_runtime::basic::fault::BAD_SYNTAX;
+use rcc_controllers::basic::fault::BAD_SYNTAX;
+use rcc_core::Dialect;
 
 use super::ast::{Expr, ExprKind, Line, Program, Statement, StatementKind};
 use super::builtin::Action;

@@ -1,7 +1,7 @@
 //! Builds tree nodes for the grammar, checking types and choosing among a builtin's forms.
 
-use rcc_runtime::Dialect;
-use rcc_runtime::num::{Format, Num};
+use rcc_core::Dialect;
+use rcc_core::num::{Format, Num};
 
 use super::ast::{Call, Expr, ExprKind, NameKey, Operator, Place, StatementKind, Target};
 use super::builtin::{self, Builtin, Param, Role};

@@ -3,11 +3,11 @@
 use std::f32::consts;
 use std::ops::RangeInclusive;
 
+use rcc_controllers::forth::cell::Limit;
+use rcc_controllers::forth::{Entry, service as s};
+use rcc_core::Dialect::{self, Tcs6366, Tcs6433, Tcs6445};
+use rcc_core::abi::Service;
 use rcc_ir::{BinaryOp, Condition, UnaryOp};
-use rcc_runtime::Dialect::{self, Tcs6366, Tcs6433, Tcs6445};
-use rcc_runtime::abi::Service;
-use rcc_runtime::forth::cell::Limit;
-use rcc_runtime::forth::{Entry, service as s};
 
 pub(super) const INSTRUMENTS: [Dialect; 3] = [Tcs6433, Tcs6366, Tcs6445];
 

@@ -1,9 +1,9 @@
 //! The language of the FORTH terminal. The dictionary is kept as text, and is loaded again before
 //! each line, so a typed line means exactly what it would at the end of a file.
 
-use rcc_runtime::Dialect;
-use rcc_runtime::forth::{Task, fault};
-use rcc_runtime::text::Encoding;
+use rcc_controllers::forth::{Task, fault};
+use rcc_core::Dialect;
+use rcc_core::text::Encoding;
 
 use super::ast::{OpKind, walk};
 use super::builtin::{Action, Command};

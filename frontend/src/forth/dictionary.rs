@@ -6,8 +6,8 @@
 use std::ops::Index;
 use std::rc::Rc;
 
-use rcc_runtime::Dialect;
-use rcc_runtime::forth::tcs6366;
+use rcc_controllers::forth::tcs6366;
+use rcc_core::Dialect;
 use rustc_hash::FxHashMap;
 
 use super::ast::{Op, OpKind, walk};

@@ -12,16 +12,16 @@ mod lexer;
 mod lower;
 mod parser;
 
-use rcc_runtime::Dialect;
-use rcc_runtime::forth::Task;
-use rustc_hash::FxHashSet;
-
-use crate::source::Charset;
-use crate::{Compilation, Diagnostic, Options, Rule, Source, Span};
 use ast::Op;
 use builtin::INSTRUMENTS;
 use dictionary::{Dictionary, WordId};
 use lexer::Token;
+use rcc_controllers::forth::Task;
+use rcc_core::Dialect;
+use rustc_hash::FxHashSet;
+
+use crate::source::Charset;
+use crate::{Compilation, Diagnostic, Options, Rule, Source, Span};
 
 /// The cells that each task's stack holds.
 const STACK_CAPACITY: usize = 256;
@@ -53,7 +53,10 @@ pub(crate) fn recognises(source: &Source) -> bool {
 pub(crate) fn compile(source: &Source, options: &Options) -> Compilation {
     let (unit, diagnostics) = load_on_best_instrument(source, options);
     let is_sound = !diagnostics.iter().any(Diagnostic::is_error);
-    Compilation { program: is_sound.then(|| lower::lower(unit, source)), diagnostics }
+    Compilation {
+        program: is_sound.then(|| lower::lower(unit, source, options.has_stop_points)),
+        diagnostics,
+    }
 }
 
 pub(crate) fn check(source: &Source, options: &Options) -> Vec<Diagnostic> {

@@ -1,6 +1,6 @@
 //! Reads a stream as the card would, but goes on after a refusal, so that one run finds every fault.
 
-use rcc_runtime::isel::{
+use rcc_controllers::isel::{
     Action, Command, Complaint, Decoder, Direct, Parsed, Refusal, Step, significant_bytes,
 };
 

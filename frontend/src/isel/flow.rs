@@ -1,6 +1,6 @@
 //! Faults in a stored program's branches.
 
-use rcc_runtime::isel::Step;
+use rcc_controllers::isel::Step;
 
 use super::check::StoredProgram;
 use crate::{Diagnostic, Rule};

@@ -3,10 +3,10 @@
 //! The stream is one table, which the card reads until a line starts a stored program. Such a
 //! program's loops and branches are code, and each stretch between them is a single call.
 
+use rcc_controllers::isel::{Complaint, Step, service, significant_bytes};
+use rcc_core::abi::Service;
+use rcc_core::{Dialect, Site};
 use rcc_ir::{BinaryOp, Block, Bounds, Builder, Condition, Program, Type, Value, Var};
-use rcc_runtime::abi::Service;
-use rcc_runtime::isel::{Complaint, Step, service, significant_bytes};
-use rcc_runtime::{Dialect, Site};
 
 use super::Stream;
 use super::check::StoredProgram;

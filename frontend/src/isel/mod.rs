@@ -10,14 +10,13 @@ mod lower;
 mod stream;
 mod travel;
 
+use check::{Job, Purpose};
 pub use lower::card_program;
+use rcc_core::Error;
 pub use stream::Stream;
 pub(crate) use stream::recognises;
 
-use rcc_runtime::Error;
-
 use crate::{Compilation, Diagnostic, Language, Options, Source, palpc};
-use check::{Job, Purpose};
 
 /// A source as a real card takes it.
 pub struct Translation<'a> {

@@ -1,7 +1,6 @@
 //! Follows a job's position without running it, to find the moves that meet a limit switch.
 
-use rcc_runtime::io_map::Machine;
-use rcc_runtime::isel::{Action, Axes, Envelope, Kinematics, Scale, Step};
+use rcc_controllers::isel::{Action, Axes, Envelope, Kinematics, Machine, Scale, Step};
 use rustc_hash::FxHashSet;
 
 use super::check::StoredProgram;

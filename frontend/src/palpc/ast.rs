@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use rcc_runtime::isel::Axes;
+use rcc_controllers::isel::Axes;
 
 use crate::Span;
 

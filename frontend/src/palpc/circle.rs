@@ -1,6 +1,6 @@
 //! From a radius and two angles to the parameters of the card's `y`.
 
-use rcc_runtime::isel::Circle;
+use rcc_controllers::isel::Circle;
 
 use crate::{Diagnostic, Rule, Span};
 

@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
-use rcc_runtime::isel::Axes;
-use rcc_runtime::text::nearest;
+use rcc_controllers::isel::Axes;
+use rcc_core::text::nearest;
 use rustc_hash::FxHashMap;
 
 use super::ast::{Command, Kind, Leg, Motion, Statement, Target};

@@ -1,7 +1,7 @@
 //! From tokens to statements. After a fault it goes on from the next statement.
 
-use rcc_runtime::isel::Axes;
-use rcc_runtime::text::nearest;
+use rcc_controllers::isel::Axes;
+use rcc_core::text::nearest;
 
 use super::ast::{Command, Kind, Leg, Motion, Statement, Target};
 use super::lexer::{self, Token};

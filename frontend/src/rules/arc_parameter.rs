@@ -1,5 +1,5 @@
-use rcc_runtime::Dialect;
-use rcc_runtime::isel::Arc;
+use rcc_controllers::isel::Arc;
+use rcc_core::Dialect;
 
 use super::{Definition, Example};
 use crate::{Diagnostic, Rule, Span};

@@ -1,5 +1,5 @@
+use rcc_core::Dialect;
 use rcc_ir::Condition;
-use rcc_runtime::Dialect;
 
 use super::{Definition, Example};
 use crate::basic::analysis::Analysis;

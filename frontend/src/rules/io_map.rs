@@ -1,4 +1,5 @@
-use rcc_runtime::Error;
+use rcc_core::Error;
+use rcc_iomap::MapError;
 
 use super::Definition;
 use crate::{Diagnostic, Options, Rule, Source, Span};
@@ -22,13 +23,12 @@ unwired = [\"line.7\", \"ain.*\"]
 pub fn check_map(source: &Source, options: &Options) -> Result<Vec<Diagnostic>, Error> {
     let program = options.io_map.maps_signals().then(|| crate::compile(source, options)).transpose()?;
     let Some(program) = program.and_then(|compilation| compilation.program) else { return Ok(Vec::new()) };
-    let problems = options.io_map.problems(program.dialect, &program.signals);
-    let diagnostics = problems.into_iter().map(|problem| {
-        let span = Span::new(problem.span.start, problem.span.end);
-        match problem.message.split_once("; ") {
-            Some((cause, remedy)) => Diagnostic::error(Rule::IoMap, span, cause).help(remedy),
-            None => Diagnostic::error(Rule::IoMap, span, problem.message),
-        }
-    });
-    Ok(diagnostics.collect())
+    Ok(options.io_map.errors(program.dialect, &program.signals).into_iter().map(Diagnostic::from).collect())
+}
+
+impl From<MapError> for Diagnostic {
+    fn from(error: MapError) -> Diagnostic {
+        let span = Span::new(error.span.start, error.span.end);
+        Diagnostic { help: error.remedy, ..Diagnostic::error(Rule::IoMap, span, error.cause) }
+    }
 }

@@ -1,11 +1,10 @@
-use rcc_runtime::Dialect;
+use rcc_core::Dialect;
 
 use super::{Definition, Example};
 use crate::basic::analysis::Analysis;
 use crate::basic::ast::{Line, StatementId, StatementKind as Kind};
 use crate::basic::misread::{self, HiddenKeyword};
-use crate::{Diagnostic, Rule};
-use crate::{Severity, Source};
+use crate::{Diagnostic, Rule, Severity, Source};
 
 pub(super) static RULE: Definition = Definition {
     name: "keyword-in-name",

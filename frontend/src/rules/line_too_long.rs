@@ -1,9 +1,8 @@
-use rcc_runtime::Dialect;
+use rcc_core::Dialect;
 
 use super::{Definition, Example};
-use crate::Span;
 use crate::basic::analysis::Analysis;
-use crate::{Diagnostic, Rule};
+use crate::{Diagnostic, Rule, Span};
 
 pub(super) static RULE: Definition = Definition {
     name: "line-too-long",

@@ -45,7 +45,7 @@ mod variable_alias;
 use std::fmt;
 use std::str::FromStr;
 
-use rcc_runtime::{Dialect, Error, text};
+use rcc_core::{Dialect, Error, text};
 
 use crate::Diagnostic;
 use crate::basic::analysis::Analysis;

@@ -1,4 +1,4 @@
-use rcc_runtime::Dialect;
+use rcc_core::Dialect;
 
 use super::{Definition, Example};
 

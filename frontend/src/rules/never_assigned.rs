@@ -1,4 +1,4 @@
-use rcc_runtime::{Dialect, text};
+use rcc_core::{Dialect, text};
 
 use super::{Definition, Example};
 use crate::basic::analysis::Analysis;

@@ -1,8 +1,7 @@
-use rcc_runtime::Dialect;
+use rcc_core::Dialect;
 
 use super::{Definition, Example};
 use crate::basic::analysis::Analysis;
-
 use crate::{Diagnostic, Rule};
 
 pub(super) static RULE: Definition = Definition {

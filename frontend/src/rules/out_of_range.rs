@@ -1,5 +1,5 @@
+use rcc_core::Dialect;
 use rcc_ir::Fault;
-use rcc_runtime::Dialect;
 use rustc_hash::FxHashMap;
 
 use super::{Definition, Example};

@@ -1,4 +1,4 @@
-use rcc_runtime::Dialect;
+use rcc_core::Dialect;
 use rustc_hash::FxHashSet;
 
 use super::{Definition, Example};

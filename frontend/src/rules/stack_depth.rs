@@ -1,6 +1,6 @@
 use std::collections::{BTreeMap, BTreeSet};
 
-use rcc_runtime::Dialect;
+use rcc_core::Dialect;
 use rustc_hash::FxHashMap;
 
 use super::{Definition, Example};

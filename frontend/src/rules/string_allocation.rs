@@ -1,11 +1,10 @@
-use rcc_runtime::Dialect;
+use rcc_core::Dialect;
 
 use super::{Definition, Example};
-use crate::Span;
 use crate::basic::analysis::Analysis;
 use crate::basic::analysis::graph::Edge;
 use crate::basic::ast::{Expr, ExprKind, InputTarget, StatementId, StatementKind as Kind};
-use crate::{Diagnostic, Rule};
+use crate::{Diagnostic, Rule, Span};
 
 pub(super) static RULE: Definition = Definition {
     name: "string-allocation",

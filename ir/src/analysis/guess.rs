@@ -4,9 +4,9 @@
 //! never a digit. That is why handlers, CLEAR and the console need no thought here.
 
 use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};
-use rcc_runtime::abi::{Label, Service, Type};
-use rcc_runtime::num::Num;
-use rcc_runtime::num::service::{ABS, ADD, DIVIDE, MULTIPLY, NEGATE, POWER, SIGNUM, SUBTRACT, TRUNCATE};
+use rcc_core::abi::{Label, Service, Type};
+use rcc_core::num::Num;
+use rcc_core::num::service::{ABS, ADD, DIVIDE, MULTIPLY, NEGATE, POWER, SIGNUM, SUBTRACT, TRUNCATE};
 use smallvec::SmallVec;
 
 use crate::{Array, Block, BlockData, Inst, InstId, Program, Terminator, UnaryOp, Var, eval};
@@ -14,23 +14,19 @@ use crate::{Array, Block, BlockData, Inst, InstId, Program, Terminator, UnaryOp,
 /// Chains of assignments that run backwards through the text for longer than this are rare.
 const ROUNDS: usize = 6;
 
+#[derive(Default)]
 pub(crate) struct Guesses {
     fractional_vars: EntitySet<Var>,
     fractional_arrays: EntitySet<Array>,
-    /// The only value that a variable is ever given, and the step of the opening that gives it.
+    /// The only value that a variable is ever given, and the step of the entry path that gives it.
     constants: SecondaryMap<Var, Option<(i64, usize)>>,
     /// For the blocks that every run begins with, the order in which they run.
-    opening: SecondaryMap<Block, Option<usize>>,
+    entry_path: SecondaryMap<Block, Option<usize>>,
 }
 
 impl Guesses {
     pub(crate) fn new(program: &Program) -> Guesses {
-        let mut guesses = Guesses {
-            fractional_vars: EntitySet::new(),
-            fractional_arrays: EntitySet::new(),
-            constants: SecondaryMap::new(),
-            opening: SecondaryMap::new(),
-        };
+        let mut guesses = Guesses::default();
         for (array, data) in program.arrays.iter().filter(|(_, data)| data.ty == Type::Num) {
             if data.initial.iter().any(|&word| Num::from_bits(word).as_whole().is_none()) {
                 guesses.fractional_arrays.insert(array);
@@ -53,7 +49,7 @@ impl Guesses {
     /// The word that a variable seems to hold whenever `block` runs.
     pub(crate) fn constant_at(&self, var: Var, block: Block) -> Option<i64> {
         let (word, step) = self.constants[var]?;
-        self.opening[block].is_none_or(|at| step < at).then_some(word)
+        self.entry_path[block].is_none_or(|at| step < at).then_some(word)
     }
 
     /// Which values of a block seem to be fractions, if the variables are as `is_fractional` says
@@ -114,8 +110,8 @@ impl Guesses {
                 }
             }
         }
-        for (step, block) in opening(program).into_iter().enumerate() {
-            self.opening[block] = Some(step);
+        for (step, block) in entry_path(program).into_iter().enumerate() {
+            self.entry_path[block] = Some(step);
             let data = &program.blocks[block];
             let mut known = PrimaryMap::<InstId, Option<i64>>::with_capacity(data.insts.len());
             for inst in data.insts.values() {
@@ -159,7 +155,7 @@ fn looks_exact(block: &BlockData, dividend: InstId, divisor: InstId) -> bool {
 }
 
 /// The blocks that a run goes through before its first real decision, past loops and subroutines.
-fn opening(program: &Program) -> Vec<Block> {
+fn entry_path(program: &Program) -> Vec<Block> {
     let (mut order, mut seen, mut returns) = (Vec::new(), EntitySet::new(), Vec::new());
     let mut next = Some(program.block_at(Label::START));
     while let Some(block) = next.or_else(|| returns.pop()) {

@@ -1,7 +1,7 @@
 //! Arithmetic on intervals. A BASIC number's interval is that of its word.
 
-use rcc_runtime::abi::Type;
-use rcc_runtime::num::Num;
+use rcc_core::abi::Type;
+use rcc_core::num::Num;
 
 use crate::{BinaryOp, Bounds, Condition, UnaryOp};
 
@@ -125,4 +125,87 @@ impl Bounds {
 /// The number whose bits are all set up to the highest of `value`, which is not negative.
 fn ones_over(value: i64) -> i64 {
     u64::MAX.checked_shr(value.leading_zeros()).unwrap_or(0) as i64
+}
+
+#[cfg(test)]
+pub(crate) mod tests {
+    use proptest::prelude::*;
+    use proptest::sample::select;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+    use crate::eval;
+
+    pub(crate) fn seeded() -> ProptestConfig {
+        ProptestConfig {
+            cases: 4000,
+            rng_seed: RngSeed::Fixed(52),
+            failure_persistence: None,
+            ..Default::default()
+        }
+    }
+
+    /// Most mistakes are at zero, at the limits of words and whole numbers, and at overflow.
+    fn integer() -> impl Strategy<Value = i64> {
+        let landmarks = select(&[0, 63, 0xFFFF, LARGEST_WHOLE, -LARGEST_WHOLE, i64::MIN, i64::MAX][..]);
+        let near = (landmarks, -3..=3_i64).prop_map(|(landmark, offset)| landmark.saturating_add(offset));
+        prop_oneof![3 => near, 2 => -70..70_i64, 1 => any::<i64>()]
+    }
+
+    /// An interval, and a value in it, which is often one of its ends.
+    fn member() -> impl Strategy<Value = (Bounds, i64)> {
+        ([integer(), integer(), integer()], 0..3_usize).prop_map(|(mut three, chosen)| {
+            three.sort_unstable();
+            (Bounds::new(three[0], three[2]), three[chosen])
+        })
+    }
+
+    fn condition() -> impl Strategy<Value = Condition> {
+        use Condition::*;
+        select(&[Equal, NotEqual, Less, LessOrEqual, Greater, GreaterOrEqual][..])
+    }
+
+    proptest! {
+        #![proptest_config(seeded())]
+
+        #[test]
+        fn a_binary_result_is_within_its_bounds((xs, x) in member(), (ys, y) in member()) {
+            use BinaryOp::*;
+            for op in [Add, Subtract, Multiply, Divide, Remainder, ShiftRight, And, Or, Xor] {
+                if let Some(result) = eval::binary(op, Type::Int, x, y) {
+                    prop_assert!(xs.binary(op, ys).contains(result), "{op:?}");
+                }
+            }
+        }
+
+        #[test]
+        fn a_unary_result_is_within_its_bounds((xs, x) in member()) {
+            for op in [UnaryOp::Negate, UnaryOp::Abs, UnaryOp::Whole, UnaryOp::Bits] {
+                if let Some(result) = eval::unary(op, Type::Int, x) {
+                    prop_assert!(xs.unary(op).contains(result), "{op:?}");
+                }
+            }
+        }
+
+        #[test]
+        fn a_comparison_keeps_the_values_that_satisfy_it((xs, x) in member(), (ys, y) in member(), test in condition()) {
+            let holds = test.holds(x, y);
+            prop_assert!(xs.compare(test, ys).contains(holds.into()));
+            let side = if holds { test } else { test.negated() };
+            prop_assert!(xs.satisfying(side, ys).contains(x));
+        }
+
+        #[test]
+        fn joining_and_widening_lose_nothing((xs, x) in member(), (ys, y) in member()) {
+            for both in [xs.join(ys), xs.widen(ys)] {
+                prop_assert!(both.contains(x) && both.contains(y));
+            }
+            prop_assert_eq!(xs.meet(ys).contains(x), ys.contains(x));
+        }
+
+        #[test]
+        fn a_cheaper_test_gives_the_same_answer((known, x) in member(), (bounds, _) in member()) {
+            prop_assert_eq!(bounds.given(known).contains(x), bounds.contains(x));
+        }
+    }
 }

@@ -4,7 +4,7 @@
 //! entry that checks the facts again.
 
 use cranelift_entity::PrimaryMap;
-use rcc_runtime::abi::Type;
+use rcc_core::abi::Type;
 use smallvec::{SmallVec, smallvec};
 
 use super::region::{RegionGraph, VarSet};
@@ -65,7 +65,7 @@ pub(crate) fn analyse(program: &Program, region: &RegionGraph) -> Vec<Option<Sta
     states
 }
 
-/// For each node, the variables that may come back to it changed. A loop with one way in brings
+/// For each node, the variables that may come back to it changed. A loop with one entry brings
 /// back only what it stores.
 fn carried_round_loops(program: &Program, region: &RegionGraph) -> Vec<VarSet> {
     let mut carried = vec![VarSet::MAX; region.graph.len()];

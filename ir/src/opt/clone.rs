@@ -1,9 +1,10 @@
 //! Copies a loop, with the subroutines that it calls inlined.
 
-use rcc_runtime::abi::Label;
+use rcc_core::abi::Label;
 use rustc_hash::FxHashMap;
 
-use crate::{Block, BlockData, Program, Region, Terminator, Var};
+use super::narrow::Assumptions;
+use crate::{Block, BlockData, Program, Terminator, Var};
 
 const MAX_INLINE_DEPTH: usize = 6;
 
@@ -12,23 +13,19 @@ pub(super) struct HotCopy {
     /// The first is the main entry, which holds the guards on what the copy assumes.
     pub(super) blocks: Vec<Block>,
     /// The general block that each block started as a copy of.
-    pub(super) origins: FxHashMap<Block, Origin>,
+    pub(super) origins: FxHashMap<Block, CopiedFrom>,
     /// Each general block that is to be bypassed, with the entry that replaces it.
     pub(super) entries: Vec<(Block, Block)>,
     /// The variables that the copy takes to be constants, with their words.
     pub(super) pinned: Vec<(Var, i64)>,
+    /// What `narrow` has taken for granted, until `entries` checks it.
+    pub(super) assumptions: Option<Assumptions>,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Origin {
+pub(super) struct CopiedFrom {
     pub(super) block: Block,
     pub(super) inlined: bool,
-}
-
-impl HotCopy {
-    pub(super) fn into_region(self) -> Region {
-        Region { blocks: self.blocks, hot: true }
-    }
 }
 
 /// An inlined call. The loop's own code is call 0.
@@ -113,10 +110,11 @@ impl Plan {
             }
             program.blocks[copy].terminator = terminator;
         }
-        let origins = self.instances.iter().map(|&(call, block)| Origin { block, inlined: call != 0 });
+        let origins = self.instances.iter().map(|&(call, block)| CopiedFrom { block, inlined: call != 0 });
         HotCopy {
             origins: copies.iter().copied().zip(origins).collect(),
             pinned: Vec::new(),
+            assumptions: None,
             entries: vec![(self.instances[0].1, entry)],
             blocks: [entry].into_iter().chain(copies).collect(),
         }

@@ -1,10 +1,9 @@
-//! The ways from the general code into a hot copy. An entry checks what the code after it assumes.
+//! The entries from the general code into a hot copy. An entry checks what the code after it assumes.
 
-use rcc_runtime::abi::Type;
+use rcc_core::abi::Type;
 use rustc_hash::FxHashMap;
 
 use super::clone::HotCopy;
-use super::narrow::Assumptions;
 use crate::{Block, BlockData, Bounds, Inst, Program, Terminator, UnaryOp, Var};
 
 /// Appends a test of a variable to an entry.
@@ -19,8 +18,9 @@ pub(super) fn guard_variable(program: &mut Program, entry: Block, var: Var, boun
 }
 
 /// Gives each loop of the copy an entry, so that the program gets back after an interrupt or a
-/// lost bet.
-pub(super) fn add_loop_entries(program: &mut Program, copy: &mut HotCopy, assumptions: &Assumptions) {
+/// failed guard.
+pub(super) fn add_loop_entries(program: &mut Program, copy: &mut HotCopy) {
+    let Some(assumptions) = copy.assumptions.take() else { return };
     let region = &assumptions.region;
     for &header in region.loops.iter().flat_map(|found| &found.headers) {
         let (block, Some(facts)) = (region.blocks[header], assumptions.at(header)) else { continue };
@@ -38,10 +38,11 @@ pub(super) fn add_loop_entries(program: &mut Program, copy: &mut HotCopy, assump
     }
 }
 
-/// Sends control to the entries. Guards keep their exits, so a lost bet always makes progress in
+/// Sends control to the entries. Guards keep their exits, so a failed guard always makes progress in
 /// the general code.
-pub(super) fn redirect(program: &mut Program, entries: &[(Block, Block)]) {
-    let entries: FxHashMap<Block, Block> = entries.iter().copied().collect();
+pub(super) fn redirect(program: &mut Program, copies: &[HotCopy]) {
+    let entries: FxHashMap<Block, Block> =
+        copies.iter().flat_map(|copy| copy.entries.iter().copied()).collect();
     let targets = program.blocks.values_mut().flat_map(|block| block.terminator.successors_mut());
     for target in targets.chain(program.labels.iter_mut().map(|label| &mut label.block)) {
         *target = entries.get(target).copied().unwrap_or(*target);

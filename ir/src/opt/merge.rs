@@ -25,12 +25,12 @@ pub(super) fn remove_unreachable(program: &mut Program) {
 
 pub(super) fn merge_general(program: &mut Program) {
     remove_unreachable(program);
-    let mut ways_in = SecondaryMap::<Block, u32>::new();
+    let mut predecessors = SecondaryMap::<Block, u32>::new();
     let exits = program.live_blocks().flat_map(|block| program.blocks[block].exits());
-    exits.chain(program.labels.iter().map(|label| label.block)).for_each(|block| ways_in[block] += 1);
+    exits.chain(program.labels.iter().map(|label| label.block)).for_each(|block| predecessors[block] += 1);
     let mut blocks = std::mem::take(&mut program.regions[0].blocks);
     let general: FxHashSet<Block> = blocks.iter().copied().collect();
-    join(program, &mut blocks, |block| general.contains(&block) && ways_in[block] == 1);
+    join(program, &mut blocks, |block| general.contains(&block) && predecessors[block] == 1);
     program.regions[0].blocks = blocks;
 }
 
@@ -54,23 +54,23 @@ pub(super) fn merge_copy(program: &mut Program, copy: &mut HotCopy) {
                 .rev(),
         );
     }
-    let has_one_way_in = |block: Block| {
+    let has_one_predecessor = |block: Block| {
         nodes
             .get(&block)
             .is_some_and(|&node| graph.predecessors[node].iter().filter(|&&from| reached[from]).count() == 1)
     };
     copy.blocks = order.into_iter().map(|node| copy.blocks[node]).collect();
-    join(program, &mut copy.blocks, has_one_way_in);
+    join(program, &mut copy.blocks, has_one_predecessor);
     copy.blocks.iter().for_each(|&block| simplify::simplify(program, block));
 }
 
-fn join(program: &mut Program, blocks: &mut Vec<Block>, has_one_way_in: impl Fn(Block) -> bool) {
+fn join(program: &mut Program, blocks: &mut Vec<Block>, has_one_predecessor: impl Fn(Block) -> bool) {
     let mut absorbed = EntitySet::new();
     for &block in blocks.iter() {
         while let Terminator::Jump(next) = program.blocks[block].terminator
             && next != block
             && !absorbed.contains(block)
-            && has_one_way_in(next)
+            && has_one_predecessor(next)
             && program.blocks[block].cold == program.blocks[next].cold
             && program.blocks[block].insts.len() + program.blocks[next].insts.len() <= BLOCK_LIMIT
         {

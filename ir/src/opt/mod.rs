@@ -1,12 +1,13 @@
 //! The optimiser.
 //!
 //! The program as lowered stays in place as the *general* code: compact, right for any values, and
-//! quick to compile. Each loop that is worth it also gets a *hot* copy, which bets that numbers are
-//! whole and leaves for the general code, at the start of the same statement, when a bet fails.
+//! quick to compile. Each loop that is worth it also gets a *hot* copy, which speculates that
+//! numbers are whole, and leaves for the general code at the same statement when a guard fails.
 //! Variables are always up to date in the frame, so leaving costs nothing and needs no records.
 
 mod clone;
 mod entries;
+mod hot_loops;
 mod merge;
 mod narrow;
 mod partition;
@@ -14,46 +15,101 @@ mod pin;
 mod predicate;
 mod registers;
 mod restart;
-mod select;
+
 mod simplify;
 mod speculate;
 
-use rcc_runtime::Error;
+use clone::HotCopy;
+use rcc_core::Error;
+use rcc_core::observer::STOP_POINT;
 
 use crate::analysis::guess::Guesses;
-use crate::{Program, verify};
+use crate::{Inst, Program, Region, verify};
 
-/// Optimises a program fresh from a front end, and divides it into regions.
+enum Pass {
+    General(fn(&mut Program)),
+    /// Makes the hot copies.
+    Copy,
+    EachCopy(fn(&mut Program, &mut HotCopy, &Guesses)),
+    /// The same, for the pass that adds guards to copied blocks.
+    Guarding(fn(&mut Program, &mut HotCopy, &Guesses)),
+    /// Sends control into the copies, which are regions like any other from then on.
+    Redirect,
+}
+
+const PIPELINE: &[(&str, Pass)] = &[
+    ("prune", Pass::General(merge::remove_unreachable)),
+    ("fold", Pass::General(simplify::fold_general)),
+    ("restart", Pass::General(restart::split_loops_at_restart_points)),
+    ("clone", Pass::Copy),
+    ("pin", Pass::EachCopy(pin::pin_constants)),
+    ("speculate", Pass::Guarding(speculate::speculate)),
+    ("simplify", Pass::EachCopy(|program, copy, _| merge::merge_copy(program, copy))),
+    ("narrow", Pass::EachCopy(|program, copy, _| narrow::narrow(program, copy))),
+    ("entries", Pass::EachCopy(|program, copy, _| entries::add_loop_entries(program, copy))),
+    ("predicate", Pass::EachCopy(|program, copy, _| predicate::predicate_all(program, copy))),
+    ("registers", Pass::EachCopy(|program, copy, _| registers::choose_registers(program, copy))),
+    ("redirect", Pass::Redirect),
+    ("merge", Pass::General(merge::merge_general)),
+    ("partition", Pass::General(partition::partition)),
+];
+
+/// The names of the passes, in order.
+pub fn passes() -> impl Iterator<Item = &'static str> {
+    PIPELINE.iter().map(|&(name, _)| name)
+}
+
+/// Verifies a program fresh from a front end, optimises it, and divides it into regions.
 pub fn optimise(program: &mut Program) -> Result<(), Error> {
-    let checked = |program: &Program| if cfg!(debug_assertions) { verify(program) } else { Ok(()) };
+    verify(program)?;
+    run(program, None)
+}
 
-    merge::remove_unreachable(program);
-    for block in program.regions[0].blocks.clone() {
-        simplify::fold(program, block);
+/// Runs the passes up to `last`, or all of them. A debug build verifies the program after each.
+pub(crate) fn run(program: &mut Program, last: Option<&str>) -> Result<(), Error> {
+    if let Some(unknown) = last.filter(|&last| passes().all(|name| name != last)) {
+        return Err(Error::new(format!("there is no pass `{unknown}`")));
     }
-    restart::split_loops_at_restart_points(program);
-    checked(program)?;
-
-    let guesses = Guesses::new(program);
-    let mut redirections = Vec::new();
-    for mut copy in select::copy_hot_loops(program) {
-        pin::pin_constants(program, &mut copy, &guesses);
-        speculate::speculate(program, &mut copy, &guesses);
-        merge::merge_copy(program, &mut copy);
-        let states = narrow::narrow(program, &copy);
-        entries::add_loop_entries(program, &mut copy, &states);
-        merge::merge_copy(program, &mut copy);
-        while predicate::predicate(program, &copy) {
-            merge::merge_copy(program, &mut copy);
+    if !matches!(&program.regions[..], [general] if !general.hot) {
+        return Err(Error::internal("the program has been optimised already"));
+    }
+    let (mut copies, mut guesses) = (Vec::new(), Guesses::default());
+    for (name, pass) in PIPELINE {
+        match pass {
+            Pass::General(run) => run(program),
+            // An observer may change a variable under what a hot copy has proved.
+            Pass::Copy if has_stop_points(program) => {}
+            Pass::Copy => {
+                guesses = Guesses::new(program);
+                copies = hot_loops::copy_hot_loops(program);
+            }
+            Pass::EachCopy(run) | Pass::Guarding(run) => {
+                for copy in &mut copies {
+                    run(program, copy, &guesses);
+                }
+            }
+            Pass::Redirect => entries::redirect(program, &std::mem::take(&mut copies)),
         }
-        registers::choose_registers(program, &copy);
-        redirections.extend_from_slice(&copy.entries);
-        program.regions.push(copy.into_region());
+        if !copies.is_empty() {
+            program.regions.truncate(1);
+            program
+                .regions
+                .extend(copies.iter().map(|copy| Region { blocks: copy.blocks.clone(), hot: true }));
+        }
+        if cfg!(debug_assertions) {
+            let blame = |flaw| Error::internal(format!("after {name}: {flaw}"));
+            verify::check(program).map_err(blame)?;
+            if let Pass::Guarding(_) = pass {
+                verify::rules::guards_can_restart(program).map_err(blame)?;
+            }
+        }
+        if last == Some(name) {
+            break;
+        }
     }
-    entries::redirect(program, &redirections);
-    checked(program)?;
+    Ok(())
+}
 
-    merge::merge_general(program);
-    partition::partition(program);
-    checked(program)
+fn has_stop_points(program: &Program) -> bool {
+    program.live_insts().any(|inst| matches!(inst, Inst::Call(service, ..) if **service == STOP_POINT))
 }

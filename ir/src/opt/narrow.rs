@@ -1,8 +1,8 @@
 //! Acts on the interval analysis: drops the tests that cannot fail, and folds what is known.
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
-use rcc_runtime::abi::{Fault, SiteId, Type};
-use rcc_runtime::num::Num;
+use rcc_core::abi::{Fault, SiteId, Type};
+use rcc_core::num::Num;
 
 use super::clone::HotCopy;
 use crate::analysis::ranges::{self, State, Walk};
@@ -27,7 +27,7 @@ impl Assumptions {
     }
 }
 
-pub(super) fn narrow(program: &mut Program, copy: &HotCopy) -> Assumptions {
+pub(super) fn narrow(program: &mut Program, copy: &mut HotCopy) {
     let region = RegionGraph::new(program, &copy.blocks);
     let (states, live) = (ranges::analyse(program, &region), region.live_in(program));
     for (&block, state) in region.blocks.iter().zip(&states) {
@@ -35,7 +35,7 @@ pub(super) fn narrow(program: &mut Program, copy: &HotCopy) -> Assumptions {
             program.blocks[block] = narrow_block(program, &region, &program.blocks[block], state.clone());
         }
     }
-    Assumptions { region, states, live }
+    copy.assumptions = Some(Assumptions { region, states, live });
 }
 
 fn narrow_block(program: &Program, region: &RegionGraph, old: &BlockData, state: State) -> BlockData {
@@ -120,4 +120,48 @@ fn divide_by_constant(
     }
     let multiple = with(insts, BinaryOp::Multiply, quotient, divisor);
     insts.push(Inst::Binary(BinaryOp::Subtract, dividend, multiple))
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::analysis::interval::tests::seeded;
+    use crate::eval;
+
+    /// Runs the code that stands for a division.
+    fn divided(op: BinaryOp, dividend: i64, known: Bounds, divisor: i64) -> i64 {
+        let mut insts = PrimaryMap::new();
+        let operand = insts.push(Inst::Const(Type::Int, dividend));
+        let result = divide_by_constant(&mut insts, op, operand, known, divisor);
+        let mut values = PrimaryMap::<InstId, i64>::new();
+        for inst in insts.values() {
+            values.push(match *inst {
+                Inst::Const(_, word) => word,
+                Inst::Binary(op, a, b) => eval::binary(op, Type::Int, values[a], values[b]).unwrap(),
+                _ => unreachable!(),
+            });
+        }
+        values[result]
+    }
+
+    proptest! {
+        #![proptest_config(seeded())]
+
+        /// A wrong reciprocal shows first beside a multiple of the divisor.
+        #[test]
+        fn a_reciprocal_divides_exactly(
+            near in Bounds::WHOLE.low..=Bounds::WHOLE.high,
+            divisor in prop_oneof![1..100_i64, 1..Num::WHOLE_LIMIT, (0..27).prop_map(|bits| 1_i64 << bits)],
+        ) {
+            let multiple = near / divisor * divisor;
+            for a in [near, multiple - 1, multiple, multiple + 1].into_iter().filter(|&a| Bounds::WHOLE.contains(a)) {
+                for known in [Bounds::WHOLE, Bounds::exactly(a)] {
+                    prop_assert_eq!(divided(BinaryOp::Divide, a, known, divisor), a / divisor);
+                    prop_assert_eq!(divided(BinaryOp::Remainder, a, known, divisor), a % divisor);
+                }
+            }
+        }
+    }
 }

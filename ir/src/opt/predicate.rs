@@ -2,21 +2,30 @@
 //! branches at random, and a wrong prediction costs more than running both arms.
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
-use rcc_runtime::abi::Type;
+use rcc_core::abi::Type;
 
 use super::clone::HotCopy;
+use super::merge::merge_copy;
 use crate::{BinaryOp, Block, BlockData, Inst, InstId, Program, Terminator, UnaryOp};
 
 /// The most operations that both arms together may have.
 const BUDGET: usize = 4;
 
-/// Gives whether anything changed.
-pub(super) fn predicate(program: &mut Program, copy: &HotCopy) -> bool {
-    let mut ways_in = SecondaryMap::<Block, u32>::new();
+/// Joining the blocks around one select can make room for the next.
+pub(super) fn predicate_all(program: &mut Program, copy: &mut HotCopy) {
+    merge_copy(program, copy);
+    while predicate(program, copy) {
+        merge_copy(program, copy);
+    }
+}
+
+/// Returns whether anything changed.
+fn predicate(program: &mut Program, copy: &HotCopy) -> bool {
+    let mut predecessors = SecondaryMap::<Block, u32>::new();
     copy.blocks
         .iter()
         .flat_map(|&block| program.blocks[block].terminator.successors())
-        .for_each(|target| ways_in[target] += 1);
+        .for_each(|target| predecessors[target] += 1);
     let mut changed = false;
     for &block in &copy.blocks {
         let Terminator::Branch(condition, taken, otherwise) = program.blocks[block].terminator else {
@@ -24,7 +33,7 @@ pub(super) fn predicate(program: &mut Program, copy: &HotCopy) -> bool {
         };
         // Where a successor leads if it can be an arm, and what running it always would cost.
         let arm = |arm: Block| match program.blocks[arm].terminator {
-            Terminator::Jump(next) if ways_in[arm] == 1 && copy.origins.contains_key(&arm) => {
+            Terminator::Jump(next) if predecessors[arm] == 1 && copy.origins.contains_key(&arm) => {
                 Some((next, cost(&program.blocks[arm])?))
             }
             _ => None,

@@ -11,12 +11,12 @@ const INTEGER_REGISTERS: usize = 8;
 const FLOAT_REGISTERS: usize = 12;
 
 pub(super) fn choose_registers(program: &mut Program, copy: &HotCopy) {
-    // With the entries of its inner loops, a nest would look like one loop with many ways in.
+    // With the entries of its inner loops, a nest would look like one loop with many entries.
     let is_inner_entry = |block: &Block| copy.entries[1..].iter().any(|(_, entry)| entry == block);
     let blocks: Vec<Block> = copy.blocks.iter().copied().filter(|block| !is_inner_entry(block)).collect();
     let region = RegionGraph::new(program, &blocks);
     let live = region.live_in(program);
-    // Inner loops come later, and so have the last word on their blocks.
+    // An inner loop is visited after its parent, so its choice overwrites the parent's on its blocks.
     for found in &region.loops {
         let is_own =
             |&&node: &&usize| !found.children.iter().any(|&child| region.loops[child].contains(node));

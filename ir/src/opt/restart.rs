@@ -2,7 +2,7 @@
 
 use cranelift_entity::{EntityRef, PrimaryMap};
 
-use super::select::loop_graph;
+use super::hot_loops::loop_graph;
 use crate::analysis::loops::find_loops;
 use crate::{Block, BlockData, InstId, Program, Terminator};
 

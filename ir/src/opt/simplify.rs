@@ -1,16 +1,18 @@
 //! Simplification within one block: constants, identities, repeated work and dead code.
 
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
-use rcc_runtime::abi::{Effect, SiteId, Type};
-use rcc_runtime::num::service::{MULTIPLY, POWER};
+use rcc_core::abi::{Effect, SiteId, Type};
+use rcc_core::num::service::{MULTIPLY, POWER};
 use rustc_hash::FxHashMap;
 use smallvec::{SmallVec, smallvec};
 
 use crate::{BinaryOp, Block, BlockData, Inst, InstId, Program, Terminator, UnaryOp, eval};
 
 /// Folds constants and identities, but keeps each statement's values to itself.
-pub(super) fn fold(program: &mut Program, block: Block) {
-    run(program, block, false);
+pub(super) fn fold_general(program: &mut Program) {
+    for block in program.regions[0].blocks.clone() {
+        run(program, block, false);
+    }
 }
 
 /// Also reuses values, and what is known to be in a variable or an element.

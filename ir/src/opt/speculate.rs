@@ -4,18 +4,18 @@
 //! integers give the same digits.
 
 use cranelift_entity::{PrimaryMap, SecondaryMap};
-use rcc_runtime::abi::{Service, Type};
-use rcc_runtime::num::service::{
+use rcc_core::abi::{Service, Type};
+use rcc_core::num::service::{
     ABS, ADD, DIVIDE, DIVIDE_BY_RECIPROCAL, MULTIPLY, NEGATE, SIGNUM, SUBTRACT, TO_WORD, TRUNCATE,
 };
-use rcc_runtime::num::{Divisor, Num};
+use rcc_core::num::{Divisor, Num};
 use smallvec::SmallVec;
 
 use super::clone::HotCopy;
 use super::entries::guard_variable;
 use crate::analysis::guess::Guesses;
 use crate::analysis::region::{RegionGraph, VarSet};
-use crate::{BinaryOp, Block, BlockData, Bounds, Condition, Inst, InstId, Program, UnaryOp, Var};
+use crate::{BinaryOp, Block, BlockData, Bounds, Condition, Inst, InstId, Program, UnaryOp};
 
 /// Below this, the ROM never rounds an inexact quotient of whole numbers to a whole number.
 const SAFE_DIVIDEND: i64 = 20_000_000;
@@ -86,7 +86,7 @@ fn fractional_vars(program: &Program, region: &RegionGraph, guesses: &Guesses) -
 }
 
 /// What becomes of a quotient of whole numbers.
-enum Fate {
+enum QuotientUse {
     Kept,
     /// `INT(A/B)`
     Cut,
@@ -113,19 +113,13 @@ impl Rewriter<'_> {
     fn run(mut self) -> BlockData {
         for (id, inst) in &self.old.insts {
             self.renamed[id] = self.rewrite(id, inst).unwrap_or_else(|| self.keep(id, inst));
-            if inst.has_effect() && !self.is_repeatable(id) {
+            if inst.has_effect() && !self.old.is_repeatable(id) {
                 self.exit = None;
             }
         }
         let mut terminator = self.old.terminator.clone();
         terminator.rename(|value| self.renamed[value]);
         BlockData { insts: self.new, cold: self.old.cold, ..BlockData::new(terminator) }
-    }
-
-    /// Setting a flag that the block has not read does no harm if the block starts again.
-    fn is_repeatable(&self, id: InstId) -> bool {
-        let is_read = |var: Var| self.old.insts.iter().any(|(at, inst)| at < id && *inst == Inst::Load(var));
-        matches!(self.old.insts[id], Inst::Store(var, value) if self.old.constant(value).is_some() && !is_read(var))
     }
 
     fn is_whole(&self, value: InstId) -> bool {
@@ -196,7 +190,7 @@ impl Rewriter<'_> {
 
     /// Divides as integers, if the quotient is about to lose its fraction or seems to have none.
     fn quotient(&mut self, id: InstId, dividend: InstId, divisor: InstId) -> Option<InstId> {
-        let fate = self.fate_of(id)?;
+        let usage = self.use_of(id)?;
         let known_divisor = self.old.constant(divisor);
         if known_divisor.is_some_and(|divisor| divisor < 1) {
             return None;
@@ -204,15 +198,15 @@ impl Rewriter<'_> {
         let (a, b) = (self.integer(dividend), self.integer(divisor));
         self.guard(b, Bounds::at_least(1));
         let remainder = self.binary(BinaryOp::Remainder, a, b);
-        match fate {
-            Fate::Kept => _ = self.guard(remainder, Bounds::exactly(0)),
-            Fate::Cut => self.guard_against_rounding(a, b, remainder, known_divisor),
-            Fate::Word => {
+        match usage {
+            QuotientUse::Kept => _ = self.guard(remainder, Bounds::exactly(0)),
+            QuotientUse::Cut => self.guard_against_rounding(a, b, remainder, known_divisor),
+            QuotientUse::Word => {
                 // Even a negative fraction is no word.
                 self.guard(a, Bounds::at_least(0));
                 self.guard_against_rounding(a, b, remainder, known_divisor);
             }
-            Fate::Tested => {
+            QuotientUse::Tested => {
                 self.guard(a, Bounds::new(1 - SAFE_DIVIDEND, SAFE_DIVIDEND - 1));
                 self.remainders[id] = Some(remainder);
             }
@@ -222,7 +216,7 @@ impl Rewriter<'_> {
     }
 
     /// Gives nothing if the quotient's fraction is needed.
-    fn fate_of(&self, quotient: InstId) -> Option<Fate> {
+    fn use_of(&self, quotient: InstId) -> Option<QuotientUse> {
         let users: SmallVec<[_; 2]> =
             self.old.insts.iter().filter(|(_, inst)| inst.operands().contains(&quotient)).collect();
         // Each user must be rewritten too, which an effect before it would prevent.
@@ -230,13 +224,15 @@ impl Rewriter<'_> {
             !self.old.insts.iter().any(|(id, inst)| quotient < id && id < user && inst.has_effect())
         };
         match users[..] {
-            [(_, Inst::Call(service, ..))] if **service == TRUNCATE => Some(Fate::Cut),
-            [(_, Inst::Call(service, ..))] if **service == TO_WORD => Some(Fate::Word),
+            [(_, Inst::Call(service, ..))] if **service == TRUNCATE => Some(QuotientUse::Cut),
+            [(_, Inst::Call(service, ..))] if **service == TO_WORD => Some(QuotientUse::Word),
             [
                 (cut, Inst::Call(service, ..)),
                 (test, &Inst::Compare(Condition::Equal | Condition::NotEqual, a, b)),
-            ] if **service == TRUNCATE && (a == cut || b == cut) && is_guardable(test) => Some(Fate::Tested),
-            _ => (!self.fractions[quotient]).then_some(Fate::Kept),
+            ] if **service == TRUNCATE && (a == cut || b == cut) && is_guardable(test) => {
+                Some(QuotientUse::Tested)
+            }
+            _ => (!self.fractions[quotient]).then_some(QuotientUse::Kept),
         }
     }
 

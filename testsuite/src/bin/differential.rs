@@ -1,7 +1,8 @@
 //! The long differential run: `cargo run --release --bin differential -- --count 100000`.
 
 use std::process::ExitCode;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::AtomicU64;
+use std::sync::atomic::Ordering::Relaxed;
 
 use clap::Parser;
 use rcc_testsuite::generate::GENERATORS;

@@ -72,10 +72,11 @@ fn a_full_disk_is_reported_before_bsave_ends() {
     let sandbox = Sandbox::default();
     run(&sandbox, COUNT_RUNS);
     sandbox.write("plant.bas", "10 INPUT A : BSAVE 6,0,7,65024,512 : PRINT \"SAVED\"");
-    std::os::unix::fs::symlink("/dev/full", sandbox.path("state/memory.rcc.new")).unwrap();
-    let command = sandbox.command(rcc_testsuite::rcc(), &["run", "plant.bas", "--state", "state"]);
+    // No file may grow past 512 bytes, which is less than the state takes.
+    let script = r#"trap '' XFSZ; ulimit -f 1; exec "$0" run plant.bas --state state"#;
+    let command = sandbox.command("sh", &["-c", script, rcc_testsuite::rcc().to_str().unwrap()]);
     let output = sandbox.finish(command, b"1\n");
-    assert!(output.status == Some(2) && output.stderr.contains("No space left"), "{output:?}");
+    assert!(output.status == Some(2) && output.stderr.contains("File too large"), "{output:?}");
     assert!(!output.stdout.contains("SAVED"));
     assert_eq!(run(&sandbox, COUNT_RUNS).stdout, " 2  0 \n");
 }

@@ -5,15 +5,16 @@ mod sarif;
 
 use std::path::{Path, PathBuf};
 
+use rcc_core::{Dialect, Error, Status};
+use rcc_driver::{read_source, report};
 use rcc_frontend::{Diagnostic, Language, Options, Rule, Source};
-use rcc_runtime::{Dialect, Error, Status, say};
+use rcc_host::say;
 use walkdir::{DirEntry, WalkDir};
 
 use super::explain::RuleName;
 use crate::forth_flags::ForthFlags;
-use crate::{report, sources};
 
-const MOST_FOR_PROGRAMS: usize = 5000;
+const MAX_FOR_PROGRAMS: usize = 5000;
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -77,10 +78,10 @@ pub(crate) fn check(arguments: &Arguments) -> Result<Status, Error> {
     let most = match (arguments.max_findings, arguments.format) {
         (Some(0), _) => usize::MAX,
         (Some(most), _) => most,
-        (None, Format::Human) => report::MOST_FOR_PEOPLE,
-        (None, _) => MOST_FOR_PROGRAMS,
+        (None, Format::Human) => report::MAX_SHOWN,
+        (None, _) => MAX_FOR_PROGRAMS,
     };
-    let mut options = sources::options(arguments.dialect, arguments.io.as_deref())?;
+    let mut options = rcc_driver::options(arguments.dialect, arguments.io.as_deref())?;
     options.lenient = arguments.lenient;
     options.forth = arguments.forth.options();
 
@@ -90,7 +91,7 @@ pub(crate) fn check(arguments: &Arguments) -> Result<Status, Error> {
             Ok(reports) => {
                 tally.files += 1;
                 for (source, findings) in reports {
-                    let shown = report::gravest(&findings, most - tally.written);
+                    let shown = report::most_severe(&findings, most - tally.written);
                     tally.add(&findings, shown.len());
                     match arguments.format {
                         Format::Human => report::show(&source, &shown),
@@ -105,7 +106,7 @@ pub(crate) fn check(arguments: &Arguments) -> Result<Status, Error> {
             }
             // One unreadable file must not hide the faults of the others.
             Err(failure) => {
-                failure.report();
+                rcc_host::report(&failure);
                 tally.failures.push(failure);
             }
         }
@@ -113,8 +114,8 @@ pub(crate) fn check(arguments: &Arguments) -> Result<Status, Error> {
     report::mention_hidden(tally.errors + tally.warnings - tally.written);
     match arguments.format {
         Format::Human => tally.summarise(),
-        Format::Json => report::print(format!("{:#}\n", serde_json::Value::Array(items)))?,
-        Format::Sarif => report::print(format!("{:#}\n", sarif::log(items, &tally.failures)))?,
+        Format::Json => rcc_host::print(format!("{:#}\n", serde_json::Value::Array(items)))?,
+        Format::Sarif => rcc_host::print(format!("{:#}\n", sarif::log(items, &tally.failures)))?,
     }
     Ok(tally.status(arguments.deny_warnings))
 }
@@ -125,7 +126,7 @@ fn check_file(
     options: &Options,
     arguments: &Arguments,
 ) -> Result<Vec<(Source, Vec<Diagnostic>)>, Error> {
-    let source = sources::read(path)?;
+    let source = read_source(path)?;
     let (findings, in_map) =
         (rcc_frontend::check(&source, options)?, rcc_frontend::check_map(&source, options)?);
     let mut reports = vec![(source, findings)];

@@ -1,7 +1,7 @@
 //! Findings as a SARIF 2.1.0 log, which code hosts and editors can show.
 
+use rcc_core::Error;
 use rcc_frontend::{Diagnostic, Rule, Source, Span};
-use rcc_runtime::Error;
 use serde_json::{Value, json};
 
 const SCHEMA: &str =

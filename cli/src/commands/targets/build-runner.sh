@@ -82,7 +82,7 @@ use_debian_rust() {
     if [[ ! -d $debian/root/usr/lib/rustlib/$triple ]]; then
         # Debian has no standard library for this target, so it is built from its source.
         export RUSTC_BOOTSTRAP=1
-        cargo_options+=("-Zbuild-std=std,panic_abort")
+        cargo_options+=("-Zbuild-std=std,panic_unwind")
     fi
 }
 

@@ -9,8 +9,10 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use rcc_backend::{Runner, Target};
-use rcc_runtime::files::replace_file;
-use rcc_runtime::{Error, image, say};
+use rcc_core::Error;
+use rcc_host::files::replace_file;
+use rcc_host::say;
+use rcc_runtime::image;
 
 use super::{install_command, installed_path, user_folder};
 
@@ -25,19 +27,10 @@ rcc-runtime = { path = RUNTIME }
 
 [workspace]
 
-[profile.release]
-panic = "abort"
-strip = true
-lto = true
-codegen-units = 1
-opt-level = "s"
-
-# Speed matters in the runtime and the interpreter, and size everywhere else.
-[profile.release.package]
-rcc-runner = { opt-level = 3, strip = true }
-rcc-runtime.opt-level = 3
-pulley-interpreter.opt-level = 3
 "#;
+
+/// A board gets the same optimisation as the machine that the benchmarks run on.
+const PROFILE: &str = "[profile.release]\nstrip = true\n";
 
 pub(super) fn install(target: &Target, checkout: Option<&Path>) -> Result<(), Error> {
     let platform = target.platform().ok_or_else(|| Error::internal("a named target has a platform"))?;
@@ -84,7 +77,7 @@ fn lay_out(package: &Path, runtime: &Path) -> io::Result<File> {
     let lock = File::create(package.join("lock"))?;
     lock.lock()?;
     let path = serde_json::to_string(runtime)?;
-    let manifest = MANIFEST.replace("RUNTIME", &path);
+    let manifest = MANIFEST.replace("RUNTIME", &path) + PROFILE;
     for (name, text) in
         [("Cargo.toml", manifest.as_str()), ("src/main.rs", MAIN), ("build-runner.sh", SCRIPT)]
     {
@@ -99,4 +92,16 @@ fn lay_out(package: &Path, runtime: &Path) -> io::Result<File> {
         fs::write(package.join("Cargo.lock"), fs::read(versions)?)?;
     }
     Ok(lock)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn runners_are_built_with_the_profile_of_rcc_itself() {
+        let workspace = include_str!("../../../../Cargo.toml");
+        let tables: Vec<_> =
+            workspace.split("\n\n").filter(|table| table.contains("[profile.release")).collect();
+        let settings = tables.iter().flat_map(|table| table.lines()).filter(|line| !line.starts_with('#'));
+        assert!(settings.eq(super::PROFILE.lines()));
+    }
 }

@@ -6,9 +6,7 @@ use std::env;
 use std::path::PathBuf;
 
 use rcc_backend::{PLATFORMS, Runner, Target};
-use rcc_runtime::{Error, Status};
-
-use crate::report;
+use rcc_core::{Error, Status};
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
@@ -31,7 +29,7 @@ pub(crate) fn targets(arguments: &Arguments) -> Result<Status, Error> {
 
 fn list() -> Result<(), Error> {
     let row =
-        |target: &str, code: &str, state: &str| report::print(format!("{target:<31}{code:<10}{state}\n"));
+        |target: &str, code: &str, state: &str| rcc_host::print(format!("{target:<31}{code:<10}{state}\n"));
     row("TARGET", "CODE", "RUNNER")?;
     for platform in PLATFORMS {
         let target: Target = platform.triple.parse().map_err(Error::internal)?;

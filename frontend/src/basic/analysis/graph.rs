@@ -7,7 +7,7 @@ use std::cell::Cell;
 use std::collections::BTreeSet;
 use std::ops::BitOr;
 
-use rcc_runtime::Dialect;
+use rcc_core::Dialect;
 use rustc_hash::FxHashSet;
 
 use super::loops::Loops;

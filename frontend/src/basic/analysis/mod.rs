@@ -12,11 +12,10 @@ pub(crate) mod variables;
 use graph::Graph;
 use loops::Loops;
 use range::Range;
+use rustc_hash::FxHashSet;
 use tasks::Tasks;
 use values::Values;
 use variables::Variables;
-
-use rustc_hash::FxHashSet;
 
 use super::ast::{Call, Expr, Program, StatementId, StatementKind};
 use super::flow::Flow;

@@ -2,8 +2,8 @@
 
 use std::fmt;
 
+use rcc_core::num::Num;
 use rcc_ir::Condition;
-use rcc_runtime::num::Num;
 
 use crate::basic::ast::{Call, Expr, ExprKind, Name, Operator, Place};
 use crate::basic::builtin::Action;

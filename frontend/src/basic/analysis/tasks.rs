@@ -1,7 +1,7 @@
 //! The main program and its interrupt handlers: which statements each runs, and which can break
 //! into which.
 
-use rcc_runtime::Dialect;
+use rcc_core::Dialect;
 
 use super::graph::{Edge, EdgeKind, Graph};
 use crate::basic::ast::{Call, Program, StatementId};

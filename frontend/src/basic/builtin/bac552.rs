@@ -1,7 +1,7 @@
 //! The BAC552's ladder statements and interrupts.
 
-use rcc_runtime::basic::bac552::service::*;
-use rcc_runtime::basic::service::RESET;
+use rcc_controllers::basic::bac552::service::*;
+use rcc_controllers::basic::service::RESET;
 
 use super::Action::Unsupported;
 use super::Param::{Fixed, Line};

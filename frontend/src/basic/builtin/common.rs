@@ -1,7 +1,7 @@
 //! The builtins of every dialect.
 
-use rcc_runtime::basic::service::*;
-use rcc_runtime::num::service::*;
+use rcc_controllers::basic::service::*;
+use rcc_core::num::service::*;
 
 use super::Action::{Chain, Inline, MachineCode, Service};
 use super::Inline::*;

@@ -1,7 +1,7 @@
 //! The words of Intel's BASIC-52 that its relatives dropped.
 
-use rcc_runtime::basic::intel::service::*;
-use rcc_runtime::basic::service::WRITE_INTERNAL;
+use rcc_controllers::basic::intel::service::*;
+use rcc_controllers::basic::service::WRITE_INTERNAL;
 
 use super::Action::Unsupported;
 use super::Param::{Fixed, Line, Number};

@@ -10,11 +10,10 @@ mod rpbasic;
 
 use std::fmt;
 
-use rcc_runtime::Dialect;
-use rcc_runtime::abi::{Effect, Service};
-use rcc_runtime::num::Num;
-
 pub(super) use common::USING;
+use rcc_core::Dialect;
+use rcc_core::abi::{Effect, Service};
+use rcc_core::num::Num;
 pub(super) use rpbasic::DISPLAY_OPTIONS;
 
 pub(crate) fn all() -> impl Iterator<Item = &'static Builtin> {

@@ -1,7 +1,7 @@
 //! RPBASIC-52's devices and multitasking.
 
-use rcc_runtime::basic::rpbasic::service::*;
-use rcc_runtime::basic::service::{IDLE, SELECT_INPUT, SELECT_OUTPUT};
+use rcc_controllers::basic::rpbasic::service::*;
+use rcc_controllers::basic::service::{IDLE, SELECT_INPUT, SELECT_OUTPUT};
 
 use super::Action::Inline;
 use super::Inline::{ReadSegment, WriteSegment};

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
-use rcc_runtime::Dialect;
+use rcc_core::Dialect;
 
 use crate::basic::listing::is_blank;
 

@@ -2,7 +2,7 @@
 //!
 //! Intel's ROM gives each statement word a blank on both sides. RPBASIC's manual shows single blanks.
 
-use rcc_runtime::Dialect;
+use rcc_core::Dialect;
 
 use crate::basic::builtin::Role;
 use crate::basic::crunch::{CHARACTER, Crunched, KEYWORD, OPEN_STRING, STRING, crunch};

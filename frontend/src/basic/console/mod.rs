@@ -2,39 +2,29 @@
 
 mod command;
 mod format;
+mod released;
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::ops::RangeInclusive;
 
-use rcc_ir::Label;
-use rcc_runtime::text::Encoding;
-use rcc_runtime::{Dialect, Error};
-
-pub use super::lower::Entered;
 pub use command::{Command, OutOfRange};
+use rcc_core::text::Encoding;
+use rcc_core::{Dialect, Error};
+use rcc_ir::Label;
+#[allow(deprecated, reason = "they were released")]
+pub use released::{CLEARED, Entered, STACK_DEPTH, STACK_LINKS, is_lasting};
 
 use super::ast::{Program, Statement, StatementKind as Kind};
 use super::flow::FrameKind;
 use super::listing::{self, NumberedLine};
+pub use super::lower::EntryMode;
 use super::lower::{self, Prompt};
 use super::{check, parser};
 use crate::{Diagnostic, Options, Source, Span};
 
 /// Far more text than a controller holds, and little enough to compile.
 const MEMORY: usize = 1 << 20;
-
-/// The variable that is set once CLEAR has run.
-pub const CLEARED: &str = lower::CLEARED;
-/// How many bytes the control stack holds.
-pub const STACK_DEPTH: &str = lower::STACK_DEPTH;
-/// The labels on the control stack.
-pub const STACK_LINKS: &str = lower::STACK_LINKS;
-
-/// Whether a variable or an array of the IR holds something that the next line must find.
-pub fn is_lasting(name: &str) -> bool {
-    ["NameKey", "stack.", "arguments", "for", "data.position"].iter().any(|start| name.starts_with(start))
-}
 
 /// The lines of a file that make its program, in order, as they were written.
 pub fn numbered_lines(source: &Source) -> impl Iterator<Item = Span> + use<> {
@@ -129,8 +119,8 @@ impl Listing {
         parser::parse_at_prompt(&source, self.dialect, [], [Span::new(0, statements.len())]).1
     }
 
-    /// The program starts at [`Label::START`]. A typed line needs [`Entered::Anywhere`].
-    pub fn lower(&self, typed: Option<&str>, entered: Entered) -> Unit {
+    /// The program starts at [`Label::START`]. A typed line needs [`EntryMode::Anywhere`].
+    pub fn lower(&self, typed: Option<&str>, entry_mode: EntryMode) -> Unit {
         let (mut text, mut numbered) = (String::new(), Vec::new());
         let mut push = |head: &str, statements: &str| {
             let start = text.len();
@@ -149,9 +139,9 @@ impl Listing {
 
         let typed = &program.statements[program.lines[program.numbered + 1].statements.clone()];
         let (calls, jumps) = (typed.iter().any(|statement| is_call(&statement.kind)), may_jump(typed));
-        let mut prompt = Prompt::new(entered);
+        let mut prompt = Prompt::new(entry_mode);
         Unit {
-            program: lower::lower(&program, &source, Some(&mut prompt)),
+            program: lower::lower(&program, &source, Some(&mut prompt), false),
             typed: prompt.typed,
             exit: prompt.exit,
             enters_program: calls || jumps,

@@ -1,17 +1,16 @@
 //! Builtins. Most are one service call, driven by their entry in the table.
 
-use rcc_ir::{BinaryOp, Bounds, Condition, Fault, Type, UnaryOp, Value};
-use rcc_runtime::Dialect;
-use rcc_runtime::abi::Service;
-use rcc_runtime::basic::bac552::CLOCK_CELLS;
-use rcc_runtime::basic::initial_mtop;
-use rcc_runtime::basic::rpbasic::service::{ON_TICK, STR_ONE};
-use rcc_runtime::basic::service::{
+use rcc_controllers::basic::bac552::CLOCK_CELLS;
+use rcc_controllers::basic::rpbasic::service::{ON_TICK, STR_ONE};
+use rcc_controllers::basic::service::{
     ALLOCATE_STRINGS, ASSIGN_TEXT, COPY_STRING, LOAD_NUMBER, MTOP, READ_EXTERNAL, RESET, STORE_NUMBER,
     WRITE_EXTERNAL,
 };
-use rcc_runtime::num::Num;
-use rcc_runtime::num::service::TO_WORD;
+use rcc_core::Dialect;
+use rcc_core::abi::Service;
+use rcc_core::num::Num;
+use rcc_core::num::service::TO_WORD;
+use rcc_ir::{BinaryOp, Bounds, Condition, Fault, Type, UnaryOp, Value};
 
 use super::Lowerer;
 use super::expr::{Operand, TRUE};
@@ -170,9 +169,11 @@ impl Lowerer<'_> {
         };
         let is_device = match self.program.dialect {
             Dialect::Basic52 if self.storage.moves_mtop => return Some(self.b.call(service, arguments)),
-            Dialect::Basic52 => {
-                self.b.compare_with(Condition::Greater, arguments[0], initial_mtop(Dialect::Basic52))
-            }
+            Dialect::Basic52 => self.b.compare_with(
+                Condition::Greater,
+                arguments[0],
+                rcc_controllers::basic::intel::PROFILE.initial_mtop,
+            ),
             Dialect::Bac552 => {
                 let from_first =
                     self.b.compare_with(Condition::GreaterOrEqual, arguments[0], *CLOCK_CELLS.start());

@@ -1,11 +1,11 @@
 //! Jumps, subroutines, and the entries of handlers.
 
+use rcc_controllers::basic::fault::{BAD_SYNTAX, INVALID_LINE};
+use rcc_controllers::basic::service::{INTERRUPTED_AT, LEAVE_INTERRUPT};
+use rcc_core::manifest::Field;
 use rcc_ir::{Block, Condition, Value};
-use rcc_runtime::basic::fault::{BAD_SYNTAX, INVALID_LINE};
-use rcc_runtime::basic::service::{INTERRUPTED_AT, LEAVE_INTERRUPT};
 
 use super::Lowerer;
-use super::stack::Field;
 use crate::basic::ast::{Expr, StatementId, Target};
 use crate::basic::builtin::Handler;
 use crate::basic::flow::{Frame, FrameKind};
@@ -82,6 +82,8 @@ impl Lowerer<'_> {
         self.find_frame(FrameKind::Call);
         let link = self.field(Field::Link);
         self.pop_frame(FrameKind::Call);
+        // Returns can follow one another only until the stack is empty.
+        self.b.mark_bounded();
         let label = if ends_interrupt { self.b.call(&LEAVE_INTERRUPT, &[link]) } else { link };
         let flow = self.flow;
         let subroutines = flow

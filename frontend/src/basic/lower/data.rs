@@ -1,7 +1,8 @@
 //! DATA and READ. Constants are a table. Any other item is an expression, evaluated when it is read.
 
+use rcc_controllers::basic::fault::NO_DATA;
+use rcc_core::manifest::Origin;
 use rcc_ir::{Array, BinaryOp, Block, Bounds, Builder, Type, Value, Var};
-use rcc_runtime::basic::fault::NO_DATA;
 
 use super::Lowerer;
 use crate::basic::ast::{Expr, Program, StatementId, StatementKind};
@@ -37,7 +38,12 @@ impl<'a> Data<'a> {
             link: b.variable("data.link", Type::Int, 0),
         });
         let constants = b.array("data", Type::Num, items.len() as u32, words);
-        Data { constants, position: b.variable("data.position", Type::Int, 0), evaluator, items }
+        Data {
+            constants,
+            position: b.symbol(Origin::ReadPosition, "data.position", Type::Int, 0),
+            evaluator,
+            items,
+        }
     }
 }
 

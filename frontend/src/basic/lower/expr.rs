@@ -1,7 +1,7 @@
 //! Expressions. Relations and logic stay integers until something needs a BASIC number.
 
+use rcc_core::num::service::{ADD, DIVIDE, MULTIPLY, NEGATE, POWER, SUBTRACT, TO_WORD};
 use rcc_ir::{BinaryOp, Bounds, Condition, Type, UnaryOp, Value};
-use rcc_runtime::num::service::{ADD, DIVIDE, MULTIPLY, NEGATE, POWER, SUBTRACT, TO_WORD};
 
 use super::Lowerer;
 use crate::basic::ast::{Expr, ExprKind, Operator};

@@ -1,10 +1,10 @@
 //! PRINT and INPUT.
 
+use rcc_controllers::basic::bac552::service::{PACKET_NUMBER, PACKET_STRING, TAKE_PACKET};
+use rcc_controllers::basic::service::*;
+use rcc_core::Dialect;
+use rcc_core::abi::Service;
 use rcc_ir::Value;
-use rcc_runtime::Dialect;
-use rcc_runtime::abi::Service;
-use rcc_runtime::basic::bac552::service::{PACKET_NUMBER, PACKET_STRING, TAKE_PACKET};
-use rcc_runtime::basic::service::*;
 
 use super::Lowerer;
 use crate::basic::ast::{Expr, ExprKind, Input, InputTarget, Print};

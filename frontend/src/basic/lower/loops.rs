@@ -3,16 +3,16 @@
 //! Where the flow analysis leaves a NEXT one FOR, it branches straight back, and the limit and the
 //! step are constants or plain variables. Otherwise it reads them from the frame.
 
-use rcc_ir::{Block, Bounds, Condition, Type, Value, Var};
-use rcc_runtime::basic::fault::C_STACK;
-use rcc_runtime::num::Num;
-use rcc_runtime::num::service::ADD;
+use rcc_controllers::basic::fault::C_STACK;
+use rcc_core::manifest::{Field, Origin};
+use rcc_core::num::Num;
+use rcc_core::num::service::ADD;
+use rcc_ir::{Block, Bounds, Condition, Value, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Lowerer;
 use super::control::DIRECT_BRANCHES;
-use super::stack::Field;
 use super::storage::Slot;
+use super::{Lowerer, stack};
 use crate::basic::ast::{Expr, ForLoop, NameKey, Place, Program, StatementId, StatementKind};
 use crate::basic::flow::{Flow, Frame, FrameKind, names_another_counter};
 
@@ -220,16 +220,12 @@ impl<'a> Lowerer<'a> {
     }
 
     fn home(&mut self, start: StatementId, field: Field) -> Var {
-        let (name, ty) = match field {
-            Field::Limit => ("limit", Type::Num),
-            Field::Step => ("step", Type::Num),
-            _ => ("subscript", Type::Int),
-        };
+        let ((name, ty), origin) = (stack::describe(field), Origin::Loop { statement: start as u32, field });
         *self
             .loops
             .homes
             .entry((start, field))
-            .or_insert_with(|| self.b.variable(format!("for{start}.{name}"), ty, 0))
+            .or_insert_with(|| self.b.symbol(origin, format!("for{start}.{name}"), ty, 0))
     }
 
     fn header(&self, start: StatementId) -> &'a ForLoop {

@@ -11,24 +11,28 @@ mod stack;
 mod storage;
 mod timing;
 
+pub use prompt::EntryMode;
+pub(super) use prompt::Prompt;
+use rcc_controllers::basic::UNNUMBERED;
+use rcc_controllers::basic::fault::BAD_SYNTAX;
+use rcc_controllers::basic::service::{STOP, UNSUPPORTED};
+use rcc_core::abi::TextId;
 use rcc_ir::{Block, Builder, Fault};
-use rcc_runtime::abi::TextId;
-use rcc_runtime::basic::UNNUMBERED;
-use rcc_runtime::basic::fault::BAD_SYNTAX;
-use rcc_runtime::basic::service::{STOP, UNSUPPORTED};
 
 use super::ast::{Program, StatementId, StatementKind};
 use super::flow::Flow;
 use crate::source::Charset;
 use crate::{Source, Span};
 
-pub use prompt::Entered;
-pub(super) use prompt::{CLEARED, Prompt, STACK_DEPTH, STACK_LINKS};
-
 /// `prompt` is for a console, whose programs share their state with the lines that are typed.
-pub(super) fn lower(program: &Program, source: &Source, prompt: Option<&mut Prompt>) -> rcc_ir::Program {
+pub(super) fn lower(
+    program: &Program,
+    source: &Source,
+    prompt: Option<&mut Prompt>,
+    has_stop_points: bool,
+) -> rcc_ir::Program {
     let mut b = Builder::new(program.dialect, source.name());
-    let is_open = prompt.as_ref().is_some_and(|prompt| prompt.entered == Entered::Anywhere);
+    let is_open = prompt.as_ref().is_some_and(|prompt| prompt.entry_mode == EntryMode::Anywhere);
     let flow = if is_open { Flow::unknown() } else { Flow::of(program) };
     let is_lowered: Vec<bool> =
         (0..program.end()).map(|id| prompt.is_some() || flow.is_reachable(id)).collect();
@@ -54,6 +58,9 @@ pub(super) fn lower(program: &Program, source: &Source, prompt: Option<&mut Prom
     for id in (0..program.end()).filter(|&id| is_lowered[id]) {
         lowerer.note_labels(id);
         lowerer.begin_statement(id);
+        if has_stop_points && !matches!(program.kind(id), StatementKind::Else) {
+            lowerer.b.stop_point();
+        }
         lowerer.statement(id);
     }
     let end = lowerer.block_of(program.end());

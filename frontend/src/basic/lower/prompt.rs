@@ -5,25 +5,21 @@
 //! counters must not depend on the typed line or on the flow analysis. Hence every statement is
 //! lowered, every frame describes itself, and the numbers that a frame can hold are given out first.
 
+use rcc_core::manifest::Origin;
 use rcc_ir::{Label, Type};
 
 use super::Lowerer;
 use crate::basic::ast::{StatementId, StatementKind as Kind};
 
-/// The variable that CLEAR sets, since it cannot reach those that only earlier lines named.
-pub(in crate::basic) const CLEARED: &str = "cleared";
-pub(in crate::basic) const STACK_DEPTH: &str = "stack.depth";
-pub(in crate::basic) const STACK_LINKS: &str = "stack.link";
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Entered {
+pub enum EntryMode {
     /// By RUN, or by CONT with the stack as the program left it. The flow analysis holds.
     AtStart,
     Anywhere,
 }
 
 pub(in crate::basic) struct Prompt {
-    pub(in crate::basic) entered: Entered,
+    pub(in crate::basic) entry_mode: EntryMode,
     /// A label that only ends, and is the same in every compilation.
     pub(in crate::basic) exit: Label,
     /// Where the typed line starts. The labels from this one on do not outlive it.
@@ -31,14 +27,14 @@ pub(in crate::basic) struct Prompt {
 }
 
 impl Prompt {
-    pub(in crate::basic) fn new(entered: Entered) -> Prompt {
-        Prompt { entered, exit: Label::START, typed: Label::START }
+    pub(in crate::basic) fn new(entry_mode: EntryMode) -> Prompt {
+        Prompt { entry_mode, exit: Label::START, typed: Label::START }
     }
 }
 
 impl Lowerer<'_> {
     pub(super) fn is_open(&self) -> bool {
-        self.prompt.as_ref().is_some_and(|prompt| prompt.entered == Entered::Anywhere)
+        self.prompt.as_ref().is_some_and(|prompt| prompt.entry_mode == EntryMode::Anywhere)
     }
 
     pub(super) fn is_unnumbered(&self, id: StatementId) -> bool {
@@ -84,9 +80,10 @@ impl Lowerer<'_> {
         }
     }
 
+    /// CLEAR cannot reach the variables that only earlier lines named, so it tells the console.
     pub(super) fn note_clearing(&mut self) {
         if self.prompt.is_some() {
-            let cleared = self.b.variable(CLEARED, Type::Int, 0);
+            let cleared = self.b.symbol(Origin::Cleared, "cleared", Type::Int, 0);
             self.set(cleared, 1);
         }
     }

@@ -1,25 +1,14 @@
 //! The control stack. It counts the controller's bytes, so that it overflows where that did, and
 //! each field of a frame is an array indexed by the depth at the frame's top.
 
+use rcc_controllers::basic::fault::C_STACK;
+use rcc_core::Dialect;
+use rcc_core::manifest::{Field, Origin};
 use rcc_ir::{Array, BinaryOp, Bounds, Builder, Condition, Type, Value, Var};
-use rcc_runtime::Dialect;
-use rcc_runtime::basic::fault::C_STACK;
 
-use super::{Lowerer, STACK_DEPTH};
+use super::Lowerer;
 use crate::basic::ast::{Program, StatementId};
 use crate::basic::flow::{Flow, FrameKind};
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Field {
-    Kind,
-    /// Where the loop goes round to, or the call returns to.
-    Link,
-    /// Which variable a FOR counts with.
-    Counter,
-    Subscript,
-    Limit,
-    Step,
-}
 
 pub(super) struct ControlStack {
     depth: Var,
@@ -32,7 +21,7 @@ pub(super) struct ControlStack {
 impl ControlStack {
     pub(super) fn new(b: &mut Builder, program: &Program, flow: &Flow, has_prompt: bool) -> ControlStack {
         ControlStack {
-            depth: b.variable(STACK_DEPTH, Type::Int, 0),
+            depth: b.symbol(Origin::ControlDepth, "stack.depth", Type::Int, 0),
             capacity: if program.dialect == Dialect::Rpbasic { 158 } else { 157 },
             fields: [None; 6],
             records_kinds: has_prompt || (0..program.end()).any(|id| must_search(program, flow, id)),
@@ -113,16 +102,26 @@ impl Lowerer<'_> {
     }
 
     fn field_array(&mut self, field: Field) -> Array {
-        let (name, ty) = match field {
-            Field::Kind => ("kind", Type::Int),
-            Field::Link => ("link", Type::Int),
-            Field::Counter => ("counter", Type::Int),
-            Field::Subscript => ("subscript", Type::Int),
-            Field::Limit => ("limit", Type::Num),
-            Field::Step => ("step", Type::Num),
-        };
+        let (name, ty) = describe(field);
         *self.stack.fields[field as usize].get_or_insert_with(|| {
-            self.b.array(format!("stack.{name}"), ty, self.stack.capacity + 1, Vec::new())
+            self.b.array_symbol(
+                Origin::ControlStack(field),
+                format!("stack.{name}"),
+                ty,
+                self.stack.capacity + 1,
+            )
         })
+    }
+}
+
+/// Returns a field's name and type.
+pub(super) fn describe(field: Field) -> (&'static str, Type) {
+    match field {
+        Field::Kind => ("kind", Type::Int),
+        Field::Link => ("link", Type::Int),
+        Field::Counter => ("counter", Type::Int),
+        Field::Subscript => ("subscript", Type::Int),
+        Field::Limit => ("limit", Type::Num),
+        Field::Step => ("step", Type::Num),
     }
 }

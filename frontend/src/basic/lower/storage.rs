@@ -1,12 +1,14 @@
 //! Variables, arrays and the argument stack, and CLEAR, which empties them.
 
+use rcc_controllers::basic::fault::{A_STACK, ARRAY_SIZE};
+use rcc_controllers::basic::service::CLEAR;
+use rcc_core::Dialect;
+use rcc_core::manifest::Origin;
 use rcc_ir::{Array, BinaryOp, Block, Bounds, Condition, Type, Value, Var};
-use rcc_runtime::Dialect;
-use rcc_runtime::basic::fault::{A_STACK, ARRAY_SIZE};
-use rcc_runtime::basic::service::CLEAR;
 use rustc_hash::FxHashMap;
 
 use super::Lowerer;
+use crate::basic::analysis::variables::spelling;
 use crate::basic::ast::{Expr, ExprKind, Name, NameKey, Place, Program, StatementId, StatementKind};
 use crate::basic::builtin::Role;
 
@@ -100,16 +102,13 @@ impl Lowerer<'_> {
         if let Some(&var) = self.storage.scalars.get(&name.key) {
             return Slot::Scalar(var);
         }
-        let var = self.b.variable(self.spelling(name), Type::Num, 0);
+        let var = self.b.symbol(
+            Origin::Scalar { key: name.key.to_bits() },
+            spelling(self.source, name.span),
+            Type::Num,
+            0,
+        );
         Slot::Scalar(*self.storage.scalars.entry(name.key).or_insert(var))
-    }
-
-    /// A console carries variables over by name, so there all spellings of one must agree.
-    fn spelling(&self, name: Name) -> String {
-        match self.prompt {
-            Some(_) => format!("{:?}", name.key),
-            None => self.source.slice(name.span).to_ascii_uppercase().replace(' ', ""),
-        }
     }
 
     pub(super) fn load(&mut self, slot: Slot) -> Value {
@@ -145,19 +144,30 @@ impl Lowerer<'_> {
         if let Some(&elements) = self.storage.arrays.get(&name.key) {
             return elements;
         }
-        let spelling = self.spelling(name);
+        let (key, spelling) = (name.key.to_bits(), spelling(self.source, name.span));
         let dimensions = self.storage.dimensions.get(&name.key).map_or(&[][..], Vec::as_slice);
         // A DIM may be typed at a prompt.
         let length = match self.prompt.is_none().then_some(dimensions) {
             Some([]) => Length::Fixed(DEFAULT_LENGTH),
             Some(&[only]) if let Some(bound) = self.settled_bound(name.key, only) => Length::Fixed(bound + 1),
             _ => Length::Dynamic {
-                length: self.b.variable(format!("{spelling}.length"), Type::Int, DEFAULT_LENGTH.into()),
-                exists: self.b.variable(format!("{spelling}.exists"), Type::Int, 0),
+                length: self.b.symbol(
+                    Origin::ArrayLength { key },
+                    format!("{spelling}.length"),
+                    Type::Int,
+                    DEFAULT_LENGTH.into(),
+                ),
+                exists: self.b.symbol(
+                    Origin::ArrayExists { key },
+                    format!("{spelling}.exists"),
+                    Type::Int,
+                    0,
+                ),
             },
         };
         let capacity = if let Length::Fixed(length) = length { length } else { LARGEST_BOUND + 1 };
-        let values = self.b.array(format!("{spelling}()"), Type::Num, capacity.into(), Vec::new());
+        let values =
+            self.b.array_symbol(Origin::Array { key }, format!("{spelling}()"), Type::Num, capacity.into());
         *self.storage.arrays.entry(name.key).or_insert(Elements { values, capacity, length })
     }
 
@@ -195,8 +205,8 @@ impl Lowerer<'_> {
         let capacity = if self.program.dialect == Dialect::Rpbasic { 32 } else { 34 };
         let (values, depth) = *self.storage.arguments.get_or_insert_with(|| {
             (
-                self.b.array("arguments", Type::Num, capacity, Vec::new()),
-                self.b.variable("arguments.depth", Type::Int, 0),
+                self.b.array_symbol(Origin::DataStack { task: 0 }, "arguments", Type::Num, capacity),
+                self.b.symbol(Origin::DataDepth { task: 0 }, "arguments.depth", Type::Int, 0),
             )
         });
         (values, depth, capacity.into())

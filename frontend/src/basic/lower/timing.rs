@@ -3,8 +3,8 @@
 //! Statements are charged in straight runs. A run begins with a safepoint at the head of a loop or
 //! a subroutine, around I/O, and at least every few statements.
 
-use rcc_runtime::Dialect;
-use rcc_runtime::basic::service::PAUSE;
+use rcc_controllers::basic::service::PAUSE;
+use rcc_core::Dialect;
 
 use super::Lowerer;
 use crate::basic::ast::{ExprKind, Program, StatementId, StatementKind as Kind};

@@ -9,16 +9,16 @@ mod structure;
 
 use std::fmt;
 
+use rcc_controllers::forth::cell::{self, Limit};
+use rcc_controllers::forth::fault::{self, ILLEGAL_USE, STACK_OVERFLOW, STACK_UNDERFLOW};
 use rcc_ir::Condition;
-use rcc_runtime::forth::cell::{self, Limit};
-use rcc_runtime::forth::fault::{self, ILLEGAL_USE, STACK_OVERFLOW, STACK_UNDERFLOW};
+use stack::{Fact, Stack, State};
 
 use super::STACK_CAPACITY;
 use super::ast::{Op, OpKind};
 use super::builtin::{self, Action, Builtin, Local};
 use super::dictionary::Dictionary;
 use crate::{Diagnostic, Rule, Source, Span};
-use stack::{Fact, Stack, State};
 
 /// The most depths that are followed at once.
 const STACK_LIMIT: usize = 4;

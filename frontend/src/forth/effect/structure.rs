@@ -1,6 +1,6 @@
 //! The effects of branches, loops and locals.
 
-use rcc_runtime::forth::cell::{self, Limit};
+use rcc_controllers::forth::cell::{self, Limit};
 
 use super::stack::{Fact, Stack, State};
 use super::{Checker, cells};

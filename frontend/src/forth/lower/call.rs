@@ -1,7 +1,7 @@
 //! Calls of the user's words. A small one is inlined, and a larger one is a subroutine.
 
+use rcc_controllers::forth::service;
 use rcc_ir::{BinaryOp, Block, Condition, Type, Value, Var};
-use rcc_runtime::forth::service;
 
 use super::Lowerer;
 use super::stack::{Cell, Path};

@@ -2,9 +2,9 @@
 //!
 //! With a constant position each only rearranges cached cells. Otherwise it works in memory.
 
+use rcc_controllers::forth::cell::Limit;
+use rcc_controllers::forth::fault::{ILLEGAL_USE, STACK_UNDERFLOW};
 use rcc_ir::{BinaryOp, Bounds, Fault, Type, Value, Var};
-use rcc_runtime::forth::cell::Limit;
-use rcc_runtime::forth::fault::{ILLEGAL_USE, STACK_UNDERFLOW};
 
 use super::Lowerer;
 use super::stack::Cell;
@@ -33,7 +33,7 @@ enum Count {
 enum Place {
     /// An index into the cached cells.
     Cached(usize),
-    Memory(Value),
+    SpillStack(Value),
 }
 
 pub(super) fn constant_within(cell: Cell, limit: Limit) -> Option<usize> {
@@ -187,20 +187,20 @@ impl Lowerer<'_> {
         let end = self.b.binary(BinaryOp::Add, start, number);
         let spare = self.b.binary(BinaryOp::Subtract, depth, end);
         self.check_not_negative(spare, STACK_UNDERFLOW);
-        Place::Memory(self.b.binary_with(BinaryOp::Subtract, end, 1))
+        Place::SpillStack(self.b.binary_with(BinaryOp::Subtract, end, 1))
     }
 
     pub(super) fn get_local(&mut self, local: Local, number: Cell) -> Cell {
         match self.place(local, number) {
             Place::Cached(index) => self.path.cells[index],
-            Place::Memory(index) => Cell::Float(self.b.load_element(self.memory.cells, index)),
+            Place::SpillStack(index) => Cell::Float(self.b.load_element(self.memory.cells, index)),
         }
     }
 
     pub(super) fn set_local(&mut self, local: Local, number: Cell, cell: Cell) {
         match self.place(local, number) {
             Place::Cached(index) => self.path.cells[index] = cell,
-            Place::Memory(index) => {
+            Place::SpillStack(index) => {
                 let value = self.float(cell);
                 self.b.store_element(self.memory.cells, index, value);
             }

@@ -1,10 +1,10 @@
 //! Loops. A balanced one keeps its cells in variables, and any other starts each pass from memory.
 
+use rcc_controllers::forth::{Entry, Task, service};
 use rcc_ir::{BinaryOp, Block, Condition, Type, Value, Var};
-use rcc_runtime::forth::{Entry, Task, service};
 
 use super::stack::Cell;
-use super::{Lowerer, Origin};
+use super::{Input, Lowerer};
 use crate::forth::ast::{Loop, LoopKind};
 
 /// The state of an open DO.
@@ -24,7 +24,9 @@ impl Lowerer<'_> {
     pub(super) fn repetition(&mut self, repeated: &Loop) {
         if repeated.kind.is_counted() {
             self.open_counter();
-        } else if self.task == Task::Error || (self.task == Task::Background && self.origin != Origin::File) {
+        } else if self.task == Task::Error
+            || (self.task == Task::Background && !matches!(self.input, Input::File { .. }))
+        {
             self.call_service(&service::RECOVERED, &[]);
         }
         let head = self.open_loop(repeated.is_balanced);

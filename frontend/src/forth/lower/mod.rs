@@ -13,24 +13,26 @@ mod word;
 
 use std::collections::BTreeMap;
 
+use flow::Waiting;
+use rcc_controllers::forth::cell::Limit;
+use rcc_controllers::forth::{Task, service};
+use rcc_core::abi::{Effect, Service};
+use rcc_core::manifest::Origin;
 use rcc_ir::{Array, Block, Builder, Type, Value, Var};
-use rcc_runtime::abi::{Effect, Service};
-use rcc_runtime::forth::cell::Limit;
-use rcc_runtime::forth::{Task, service};
+use stack::{Cell, Path, SpillStack};
 
 use super::ast::{Op, OpKind};
 use super::builtin::Action;
 use super::dictionary::{Dictionary, WordId};
 use super::{Unit, power_up_word};
 use crate::{Source, Span};
-use flow::Waiting;
-use stack::{Cell, Memory, Path};
 
-pub(super) fn lower(unit: Unit, source: &Source) -> rcc_ir::Program {
+pub(super) fn lower(unit: Unit, source: &Source, has_stop_points: bool) -> rcc_ir::Program {
+    let input = Input::File { has_stop_points };
     // Only the lowering knows, after inlining, whether every variable is named by a constant.
-    let mut lowerer = Lowerer::program(&unit, source, false, Origin::File);
+    let mut lowerer = Lowerer::program(&unit, source, false, input);
     if matches!(lowerer.variables, Variables::Separate { is_indexed: true, .. }) {
-        lowerer = Lowerer::program(&unit, source, true, Origin::File);
+        lowerer = Lowerer::program(&unit, source, true, input);
     }
     let Lowerer { b, .. } = lowerer;
     b.finish(unit.charset.into_glyphs())
@@ -38,13 +40,13 @@ pub(super) fn lower(unit: Unit, source: &Source) -> rcc_ir::Program {
 
 /// A line from the terminal. Its variables are an array, whatever it does, so that all lines agree.
 pub(super) fn lower_line(unit: Unit, source: &Source, starts_programs: bool) -> rcc_ir::Program {
-    let Lowerer { b, .. } = Lowerer::program(&unit, source, true, Origin::Terminal { starts_programs });
+    let Lowerer { b, .. } = Lowerer::program(&unit, source, true, Input::Terminal { starts_programs });
     b.finish(unit.charset.into_glyphs())
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Origin {
-    File,
+enum Input {
+    File { has_stop_points: bool },
     Terminal { starts_programs: bool },
 }
 
@@ -61,10 +63,10 @@ struct Lowerer<'a> {
     b: Builder,
     dictionary: &'a Dictionary,
     source: &'a Source,
-    origin: Origin,
+    input: Input,
     variables: Variables,
     task: Task,
-    memory: Memory,
+    memory: SpillStack,
     /// The stack at the point that is being lowered.
     path: Path,
     /// The other ways of getting there, while a flag still tells them apart.
@@ -80,21 +82,28 @@ struct Lowerer<'a> {
 }
 
 impl<'a> Lowerer<'a> {
-    fn program(unit: &'a Unit, source: &'a Source, is_indexed: bool, origin: Origin) -> Lowerer<'a> {
+    fn program(unit: &'a Unit, source: &'a Source, is_indexed: bool, input: Input) -> Lowerer<'a> {
         let mut b = Builder::new(unit.dictionary.instrument, source.name());
         let count = Limit::VARIABLE.high;
         let variables = if is_indexed {
-            Variables::Indexed(b.array("variables", Type::Float, u32::from(count) + 1, Vec::new()))
+            Variables::Indexed(b.array_symbol(
+                Origin::Array { key: 0 },
+                "variables",
+                Type::Float,
+                u32::from(count) + 1,
+            ))
         } else {
-            let vars = (1..=count).map(|number| b.variable(format!("variable{number}"), Type::Float, 0));
+            let vars = (1..=count).map(|number| {
+                b.symbol(Origin::Scalar { key: number.into() }, format!("variable{number}"), Type::Float, 0)
+            });
             Variables::Separate { vars: vars.collect(), is_indexed }
         };
         let mut lowerer = Lowerer {
-            memory: Memory::new(&mut b, Task::Background),
+            memory: SpillStack::new(&mut b, Task::Background),
             b,
             dictionary: &unit.dictionary,
             source,
-            origin,
+            input,
             variables,
             task: Task::Background,
             path: Path::default(),
@@ -117,7 +126,7 @@ impl<'a> Lowerer<'a> {
         for (task, id, entry) in programs {
             if task != lowerer.task {
                 lowerer.finish_subroutines();
-                (lowerer.task, lowerer.memory) = (task, Memory::new(&mut lowerer.b, task));
+                (lowerer.task, lowerer.memory) = (task, SpillStack::new(&mut lowerer.b, task));
             }
             lowerer.task(id, entry, idle);
         }
@@ -143,7 +152,7 @@ impl<'a> Lowerer<'a> {
             let arguments = [self.b.int(index), self.b.text(string)];
             self.b.call(&service::DEFINE_STRING, &arguments);
         }
-        if self.origin == Origin::File && unit.lacks_a_program() {
+        if matches!(self.input, Input::File { .. }) && unit.lacks_a_program() {
             self.call_with_text(
                 &service::REPORT_HALTED,
                 power_up_word(self.dictionary.instrument).as_bytes(),
@@ -152,7 +161,7 @@ impl<'a> Lowerer<'a> {
         self.sequence(&unit.immediate);
         if self.converge() {
             self.spill_to(0);
-            if self.origin != (Origin::Terminal { starts_programs: false }) {
+            if self.input != (Input::Terminal { starts_programs: false }) {
                 self.call_service(&service::FINISH_LOADING, &[]);
             }
             self.charge_down_to(0);
@@ -188,6 +197,11 @@ impl<'a> Lowerer<'a> {
 
     fn op(&mut self, op: &Op) {
         self.at(op.span);
+        if self.input == (Input::File { has_stop_points: true }) && self.converge() {
+            // The observer finds the whole stack in memory.
+            self.spill_to(0);
+            self.builder().stop_point();
+        }
         match &op.kind {
             OpKind::Call(id) => return self.call(*id),
             OpKind::If { then, otherwise } => return self.choice(then, otherwise),

@@ -1,8 +1,9 @@
 //! The data stack: a cache of cells known at compile time, over a checked stack in memory.
 
+use rcc_controllers::forth::fault::{STACK_OVERFLOW, STACK_UNDERFLOW};
+use rcc_controllers::forth::{Task, cell};
+use rcc_core::manifest::Origin;
 use rcc_ir::{Array, BinaryOp, Bounds, Builder, Condition, Type, UnaryOp, Value, Var};
-use rcc_runtime::forth::fault::{STACK_OVERFLOW, STACK_UNDERFLOW};
-use rcc_runtime::forth::{Task, cell};
 
 use super::Lowerer;
 use crate::forth::STACK_CAPACITY;
@@ -58,17 +59,22 @@ impl Path {
 
 /// The part of a task's stack that lies under the cached cells.
 #[derive(Clone, Copy)]
-pub(super) struct Memory {
+pub(super) struct SpillStack {
     pub(super) cells: Array,
     pub(super) depth: Var,
 }
 
-impl Memory {
-    pub(super) fn new(b: &mut Builder, task: Task) -> Memory {
-        let task = format!("{task:?}").to_lowercase();
-        Memory {
-            cells: b.array(format!("{task}.stack"), Type::Float, STACK_CAPACITY as u32, Vec::new()),
-            depth: b.variable(format!("{task}.depth"), Type::Int, 0),
+impl SpillStack {
+    pub(super) fn new(b: &mut Builder, task: Task) -> SpillStack {
+        let (name, task) = (format!("{task:?}").to_lowercase(), task as u8);
+        SpillStack {
+            cells: b.array_symbol(
+                Origin::DataStack { task },
+                format!("{name}.stack"),
+                Type::Float,
+                STACK_CAPACITY as u32,
+            ),
+            depth: b.symbol(Origin::DataDepth { task }, format!("{name}.depth"), Type::Int, 0),
         }
     }
 }

@@ -1,9 +1,9 @@
 //! The fixed words that are not structures.
 
+use rcc_controllers::forth::cell::Limit;
+use rcc_controllers::forth::service;
+use rcc_core::abi::Service;
 use rcc_ir::{BinaryOp, Condition, Fault, Value};
-use rcc_runtime::abi::Service;
-use rcc_runtime::forth::cell::Limit;
-use rcc_runtime::forth::service;
 
 use super::locals::constant_within;
 use super::loops::Counter;

@@ -7,8 +7,8 @@ mod structure;
 use std::fmt::Display;
 use std::rc::Rc;
 
+use rcc_controllers::forth::fault::{self, DICTIONARY_EMPTY, FIXED_WORD, MATCHING_PAIRS, NO_MEMORY};
 use rcc_ir::Fault;
-use rcc_runtime::forth::fault::{self, DICTIONARY_EMPTY, FIXED_WORD, MATCHING_PAIRS, NO_MEMORY};
 
 use super::ast::{Op, OpKind};
 use super::builtin::{Action, Command, Keyword};

@@ -1,8 +1,8 @@
 //! What a single word means, and why it may mean nothing.
 
-use rcc_runtime::forth::fault::{ILLEGAL_USE, UNDEFINED_WORD};
-use rcc_runtime::forth::{cell, tcs6366};
-use rcc_runtime::{Dialect, text};
+use rcc_controllers::forth::fault::{ILLEGAL_USE, UNDEFINED_WORD};
+use rcc_controllers::forth::{cell, tcs6366};
+use rcc_core::{Dialect, text};
 
 use super::{Parser, refusal};
 use crate::forth::ast::OpKind;

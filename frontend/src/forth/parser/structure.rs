@@ -1,6 +1,6 @@
 //! The words that come in pairs. A missing or stray one is reported, and parsing goes on.
 
-use rcc_runtime::forth::fault::{COMPILER_OVERFLOW, ILLEGAL_USE, MATCHING_PAIRS, MISSING_ARG};
+use rcc_controllers::forth::fault::{COMPILER_OVERFLOW, ILLEGAL_USE, MATCHING_PAIRS, MISSING_ARG};
 
 use super::{Parser, refusal};
 use crate::forth::ast::{Arm, Loop, LoopKind, Op, OpKind};

@@ -1,0 +1,362 @@
+//! BASIC's command mode.
+//!
+//! The program is compiled when it is first run after an edit. A typed line is lowered together
+//! with the program, and interpreted unless it can go into the program.
+
+use std::ops::RangeInclusive;
+use std::task::Poll;
+
+use rcc_controllers::basic::CommandMode;
+use rcc_core::manifest::{Field, Origin};
+use rcc_core::{Dialect, Error, ExitReason, Instance, Outcome, Status, text};
+use rcc_driver::{Engine, Lowered, report};
+use rcc_frontend::basic_console::{Command, EntryMode, Listing, OutOfRange, Unit};
+use rcc_frontend::{Options, Source};
+use rcc_host::{HostedSession, RunOptions, say};
+use rcc_ir::{Label, Program};
+
+use crate::editor::{Editor, POLL_INTERVAL};
+use crate::variables::Variables;
+use crate::{Protocol, SendOptions, send};
+
+const SLOTS: usize = 8;
+const LINKS: Origin = Origin::ControlStack(Field::Link);
+
+pub(crate) struct Basic;
+
+impl Protocol for Basic {
+    fn serve(&self, source: Option<&Source>, options: &Options, run: &RunOptions) -> Result<Status, Error> {
+        let mut listing = Listing::new(options.dialect.unwrap_or(Dialect::Rpbasic));
+        if let Some(source) = source {
+            let warnings;
+            (listing, warnings) = Listing::read(source, options.dialect)?;
+            report::build(source, &warnings);
+        }
+        let mut session = HostedSession::with_map(listing.dialect(), run, &options.io_map, None)?;
+        session.attach_console();
+        let mut console = Console {
+            editor: Editor::open(&mut session),
+            flash: std::array::from_fn(|slot| {
+                String::from_utf8_lossy(&session.recall(&section(slot))).into_owned()
+            }),
+            card: CommandMode::of(&mut session)?,
+            listing,
+            compiled: None,
+            variables: Variables::default(),
+            stopped_at: None,
+            entry_mode: EntryMode::AtStart,
+            autorun: run.autorun,
+        };
+        let outcome = console.serve(source.is_some());
+        drop(console);
+        Ok(session.close(&outcome))
+    }
+
+    fn send(&self, source: &Source, options: &Options, send: &SendOptions) -> Result<Status, Error> {
+        let Some(program) = rcc_driver::lower(source, options)? else { return Ok(Status::Findings) };
+        send::basic::load(source, program.dialect(), send).map(|()| Status::Done)
+    }
+}
+
+/// The section of `--state` that holds a saved program, as its text.
+fn section(slot: usize) -> String {
+    format!("program.{slot}")
+}
+
+struct Console<'a> {
+    card: CommandMode<'a>,
+    editor: Option<Editor>,
+    listing: Listing,
+    /// The native code of the listing, and the entry mode that it was compiled for.
+    compiled: Option<(EntryMode, Instance)>,
+    variables: Variables,
+    /// Where CONT goes on.
+    stopped_at: Option<Label>,
+    /// Whether the control stack is still one that the program could have made by itself.
+    entry_mode: EntryMode,
+    flash: [String; SLOTS],
+    autorun: bool,
+}
+
+/// What the card prints before its next prompt.
+#[derive(Clone, Copy)]
+enum Reply {
+    Nothing,
+    Newline,
+    Ready,
+}
+
+impl Console<'_> {
+    fn serve(&mut self, has_file: bool) -> Outcome {
+        self.note_flash();
+        let mut next = match self.autorun {
+            true if has_file => self.run(),
+            true if !self.flash[0].is_empty() => Err(ExitReason::Chain(0)),
+            _ => {
+                self.card.print("READY\r\n");
+                Ok(Reply::Nothing)
+            }
+        };
+        loop {
+            next = match next {
+                Ok(reply) => self.prompt(reply),
+                Err(ExitReason::Chain(slot)) => {
+                    self.load(slot);
+                    self.card.restart();
+                    self.start()
+                }
+                Err(ExitReason::Reset) => self.restart(),
+                Err(ExitReason::Finish(outcome)) => return outcome,
+            };
+        }
+    }
+
+    fn restart(&mut self) -> Result<Reply, ExitReason> {
+        self.card.restart();
+        self.forget_variables();
+        match self.autorun {
+            true if self.flash[0].is_empty() => self.start(),
+            true => Err(ExitReason::Chain(0)),
+            false => Ok(Reply::Ready),
+        }
+    }
+
+    fn prompt(&mut self, reply: Reply) -> Result<Reply, ExitReason> {
+        self.card.come_to_prompt();
+        self.card.print(match reply {
+            Reply::Nothing => "",
+            Reply::Newline => "\r\n",
+            Reply::Ready => "\r\nREADY\r\n",
+        });
+        let line = match self.read_line() {
+            Err(ExitReason::Finish(Outcome::Starved)) => {
+                self.card.print("\r\n");
+                return Err(ExitReason::Finish(self.card.session().run_to_deadline()));
+            }
+            line => line?,
+        };
+        let Some(line) = line else { return Ok(Reply::Ready) };
+        match Command::parse(&line, self.listing.dialect()) {
+            Ok(command) => self.obey(command),
+            Err(OutOfRange(cause)) => self.refuse("BAD ARGUMENT", cause),
+        }
+    }
+
+    fn read_line(&mut self) -> Result<Option<String>, ExitReason> {
+        if let Some(editor) = &mut self.editor {
+            if self.card.is_on_first_line() && editor.claim(self.card.session()) {
+                editor.begin(self.card.session(), ">", String::new());
+                loop {
+                    match editor.poll() {
+                        Poll::Ready(line) => return line,
+                        Poll::Pending => self.card.session().idle(POLL_INTERVAL)?,
+                    }
+                }
+            }
+            editor.release();
+        }
+        let (is_attached, encoding) = (self.card.session().is_attached(), self.listing.encoding());
+        let decode =
+            |line: Vec<u8>| if is_attached { encoding.text_for(&line) } else { text::decode(&line).0 };
+        Ok(self.card.read_line()?.map(decode))
+    }
+
+    fn obey(&mut self, command: Command<'_>) -> Result<Reply, ExitReason> {
+        match command {
+            Command::Nothing => {}
+            Command::Enter(number, statements) => {
+                if !statements.is_empty() {
+                    self.warn_of_errors(statements, &format!("line {number}: "));
+                }
+                if !self.listing.enter(number, statements) {
+                    return self
+                        .refuse("MEMORY ALLOCATION", "a console holds 1 MB of program; delete some lines");
+                }
+                self.note_edit();
+            }
+            Command::New => {
+                self.listing.clear();
+                self.note_edit();
+                self.forget_variables();
+                self.card.clear();
+            }
+            Command::Null(count) => self.card.set_nulls(count),
+            Command::Immediate(statements) => return self.immediate(statements),
+            Command::Run => return self.run(),
+            Command::Continue => {
+                let Some(label) = self.stopped_at else {
+                    return self.refuse(
+                        "CAN'T CONTINUE",
+                        "no program is stopped, or it has been edited since; use RUN or GOTO",
+                    );
+                };
+                return self.go_on(label);
+            }
+            Command::List { port, lines } => return self.list(port, lines),
+            Command::Save(slot) => return self.save(slot.into()),
+            Command::Load(slot) if self.flash[usize::from(slot)].is_empty() => {
+                return self.refuse(
+                    "BAD ARGUMENT",
+                    &format!("the flash has no program {slot}; put one there with SAVE {slot}"),
+                );
+            }
+            Command::Load(slot) => {
+                self.load(slot.into());
+                self.card.clear();
+                return Ok(Reply::Ready);
+            }
+        }
+        Ok(Reply::Nothing)
+    }
+
+    fn refuse(&mut self, message: &str, cause: &str) -> Result<Reply, ExitReason> {
+        self.card.refuse(message, cause);
+        Ok(Reply::Ready)
+    }
+
+    /// The card itself says nothing until it reaches the statement.
+    fn warn_of_errors(&mut self, statements: &str, place: &str) {
+        if let Some(error) = self.listing.review(statements).first() {
+            self.card.session().flush();
+            let help = error.help.as_ref().map(|help| format!("; {help}")).unwrap_or_default();
+            say(format_args!("warning: {place}{}{help}", error.message));
+        }
+    }
+
+    // The program
+
+    fn note_edit(&mut self) {
+        (self.compiled, self.stopped_at) = (None, None);
+        self.variables.remove(Origin::ControlDepth);
+        self.variables.remove(LINKS);
+        self.card.forget_handlers();
+    }
+
+    fn forget_variables(&mut self) {
+        (self.variables, self.stopped_at) = (Variables::default(), None);
+    }
+
+    fn list(&mut self, port: Option<u8>, lines: RangeInclusive<u16>) -> Result<Reply, ExitReason> {
+        if port.is_some_and(|port| !self.card.has_port(port)) {
+            return self.refuse("BAD ARGUMENT", "the card has no serial port of that number");
+        }
+        self.leave_prompt(false);
+        let is_exact = self.card.session().is_attached() || port.is_some_and(|port| port > 0);
+        for line in self.listing.list(lines) {
+            let bytes = if is_exact { self.listing.encoding().bytes_for(&line) } else { line.into_bytes() };
+            if !self.card.list(port, &bytes)? {
+                break;
+            }
+        }
+        Ok(Reply::Ready)
+    }
+
+    fn save(&mut self, slot: usize) -> Result<Reply, ExitReason> {
+        self.flash[slot] = self.listing.list(0..=u16::MAX).map(|line| line + "\n").collect();
+        self.card.session().store(&section(slot), self.flash[slot].as_bytes())?;
+        self.note_flash();
+        Ok(Reply::Ready)
+    }
+
+    fn note_flash(&mut self) {
+        let saved = (0..SLOTS).filter(|&slot| !self.flash[slot].is_empty()).map(|slot| 1 << slot).sum();
+        self.card.set_saved_programs(saved);
+    }
+
+    fn load(&mut self, slot: usize) {
+        self.listing.clear();
+        for line in self.flash[slot].lines() {
+            if let Ok(Command::Enter(number, statements)) = Command::parse(line, self.listing.dialect()) {
+                self.listing.enter(number, statements);
+            }
+        }
+        self.note_edit();
+        self.forget_variables();
+    }
+
+    // Running
+
+    fn run(&mut self) -> Result<Reply, ExitReason> {
+        self.card.clear();
+        self.start()
+    }
+
+    fn start(&mut self) -> Result<Reply, ExitReason> {
+        self.forget_variables();
+        self.entry_mode = EntryMode::AtStart;
+        self.go_on(Label::START)
+    }
+
+    fn go_on(&mut self, label: Label) -> Result<Reply, ExitReason> {
+        let mut compiled = match self.compiled.take() {
+            Some((entry_mode, compiled)) if entry_mode == self.entry_mode => compiled,
+            _ => self.compile(self.listing.lower(None, self.entry_mode).program, Engine::Jit)?,
+        };
+        compiled.reset();
+        let outcome = self.execute(&compiled, label, true);
+        self.compiled = Some((self.entry_mode, compiled));
+        self.stopped_at = if let Outcome::Stopped(label) = outcome? { label } else { None };
+        Ok(Reply::Ready)
+    }
+
+    fn immediate(&mut self, statements: &str) -> Result<Reply, ExitReason> {
+        self.warn_of_errors(statements, "");
+        let Unit { program, typed, exit, enters_program, only_calls, installs_handler, clears_stack } =
+            self.listing.lower(Some(statements), EntryMode::Anywhere);
+        if installs_handler {
+            return self.refuse("BAD SYNTAX", "only a program can set up a handler; give the line a number");
+        }
+        let code = self.compile(program, if enters_program { Engine::Jit } else { Engine::Interpreter })?;
+        let depth = self.variables.word(Origin::ControlDepth);
+        let outcome = self.execute(&code, typed, enters_program)?;
+
+        // What would come back to this line comes back to the prompt instead.
+        for link in self.variables.get_mut(LINKS).iter_mut().filter(|link| **link >= typed.0.into()) {
+            *link = exit.0.into();
+        }
+        let is_balanced = self.variables.word(Origin::ControlDepth) == depth;
+        if enters_program || clears_stack || !is_balanced {
+            self.entry_mode = EntryMode::Anywhere;
+        }
+        match outcome {
+            Outcome::Stopped(Some(label)) => self.stopped_at = Some(label),
+            Outcome::Ended if !enters_program || (only_calls && is_balanced) => return Ok(Reply::Newline),
+            Outcome::Ended | Outcome::Faulted if enters_program => self.stopped_at = None,
+            _ => {}
+        }
+        Ok(Reply::Ready)
+    }
+
+    fn compile(&mut self, program: Program, engine: Engine) -> Result<Instance, Error> {
+        Ok(self.card.session().instantiate(Lowered::from(program).load(engine)?))
+    }
+
+    /// Returns an outcome that leads back to the prompt, and any other exit as the error.
+    fn execute(
+        &mut self,
+        code: &Instance,
+        label: Label,
+        enters_program: bool,
+    ) -> Result<Outcome, ExitReason> {
+        self.leave_prompt(enters_program);
+        self.variables.copy_to(code);
+        let exit = self.card.session().enter(code, label);
+        let mut left = Variables::left_by(code, |_| true);
+        if left.word(Origin::Cleared) != 0 {
+            self.variables = Variables::default();
+        }
+        left.remove(Origin::Cleared);
+        self.variables.update(left);
+        match exit {
+            ExitReason::Finish(outcome @ (Outcome::Ended | Outcome::Stopped(_) | Outcome::Faulted)) => {
+                Ok(outcome)
+            }
+            exit => Err(exit),
+        }
+    }
+
+    fn leave_prompt(&mut self, enters_program: bool) {
+        self.editor.iter_mut().for_each(Editor::release);
+        self.card.leave_prompt(enters_program);
+    }
+}

@@ -1,0 +1,242 @@
+//! The programming terminal of the TCS instruments.
+
+mod archive;
+mod line;
+mod log_on;
+mod tasks;
+
+use std::task::Poll;
+
+use line::Line;
+use log_on::Eeprom;
+use rcc_controllers::forth::FrontPanel;
+use rcc_core::ascii::{CTRL_D, CTRL_P, ENQ, ESCAPE, ETX, STX, XOFF, XON};
+use rcc_core::{Dialect, Error, ExitReason, Outcome, Status, text};
+use rcc_driver::{Engine, Lowered};
+use rcc_frontend::forth_console::{Accepted, Circumstances, Refusal, Transfer, Words};
+use rcc_frontend::{Options, Source};
+use rcc_host::{HostedSession, RunOptions, say};
+use tasks::Tasks;
+
+use crate::editor::{Editor, POLL_INTERVAL};
+use crate::{Protocol, SendOptions, send};
+
+const DEFAULT_WINDOW: u16 = 79;
+/// STORE prints an asterisk for this many bytes.
+const BYTES_PER_STAR: usize = 100;
+
+pub(crate) struct Forth;
+
+impl Protocol for Forth {
+    fn serve(&self, source: Option<&Source>, options: &Options, run: &RunOptions) -> Result<Status, Error> {
+        let mut instrument = options.dialect.unwrap_or(Dialect::Tcs6433);
+        if let Some(source) = source {
+            let Some(program) = rcc_driver::lower(source, options)? else { return Ok(Status::Findings) };
+            instrument = program.dialect();
+        }
+        let mut session = HostedSession::with_map(instrument, run, &options.io_map, None)?;
+        let mut panel = FrontPanel::of(&mut session, options.forth.version)?;
+        panel.session().attach_console();
+        let mut terminal = Terminal {
+            editor: Editor::open(panel.session()),
+            words: Words::new(instrument, options.forth.clone()),
+            version: options.forth.version.unwrap_or(3),
+            tasks: Tasks::default(),
+            user: None,
+            eeprom: Eeprom::default(),
+            retyped: String::new(),
+            panel,
+        };
+        let outcome = match terminal.serve(source) {
+            ExitReason::Finish(outcome) => outcome,
+            exit => Outcome::Failed(Error::internal(format!("an instrument left by {exit:?}"))),
+        };
+        drop(terminal);
+        Ok(session.close(&outcome))
+    }
+
+    fn send(&self, source: &Source, options: &Options, send: &SendOptions) -> Result<Status, Error> {
+        let Some(program) = rcc_driver::lower(source, options)? else { return Ok(Status::Findings) };
+        send::forth::load(source, program.dialect(), send).map(|()| Status::Done)
+    }
+}
+
+struct Terminal<'a> {
+    panel: FrontPanel<'a>,
+    editor: Option<Editor>,
+    words: Words,
+    version: u8,
+    tasks: Tasks,
+    user: Option<String>,
+    eeprom: Eeprom,
+    /// What the next line starts as.
+    retyped: String,
+}
+
+impl Terminal<'_> {
+    fn serve(&mut self, source: Option<&Source>) -> ExitReason {
+        let mut result = self.power_up(source);
+        loop {
+            if let Err(exit) = result {
+                return exit;
+            }
+            if self.panel.is_logged_on() {
+                self.panel.announce(&format!("*Free {}*", self.words.free()));
+            }
+            result = self.converse();
+        }
+    }
+
+    /// On a port the programs start, as in the plant. On standard input someone is logged on.
+    fn power_up(&mut self, source: Option<&Source>) -> Result<(), ExitReason> {
+        self.recall_at_power_up();
+        let starts_programs = self.panel.session().is_attached();
+        if starts_programs {
+            self.panel.log_off();
+        }
+        if let Some(source) = source {
+            (self.words.current, self.words.encoding) = (Vec::new(), source.encoding());
+        }
+        self.submit(source.map_or("", Source::text), starts_programs).map(drop)
+    }
+
+    /// Deals with one line, or with one of the keys that act by themselves.
+    fn converse(&mut self) -> Result<(), ExitReason> {
+        let retyped = std::mem::take(&mut self.retyped);
+        if let Some(editor) = &mut self.editor
+            && self.panel.is_logged_on()
+            && editor.claim(self.panel.session())
+        {
+            editor.begin(self.panel.session(), "", retyped);
+            return self.await_editor()?.map_or(Ok(()), |line| self.obey(&line));
+        }
+        self.editor.iter_mut().for_each(Editor::release);
+        let is_attached = self.panel.session().is_attached();
+        let window = self.panel.window().unwrap_or(DEFAULT_WINDOW);
+        let mut line = Line::new(is_attached.then_some(window.into()));
+        self.words
+            .encoding
+            .bytes_for(&retyped)
+            .into_iter()
+            .for_each(|key| self.panel.write(&line.press(key)));
+        loop {
+            let key = match self.key()? {
+                // The last line of a script may lack its end.
+                None if !line.text().is_empty() => b'\r',
+                None => return Err(self.run_to_deadline()),
+                Some(key) => key,
+            };
+            match key {
+                b'\r' => break,
+                ESCAPE | ETX => return Ok(()),
+                CTRL_D if self.panel.session().is_at_keyboard() => {
+                    return Err(ExitReason::Finish(Outcome::Ended));
+                }
+                STX => return self.load(),
+                ENQ => return self.save(),
+                CTRL_P => return self.log_on(),
+                _ if self.panel.logs_off(key) => {
+                    self.panel.log_off();
+                    return Ok(());
+                }
+                b'\n' | XON | XOFF => {}
+                _ => self.panel.write(&line.press(key)),
+            }
+        }
+        self.panel.write(b"\r\n");
+        let line = self.decode(line.text());
+        self.obey(&line)
+    }
+
+    fn await_editor(&mut self) -> Result<Option<String>, ExitReason> {
+        loop {
+            if let Some(Poll::Ready(line)) = self.editor.as_mut().map(Editor::poll) {
+                return line;
+            }
+            self.tasks.run_scheduled(&mut self.panel)?;
+            self.panel.poll(POLL_INTERVAL)?;
+        }
+    }
+
+    /// Gives nothing at the end of input. The scheduled programs run meanwhile.
+    fn key(&mut self) -> Result<Option<u8>, ExitReason> {
+        loop {
+            self.tasks.run_scheduled(&mut self.panel)?;
+            match self.panel.take_key() {
+                None if self.panel.has_more_keys() => self.panel.wait()?,
+                key => return Ok(key),
+            }
+        }
+    }
+
+    /// Once nothing more can be typed, keeps the instrument going until `--for` is up, if it is set.
+    fn run_to_deadline(&mut self) -> ExitReason {
+        while self.panel.has_deadline() {
+            if let Err(exit) = self.tasks.run_scheduled(&mut self.panel).and_then(|()| self.panel.wait()) {
+                return exit;
+            }
+        }
+        ExitReason::Finish(Outcome::Ended)
+    }
+
+    fn decode(&mut self, bytes: &[u8]) -> String {
+        if self.panel.session().is_attached() {
+            self.words.encoding.text_for(bytes)
+        } else {
+            text::decode(bytes).0
+        }
+    }
+
+    fn obey(&mut self, line: &str) -> Result<(), ExitReason> {
+        // A script cannot see a line that is offered for correction, so its next one starts empty.
+        let is_watched = self.panel.session().is_attached() || self.panel.session().is_at_keyboard();
+        match self.words.to_edit(line) {
+            Some(Ok(definition)) if is_watched => self.retyped = definition,
+            Some(Ok(definition)) => self.panel.announce(&definition),
+            Some(Err(refusal)) => self.refuse(&refusal),
+            None => {
+                if !self.submit(line, false)? && is_watched && line.trim_start().starts_with(": ") {
+                    self.retyped = line.into();
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives whether the text was accepted.
+    fn submit(&mut self, text: &str, starts_programs: bool) -> Result<bool, ExitReason> {
+        let circumstances = Circumstances { is_tracing: self.panel.is_tracing(), starts_programs };
+        let Accepted { program, is_brief, transfers } = match self.words.submit(text, circumstances) {
+            Ok(accepted) => accepted,
+            Err(refusal) => {
+                self.refuse(&refusal);
+                return Ok(false);
+            }
+        };
+        if transfers.contains(&Transfer::Recall) {
+            self.recall_settings();
+        }
+        let has_settings = transfers
+            .iter()
+            .rfind(|&&transfer| transfer != Transfer::Recall)
+            .map(|&last| last == Transfer::Store);
+        if let Some(program) = program {
+            // The line may never end, and it may also set the window, so this is done twice.
+            has_settings.into_iter().try_for_each(|has_settings| self.write_eeprom(has_settings))?;
+            self.editor.iter_mut().for_each(Editor::release);
+            let engine = if is_brief { Engine::Interpreter } else { Engine::Jit };
+            self.tasks.run_line(&mut self.panel, Lowered::from(program).load(engine)?)?;
+        }
+        if let Some(has_settings) = has_settings {
+            self.write_eeprom(has_settings)?;
+            self.panel.announce(&"*".repeat(self.words.size() / BYTES_PER_STAR + 1));
+        }
+        Ok(true)
+    }
+
+    fn refuse(&mut self, refusal: &Refusal) {
+        self.panel.announce(refusal.message);
+        self.panel.session().flush();
+        say(format_args!("note: {}", refusal.cause));
+    }
+}

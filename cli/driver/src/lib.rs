@@ -1,0 +1,68 @@
+//! The pipeline that every command goes through, with a type for each stage:
+//!
+//! ```text
+//! Source --lower--> Lowered --verify--> Verified --optimise--> Optimised --> an executable or an image
+//! ```
+//!
+//! It is a part of the `rcc` command, not a stable library.
+
+mod input;
+pub mod report;
+
+pub use input::{options, protect_sources, read_source};
+use rcc_core::{Dialect, Error, Executable};
+use rcc_frontend::{Options, Source, Translation};
+use rcc_ir::{Optimised, Program, Verified};
+
+/// A program as its front end has left it.
+pub struct Lowered(Program);
+
+/// What runs a program in this process.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Engine {
+    Jit,
+    /// The interpreter of the unoptimised IR.
+    Interpreter,
+}
+
+/// Reports the source's diagnostics. Returns `None` if any is an error.
+pub fn lower(source: &Source, options: &Options) -> Result<Option<Lowered>, Error> {
+    let compilation = rcc_frontend::compile(source, options)?;
+    report::build(source, &compilation.diagnostics);
+    Ok(compilation.program.map(Lowered))
+}
+
+/// Likewise for an isel or PAL-PC source that a card is to take.
+pub fn translate<'a>(source: &'a Source, options: &Options) -> Result<Translation<'a>, Error> {
+    let translation = rcc_frontend::translate(source, options)?;
+    report::build(source, &translation.diagnostics);
+    Ok(translation)
+}
+
+/// For a console, which lowers its own lines.
+impl From<Program> for Lowered {
+    fn from(program: Program) -> Lowered {
+        Lowered(program)
+    }
+}
+
+impl Lowered {
+    pub fn dialect(&self) -> Dialect {
+        self.0.dialect
+    }
+
+    pub fn verify(self) -> Result<Verified, Error> {
+        Verified::lowered(self.0)
+    }
+
+    pub fn optimise(self) -> Result<Optimised, Error> {
+        self.verify()?.optimise()
+    }
+
+    pub fn load(self, engine: Engine) -> Result<Executable, Error> {
+        match engine {
+            Engine::Jit => rcc_backend::compile_in_memory(self.optimise()?.into()),
+            Engine::Interpreter => self.verify()?.interpret(),
+        }
+    }
+}

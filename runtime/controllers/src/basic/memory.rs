@@ -1,0 +1,110 @@
+//! The memory that programs address with XBY, DBY, `ST@` and `LD@`.
+
+use rcc_core::abi::Fallible;
+use rcc_core::num::Num;
+use rcc_core::state::{Sections, pack_pages, unpack_pages};
+
+use super::Basic;
+use super::fault::MEMORY_ALLOCATION;
+
+pub(super) const SEGMENT: usize = 1 << 16;
+
+// Cells of internal memory.
+pub(super) const NULL_COUNT: usize = 21;
+pub(super) const FLAGS: usize = 38;
+pub(super) const BREAK_DISABLED: u8 = 1;
+pub(super) const OUTPUT_HELD: u8 = 32;
+
+const SEED_ADDRESS: usize = 0x10C;
+/// The interpreter's own cells, which no battery keeps.
+pub(super) const SYSTEM_AREA: usize = 0x200;
+const SECTION: &str = "ram";
+
+pub(super) struct Memory {
+    pub(super) internal: [u8; 256],
+    mtop: u16,
+    /// Where `ST@`, `LD@` and MOVE's destination are: HIMEM moves them to a second segment.
+    pub(super) bank: usize,
+}
+
+impl Default for Memory {
+    fn default() -> Memory {
+        Memory { internal: [0; 256], mtop: 0, bank: 0 }
+    }
+}
+
+impl Basic {
+    pub(super) fn restore_memory(&mut self) {
+        for (offset, page) in unpack_pages(self.board.store.section(SECTION)) {
+            self.board.ram.write(self.profile.battery_backed.start + offset, page.iter().copied());
+        }
+    }
+
+    pub(super) fn retained_memory(&self) -> Sections {
+        Sections::from([(
+            SECTION.into(),
+            pack_pages(&self.board.ram.copy_of(self.profile.battery_backed.clone()), 0),
+        )])
+    }
+
+    pub(super) fn reset_memory(&mut self) {
+        self.memory = Memory { mtop: self.profile.initial_mtop, ..Memory::default() };
+        self.board.ram.write(0, std::iter::repeat_n(0, self.profile.battery_backed.start));
+        self.board.ram.write(SEED_ADDRESS, self.memory.mtop.to_be_bytes());
+    }
+
+    pub(super) fn mtop(&mut self) -> u16 {
+        self.memory.mtop
+    }
+
+    pub(super) fn set_mtop(&mut self, top: Num) -> Fallible<()> {
+        self.memory.mtop =
+            top.to_word().map_err(|fault| if top.is_negative() { fault } else { MEMORY_ALLOCATION })?;
+        Ok(())
+    }
+
+    pub(super) fn random(&mut self) -> Num {
+        let (seed, fraction) = Num::random(u16::from_be_bytes(self.board.ram.read(SEED_ADDRESS)));
+        self.board.ram.write(SEED_ADDRESS, seed.to_be_bytes());
+        fraction
+    }
+
+    pub(super) fn read_internal(&mut self, address: u8) -> u8 {
+        (self.profile.hooks.before_internal_read)(self);
+        self.memory.internal[usize::from(address)]
+    }
+
+    pub(super) fn write_internal(&mut self, address: u8, byte: u8) {
+        self.memory.internal[usize::from(address)] = byte;
+    }
+
+    pub(super) fn read_external(&mut self, address: u16) -> u8 {
+        (self.profile.hooks.before_external_read)(self, address);
+        self.board.ram.get(address.into())
+    }
+
+    pub(super) fn write_external(&mut self, address: u16, byte: u8) {
+        self.board.ram.set(address.into(), byte);
+        (self.profile.hooks.after_external_write)(self, address);
+    }
+
+    pub(super) fn write_banked(&mut self, address: u16, byte: u8) {
+        match self.memory.bank {
+            0 => self.write_external(address, byte),
+            bank => self.board.ram.set(bank + usize::from(address), byte),
+        }
+    }
+
+    /// A number is addressed by its last byte.
+    pub(super) fn store_number(&mut self, address: u16, number: Num) {
+        for (back, byte) in (0..).zip(number.to_stored().into_iter().rev()) {
+            self.write_banked(address.wrapping_sub(back), byte);
+        }
+    }
+
+    pub(super) fn load_number(&mut self, address: u16) -> Num {
+        let addresses =
+            [5, 4, 3, 2, 1, 0].map(|back| self.memory.bank + usize::from(address.wrapping_sub(back)));
+        Num::from_stored(addresses.map(|address| self.board.ram.get(address)))
+    }
+}

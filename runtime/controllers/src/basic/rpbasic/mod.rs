@@ -1,0 +1,132 @@
+//! The Remote Processing RPC-330, with 512K of RAM and of flash.
+
+mod analog;
+mod counters;
+mod display;
+mod keypad;
+mod lines;
+mod memory;
+mod pwm;
+mod sampling;
+mod serial;
+pub mod service;
+mod str_function;
+mod timers;
+
+use rcc_core::Dialect;
+use rcc_core::abi::Ram;
+use rcc_core::board::Board;
+use rcc_core::serial::{COM, TX};
+use rcc_core::signal::{Signal, Value};
+use rcc_core::state::Sections;
+use rcc_core::time::Time;
+pub use timers::LONGEST_PERIOD;
+
+use super::Basic;
+use super::memory::SEGMENT;
+use super::profile::{Devices, Hooks, InputStyle, Priorities, Profile, model};
+
+pub static PROFILE: Profile = Profile {
+    model: model(
+        &[Dialect::Rpbasic],
+        &[
+            &lines::LINE,
+            &lines::OUT,
+            &lines::ITR,
+            &analog::AIN,
+            &analog::AOT,
+            &counters::COUNT,
+            &sampling::SOFTWARE_COUNT,
+            &keypad::KEYPAD,
+            &keypad::CARD,
+            &display::ROW,
+            &display::PIXELS,
+            &COM,
+            &TX,
+        ],
+        2,
+    ),
+    initial_mtop: 0xFFFF,
+    devices: Devices::None,
+    input: InputStyle::Lines,
+    priorities: Priorities::Nested,
+    battery_backed: SEGMENT..Ram::SIZE,
+    buffers_get: true,
+    restarts_after_error: false,
+    hooks: Hooks {
+        next_timer: |basic| basic.rpc.next_timer(),
+        on_timer: Basic::on_rpc_timer,
+        on_input: Basic::on_rpc_input,
+        on_reset: Basic::reset_rpc,
+        on_clear: |_| {},
+        after_reti: |_| {},
+        before_internal_read: |_| {},
+        before_external_read: |_, _| {},
+        after_external_write: |_, _| {},
+    },
+};
+
+#[derive(Default)]
+pub(super) struct Card {
+    lines: lines::Lines,
+    pwm: pwm::Generators,
+    sampler: sampling::Sampler,
+    counters: [counters::Counter; 2],
+    timers: timers::Timers,
+    keypad: keypad::Keypad,
+    display: display::Display,
+    flash: memory::Flash,
+}
+
+impl Card {
+    pub(super) fn restore(board: &Board) -> Card {
+        Card { flash: memory::Flash::restore(board), ..Card::default() }
+    }
+
+    pub(super) fn retain(&self, sections: &mut Sections) {
+        self.flash.retain(sections);
+    }
+
+    #[inline]
+    pub(super) fn next_timer(&self) -> Time {
+        let counters = self.counters[0].next_reading().min(self.counters[1].next_reading());
+        self.timers.next().min(self.sampler.next()).min(self.pwm.next_edge()).min(counters)
+    }
+
+    pub(super) fn forget_handlers(&mut self) {
+        self.timers.stop_ticking();
+    }
+}
+
+impl Basic {
+    pub(super) fn on_rpc_timer(&mut self) {
+        self.step_pwm();
+        self.sample_lines();
+        self.read_frequencies();
+        self.run_timers();
+    }
+
+    pub(super) fn on_rpc_input(&mut self, signal: Signal, value: Value) {
+        if signal.is(&lines::LINE) || signal.is(&lines::ITR) {
+            return self.drive_line(signal, value.number() != 0.0);
+        }
+        if signal.is(&keypad::KEYPAD) {
+            self.press_key(value.number() as u8);
+        } else if let (true, Value::Text(number)) = (signal.is(&keypad::CARD), &value) {
+            self.swipe_card(signal.index(), number);
+        }
+        self.board.signals.set(signal, value);
+    }
+
+    /// Only the processor resets: the 82C55 and the counter chips carry on.
+    pub(super) fn reset_rpc(&mut self) {
+        self.rpc.pwm = Default::default();
+        self.rpc.sampler = Default::default();
+        self.rpc.timers = timers::Timers::starting_at(self.board.now());
+        self.rpc.keypad = Default::default();
+        self.rpc.counters.iter_mut().for_each(counters::Counter::stop_measuring);
+        self.reset_lines();
+        self.reset_display();
+        self.reset_serial();
+    }
+}

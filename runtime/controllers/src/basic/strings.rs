@@ -1,0 +1,98 @@
+//! String slots: fixed runs of bytes, each ended by CR.
+
+use rcc_core::abi::{Fallible, Fault};
+
+use super::Basic;
+use super::fault::{EXTRA_IGNORED, MEMORY_ALLOCATION};
+
+const END: u8 = b'\r';
+
+#[derive(Default)]
+pub(super) struct Strings {
+    bytes: Vec<u8>,
+    /// The most characters that a string holds.
+    capacity: usize,
+}
+
+impl Strings {
+    pub(super) fn erase(&mut self) {
+        self.bytes.fill(0);
+    }
+
+    pub(super) fn capacity(&self) -> usize {
+        self.capacity
+    }
+
+    #[inline]
+    fn slot(&mut self, string: u16) -> Fallible<&mut [u8]> {
+        let (start, size) = (usize::from(string) * (self.capacity + 1), self.capacity + 1);
+        if start + size < self.bytes.len() {
+            Ok(&mut self.bytes[start..start + size])
+        } else {
+            Err(MEMORY_ALLOCATION)
+        }
+    }
+
+    /// What PRINT shows: it stops at a zero too.
+    pub(super) fn printable(&mut self, string: u16) -> Fallible<&[u8]> {
+        Ok(self.slot(string)?.split(|&byte| byte == END || byte == 0).next().unwrap_or_default())
+    }
+
+    /// The bytes before the CR. A string that was never assigned has none, and ends at a zero.
+    pub(super) fn text(&mut self, string: u16) -> Fallible<Vec<u8>> {
+        let slot = self.slot(string)?;
+        let end = if slot.contains(&END) { END } else { 0 };
+        Ok(slot.iter().copied().take_while(|&byte| byte != end).collect())
+    }
+
+    /// Stores as much of the text as fits, and gives its length. Older bytes stay behind it.
+    pub(super) fn store(&mut self, string: u16, text: &[u8]) -> Fallible<u16> {
+        let length = text.len().min(self.capacity);
+        let slot = self.slot(string)?;
+        slot[..length].copy_from_slice(&text[..length]);
+        slot[length] = END;
+        Ok(length as u16)
+    }
+
+    #[inline]
+    fn character(&mut self, string: u16, position: u8) -> Fallible<&mut u8> {
+        let capacity = self.capacity;
+        self.slot(string)?[..capacity]
+            .get_mut(usize::from(position).wrapping_sub(1))
+            .ok_or(Fault::BAD_ARGUMENT)
+    }
+}
+
+impl Basic {
+    pub(super) fn allocate_strings(&mut self, total: u16, capacity: u8) -> Fallible<()> {
+        if total > self.mtop() {
+            return Err(MEMORY_ALLOCATION);
+        }
+        self.strings = Strings { bytes: vec![0; total.into()], capacity: capacity.into() };
+        Ok(())
+    }
+
+    pub(super) fn assign_text(&mut self, string: u16, text: &[u8]) -> Fallible<()> {
+        if usize::from(self.strings.store(string, text)?) < text.len() {
+            if self.traps.catches(EXTRA_IGNORED) {
+                return Err(EXTRA_IGNORED);
+            }
+            self.announce(b"\r\nEXTRA IGNORED\r\n");
+        }
+        Ok(())
+    }
+
+    pub(super) fn copy_string(&mut self, target: u16, source: u16) -> Fallible<()> {
+        let text: Vec<u8> =
+            self.strings.slot(source)?.iter().copied().take_while(|&byte| byte != END).collect();
+        self.assign_text(target, &text)
+    }
+
+    pub(super) fn character(&mut self, string: u16, position: u8) -> Fallible<u8> {
+        self.strings.character(string, position).copied()
+    }
+
+    pub(super) fn set_character(&mut self, string: u16, position: u8, code: u8) -> Fallible<()> {
+        self.strings.character(string, position).map(|character| *character = code)
+    }
+}

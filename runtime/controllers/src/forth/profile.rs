@@ -1,0 +1,47 @@
+//! How the instruments differ. Each has one [`Profile`].
+
+use rcc_core::abi::Fallible;
+use rcc_core::signal::{Family, Signal};
+use rcc_core::state::Sections;
+use rcc_core::{ClockKind, Dialect, Time};
+
+use super::Forth;
+use super::equipment::Tcs;
+use super::parameter_mode::Address;
+use crate::Model;
+
+pub struct Profile {
+    pub model: Model,
+    /// Whether time schedules two programs beside the background one.
+    pub has_scheduler: bool,
+    pub(super) power_up: fn(&mut Forth, &Tcs),
+    pub(super) retain: fn(&Forth, &mut Sections),
+    /// Whether the plant may set a signal. A replayed trace has what only the program drives too.
+    pub(super) accepts: fn(&mut Forth, Signal) -> bool,
+    /// `None` if the front panel shows no parameters.
+    pub(super) parameters: Option<Parameters>,
+}
+
+/// The data base, by block and number.
+pub(super) struct Parameters {
+    pub(super) addresses: fn(&Forth) -> Vec<Address>,
+    pub(super) get: fn(&mut Forth, f32, f32) -> Fallible<f32>,
+    pub(super) set: fn(&mut Forth, f32, f32, f32) -> Fallible<()>,
+}
+
+pub(super) const fn model(
+    dialects: &'static [Dialect],
+    signals: &'static [&'static Family],
+    serial_lines: usize,
+) -> Model {
+    Model {
+        dialects,
+        signals,
+        serial_lines,
+        has_parity: true,
+        statement_time: Time::from_micros(100),
+        default_clock: ClockKind::Real,
+        has_toolpath: false,
+        power_up: Forth::power_up,
+    }
+}

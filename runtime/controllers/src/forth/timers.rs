@@ -1,0 +1,41 @@
+//! Sixteen 32-bit timers that count down every 2 ms, and wrap.
+
+use rcc_core::abi::Fallible;
+use rcc_core::time::Time;
+
+use super::Forth;
+use super::cell::Limit;
+
+pub(super) const TICK: Time = Time::from_millis(2);
+
+/// The tick at which each timer reads zero.
+#[derive(Default)]
+pub(super) struct Timers([i32; Limit::TIMER.high as usize]);
+
+fn ticks(seconds: f32) -> i32 {
+    (f64::from(seconds) / TICK.seconds()).round() as i32
+}
+
+impl Forth {
+    fn tick(&self) -> i32 {
+        self.board.now().periods(TICK) as i32
+    }
+
+    fn timer(&mut self, number: f32) -> Fallible<&mut i32> {
+        Ok(&mut self.timers.0[usize::from(Limit::TIMER.check(number)? - 1)])
+    }
+
+    pub(super) fn get_timer(&mut self, number: f32) -> Fallible<f32> {
+        let left = self.timer(number)?.wrapping_sub(self.tick());
+        Ok((f64::from(left) * TICK.seconds()) as f32)
+    }
+
+    pub(super) fn set_timer(&mut self, seconds: f32, number: f32) -> Fallible<()> {
+        *self.timer(number)? = self.tick().wrapping_add(ticks(seconds));
+        Ok(())
+    }
+
+    pub(super) fn add_to_timer(&mut self, seconds: f32, number: f32) -> Fallible<()> {
+        self.timer(number).map(|timer| *timer = timer.wrapping_add(ticks(seconds)))
+    }
+}

@@ -1,0 +1,12 @@
+//! Models of the controllers: their devices, timers and interrupts, and the services that programs call.
+//!
+//! There is no operating system here: a controller stands on a board that is handed to it. This
+//! crate is a part of the `rcc` command, not a stable library.
+
+pub mod basic;
+mod calendar;
+pub mod forth;
+pub mod isel;
+mod model;
+
+pub use model::{Equipment, Model};

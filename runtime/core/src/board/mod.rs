@@ -1,0 +1,174 @@
+//! The part that every controller has in common: time, signals, serial lines and retained memory,
+//! on the [`Parts`] that it is handed.
+
+mod events;
+mod lines;
+mod parts;
+mod simulated;
+
+use std::collections::VecDeque;
+
+pub(crate) use events::Event;
+pub use parts::{Inbox, Message, Operator, Parts, Settings};
+use rustc_hash::FxHashSet;
+pub use simulated::Transcript;
+
+use crate::abi::{Fallible, Fault, Ram};
+use crate::clock::{Clock, ClockKind};
+use crate::controller::{Flow, Outcome};
+use crate::manifest::{Manifest, Site};
+use crate::observer::{Observer, Stop};
+use crate::serial::{COM, SerialLine, TX};
+use crate::signal::{Row, Signal, Signals};
+use crate::state::Store;
+use crate::time::Time;
+use crate::{Dialect, Status, Variables};
+
+/// How long output may sit in a buffer while the program computes.
+const FLUSH_INTERVAL: Time = Time::from_millis(5);
+/// How long the virtual clock waits for a live peer before it skips to its next event.
+const PEER_TIMEOUT: Time = Time::from_millis(100);
+
+pub struct Board {
+    pub dialect: Dialect,
+    pub autorun: bool,
+    pub operator: Box<dyn Operator>,
+    pub clock: Clock,
+    pub signals: Signals,
+    pub ram: Ram,
+    pub store: Store,
+    pub deadline: Time,
+    /// How many programs were loaded, for chaining.
+    pub slots: usize,
+    lines: Vec<SerialLine>,
+    /// The signals for what each line receives and sends.
+    pub line_signals: Vec<(Signal, Signal)>,
+    /// The inputs still to come, in time order.
+    script: VecDeque<Row>,
+    wired_inputs: Option<Vec<Signal>>,
+    inbox: Box<dyn Inbox>,
+    pub(crate) observer: Option<Box<dyn Observer>>,
+    diversion: Option<Flow>,
+    /// Whether anything has happened since [`Self::take_activity`].
+    activity: bool,
+    next_flush: Time,
+    warnings: FxHashSet<String>,
+}
+
+impl Board {
+    pub fn new(settings: Settings, parts: Parts) -> Board {
+        Board {
+            dialect: settings.dialect,
+            autorun: settings.autorun,
+            operator: parts.operator,
+            clock: Clock::new(settings.clock, settings.statement_time, parts.wall_clock),
+            signals: Signals::new(parts.traces, parts.expectations),
+            ram: Ram::new(),
+            store: parts.store,
+            deadline: settings.deadline,
+            slots: 0,
+            line_signals: (0..parts.peers.len() as u16).map(|line| (COM.at(line), TX.at(line))).collect(),
+            lines: parts.peers.into_iter().map(SerialLine::new).collect(),
+            script: parts.script.into(),
+            wired_inputs: parts.wired_inputs,
+            inbox: parts.inbox,
+            observer: None,
+            diversion: None,
+            activity: false,
+            next_flush: Time::ZERO,
+            warnings: FxHashSet::default(),
+        }
+    }
+
+    /// Flushes and closes everything, and gives the exit status.
+    pub(crate) fn close(&mut self, outcome: &Outcome) -> Status {
+        self.record_transmissions();
+        let flushed: Result<Vec<()>, _> = self.lines.drain(..).map(SerialLine::close).collect();
+        let verdict = self.signals.finish(*outcome == Outcome::TimeUp, self.operator.as_mut());
+        match (outcome, &flushed.and(verdict)) {
+            (Outcome::Failed(error), _) | (_, Err(error)) => {
+                self.operator.say(&format!("error: {error}"));
+                Status::Unable
+            }
+            (Outcome::Faulted, _) => Status::Faulted,
+            (_, Ok(status)) => *status,
+        }
+    }
+
+    #[inline]
+    pub fn now(&self) -> Time {
+        self.signals.now()
+    }
+
+    /// Takes control from the program at the next safepoint or timed service. The end of the run
+    /// outranks any other diversion.
+    pub fn divert(&mut self, flow: Flow) -> Fault {
+        if !matches!(self.diversion, Some(Flow::Finish(_))) {
+            self.diversion = Some(flow);
+        }
+        Fault::DIVERTED
+    }
+
+    pub fn finish(&mut self, outcome: Outcome) -> Fault {
+        self.divert(Flow::Finish(outcome))
+    }
+
+    #[inline]
+    pub fn check_diversion(&self) -> Fallible<()> {
+        if self.diversion.is_some() { Err(Fault::DIVERTED) } else { Ok(()) }
+    }
+
+    pub(crate) fn take_diversion(&mut self) -> Option<Flow> {
+        self.diversion.take()
+    }
+
+    /// Tells the user, once, of something that the controller would pass over in silence.
+    pub fn warn_once(&mut self, message: String) {
+        if !self.warnings.contains(&message) {
+            self.flush_lines();
+            self.operator.say(&format!("warning: {message}"));
+            self.warnings.insert(message);
+        }
+    }
+
+    /// Reports a run-time error on standard error, after the controller's own message.
+    pub fn report_fault(&mut self, program: &Manifest, site: Site, message: &str) {
+        self.flush_lines();
+        match program.file.as_str() {
+            // What a console holds is in no file.
+            "" => self.operator.say(&format!("note: {message}")),
+            file => self.operator.say(&format!("{file}:{}:{}: error: {message}", site.line, site.column)),
+        }
+    }
+
+    /// Tells the observer, if there is one, of the statement that is about to run.
+    #[inline]
+    pub fn stop_at(&mut self, site: Site, variables: Variables<'_>) -> Fallible<()> {
+        let Some(observer) = &mut self.observer else { return Ok(()) };
+        if observer.at_statement(Stop { site, time: self.signals.now(), variables }).is_break() {
+            return Err(self.finish(Outcome::Terminated));
+        }
+        Ok(())
+    }
+
+    /// Attends to buffers and to requests to stop. Returns whether the retained memory is due.
+    pub(crate) fn poll(&mut self) -> bool {
+        if let Some(outcome) = self.inbox.stop_request() {
+            self.finish(outcome);
+        }
+        if let Some(error) = self.signals.take_failure() {
+            self.finish(Outcome::Failed(error));
+        }
+        let wall = if self.clock.kind == ClockKind::Real { self.now() } else { self.clock.wall().elapsed() };
+        if wall >= self.next_flush {
+            self.next_flush = wall + FLUSH_INTERVAL;
+            self.flush_lines();
+            self.signals.flush(wall);
+            self.watch_for_break();
+        }
+        self.store.is_due(wall).unwrap_or_else(|error| {
+            self.finish(Outcome::Failed(error));
+            false
+        })
+    }
+}

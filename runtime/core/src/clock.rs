@@ -1,0 +1,114 @@
+//! The three clocks, and the budget of statements that ties compiled code to them.
+
+use crate::time::Time;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ClockKind {
+    /// Wall time; statements run at full speed
+    Real,
+    /// Wall time; each statement takes as long as on the controller
+    Paced,
+    /// The timing of `paced`, simulated as fast as possible and always the same
+    Virtual,
+}
+
+/// The time outside the controller.
+pub trait WallClock {
+    /// The time since power-up.
+    fn elapsed(&self) -> Time;
+
+    fn sleep(&self, duration: Time);
+
+    /// The time since 1970 began, in UTC.
+    fn unix_time(&self) -> Time;
+
+    /// The seconds by which local time is ahead of UTC.
+    fn utc_offset(&self) -> i32;
+}
+
+/// How long the real clock lets code run between looks at the time, when something may happen.
+const SLICE: Time = Time::from_micros(50);
+/// The budget with an event in sight. It bounds the delay when statements suddenly get slower.
+const WATCHFUL_BUDGET: u64 = 1 << 15;
+/// The budget with nothing in sight, which still notices a request to stop.
+const RELAXED_BUDGET: u64 = 1 << 17;
+/// How long a busy program may keep its output, its retained memory and a request to stop waiting.
+/// The other clocks count statements, to stay the same from run to run.
+const CHORE_INTERVAL: Time = Time::from_millis(5);
+const CHORE_STATEMENTS: u64 = 1 << 14;
+/// How far a paced program may run before it waits for the wall clock.
+const PACE: Time = Time::from_millis(1);
+
+pub struct Clock {
+    pub kind: ClockKind,
+    statement_time: Time,
+    wall: Box<dyn WallClock>,
+    /// The budget that compiled code was last given.
+    granted: i64,
+    granted_at: Time,
+    /// How many statements the program lately ran in a [`SLICE`].
+    slice_statements: u64,
+    /// When the chores were last done, and how many statements have run since.
+    last_chores: (Time, u64),
+}
+
+impl Clock {
+    pub(crate) fn new(kind: ClockKind, statement_time: Time, wall: Box<dyn WallClock>) -> Clock {
+        Clock {
+            kind,
+            statement_time,
+            wall,
+            granted: 0,
+            granted_at: Time::ZERO,
+            slice_statements: 64,
+            last_chores: (Time::ZERO, 0),
+        }
+    }
+
+    pub fn wall(&self) -> &dyn WallClock {
+        self.wall.as_ref()
+    }
+
+    /// The controller time after the statements that brought the budget down to `remaining`.
+    pub(crate) fn settle(&mut self, now: Time, remaining: i64) -> Time {
+        let spent = (self.granted - remaining).max(0) as u64;
+        self.granted = remaining;
+        self.last_chores.1 += spent;
+        if self.kind != ClockKind::Real {
+            return now + self.statement_time * spent;
+        }
+        let wall = self.wall.elapsed();
+        if remaining < 0 && spent >= self.slice_statements.min(WATCHFUL_BUDGET) {
+            let elapsed = (wall - self.granted_at).nanos().max(1);
+            self.slice_statements = (spent * SLICE.nanos() / elapsed).clamp(8, RELAXED_BUDGET);
+        }
+        wall
+    }
+
+    pub(crate) fn note_chores(&mut self, now: Time) {
+        self.last_chores = (now, 0);
+    }
+
+    /// Each timed service renews the budget, so a loop of them would never empty it.
+    fn are_chores_due(&self, now: Time) -> bool {
+        let (time, statements) = self.last_chores;
+        if self.kind == ClockKind::Real { now - time > CHORE_INTERVAL } else { statements > CHORE_STATEMENTS }
+    }
+
+    /// A budget that runs out at the first safepoint at or after `due`.
+    pub(crate) fn grant(&mut self, now: Time, due: Time, live_inputs: bool) -> i64 {
+        let statements_in = |span: Time| span.nanos().div_ceil(self.statement_time.nanos());
+        let statements = match self.kind {
+            _ if due <= now || self.are_chores_due(now) => 0,
+            ClockKind::Virtual => statements_in(due - now).min(RELAXED_BUDGET),
+            ClockKind::Paced => statements_in(PACE.min(due - now)),
+            ClockKind::Real if live_inputs || due - now < Time::SECOND => {
+                self.slice_statements.min(WATCHFUL_BUDGET)
+            }
+            ClockKind::Real => (self.slice_statements * 16).min(RELAXED_BUDGET),
+        };
+        self.granted_at = now;
+        self.granted = statements as i64 - 1;
+        self.granted
+    }
+}

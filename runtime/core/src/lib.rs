@@ -1,0 +1,34 @@
+//! The core of the runtime: numbers, time, signals, and the contract with compiled code.
+//!
+//! It knows no controller and no operating system. A [`board::Board`] is handed its clock, ports and
+//! store. This crate is a part of the `rcc` command, not a stable library.
+
+pub mod abi;
+pub mod ascii;
+pub mod board;
+pub mod clock;
+pub mod controller;
+mod dialect;
+mod error;
+mod executable;
+#[cfg(feature = "hosted")]
+mod hosted;
+pub mod manifest;
+pub mod num;
+pub mod observer;
+pub mod scheduler;
+pub mod serial;
+mod session;
+pub mod signal;
+pub mod state;
+pub mod text;
+pub mod time;
+
+pub use clock::ClockKind;
+pub use controller::Outcome;
+pub use dialect::Dialect;
+pub use error::{Error, Status};
+pub use executable::{Executable, Instance, Variables};
+pub use manifest::{Manifest, Site};
+pub use session::{ExitReason, Session};
+pub use time::Time;

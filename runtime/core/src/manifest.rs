@@ -1,0 +1,136 @@
+//! Everything about a compiled program except its code.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use crate::Dialect;
+use crate::abi::{Label, SiteId, TextId, Type};
+use crate::signal::SignalUse;
+
+/// A place in the source, for run-time messages.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Site {
+    /// The line in the file, from 1.
+    pub line: u32,
+    /// The column in that line, from 1.
+    pub column: u32,
+    /// The controller's own number for the place, such as a BASIC line number.
+    pub number: u32,
+    /// What the controller shows of the place, such as the listed line.
+    pub excerpt: TextId,
+}
+
+/// What a variable or an array stands for. Two compilations of one program agree on it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub enum Origin {
+    /// The compiler's own, with no meaning between statements.
+    #[default]
+    Temporary,
+    /// A variable of the source. The key is what the controller keeps of its name.
+    Scalar {
+        key: u32,
+    },
+    Array {
+        key: u32,
+    },
+    /// How many elements that array has.
+    ArrayLength {
+        key: u32,
+    },
+    /// Whether a DIM or a use has made it.
+    ArrayExists {
+        key: u32,
+    },
+    /// Set when the program clears all variables, including those that it does not name.
+    Cleared,
+    /// How many bytes the stack of loops and calls holds.
+    ControlDepth,
+    /// One field of each record on that stack.
+    ControlStack(Field),
+    /// A field of a loop's record that lives apart from the stack, by the loop's statement.
+    Loop {
+        statement: u32,
+        field: Field,
+    },
+    /// A stack of values: BASIC's arguments, or the cells of a FORTH task.
+    DataStack {
+        task: u8,
+    },
+    DataDepth {
+        task: u8,
+    },
+    /// The next constant to be read from the program's text.
+    ReadPosition,
+}
+
+/// A field of a record on the control stack.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Field {
+    Kind,
+    /// The label that the loop goes round to, or the call returns to.
+    Link,
+    /// Which variable a loop counts with.
+    Counter,
+    Subscript,
+    Limit,
+    Step,
+}
+
+/// A variable or an array, and its place in the frame.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Symbol {
+    /// For people. Only the origin identifies a symbol.
+    pub name: String,
+    pub origin: Origin,
+    pub ty: Type,
+    pub words: Range<u32>,
+}
+
+impl Symbol {
+    pub fn new(name: String, origin: Origin, ty: Type, words: Range<u32>) -> Symbol {
+        Symbol { name, origin, ty, words }
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Manifest {
+    pub dialect: Dialect,
+    /// The source file, as messages name it.
+    pub file: String,
+    pub sites: Vec<Site>,
+    /// Where each label is in the source.
+    pub label_sites: Vec<SiteId>,
+    pub texts: Vec<Vec<u8>>,
+    /// The character that the source meant by each byte above 127 in its strings.
+    pub glyphs: Vec<(u8, char)>,
+    pub signals: Vec<SignalUse>,
+    /// Every variable and array that is not a temporary.
+    pub symbols: Vec<Symbol>,
+    /// The services in the frame's table, by name.
+    pub imports: Vec<String>,
+    pub frame_words: u32,
+    /// The runs of frame words that do not start as zero, each with its offset.
+    pub initial_words: Vec<(u32, Vec<i64>)>,
+}
+
+impl Manifest {
+    pub fn site(&self, site: SiteId) -> Site {
+        self.sites.get(site.0 as usize).copied().unwrap_or_default()
+    }
+
+    pub fn site_of(&self, label: Label) -> Site {
+        self.site(self.label_sites.get(label.0 as usize).copied().unwrap_or_default())
+    }
+
+    /// The first label at a place, from which its statement can be run again.
+    pub fn label_at(&self, site: Site) -> Option<Label> {
+        self.label_sites.iter().position(|&id| self.site(id) == site).map(|index| Label(index as u32))
+    }
+
+    pub fn text(&self, text: TextId) -> &[u8] {
+        self.texts.get(text.0 as usize).map_or(&[], Vec::as_slice)
+    }
+}

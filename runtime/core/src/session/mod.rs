@@ -1,0 +1,110 @@
+//! One controller from power-up to power-down, and the loop that runs programs on it.
+
+mod prompt;
+
+pub use prompt::ExitReason;
+
+use crate::abi::{Exit, Fault, Frame, Label};
+use crate::board::Board;
+use crate::controller::{Controller, Flow, Outcome};
+use crate::observer::Observer;
+use crate::{Error, Executable, Status, scheduler};
+
+pub struct Session {
+    controller: Box<dyn Controller>,
+}
+
+impl Session {
+    pub fn new(controller: Box<dyn Controller>) -> Session {
+        Session { controller }
+    }
+
+    pub fn board(&mut self) -> &mut Board {
+        self.controller.board()
+    }
+
+    pub fn observe(&mut self, observer: Box<dyn Observer>) {
+        self.board().observer = Some(observer);
+    }
+
+    /// Runs the first of `slots`, and whichever it chains to, until the run ends.
+    pub fn run(&mut self, slots: &[Executable]) -> Outcome {
+        self.controller.board().slots = slots.len();
+        let mut slot = 0;
+        loop {
+            let Some(program) = slots.get(slot) else {
+                return Outcome::Failed(Error::internal(format!("there is no program in slot {slot}")));
+            };
+            let frame = self.start(program);
+            match self.resume(program, &frame, Label::START) {
+                Flow::Finish(outcome) => return outcome,
+                Flow::Chain(next) => slot = next,
+                Flow::Reset | Flow::Continue(_) => {
+                    self.controller.on_reset();
+                    slot = 0;
+                }
+            }
+        }
+    }
+
+    /// Saves the retained memory, finishes the traces, and gives the exit status.
+    pub fn close(mut self, outcome: &Outcome) -> Status {
+        let controller = self.controller.as_mut();
+
+        controller.board().flush_lines();
+        if *outcome == Outcome::Starved {
+            let now = controller.board().now();
+            controller.board().operator.say(&format!(
+                "note: stopped at {now} s: the program waits for input that can no longer come"
+            ));
+        }
+        controller.on_power_down();
+        let _ = scheduler::retain_durably(controller);
+        let failure = match controller.board().take_diversion() {
+            Some(Flow::Finish(failure @ Outcome::Failed(_))) => Some(failure),
+            _ => None,
+        };
+        controller.board().close(failure.as_ref().unwrap_or(outcome))
+    }
+
+    pub fn controller<C: Controller>(&mut self) -> Result<&mut C, Error> {
+        let controller: &mut dyn std::any::Any = self.controller.as_mut();
+        controller.downcast_mut().ok_or_else(|| Error::internal("the session has another controller"))
+    }
+
+    fn start(&mut self, program: &Executable) -> Frame {
+        let board = self.controller.board();
+        board.line(0).set_glyphs(&program.manifest().glyphs);
+        let frame = program.new_frame(board.ram.clone());
+        self.controller.on_start(program.manifest());
+        frame
+    }
+
+    /// Runs until control leaves this frame.
+    fn resume(&mut self, program: &Executable, frame: &Frame, mut label: Label) -> Flow {
+        let (controller, manifest) = (self.controller.as_mut(), program.manifest());
+        loop {
+            frame.budget().set(scheduler::grant(controller));
+            let exit = program.run(frame, controller, label);
+            // A diversion is picked up below, whoever caused it.
+            let _ = scheduler::catch_up(controller, frame.budget().get());
+            if let Exit::Yield(_) = exit {
+                scheduler::housekeep(controller);
+            }
+            let flow = match (controller.board().take_diversion(), exit) {
+                (Some(flow), _) => flow,
+                (None, Exit::Yield(resume) | Exit::Jump(resume)) => controller.at_safepoint(resume, manifest),
+                (None, Exit::End) => controller.on_end(),
+                (None, Exit::Fault(Fault::INTERNAL | Fault::DIVERTED, site)) => {
+                    let place = format!("{}:{}", manifest.file, manifest.site(site).line);
+                    Flow::Finish(Outcome::Failed(Error::internal(format!("compiled code failed at {place}"))))
+                }
+                (None, Exit::Fault(fault, site)) => controller.on_fault(fault, manifest.site(site), manifest),
+            };
+            match flow {
+                Flow::Continue(next) => label = next,
+                flow => return flow,
+            }
+        }
+    }
+}

@@ -1,0 +1,197 @@
+//! Named signals: all of a controller's I/O.
+//!
+//! Controllers read and write signals. Input files, expectations and traces are adapters on them.
+
+mod expect;
+mod family;
+
+mod trace;
+mod usage;
+mod value;
+
+pub use expect::Expectations;
+pub use family::{ANY, Direction, Family, Shape, Signal, UnknownSignal, find_signal};
+use rustc_hash::FxHashMap;
+pub use trace::Trace;
+pub use usage::{Access, Resolver, SignalUse, Touch, TouchKind, signals_used_by};
+pub use value::Value;
+
+use crate::abi::Service;
+use crate::board::Operator;
+use crate::time::Time;
+use crate::{Error, Status};
+
+/// A signal's value at a time: an input, or an expectation.
+pub struct Row {
+    /// The line of the file, which is the spreadsheet's row.
+    pub line: u64,
+    /// [`Time::NEVER`] stands for `end`.
+    pub time: Time,
+    pub signal: Signal,
+    pub value: Value,
+    pub tolerance: f64,
+}
+
+/// The present value of every signal that the run has used, and the present time.
+pub struct Signals {
+    now: Time,
+    /// Where each signal is in `values`. Traces number signals the same way.
+    indices: FxHashMap<Signal, usize>,
+    values: Vec<Value>,
+    traces: Vec<Box<dyn Trace>>,
+    expectations: Option<Expectations>,
+    next_flush: Time,
+    failure: Option<Error>,
+    /// In a debug build, the service that is running.
+    audited: Option<&'static Service>,
+}
+
+impl Signals {
+    pub(crate) fn new(traces: Vec<Box<dyn Trace>>, expectations: Option<Expectations>) -> Signals {
+        Signals {
+            now: Time::ZERO,
+            indices: FxHashMap::default(),
+            values: Vec::new(),
+            traces,
+            expectations,
+            next_flush: Time::ZERO,
+            failure: None,
+            audited: None,
+        }
+    }
+
+    #[inline]
+    pub fn now(&self) -> Time {
+        self.now
+    }
+
+    /// Adds a watcher to a run that has begun. It is told of the signals that are already in use.
+    pub fn attach(&mut self, mut trace: Box<dyn Trace>) -> Result<(), Error> {
+        let mut used: Vec<_> = self.indices.iter().collect();
+        used.sort_by_key(|&(_, index)| index);
+        for (&signal, &index) in used {
+            trace.declare(signal, &self.values[index])?;
+        }
+        self.traces.push(trace);
+        Ok(())
+    }
+
+    /// Whether anything records or checks the signals.
+    #[inline]
+    pub fn is_observed(&self) -> bool {
+        !self.traces.is_empty() || self.expectations.is_some()
+    }
+
+    /// The next moment after this one at which an expectation looks at the signals.
+    pub fn next_check(&self) -> Time {
+        self.expectations.as_ref().map_or(Time::NEVER, |expectations| expectations.first_after(self.now))
+    }
+
+    /// Moves time forward. It never goes back.
+    #[inline]
+    pub(crate) fn advance(&mut self, time: Time) {
+        if time > self.now {
+            self.check_expectations_before(time);
+            self.now = time;
+        }
+    }
+
+    /// Makes a debug build check each signal that is touched against the row of a service. Returns
+    /// the service that was audited before.
+    #[inline]
+    pub(crate) fn audit(&mut self, service: Option<&'static Service>) -> Option<&'static Service> {
+        if cfg!(debug_assertions) { std::mem::replace(&mut self.audited, service) } else { None }
+    }
+
+    /// Counts a signal as used, so that traces show it.
+    pub fn touch(&mut self, signal: Signal) -> usize {
+        if cfg!(debug_assertions)
+            && let Some(service) = self.audited
+        {
+            let is_declared = service.touches.iter().any(|touch| touch.covers(signal));
+            assert!(is_declared || signal.family.is_serial, "the row of {service} does not declare {signal}");
+        }
+        if let Some(&index) = self.indices.get(&signal) {
+            return index;
+        }
+        let index = self.values.len();
+        self.indices.insert(signal, index);
+        self.values.push(signal.initial());
+        self.record(index, |trace, value| trace.declare(signal, value));
+        index
+    }
+
+    pub fn get(&mut self, signal: Signal) -> &Value {
+        let index = self.touch(signal);
+        &self.values[index]
+    }
+
+    pub fn number(&mut self, signal: Signal) -> f64 {
+        self.get(signal).number()
+    }
+
+    /// Reads a signal without counting it as used.
+    pub fn peek(&self, signal: Signal) -> Value {
+        self.indices.get(&signal).map_or_else(|| signal.initial(), |&index| self.values[index].clone())
+    }
+
+    pub fn set(&mut self, signal: Signal, value: impl Into<Value>) {
+        let (index, value, now) = (self.touch(signal), value.into(), self.now);
+        if signal.family.is_event || self.values[index] != value {
+            self.values[index] = value;
+            self.record(index, |trace, value| trace.change(now, index, value));
+        }
+    }
+
+    /// Sets a signal without counting it as used, unless its value changes.
+    pub fn update(&mut self, signal: Signal, value: impl Into<Value>) {
+        let value = value.into();
+        if self.peek(signal) != value {
+            self.set(signal, value);
+        }
+    }
+
+    /// Lets the traces of a long run be read while it lasts.
+    pub(crate) fn flush(&mut self, wall: Time) {
+        if wall >= self.next_flush {
+            self.next_flush = wall + Time::from_millis(250);
+            let result = self.traces.iter_mut().try_for_each(|trace| trace.flush());
+            self.failure = self.failure.take().or(result.err());
+        }
+    }
+
+    pub(crate) fn take_failure(&mut self) -> Option<Error> {
+        self.failure.take()
+    }
+
+    /// Completes the traces, and gives the verdict on the expectations. Outputs hold after a
+    /// program ends, but nothing is known of the time after a run that was `cut_short`.
+    pub(crate) fn finish(&mut self, cut_short: bool, operator: &mut dyn Operator) -> Result<Status, Error> {
+        self.check_expectations_before(if cut_short { self.now + Time::from_nanos(1) } else { Time::NEVER });
+        let status = match self.expectations.take() {
+            Some(expectations) => expectations.finish(self, operator),
+            None => Status::Done,
+        };
+        let finished: Vec<_> = self.traces.drain(..).map(|trace| trace.finish(self.now)).collect();
+        finished.into_iter().collect::<Result<(), _>>()?;
+        self.failure.take().map_or(Ok(status), Err)
+    }
+
+    #[inline]
+    fn check_expectations_before(&mut self, time: Time) {
+        if let Some(mut expectations) =
+            self.expectations.take_if(|expectations| expectations.next_time() < time)
+        {
+            expectations.check_before(time, self);
+            self.expectations = Some(expectations);
+        }
+    }
+
+    fn record(&mut self, index: usize, mut write: impl FnMut(&mut dyn Trace, &Value) -> Result<(), Error>) {
+        for trace in &mut self.traces {
+            if let Err(error) = write(trace.as_mut(), &self.values[index]) {
+                self.failure.get_or_insert(error);
+            }
+        }
+    }
+}

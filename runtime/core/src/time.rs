@@ -1,0 +1,154 @@
+//! Controller time.
+
+use std::fmt;
+use std::ops::{Add, Mul, Sub};
+use std::str::FromStr;
+use std::time::Duration;
+
+/// A span of controller time, or the moment that long after power-up, in nanoseconds.
+/// Arithmetic saturates.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Time(u64);
+
+const UNITS: [(&str, u64); 8] = [
+    ("ns", 1),
+    ("us", 1_000),
+    ("µs", 1_000),
+    ("ms", 1_000_000),
+    ("s", Time::SECOND.0),
+    ("m", 60 * Time::SECOND.0),
+    ("h", 3600 * Time::SECOND.0),
+    ("d", 86_400 * Time::SECOND.0),
+];
+
+impl Time {
+    pub const ZERO: Time = Time(0);
+    pub const SECOND: Time = Time(1_000_000_000);
+    /// Later than any run lasts: about 584 years.
+    pub const NEVER: Time = Time(u64::MAX);
+
+    #[inline]
+    pub const fn from_nanos(nanos: u64) -> Time {
+        Time(nanos)
+    }
+
+    pub const fn from_micros(micros: u64) -> Time {
+        Time(micros.saturating_mul(1_000))
+    }
+
+    pub const fn from_millis(millis: u64) -> Time {
+        Time(millis.saturating_mul(1_000_000))
+    }
+
+    /// Negative values and NaN give zero.
+    pub fn from_seconds(seconds: f64) -> Time {
+        Time((seconds * 1e9).round() as u64)
+    }
+
+    #[inline]
+    pub const fn nanos(self) -> u64 {
+        self.0
+    }
+
+    pub fn seconds(self) -> f64 {
+        self.0 as f64 / 1e9
+    }
+
+    /// How many whole periods fit.
+    #[inline]
+    pub const fn periods(self, period: Time) -> u64 {
+        self.0 / period.0
+    }
+
+    /// The last multiple of `period` at or before this moment.
+    #[inline]
+    pub const fn floor(self, period: Time) -> Time {
+        Time(self.0 - self.0 % period.0)
+    }
+}
+
+impl Add for Time {
+    type Output = Time;
+    #[inline]
+    fn add(self, other: Time) -> Time {
+        Time(self.0.saturating_add(other.0))
+    }
+}
+
+impl Sub for Time {
+    type Output = Time;
+    #[inline]
+    fn sub(self, other: Time) -> Time {
+        Time(self.0.saturating_sub(other.0))
+    }
+}
+
+impl Mul<u64> for Time {
+    type Output = Time;
+    #[inline]
+    fn mul(self, count: u64) -> Time {
+        Time(self.0.saturating_mul(count))
+    }
+}
+
+impl From<Duration> for Time {
+    fn from(duration: Duration) -> Time {
+        Time(duration.as_nanos().try_into().unwrap_or(u64::MAX))
+    }
+}
+
+impl From<Time> for Duration {
+    fn from(time: Time) -> Duration {
+        Duration::from_nanos(time.0)
+    }
+}
+
+/// Exact seconds, without trailing zeros.
+impl fmt::Display for Time {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (seconds, mut fraction, mut digits) = (self.0 / Time::SECOND.0, self.0 % Time::SECOND.0, 9);
+        if fraction == 0 {
+            return write!(f, "{seconds}");
+        }
+        while fraction.is_multiple_of(10) {
+            (fraction, digits) = (fraction / 10, digits - 1);
+        }
+        write!(f, "{seconds}.{fraction:0digits$}")
+    }
+}
+
+/// A number and a unit, such as `250ms` or `1.5h`.
+impl FromStr for Time {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Time, String> {
+        let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+        let scale = UNITS.iter().find(|(name, _)| *name == unit);
+        let nanos = match (number.trim().parse::<f64>(), scale) {
+            (Ok(number), Some(&(_, scale))) if number >= 0.0 => (number * scale as f64).round(),
+            _ => return Err("write a number and a unit, such as 100us, 250ms, 90s, 5m, 8h or 30d".into()),
+        };
+        if nanos < u64::MAX as f64 { Ok(Time(nanos as u64)) } else { Err("the limit is 584 years".into()) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn durations_need_a_unit() {
+        assert_eq!("250ms".parse(), Ok(Time::from_millis(250)));
+        assert_eq!("1.5h".parse(), Ok(Time::SECOND * 5400));
+        assert_eq!("30d".parse(), Ok(Time::SECOND * 2_592_000));
+        for bad in ["", "5", "-1s", "ms", "1x", "9999999d"] {
+            assert!(bad.parse::<Time>().is_err(), "{bad}");
+        }
+    }
+
+    #[test]
+    fn seconds_print_exactly() {
+        assert_eq!(Time::from_micros(1_000_250).to_string(), "1.00025");
+        assert_eq!((Time::SECOND * 20).to_string(), "20");
+    }
+}

@@ -1,0 +1,106 @@
+//! Traces as `time,signal,value` rows, which `--inputs` can replay.
+
+use std::fmt::Write as _;
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+
+use rcc_core::Error;
+use rcc_core::signal::{Signal, Value};
+use rcc_core::time::Time;
+
+use super::Trace;
+use crate::files::replace_file;
+
+const HEADER: &[u8] = b"time,signal,value\n";
+
+struct CsvTrace {
+    path: PathBuf,
+    writer: csv::Writer<File>,
+    names: Vec<String>,
+    /// The rows for time 0. Signals come to light as the run goes, so these go in at its end.
+    opening: Vec<Option<(Signal, Value)>>,
+    cell: String,
+}
+
+pub(super) fn open(path: &Path) -> Result<Box<dyn Trace>, Error> {
+    let file = File::create(path).and_then(|mut file| file.write_all(HEADER).map(|()| file));
+    let writer = csv::Writer::from_writer(file.map_err(|cause| Error::file("write", path, cause))?);
+    Ok(Box::new(CsvTrace {
+        path: path.into(),
+        writer,
+        names: Vec::new(),
+        opening: Vec::new(),
+        cell: String::new(),
+    }))
+}
+
+impl Trace for CsvTrace {
+    fn declare(&mut self, signal: Signal, initial: &Value) -> Result<(), Error> {
+        self.opening.push(Some((signal, initial.clone())));
+        self.names.push(signal.to_string());
+        Ok(())
+    }
+
+    fn change(&mut self, time: Time, signal: usize, value: &Value) -> Result<(), Error> {
+        if time == Time::ZERO {
+            // The first change at time 0 is the signal's real starting value.
+            self.opening[signal] = None;
+        }
+        let written = write_row(&mut self.writer, &mut self.cell, time, &self.names[signal], value);
+        written.map_err(|cause| Error::file("write", &self.path, cause))
+    }
+
+    fn flush(&mut self) -> Result<(), Error> {
+        self.writer.flush().map_err(|cause| Error::file("write", &self.path, cause))
+    }
+
+    fn finish(mut self: Box<Self>, _: Time) -> Result<(), Error> {
+        self.flush()?;
+        // Sorted, because a replay meets the signals in another order.
+        let mut opening: Vec<_> = self.opening.drain(..).flatten().collect();
+        opening.sort_by_key(|(signal, _)| signal.rank());
+        // A pipe or a device cannot be rewritten, so its opening rows come last.
+        if !self.path.is_file() {
+            return write_opening(&mut self.writer, &opening)
+                .map_err(|cause| Error::file("write", &self.path, cause));
+        }
+        replace_file(&self.path, |output| {
+            output.write_all(HEADER)?;
+            write_opening(&mut csv::Writer::from_writer(&mut *output), &opening)?;
+            let mut changes = File::open(&self.path)?;
+            changes.seek(SeekFrom::Start(HEADER.len() as u64))?;
+            io::copy(&mut Read::by_ref(&mut changes), output).map(drop)
+        })
+    }
+}
+
+fn write_opening(writer: &mut csv::Writer<impl Write>, rows: &[(Signal, Value)]) -> io::Result<()> {
+    for (signal, value) in rows {
+        write_row(writer, &mut String::new(), Time::ZERO, &signal.to_string(), value)?;
+    }
+    writer.flush()
+}
+
+fn write_row(
+    writer: &mut csv::Writer<impl Write>,
+    cell: &mut String,
+    time: Time,
+    name: &str,
+    value: &Value,
+) -> io::Result<()> {
+    cell.clear();
+    let _ = write!(cell, "{time}");
+    writer.write_field(&cell)?;
+    cell.clear();
+    let _ = write!(cell, "{value}");
+    // A spreadsheet would run text that begins like a formula, so its first character is escaped.
+    if matches!(value, Value::Text(_))
+        && cell.starts_with(['=', '+', '-', '@'])
+        && cell.parse::<f64>().is_err()
+    {
+        let escape = format!(r"\x{:02X}", cell.as_bytes()[0]);
+        cell.replace_range(..1, &escape);
+    }
+    Ok(writer.write_record([name, cell])?)
+}

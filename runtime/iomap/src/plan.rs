@@ -1,0 +1,307 @@
+//! Checks a map against a controller and its program, without touching any device.
+
+use std::net::{IpAddr, Ipv4Addr, SocketAddr};
+use std::ops::Range;
+
+use rcc_controllers::Model;
+use rcc_core::signal::{Access, Direction, Family, Signal, SignalUse, find_signal};
+use rcc_core::{Dialect, Error};
+use rustc_hash::FxHashSet;
+
+use crate::connection::Section;
+use crate::modbus::Remote;
+use crate::{Connection, IoMap, MapError, Place, Problem, Role};
+
+/// What a map connects.
+#[derive(Clone, Debug, Default)]
+pub struct Plan {
+    /// In the order of the file.
+    pub connections: Vec<Connection>,
+    pub server: Option<SocketAddr>,
+    /// The patterns of the signals that may go without a connection.
+    excused: Vec<String>,
+    /// The patterns of the signals that the program may turn out to use.
+    unforeseen: Vec<String>,
+}
+
+impl Plan {
+    /// Whether a signal that the run meets deserves a warning.
+    pub fn is_unexpected(&self, signal: Signal) -> bool {
+        self.unforeseen.iter().any(|pattern| covers(pattern, signal))
+            && self.lacks(signal, signal.family.direction == Direction::Input)
+    }
+
+    fn lacks(&self, signal: Signal, is_input: bool) -> bool {
+        // Showing an input to a SCADA system gives it no source.
+        let supplies =
+            |connection: &Connection| connection.drives_signal() || connection.is_output() || !is_input;
+        self.connections.iter().any(|connection| !matches!(connection.place, Place::Server(_)))
+            && signal.has_terminal()
+            && !self.excused.iter().any(|pattern| covers(pattern, signal))
+            && !self.connections_of(signal).any(supplies)
+    }
+
+    fn connections_of(&self, signal: Signal) -> impl Iterator<Item = &Connection> {
+        self.connections.iter().filter(move |connection| connection.terminal() == signal.terminal())
+    }
+}
+
+impl IoMap {
+    /// Every mistake in the map, for a program that uses these signals.
+    pub fn errors(&self, dialect: Dialect, uses: &[SignalUse]) -> Vec<MapError> {
+        Planner::run(self, dialect, Some(uses), &[]).errors
+    }
+
+    #[deprecated(note = "use `errors`")]
+    pub fn problems(&self, dialect: Dialect, uses: &[SignalUse]) -> Vec<Problem> {
+        let errors = self.errors(dialect, uses).into_iter();
+        errors.map(|error| Problem { message: error.to_string(), span: error.span }).collect()
+    }
+
+    /// A console has no program yet, and so no `uses`. `--inputs` drives the `scripted` signals.
+    pub fn plan(
+        &self,
+        dialect: Dialect,
+        uses: Option<&[SignalUse]>,
+        scripted: impl Iterator<Item = Signal>,
+    ) -> Result<Plan, Error> {
+        if !self.maps_signals() {
+            return Ok(Plan::default());
+        }
+        let mut seen = FxHashSet::default();
+        let scripted: Vec<Signal> = scripted.filter(|&signal| seen.insert(signal)).collect();
+        let Planner { plan, errors, .. } = Planner::run(self, dialect, uses, &scripted);
+        if errors.is_empty() { Ok(plan) } else { Err(self.file.refusal(&errors)) }
+    }
+}
+
+struct Planner<'a> {
+    map: &'a IoMap,
+    families: &'static [&'static Family],
+    plan: Plan,
+    errors: Vec<MapError>,
+}
+
+impl<'a> Planner<'a> {
+    fn run(map: &'a IoMap, dialect: Dialect, uses: Option<&[SignalUse]>, scripted: &[Signal]) -> Planner<'a> {
+        let families = Model::of(dialect).signals;
+        let mut planner = Planner { map, families, plan: Plan::default(), errors: Vec::new() };
+        let remotes = planner.resolve_remotes();
+        // An entry for a faulty device would only be told that there is no such device.
+        if planner.errors.is_empty() {
+            planner.resolve_entries(&remotes);
+        }
+        planner.resolve_server();
+        planner.resolve_unwired();
+        planner.find_clashes();
+        planner.admit_script(scripted);
+        planner.plan.unforeseen = match uses {
+            Some(uses) => {
+                uses.iter().map(|used| used.name.clone()).filter(|name| name.ends_with('*')).collect()
+            }
+            None => vec!["*".into()],
+        };
+        planner.check_directions(uses.unwrap_or_default());
+        // A faulty entry leaves its signal unmapped, which is no second mistake.
+        if planner.errors.is_empty() {
+            planner.find_unmapped(uses.unwrap_or_default());
+        }
+        planner.errors.sort_by_key(|error| error.span.start);
+        planner
+    }
+
+    fn report(&mut self, span: Range<usize>, error: MapError) {
+        self.errors.push(error.at(span));
+    }
+
+    /// Where to point for something that a table lacks.
+    fn heading(&self, heading: &str) -> Range<usize> {
+        self.map.text().find(heading).map_or(0..0, |start| start..start + heading.len())
+    }
+
+    fn resolve_remotes(&mut self) -> Vec<Remote> {
+        let mut remotes: Vec<Remote> = Vec::new();
+        for (name, device) in &self.map.modbus {
+            let remote = Remote::new(name.get_ref(), device, self.map.file.canonicalise).and_then(|remote| {
+                let disagrees = |other: &&Remote| {
+                    other.route.shares_port_with(&remote.route)
+                        && other.route.framing() != remote.route.framing()
+                };
+                match remotes.iter().find(disagrees) {
+                    Some(other) => Err(MapError::new(
+                        format!("it shares a serial port with {}", other.name),
+                        "give both the same settings",
+                    )),
+                    None => Ok(remote),
+                }
+            });
+            match remote {
+                Ok(remote) => remotes.push(remote),
+                Err(error) => self.report(name.span(), error.within(name.get_ref())),
+            }
+        }
+        remotes
+    }
+
+    fn resolve_entries(&mut self, remotes: &[Remote]) {
+        let served = self.map.server.iter().map(|server| (Section::Server, &server.signals));
+        for (section, entries) in
+            served.chain([(Section::Inputs, &self.map.inputs), (Section::Outputs, &self.map.outputs)])
+        {
+            for (name, entry) in entries {
+                match Connection::new(
+                    name,
+                    entry.clone(),
+                    section,
+                    self.families,
+                    remotes,
+                    self.map.file.canonicalise,
+                ) {
+                    Ok(connection) => self.plan.connections.push(connection),
+                    Err(error) => self.report(name.span(), error),
+                }
+            }
+        }
+        self.plan.connections.sort_by_key(|connection| connection.span.start);
+    }
+
+    fn resolve_server(&mut self) {
+        let Some(server) = &self.map.server else { return };
+        if server.signals.is_empty() {
+            self.report(
+                self.heading("[server.signals]"),
+                MapError::new("the server has no signals", "list some, or remove it"),
+            );
+        }
+        let mut host = IpAddr::from(Ipv4Addr::LOCALHOST);
+        if let Some(address) = &server.address {
+            match address.get_ref().parse() {
+                Ok(named) => host = named,
+                Err(_) => self.report(
+                    address.span(),
+                    MapError::new(
+                        format!("`{address}` is not an IP address"),
+                        "give one of this machine's, or \"0.0.0.0\" for all",
+                    ),
+                ),
+            }
+        }
+        self.plan.server = Some(SocketAddr::new(host, server.port));
+    }
+
+    fn resolve_unwired(&mut self) {
+        for entry in &self.map.unwired {
+            let text = entry.get_ref().to_ascii_lowercase();
+            let pattern = match text.strip_suffix('*') {
+                None => find_signal(&text, self.families)
+                    .map(|signal| signal.terminal().to_string())
+                    .map_err(MapError::from),
+                Some(start)
+                    if self.families.iter().any(|family| family.most_like(&text).starts_with(start)) =>
+                {
+                    Ok(text)
+                }
+                Some(start) => {
+                    Err(MapError::new(format!("no signal begins with `{start}`"), "remove it from `unwired`"))
+                }
+            };
+            match pattern {
+                Ok(pattern) => self.plan.excused.push(pattern),
+                Err(error) => self.report(entry.span(), error),
+            }
+        }
+    }
+
+    fn find_clashes(&mut self) {
+        for (index, later) in self.plan.connections.iter().enumerate() {
+            let clash = self.plan.connections[..index].iter().find_map(|earlier| clash(earlier, later));
+            self.errors.extend(clash.map(|error| error.at(later.span.clone())));
+        }
+    }
+
+    fn admit_script(&mut self, scripted: &[Signal]) {
+        for &signal in scripted {
+            let name = signal.terminal().to_string();
+            let wired = self
+                .plan
+                .connections_of(signal)
+                .find(|connection| matches!(connection.role, Role::Input { .. }));
+            if let Some(span) = wired.map(|connection| connection.span.clone()) {
+                self.report(
+                    span,
+                    MapError::new(
+                        format!("{name}: --inputs drives it too"),
+                        "leave out --io to replay a trace",
+                    ),
+                );
+            }
+            self.plan.excused.push(name);
+        }
+    }
+
+    /// The program decides the direction of a signal that can have either.
+    fn check_directions(&mut self, uses: &[SignalUse]) {
+        for connection in &self.plan.connections {
+            let (name, signal) = (connection.terminal().to_string(), connection.point.signal);
+            let certain = |access| uses.iter().find(|used| used.access == access && used.name == name);
+            let may_write =
+                uses.iter().any(|used| used.access != Access::Reads && covers(&used.name, signal));
+            let error = match (&connection.role, certain(Access::Reads), certain(Access::Drives)) {
+                _ if signal.family.direction != Direction::Either || !signal.has_terminal() => continue,
+                (Role::Input { .. }, _, Some(used)) => {
+                    MapError::new(format!("{} sets it", used.place), "move it to [outputs]")
+                }
+                (Role::Output { .. }, Some(used), _) if !may_write => MapError::new(
+                    format!("{} reads it, and nothing sets it", used.place),
+                    "move it to [inputs]",
+                ),
+                _ => continue,
+            };
+            self.errors.push(error.within(&connection.name).at(connection.span.clone()));
+        }
+    }
+
+    fn find_unmapped(&mut self, uses: &[SignalUse]) {
+        for used in uses {
+            // A name that is no signal is a pattern.
+            let signal = self.families.iter().find_map(|family| family.find(&used.name));
+            let is_input = !uses.iter().any(|other| other.access != Access::Reads && other.name == used.name);
+            if signal.is_some_and(|signal| self.plan.lacks(signal, is_input)) {
+                let heading = if is_input { "[inputs]" } else { "[outputs]" };
+                let span = self.heading(heading);
+                let cause = format!("{} uses {}, which is not mapped", used.place, used.name);
+                self.report(
+                    span,
+                    MapError::new(cause, "map it, or list it in `unwired` at the top of the file"),
+                );
+                self.plan.excused.push(used.name.clone());
+            }
+        }
+    }
+}
+
+fn clash(earlier: &Connection, later: &Connection) -> Option<MapError> {
+    let (name, other, place) = (&later.name, &earlier.name, &later.place);
+    let is_exclusive = place.is_exclusive() || earlier.is_output() && later.is_output();
+    if is_exclusive && place.overlaps(&earlier.place) {
+        return Some(MapError::new(
+            format!("{name}: {place} is already taken by {other}"),
+            "give each its own",
+        ));
+    }
+    let (cause, remedy) = match (earlier.drives_signal(), later.drives_signal()) {
+        (true, true) => ("already has a source", "keep one"),
+        (true, _) if later.is_output() => ("is already an input", "choose one direction"),
+        (_, true) if earlier.is_output() => ("is already an output", "choose one direction"),
+        _ => return None,
+    };
+    let shares_bit = later.point.bit.zip(earlier.point.bit).is_none_or(|(a, b)| a == b);
+    (shares_bit && later.terminal() == earlier.terminal())
+        .then(|| MapError::new(format!("{name}: {other} {cause}"), remedy))
+}
+
+/// A pattern is the name of a terminal, or the beginning of one and a `*`.
+fn covers(pattern: &str, signal: Signal) -> bool {
+    let name = signal.terminal().to_string();
+    pattern.strip_suffix('*').map_or(pattern == name, |start| name.starts_with(start))
+}
