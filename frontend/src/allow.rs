@@ -11,44 +11,53 @@ const MARK: &str = "rcc:";
 
 pub(crate) struct Allowances<'a> {
     source: &'a Source,
-    /// Each rule with a line of the file, or with none for all of them.
-    allowed: FxHashSet<(Rule, Option<usize>)>,
-    pub(crate) faults: Vec<Diagnostic>,
+    /// Each rule with the base of a file and a line of it, or with no line for all of them.
+    allowed: FxHashSet<(Rule, usize, Option<usize>)>,
+    pub(crate) warnings: Vec<Diagnostic>,
 }
 
 impl Allowances<'_> {
     pub(crate) fn of(source: &Source) -> Allowances<'_> {
-        let mut allowances = Allowances { source, allowed: FxHashSet::default(), faults: Vec::new() };
+        let mut allowances = Allowances { source, allowed: FxHashSet::default(), warnings: Vec::new() };
+        for file in source.files() {
+            allowances.read(file);
+        }
+        allowances
+    }
+
+    fn read(&mut self, file: &Source) {
         // The rules of comments that stand alone, and so wait for a line of code.
         let mut waiting = FxHashSet::default();
-        for (number, line) in (1..).zip(source.lines()) {
-            if waiting.is_empty() && !source.slice(line).contains(':') {
+        for (number, line) in (1..).zip(file.lines()) {
+            if waiting.is_empty() && !file.slice(line).contains(':') {
                 continue;
             }
             // Some terminals had only capitals.
-            let text = &source.slice(line).to_ascii_lowercase();
+            let text = &file.slice(line).to_ascii_lowercase();
             let (code, directive) = text.split_once(MARK).unwrap_or((text, ""));
             let is_quoted = code.matches('"').count() % 2 == 1 && directive.contains('"');
             if let Some(names) = directive.trim_start().strip_prefix("allow").filter(|_| !is_quoted) {
                 match names.strip_prefix("-file") {
                     Some(names) => {
-                        let rules = allowances.rules(names, line.end);
-                        allowances.allowed.extend(rules.into_iter().map(|rule| (rule, None)));
+                        let rules = self.rules(names, line.end);
+                        self.allowed.extend(rules.into_iter().map(|rule| (rule, file.base(), None)));
                     }
-                    None => waiting.extend(allowances.rules(names, line.end)),
+                    None => waiting.extend(self.rules(names, line.end)),
                 }
             }
-            allowances.allowed.extend(waiting.iter().map(|&rule| (rule, Some(number))));
+            self.allowed.extend(waiting.iter().map(|&rule| (rule, file.base(), Some(number))));
             if !opens_with_comment(code) {
                 waiting.clear();
             }
         }
-        allowances
     }
 
+    /// A comment on an `#include` covers all that it includes.
     pub(crate) fn cover(&self, diagnostic: &Diagnostic) -> bool {
-        let line = self.source.line_of(diagnostic.span.start);
-        [None, Some(line)].into_iter().any(|place| self.allowed.contains(&(diagnostic.rule, place)))
+        self.source.inclusion_chain(diagnostic.span).any(|span| {
+            let (base, line) = (self.source.file_at(span.start).base(), self.source.line_of(span.start));
+            [None, Some(line)].into_iter().any(|place| self.allowed.contains(&(diagnostic.rule, base, place)))
+        })
     }
 
     /// Reads the list of names that `text` begins with. The text runs up to the offset `end`.
@@ -64,7 +73,7 @@ impl Allowances<'_> {
                 Err(error) => {
                     let fault = Diagnostic::warning(Rule::BadAllow, span, "this allows nothing");
                     let unnamed = || "name a rule; `rcc explain` lists them".into();
-                    self.faults.push(fault.help(if length == 0 { unnamed() } else { error.to_string() }));
+                    self.warnings.push(fault.help(if length == 0 { unnamed() } else { error.to_string() }));
                     return rules;
                 }
             }

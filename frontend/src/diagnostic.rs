@@ -1,11 +1,13 @@
-//! Faults in the source: one type, whichever language or rule finds them.
+//! What is wrong in a source: one type, whichever language or rule finds it.
 
 use std::ops::Range;
 
 use codespan_reporting::diagnostic as codespan;
+use codespan_reporting::diagnostic::LabelStyle;
 use codespan_reporting::files::{Error as LookupError, Files};
 use codespan_reporting::term::termcolor::Buffer;
 use codespan_reporting::term::{self};
+use rcc_ir::Fault;
 
 use crate::{Rule, Source, Span};
 
@@ -30,10 +32,12 @@ pub struct Diagnostic {
     pub span: Span,
     /// What to say under the span.
     pub label: String,
-    /// Other places that bear on the fault.
+    /// Other places that bear on it.
     pub related: Vec<(Span, String)>,
     /// The remedy.
     pub help: Option<String>,
+    /// If the controller itself would refuse the text, its fault and the cause.
+    pub(crate) refusal: Option<Box<(Fault, String)>>,
 }
 
 impl Diagnostic {
@@ -47,6 +51,7 @@ impl Diagnostic {
             label,
             related,
             help: None,
+            refusal: None,
         }
     }
 
@@ -74,21 +79,47 @@ impl Diagnostic {
     /// The diagnostic over its lines of source.
     pub fn render(&self, source: &Source, colour: bool) -> String {
         let severity = if self.is_error() { codespan::Severity::Error } else { codespan::Severity::Warning };
-        let primary = codespan::Label::primary((), self.span.range()).with_message(&self.label);
-        let related = self
-            .related
-            .iter()
-            .map(|(span, label)| codespan::Label::secondary((), span.range()).with_message(label));
+        let label = |style, span: Span, message: &str| {
+            let base = source.file_at(span.start).base();
+            codespan::Label::new(style, base, span.start - base..span.end - base).with_message(message)
+        };
+        let primary = label(LabelStyle::Primary, self.span, &self.label);
+        let related = self.related.iter().map(|(span, text)| label(LabelStyle::Secondary, *span, text));
         let report = codespan::Diagnostic::new(severity)
             .with_code(self.rule.name())
             .with_message(&self.message)
             .with_labels([primary].into_iter().chain(related).collect())
             .with_notes(self.help.iter().map(|help| format!("help: {help}")).collect());
         let mut buffer = if colour { Buffer::ansi() } else { Buffer::no_color() };
-        match term::emit_to_write_style(&mut buffer, &term::Config::default(), source, &report) {
+        match term::emit_to_write_style(&mut buffer, &term::Config::default(), &Included(source), &report) {
             Ok(()) => String::from_utf8_lossy(buffer.as_slice()).into_owned(),
             Err(_) => format!("{}: {}\n", source.name(), self.message),
         }
+    }
+}
+
+/// A source with the files that it includes, each known by its first offset.
+struct Included<'a>(&'a Source);
+
+impl<'a> Files<'a> for Included<'_> {
+    type FileId = usize;
+    type Name = &'a str;
+    type Source = &'a str;
+
+    fn name(&'a self, base: usize) -> Result<&'a str, LookupError> {
+        Ok(self.0.file_at(base).name())
+    }
+
+    fn source(&'a self, base: usize) -> Result<&'a str, LookupError> {
+        Ok(self.0.file_at(base).text())
+    }
+
+    fn line_index(&'a self, base: usize, offset: usize) -> Result<usize, LookupError> {
+        self.0.file_at(base).line_index((), offset)
+    }
+
+    fn line_range(&'a self, base: usize, line: usize) -> Result<Range<usize>, LookupError> {
+        self.0.file_at(base).line_range((), line)
     }
 }
 

@@ -1,10 +1,10 @@
-//! Telling which language a file is in.
+//! The languages, and telling which one a file is in.
 
 use std::path::Path;
 
 use rcc_core::{Dialect, Error};
 
-use crate::{Source, basic, forth, isel, palpc};
+use crate::{Compilation, Diagnostic, Options, Source, basic, forth, isel, palpc};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -15,40 +15,67 @@ pub enum Language {
     PalPc,
 }
 
+/// All that the rest of rcc asks of a language.
+pub(crate) trait FrontEnd {
+    /// In lower case.
+    fn extensions(&self) -> &'static [&'static str];
+
+    fn has_dialect(&self, dialect: Dialect) -> bool;
+
+    /// Whether a file whose name says nothing looks like a program in this language.
+    fn recognises(&self, source: &Source) -> bool;
+
+    fn compile(&self, source: &Source, options: &Options) -> Compilation;
+
+    /// Returns what a build reports, and what the lints find beyond that.
+    fn check(&self, source: &Source, options: &Options) -> Vec<Diagnostic>;
+}
+
 impl Language {
-    pub fn of_dialect(dialect: Dialect) -> Language {
-        match dialect {
-            Dialect::Rpbasic | Dialect::Basic52 | Dialect::Bac552 => Language::Basic,
-            Dialect::Tcs6433 | Dialect::Tcs6366 | Dialect::Tcs6445 => Language::Forth,
-            Dialect::Isel => Language::Isel,
-            Dialect::Palpc => Language::PalPc,
+    /// In the order in which they are tried. A stored isel command looks like a line of BASIC.
+    const ALL: [Language; 4] = [Language::Isel, Language::Forth, Language::PalPc, Language::Basic];
+
+    pub(crate) fn front_end(self) -> &'static dyn FrontEnd {
+        match self {
+            Language::Basic => &basic::Basic,
+            Language::Forth => &forth::Forth,
+            Language::Isel => &isel::Isel,
+            Language::PalPc => &palpc::PalPc,
         }
     }
 
+    pub fn of_dialect(dialect: Dialect) -> Language {
+        Language::find(|front_end| front_end.has_dialect(dialect))
+            .expect("a test gives each dialect a language")
+    }
+
     pub fn of_extension(path: &Path) -> Option<Language> {
-        match path.extension()?.to_ascii_lowercase().to_str()? {
-            "bas" | "b52" | "basic" | "lis" => Some(Language::Basic),
-            "fth" | "4th" | "fs" => Some(Language::Forth),
-            "cnc" | "isl" => Some(Language::Isel),
-            "pal" => Some(Language::PalPc),
-            _ => None,
-        }
+        let extension = path.extension()?.to_str()?.to_ascii_lowercase();
+        Language::find(|front_end| front_end.extensions().contains(&extension.as_str()))
     }
 
     pub fn of(source: &Source, dialect: Option<Dialect>) -> Result<Language, Error> {
         let by_name = || Language::of_extension(Path::new(source.name()));
-        let by_content = || {
-            // A stored isel command looks like a numbered line, so BASIC comes last.
-            let languages = [
-                (isel::recognises as fn(&Source) -> bool, Language::Isel),
-                (forth::recognises, Language::Forth),
-                (palpc::recognises, Language::PalPc),
-                (basic::recognises, Language::Basic),
-            ];
-            languages.into_iter().find_map(|(recognises, language)| recognises(source).then_some(language))
-        };
+        let by_content = || Language::find(|front_end| front_end.recognises(source));
         dialect.map(Language::of_dialect).or_else(by_name).or_else(by_content).ok_or_else(|| {
             Error::new(format!("cannot tell what language {} is in; name it with --dialect", source.name()))
         })
+    }
+
+    fn find(test: impl Fn(&dyn FrontEnd) -> bool) -> Option<Language> {
+        Language::ALL.into_iter().find(|language| test(language.front_end()))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_dialect_has_one_language() {
+        for &dialect in Dialect::ALL {
+            let owners = Language::ALL.iter().filter(|language| language.front_end().has_dialect(dialect));
+            assert_eq!(owners.count(), 1, "{dialect}");
+        }
     }
 }

@@ -10,8 +10,9 @@ mod forth;
 mod isel;
 mod language;
 mod palpc;
+mod reference;
 mod rules;
-mod saved;
+
 mod source;
 
 use std::path::Path;
@@ -20,14 +21,15 @@ use allow::Allowances;
 pub use basic::console as basic_console;
 pub use diagnostic::{Diagnostic, Severity};
 pub use forth::{ForthOptions, console as forth_console};
-pub use isel::{Stream, Translation, card_program, translate};
+pub use isel::{Stream, Translation, card_program};
 pub use language::Language;
 use rcc_core::{Dialect, Error};
 use rcc_iomap::IoMap;
 use rcc_ir::Program;
+pub use reference::word_reference;
 pub use rules::io_map::check_map;
 pub use rules::{Definition, Example, Rule};
-pub use source::{Source, Span};
+pub use source::{SavedBytes, Source, Span};
 
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -54,36 +56,51 @@ pub struct Compilation {
     pub program: Option<Program>,
 }
 
-/// Fails only if the language cannot be told. Faults in the source are diagnostics.
+/// Fails only if the language cannot be told. What is wrong in the source is in the diagnostics.
 pub fn compile(source: &Source, options: &Options) -> Result<Compilation, Error> {
-    let mut compilation = match Language::of(source, options.dialect)? {
-        Language::Basic => basic::compile(source, options),
-        Language::Forth => forth::compile(source, options),
-        language @ (Language::Isel | Language::PalPc) => isel::compile(source, language, options),
-    };
-    sift(source, &mut compilation.diagnostics);
+    let mut compilation = Language::of(source, options.dialect)?.front_end().compile(source, options);
+    finish_build(source, &mut compilation.diagnostics);
     Ok(compilation)
 }
 
+/// Fails if the source is neither isel nor PAL-PC.
+pub fn translate<'a>(source: &'a Source, options: &Options) -> Result<Translation<'a>, Error> {
+    let mut translation = match Language::of(source, options.dialect)? {
+        Language::Isel => isel::Reading::of(source).translate(options),
+        Language::PalPc => palpc::read(source, options).translate(options),
+        Language::Basic | Language::Forth => {
+            let name = source.name();
+            return Err(Error::new(format!("{name} is not for an isel card; name an isel or PAL-PC source")));
+        }
+    };
+    finish_build(source, &mut translation.diagnostics);
+    Ok(translation)
+}
+
+/// Returns what [`compile`] reports and what every lint finds, less what the source's comments allow.
+pub fn check(source: &Source, options: &Options) -> Result<Vec<Diagnostic>, Error> {
+    let mut findings = Language::of(source, options.dialect)?.front_end().check(source, options);
+    let allowed = Allowances::of(source);
+    findings.extend(allowed.warnings.iter().cloned());
+    findings.retain(|finding| !allowed.cover(finding));
+    findings.sort_by_key(|finding| (source.reading_order(finding.span), finding.rule));
+    note_inclusions(source, &mut findings);
+    Ok(findings)
+}
+
 /// Drops the warnings that the source's comments allow, and puts the rest in order.
-fn sift(source: &Source, diagnostics: &mut Vec<Diagnostic>) {
+fn finish_build(source: &Source, diagnostics: &mut Vec<Diagnostic>) {
     if !diagnostics.is_empty() {
         let allowed = Allowances::of(source);
         diagnostics.retain(|diagnostic| diagnostic.is_error() || !allowed.cover(diagnostic));
-        diagnostics.sort_by_key(|diagnostic| diagnostic.span.start);
+        diagnostics.sort_by_key(|diagnostic| source.reading_order(diagnostic.span));
+        note_inclusions(source, diagnostics);
     }
 }
 
-/// What [`compile`] reports and what every rule finds, less what the source's comments allow.
-pub fn check(source: &Source, options: &Options) -> Result<Vec<Diagnostic>, Error> {
-    let mut findings = match Language::of(source, options.dialect)? {
-        Language::Basic => basic::check(source, options),
-        Language::Forth => forth::check(source, options),
-        language @ (Language::Isel | Language::PalPc) => isel::check(source, language, options),
-    };
-    let allowed = Allowances::of(source);
-    findings.extend(allowed.faults.iter().cloned());
-    findings.retain(|finding| !allowed.cover(finding));
-    findings.sort_by_key(|finding| (finding.span.start, finding.rule));
-    Ok(findings)
+fn note_inclusions(source: &Source, diagnostics: &mut [Diagnostic]) {
+    for diagnostic in diagnostics {
+        let directives = source.inclusion_chain(diagnostic.span).skip(1);
+        diagnostic.related.extend(directives.map(|directive| (directive, "included here".into())));
+    }
 }

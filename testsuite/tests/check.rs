@@ -148,11 +148,12 @@ fn every_example_is_clean() {
 }
 
 #[test]
-fn the_rule_page_is_current() {
-    let page =
-        fs::read(repository().join("docs/rules.md")).unwrap().into_iter().map(char::from).collect::<String>();
-    let is_current = page == Sandbox::default().rcc(&["explain", "--all"]).stdout;
-    assert!(is_current, "run `cargo run -- explain --all > docs/rules.md`");
+fn the_generated_pages_are_current() {
+    for (flag, name) in [("--all", "docs/rules.md"), ("--words", "docs/words.md")] {
+        let page: String = fs::read(repository().join(name)).unwrap().into_iter().map(char::from).collect();
+        let is_current = page == Sandbox::default().rcc(&["explain", flag]).stdout;
+        assert!(is_current, "run `cargo run -- explain {flag} > {name}`");
+    }
 }
 
 #[test]

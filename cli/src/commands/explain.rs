@@ -15,6 +15,9 @@ pub(crate) struct Arguments {
     /// Explain every rule, as one Markdown page
     #[arg(long, conflicts_with = "rule")]
     all: bool,
+    /// List every builtin of BASIC and FORTH instead, as one Markdown page
+    #[arg(long, conflicts_with_all = ["rule", "all"])]
+    words: bool,
 }
 
 /// Reads the name of a rule, and offers the names to shell completion.
@@ -42,6 +45,7 @@ pub(crate) fn explain(arguments: &Arguments) -> Result<Status, Error> {
     let text = match arguments.rule {
         Some(rule) => section(rule),
         None if arguments.all => page(),
+        None if arguments.words => rcc_frontend::word_reference(),
         None => Rule::ALL.iter().map(|rule| format!("{rule:<22}{}\n", rule.definition().summary)).collect(),
     };
     rcc_host::print(text).map(|()| Status::Done)

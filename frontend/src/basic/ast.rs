@@ -5,18 +5,18 @@
 
 use std::ops::Range;
 
-use rcc_core::Dialect;
 use rcc_core::num::Num;
 use rcc_ir::{Condition, Fault};
 
-use super::builtin::{Builtin, Handler, Param};
+use super::builtin::{Builtin, Handler, Interrupts, Param};
 use crate::Span;
+use crate::basic::dialect::Descriptor;
 
 /// A position in [`Program::statements`]. One past the last is the end of the program.
 pub(crate) type StatementId = usize;
 
 pub(crate) struct Program {
-    pub(crate) dialect: Dialect,
+    pub(crate) dialect: &'static Descriptor,
     /// In the order of their numbers.
     pub(crate) lines: Vec<Line>,
     /// How many of the lines have a number. A console adds others after them.
@@ -191,7 +191,8 @@ impl Call {
 
     /// Whether it is `ONTICK 0,line`, which needs a line number and never uses it.
     pub(crate) fn cancels_tick(&self) -> bool {
-        self.builtin.name == "ON TICK" && self.arguments[0].constant().is_some_and(Num::is_zero)
+        self.builtin.interrupts == Some(Interrupts::ArmsPeriodic)
+            && self.arguments[0].constant().is_some_and(Num::is_zero)
     }
 
     /// The handler that the call installs.
@@ -306,7 +307,7 @@ impl StatementKind {
 }
 
 impl Program {
-    pub(super) fn empty(dialect: Dialect) -> Program {
+    pub(super) fn empty(dialect: &'static Descriptor) -> Program {
         Program { dialect, lines: Vec::new(), numbered: 0, statements: Vec::new(), stored_length: 1 }
     }
 

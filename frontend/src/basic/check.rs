@@ -1,11 +1,12 @@
-//! Which faults each command reports. The rules themselves are in `crate::rules`.
+//! What a build reports, and what `rcc check` adds. The rules themselves are in `crate::rules`.
 
 use std::collections::BTreeMap;
 
 use super::analysis::Analysis;
 use super::ast::Program;
+use super::dialect::Descriptor;
 use super::{detect, parser};
-use crate::rules::{keyword_in_name, missing_line, out_of_range, unsupported};
+use crate::rules::{self, Lint, keyword_in_name, too_tangled, unsupported};
 use crate::{Diagnostic, Options, Rule, Severity, Source, Span};
 
 /// A file with more faulty lines than this is not a program with some slips in it.
@@ -16,7 +17,7 @@ const LONGEST_LINE_EXPLAINED: usize = 256;
 /// The program, with its errors and the faults that the controller is sure to meet if it reaches
 /// them. Those never stop a build.
 pub(super) fn read(source: &Source, options: &Options) -> (Program, Vec<Diagnostic>) {
-    let (program, diagnostics) = match options.dialect {
+    let (program, diagnostics) = match options.dialect.and_then(Descriptor::of) {
         Some(dialect) => parser::parse(source, dialect),
         None => detect::parse_in_best_dialect(source),
     };
@@ -25,10 +26,10 @@ pub(super) fn read(source: &Source, options: &Options) -> (Program, Vec<Diagnost
         let excused = diagnostics.iter_mut().filter(|diagnostic| diagnostic.rule != Rule::ProgramTooLong);
         excused.for_each(|diagnostic| diagnostic.severity = Severity::Warning);
     }
-    for statement in &program.statements {
-        diagnostics.extend(missing_line::certain(&program, statement));
-        diagnostics.extend(out_of_range::certain(statement));
-        diagnostics.extend(unsupported::certain(statement));
+    for lint in rules::lints() {
+        if let Lint::BasicStatement(check) = lint {
+            diagnostics.extend(program.statements.iter().flat_map(|statement| check(&program, statement)));
+        }
     }
     (program, diagnostics)
 }
@@ -41,8 +42,12 @@ pub(crate) fn check(source: &Source, options: &Options) -> Vec<Diagnostic> {
         return vec![warning.help("check that the program was saved or captured in full")];
     }
     let analysis = Analysis::of(program, source);
-    let checks = Rule::ALL.iter().filter_map(|rule| rule.definition().basic);
-    findings.extend(checks.flat_map(|check| check(&analysis)));
+    for lint in rules::lints() {
+        if let Lint::Basic(check) = lint {
+            findings.extend(check(&analysis));
+        }
+    }
+    findings.extend(too_tangled::check(&analysis));
     findings
 }
 

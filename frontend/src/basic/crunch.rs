@@ -1,6 +1,7 @@
 //! The ROM's first look at a line. It upper-cases the text, finds keywords at every position, even
 //! inside names, and only then drops the blanks. That is why `fora=0to5` works and `TOTAL=1` fails.
 
+use super::builtin::Lookalike;
 use super::keyword::Vocabulary;
 use super::lexer::Token;
 use super::listing::is_blank;
@@ -37,7 +38,7 @@ pub(super) fn crunch(text: &str, offset: usize, vocabulary: &Vocabulary) -> Crun
             length
         };
         let applies = |&(index, length): &(u8, usize)| {
-            applies(vocabulary.get(index).spelling, &rest[..length], &rest[length..])
+            applies(vocabulary.get(index).lookalike(), &rest[..length], &rest[length..])
         };
         at += if is_blank(character) {
             character.len_utf8()
@@ -74,15 +75,11 @@ pub(super) fn crunch(text: &str, offset: usize, vocabulary: &Vocabulary) -> Crun
 }
 
 /// Settles the spellings that only the rest of the statement can tell apart.
-fn applies(spelling: &str, spelt: &str, after: &str) -> bool {
+fn applies(lookalike: Option<Lookalike>, spelt: &str, after: &str) -> bool {
     let statement = || after.split(':').next().and_then(|text| text.split("ELSE").next()).unwrap_or_default();
-    match spelling {
-        // `ON LINE(1) GOTO` branches on a function.
-        "ON LINE" | "ON COUNT" | "ON KEYPAD" | "ON TICK" => {
-            !statement().contains("GOTO") && !statement().contains("GOSUB")
-        }
-        // `LINE B,1` names its line with a variable.
-        "LINE B" if spelt != "LINEB" => {
+    match lookalike {
+        Some(Lookalike::ComputedJump) => !statement().contains("GOTO") && !statement().contains("GOSUB"),
+        Some(Lookalike::VariableArgument) if spelt.contains(is_blank) => {
             let mut depth = 0;
             let mut is_separator = |&byte: &u8| {
                 depth += i32::from(byte == b'(') - i32::from(byte == b')');
@@ -90,7 +87,7 @@ fn applies(spelling: &str, spelt: &str, after: &str) -> bool {
             };
             after.trim_start().starts_with('(') || statement().bytes().filter(&mut is_separator).count() == 2
         }
-        _ => true,
+        Some(Lookalike::VariableArgument) | None => true,
     }
 }
 

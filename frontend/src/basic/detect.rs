@@ -3,17 +3,13 @@
 
 use std::cmp::Reverse;
 
-use rcc_core::Dialect;
-
 use super::analysis::variables::Variables;
 use super::ast::{Program, StatementKind};
-use super::builtin::{self, ALL, Builtin};
+use super::builtin::Builtin;
+use super::dialect::DIALECTS;
 use super::misread;
 use super::parser::parse;
 use crate::{Diagnostic, Source};
-
-/// A tie goes to the first.
-pub(super) const DIALECTS: [Dialect; 3] = [Dialect::Rpbasic, Dialect::Basic52, Dialect::Bac552];
 
 pub(super) fn parse_in_best_dialect(source: &Source) -> (Program, Vec<Diagnostic>) {
     let text = source.text().to_ascii_uppercase();
@@ -21,9 +17,8 @@ pub(super) fn parse_in_best_dialect(source: &Source) -> (Program, Vec<Diagnostic
     if best.0.lines.is_empty() {
         return best;
     }
-    for dialect in DIALECTS.into_iter().skip(1) {
-        let mut own_words = builtin::all()
-            .filter(|builtin| builtin.dialects.include(dialect) && !builtin.dialects.include(DIALECTS[0]));
+    for &dialect in &DIALECTS[1..] {
+        let mut own_words = dialect.own_builtins();
         let may_differ =
             own_words.any(|builtin| builtin.name.split(' ').next().is_some_and(|word| text.contains(word)));
         if may_differ || errors(&best.1) > 0 {
@@ -49,7 +44,7 @@ fn foreign_names(program: &Program, source: &Source) -> usize {
 /// How many statements use a word that not every dialect has. IE and IP are too likely to be the
 /// names of variables to count.
 fn evidence(program: &Program) -> usize {
-    let is_telling = |builtin: &Builtin| builtin.dialects != ALL && builtin.name.len() > 2;
+    let is_telling = |builtin: &Builtin| program.dialect.owns(builtin) && builtin.name.len() > 2;
     let uses_own_word = |kind: &StatementKind| kind.calls().iter().any(|call| is_telling(call.builtin));
     program.statements.iter().filter(|statement| uses_own_word(&statement.kind)).count()
 }

@@ -8,7 +8,8 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::ast::{Program, StatementId, StatementKind};
-use super::builtin::{Handler, Role};
+use super::builtin::Handler;
+use super::successors::Successor;
 
 /// A tangle that gives a statement more possible frames than this, on average, is left to run time.
 const FRAMES_PER_STATEMENT: usize = 24;
@@ -50,15 +51,6 @@ impl FrameKind {
     /// The frame's size on the controller's stack.
     pub(crate) fn bytes(self) -> u8 {
         if self == FrameKind::For { 17 } else { 3 }
-    }
-
-    pub(crate) fn closed_by(statement: &StatementKind) -> Option<FrameKind> {
-        match statement {
-            StatementKind::Next(_) => Some(FrameKind::For),
-            StatementKind::Until(_) | StatementKind::While(_) => Some(FrameKind::Do),
-            StatementKind::Return | StatementKind::Reti => Some(FrameKind::Call),
-            _ => None,
-        }
     }
 }
 
@@ -175,47 +167,26 @@ impl Solver<'_> {
     }
 
     fn step(&mut self, id: StatementId, top: Frame) {
-        use StatementKind as Kind;
-        let (program, next) = (self.program, id + 1);
-        let kind = program.kind(id);
-        let targets = kind.targets().iter().filter_map(|&target| program.resolve(target));
-        match kind {
-            Kind::Invalid | Kind::Unsupported(_) | Kind::End => {}
-            Kind::Goto(_) | Kind::OnGoto(..) => targets.for_each(|target| self.reach(target, top)),
-            Kind::Gosub(_) | Kind::OnGosub(..) => {
-                targets.for_each(|entry| self.push(id, top, Frame::Subroutine(entry), entry))
-            }
-            Kind::For(_) => self.push(id, top, Frame::For(id), next),
-            Kind::Do => self.push(id, top, Frame::Do(id), next),
-            Kind::Next(_) | Kind::Until(_) | Kind::While(_) | Kind::Return | Kind::Reti => {
-                self.close(id, top)
-            }
-            Kind::If(_) => {
-                [next, program.when_false(id)].into_iter().for_each(|target| self.reach(target, top))
-            }
-            Kind::Else => self.reach(program.next_line(id), top),
-            Kind::Input(_) => {
-                // A BAC552 gives up on the line where the others try again.
-                let on_failure = if program.dialect == rcc_core::Dialect::Bac552 {
-                    program.next_line(id)
-                } else {
-                    program.retry_point(id)
-                };
-                [next, on_failure].into_iter().for_each(|target| self.reach(target, top));
-            }
-            _ => {
-                let commands = kind.commands();
-                for (handler, target) in commands.iter().filter_map(|call| call.handler()) {
-                    let frame = if handler == Handler::Error { Frame::Bottom } else { Frame::Interrupt };
-                    program.resolve(target).into_iter().for_each(|entry| self.reach(entry, frame));
+        for successor in self.program.successors(id) {
+            match successor {
+                Successor::FallThrough { clears_stack } => {
+                    self.reach(id + 1, if clears_stack { Frame::Bottom } else { top })
                 }
-                if commands.iter().any(|call| call.builtin.role == Role::Test) {
-                    self.reach(program.next_line(id), top);
+                Successor::Skip(to)
+                | Successor::When(_, to)
+                | Successor::Choice(to)
+                | Successor::Retry(to)
+                | Successor::Goto(to)
+                | Successor::Case(to) => self.reach(to, top),
+                Successor::Call(entry) => self.push(id, top, Frame::Subroutine(entry), entry),
+                // The RETURN leads there.
+                Successor::AfterCall => {}
+                Successor::Open(frame) => self.push(id, top, frame, id + 1),
+                Successor::Close(kind) => self.close(id, top, kind),
+                Successor::Handler(Handler::Error, entry) => self.reach(entry, Frame::Bottom),
+                Successor::Handler(Handler::Hardware | Handler::Software, entry) => {
+                    self.reach(entry, Frame::Interrupt)
                 }
-                self.reach(
-                    next,
-                    if commands.iter().any(|call| call.builtin.clears_stack()) { Frame::Bottom } else { top },
-                );
             }
         }
     }
@@ -234,8 +205,8 @@ impl Solver<'_> {
         self.reach(continuation, frame);
     }
 
-    fn close(&mut self, id: StatementId, top: Frame) {
-        let is_own = top.kind() == FrameKind::closed_by(self.program.kind(id));
+    fn close(&mut self, id: StatementId, top: Frame, kind: FrameKind) {
+        let is_own = top.kind() == Some(kind);
         match top {
             Frame::Bottom => {}
             // A handler that closes a loop of the program it interrupted could be closing any.

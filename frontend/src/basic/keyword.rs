@@ -1,37 +1,33 @@
 //! The reserved words of each dialect.
 //!
-//! Structural words are listed here, and the rest come from the table of builtins. A blank in a
+//! Structural words are listed here, and the rest come from the descriptor. A blank in a
 //! spelling stands for any number of blanks, or none.
 
 use std::cmp::Reverse;
-use std::sync::LazyLock;
-
-use rcc_core::Dialect;
+use std::sync::OnceLock;
 
 use super::ast::Operator;
-use super::builtin::{self, ALL, BAC, Builtin, Dialects, INTEL, RP, Role};
+use super::builtin::{Builtin, Lookalike, Role};
+use super::dialect::DIALECTS;
 use super::lexer::Token;
+use crate::basic::dialect::Descriptor;
 
 #[rustfmt::skip]
-const STRUCTURAL: &[(&str, Dialects, Token)] = &[
-    ("LET", ALL, Token::Let), ("DIM", ALL, Token::Dim), ("REM", ALL, Token::Remark),
-    ("IF", ALL, Token::If), ("THEN", ALL, Token::Then), ("ELSE", ALL, Token::Else),
-    ("ON", ALL, Token::On), ("GOTO", ALL, Token::Goto), ("GOSUB", ALL, Token::Gosub),
-    ("RETURN", ALL, Token::Return), ("RETI", ALL, Token::Reti), ("END", ALL, Token::End), ("STOP", ALL, Token::Stop),
-    ("FOR", ALL, Token::For), ("TO", ALL, Token::To), ("STEP", ALL, Token::Step), ("NEXT", ALL, Token::Next),
-    ("DO", ALL, Token::Do), ("UNTIL", ALL, Token::Until), ("WHILE", ALL, Token::While),
-    ("DATA", ALL, Token::Data), ("READ", ALL, Token::Read), ("RESTORE", ALL, Token::Restore),
-    ("PUSH", ALL, Token::Push), ("POP", ALL, Token::Pop), ("INPUT", ALL, Token::Input),
-    ("PRINT", ALL, Token::Print(None)), ("P.", ALL, Token::Print(None)), ("?", ALL, Token::Print(None)),
-    ("PH0.", ALL, Token::Print(Some(2))), ("PH1.", ALL, Token::Print(Some(4))),
-    ("USING (", ALL, Token::Using), ("U. (", ALL, Token::Using),
-    (".AND.", ALL, Token::Logic(Operator::And)), (".OR.", ALL, Token::Logic(Operator::Or)), (".XOR.", ALL, Token::Logic(Operator::Xor)),
-    ("DISPLAY", RP, Token::Display),
+const STRUCTURAL: &[(&str, Token)] = &[
+    ("LET", Token::Let), ("DIM", Token::Dim), ("REM", Token::Remark),
+    ("IF", Token::If), ("THEN", Token::Then), ("ELSE", Token::Else),
+    ("ON", Token::On), ("GOTO", Token::Goto), ("GOSUB", Token::Gosub),
+    ("RETURN", Token::Return), ("RETI", Token::Reti), ("END", Token::End), ("STOP", Token::Stop),
+    ("FOR", Token::For), ("TO", Token::To), ("STEP", Token::Step), ("NEXT", Token::Next),
+    ("DO", Token::Do), ("UNTIL", Token::Until), ("WHILE", Token::While),
+    ("DATA", Token::Data), ("READ", Token::Read), ("RESTORE", Token::Restore),
+    ("PUSH", Token::Push), ("POP", Token::Pop), ("INPUT", Token::Input),
+    ("PRINT", Token::Print(None)), ("P.", Token::Print(None)), ("?", Token::Print(None)),
+    ("PH0.", Token::Print(Some(2))), ("PH1.", Token::Print(Some(4))),
+    ("USING (", Token::Using), ("U. (", Token::Using),
+    (".AND.", Token::Logic(Operator::And)), (".OR.", Token::Logic(Operator::Or)), (".XOR.", Token::Logic(Operator::Xor)),
     // Words of the command mode, which a program cannot use even in a name.
-    ("RUN", ALL, Token::Reserved), ("NEW", ALL, Token::Reserved), ("CONT", ALL, Token::Reserved),
-    ("LIST", RP.and(BAC), Token::Reserved), ("NULL", RP, Token::Reserved),
-    ("SAVE", RP, Token::Reserved), ("LOAD", RP, Token::Reserved), ("CONFIG", RP, Token::Reserved),
-    ("PROG", INTEL, Token::Reserved), ("XFER", INTEL, Token::Reserved), ("RAM", INTEL, Token::Reserved), ("ROM", INTEL, Token::Reserved),
+    ("RUN", Token::Reserved), ("NEW", Token::Reserved), ("CONT", Token::Reserved),
 ];
 
 /// A spelling, with all that it can mean in one dialect.
@@ -43,6 +39,10 @@ pub(super) struct Keyword {
 }
 
 impl Keyword {
+    pub(super) fn lookalike(&self) -> Option<Lookalike> {
+        self.builtins.iter().find_map(|builtin| builtin.unless)
+    }
+
     pub(super) fn has_role(&self, role: Role) -> bool {
         self.builtins.iter().any(|builtin| builtin.role == role)
     }
@@ -64,23 +64,20 @@ pub(super) struct Vocabulary {
 }
 
 impl Vocabulary {
-    pub(super) fn of(dialect: Dialect) -> &'static Vocabulary {
-        static RPBASIC: LazyLock<Vocabulary> = LazyLock::new(|| Vocabulary::new(Dialect::Rpbasic));
-        static BASIC52: LazyLock<Vocabulary> = LazyLock::new(|| Vocabulary::new(Dialect::Basic52));
-        static BAC552: LazyLock<Vocabulary> = LazyLock::new(|| Vocabulary::new(Dialect::Bac552));
-        match dialect {
-            Dialect::Basic52 => &BASIC52,
-            Dialect::Bac552 => &BAC552,
-            _ => &RPBASIC,
-        }
+    pub(super) fn of(dialect: &'static Descriptor) -> &'static Vocabulary {
+        static VOCABULARIES: [OnceLock<Vocabulary>; DIALECTS.len()] = [const { OnceLock::new() }; _];
+        let position =
+            DIALECTS.iter().position(|&listed| listed == dialect).expect("descriptors come from the list");
+        VOCABULARIES[position].get_or_init(|| Vocabulary::new(dialect))
     }
 
-    fn new(dialect: Dialect) -> Vocabulary {
-        let structural = STRUCTURAL.iter().filter(|(_, dialects, _)| dialects.include(dialect));
-        let mut keywords: Vec<Keyword> = structural
-            .map(|&(spelling, _, token)| Keyword { spelling, structural: Some(token), builtins: Vec::new() })
+    fn new(dialect: &'static Descriptor) -> Vocabulary {
+        let display = (!dialect.display_options.is_empty()).then_some(("DISPLAY", Token::Display));
+        let reserved = dialect.reserved.iter().map(|&word| (word, Token::Reserved));
+        let mut keywords: Vec<Keyword> = (STRUCTURAL.iter().copied().chain(display).chain(reserved))
+            .map(|(spelling, token)| Keyword { spelling, structural: Some(token), builtins: Vec::new() })
             .collect();
-        for builtin in builtin::all().filter(|builtin| builtin.dialects.include(dialect)) {
+        for builtin in dialect.builtins() {
             match keywords.iter_mut().find(|keyword| keyword.spelling == builtin.name) {
                 Some(keyword) => keyword.builtins.push(builtin),
                 None => keywords.push(Keyword {

@@ -1,7 +1,6 @@
 //! Tokens from crunched text.
 
 use logos::Logos;
-use rcc_core::Dialect;
 use rcc_core::num::{Num, scan_constant};
 use rcc_ir::{Condition, Fault};
 
@@ -10,6 +9,7 @@ use super::builtin::Role;
 use super::crunch::Crunched;
 use super::keyword::{Keyword, Vocabulary};
 use crate::Span;
+use crate::basic::dialect::Descriptor;
 
 #[derive(Clone, Copy, Debug, Logos)]
 #[logos(utf8 = false)]
@@ -147,7 +147,7 @@ impl Token {
     }
 }
 
-pub(super) fn tokens(crunched: &Crunched, dialect: Dialect) -> Vec<(Token, Span)> {
+pub(super) fn tokens(crunched: &Crunched, dialect: &'static Descriptor) -> Vec<(Token, Span)> {
     let vocabulary = Vocabulary::of(dialect);
     let mut tokens: Vec<(Token, Span)> = Vec::new();
     let mut in_display = false;
@@ -155,12 +155,19 @@ pub(super) fn tokens(crunched: &Crunched, dialect: Dialect) -> Vec<(Token, Span)
         let mut span = crunched.spans[range.start].to(crunched.spans[range.end - 1]);
         let previous = tokens.last().map_or(Token::Colon, |&(token, _)| token);
         let after_io = matches!(previous, Token::Print(_) | Token::Input);
-        let token = match (token.unwrap_or(Token::Stray), dialect) {
-            (Token::Keyword(index), _) => classify(vocabulary.get(index), previous, in_display),
-            (Token::Character(code), _) => {
+        let token = match token.unwrap_or(Token::Stray) {
+            Token::Keyword(index) => {
+                let keyword = vocabulary.get(index);
+                let starts_option = in_display && matches!(previous, Token::Display | Token::Comma);
+                let is_graphic = starts_option
+                    && keyword.has_role(Role::Statement)
+                    && dialect.display_forms(keyword.spelling).next().is_some();
+                if is_graphic { Token::GraphicLine } else { classify(keyword, previous) }
+            }
+            Token::Character(code) => {
                 Token::Number(Constant { value: Ok(u16::from(code).into()), is_hexadecimal: true })
             }
-            (Token::Number(constant), _) => match sign_before(&tokens) {
+            Token::Number(constant) => match sign_before(&tokens) {
                 // A sign is part of a decimal constant, so `-2**2` is 4, and `-10H` is an error.
                 Some(sign) => {
                     span = tokens.pop().map_or(span, |(_, sign)| sign.to(span));
@@ -176,15 +183,15 @@ pub(super) fn tokens(crunched: &Crunched, dialect: Dialect) -> Vec<(Token, Span)
                 }
                 None => Token::Number(constant),
             },
-            (Token::Semicolon, Dialect::Bac552) => Token::Comma,
-            (Token::Percent, Dialect::Bac552) | (Token::Hash, Dialect::Basic52) if after_io => {
-                Token::Port(Some(1))
+            Token::Semicolon if dialect.has_semicolon => Token::Comma,
+            _ if after_io
+                && let Some(&(_, port)) =
+                    dialect.port_marks.iter().find(|(mark, _)| *mark == crunched.bytes[range.start]) =>
+            {
+                Token::Port(port)
             }
-            (Token::Hash, Dialect::Bac552) if after_io => Token::Port(Some(2)),
-            // Without a driver in machine code, `PRINT@` is the console.
-            (Token::At, Dialect::Basic52) if after_io => Token::Port(None),
-            (Token::At, Dialect::Basic52 | Dialect::Rpbasic) => Token::Stray,
-            (token, _) => token,
+            Token::At if dialect.index_base.is_none() => Token::Stray,
+            token => token,
         };
         in_display =
             matches!(token, Token::Display) || (in_display && !matches!(token, Token::Colon | Token::Else));
@@ -202,7 +209,7 @@ fn sign_before(tokens: &[(Token, Span)]) -> Option<Token> {
 }
 
 /// Words such as LINE and TIME are statements or functions according to where they stand.
-fn classify(keyword: &'static Keyword, previous: Token, in_display: bool) -> Token {
+fn classify(keyword: &'static Keyword, previous: Token) -> Token {
     if let Some(token) = keyword.structural {
         return token;
     }
@@ -211,9 +218,7 @@ fn classify(keyword: &'static Keyword, previous: Token, in_display: bool) -> Tok
     let is_command = keyword.has_role(Role::Statement) || keyword.has_role(Role::Test);
     let is_operand =
         keyword.builtins.iter().any(|builtin| !matches!(builtin.role, Role::Statement | Role::Test));
-    if in_display && keyword.spelling == "LINE" && matches!(previous, Token::Display | Token::Comma) {
-        Token::GraphicLine
-    } else if is_command && (begins_statement || !is_operand) {
+    if is_command && (begins_statement || !is_operand) {
         Token::Command(keyword)
     } else if keyword
         .builtins

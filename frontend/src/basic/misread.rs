@@ -1,15 +1,14 @@
 //! Other ways to read a line: in another dialect, or with a keyword taken as part of a name.
 
-use rcc_core::Dialect;
-
 use super::analysis::variables::Variable;
 use super::ast::Line;
 use super::builtin::Role;
-use super::detect::DIALECTS;
+use super::dialect::DIALECTS;
 use super::keyword::Vocabulary;
 use super::lexer::Token;
 use super::parser::{errors_in, tokens};
 use super::typed::Context;
+use crate::basic::dialect::Descriptor;
 use crate::{Diagnostic, Source, Span};
 
 /// Each one costs a parse of the line.
@@ -23,13 +22,17 @@ pub(crate) struct HiddenKeyword {
 }
 
 /// The word that makes a faulty line correct in another dialect, and that dialect.
-pub(crate) fn foreign_word(source: &Source, line: &Line, own: Dialect) -> Option<(Span, Dialect)> {
+pub(crate) fn foreign_word(
+    source: &Source,
+    line: &Line,
+    own: &'static Descriptor,
+) -> Option<(Span, &'static Descriptor)> {
     let body = body(source, line);
-    DIALECTS.into_iter().filter(|&dialect| dialect != own).find_map(|dialect| {
+    DIALECTS.iter().copied().filter(|&dialect| dialect != own).find_map(|dialect| {
         let tokens = tokens(source.slice(body), body.start, dialect);
         let &(_, word) = tokens.iter().find(|(token, _)| match token {
             Token::Command(word) | Token::Function(word) | Token::Register(word) => {
-                word.builtins.iter().all(|builtin| !builtin.dialects.include(own))
+                word.builtins.iter().all(|builtin| !own.has(builtin))
             }
             token => matches!(token, Token::Display),
         })?;
@@ -38,7 +41,7 @@ pub(crate) fn foreign_word(source: &Source, line: &Line, own: Dialect) -> Option
 }
 
 /// The dialect in which a variable that is only read, or only written, would be an input or an output.
-pub(crate) fn foreign_name(source: &Source, variable: &Variable) -> Option<Dialect> {
+pub(crate) fn foreign_name(source: &Source, variable: &Variable) -> Option<&'static Descriptor> {
     let role = match (variable.reads.is_empty(), variable.writes.is_empty()) {
         (false, true) => Role::Function,
         (true, false) => Role::Assignment,
@@ -47,7 +50,7 @@ pub(crate) fn foreign_name(source: &Source, variable: &Variable) -> Option<Diale
     // IE and IP are too likely to be meant as variables.
     let name = Some(variable.name(source)).filter(|name| name.len() > 2 && !variable.is_in_doubt)?;
     let arguments = usize::from(variable.is_array) + usize::from(role == Role::Assignment);
-    DIALECTS.into_iter().find(|&dialect| {
+    DIALECTS.iter().copied().find(|&dialect| {
         let forms = Vocabulary::of(dialect).named(&name).into_iter().flat_map(|word| &word.builtins);
         forms.into_iter().any(|form| form.role == role && form.arguments().count() == arguments)
     })
@@ -57,7 +60,7 @@ pub(crate) fn foreign_name(source: &Source, variable: &Variable) -> Option<Diale
 pub(crate) fn names_behind_errors(
     source: &Source,
     line: &Line,
-    dialect: Dialect,
+    dialect: &'static Descriptor,
 ) -> Option<(Vec<HiddenKeyword>, Vec<Diagnostic>)> {
     let body = body(source, line);
     let errors = |names: &[HiddenKeyword]| errors_with_names(source, body, dialect, names);
@@ -78,7 +81,11 @@ pub(crate) fn names_behind_errors(
 }
 
 /// The name that a statement begins with, if it would also be correct as an assignment to that.
-pub(crate) fn name_assigned(source: &Source, statement: Span, dialect: Dialect) -> Option<HiddenKeyword> {
+pub(crate) fn name_assigned(
+    source: &Source,
+    statement: Span,
+    dialect: &'static Descriptor,
+) -> Option<HiddenKeyword> {
     let text = source.slice(statement);
     let length = text.bytes().take_while(|&byte| is_in_name(byte)).count();
     text[length..].trim_start().strip_prefix('=')?;
@@ -88,7 +95,7 @@ pub(crate) fn name_assigned(source: &Source, statement: Span, dialect: Dialect) 
     errors_with_names(source, statement, dialect, &all).is_empty().then_some(first)
 }
 
-fn suspects(source: &Source, text: Span, dialect: Dialect) -> Vec<HiddenKeyword> {
+fn suspects(source: &Source, text: Span, dialect: &'static Descriptor) -> Vec<HiddenKeyword> {
     words(source, text).filter_map(|word| suspect(source, word, dialect)).take(MOST_SUSPECTS).collect()
 }
 
@@ -114,7 +121,7 @@ fn words(source: &Source, body: Span) -> impl Iterator<Item = Span> {
 }
 
 /// A word that holds a keyword and more, or is a keyword and is assigned to.
-fn suspect(source: &Source, name: Span, dialect: Dialect) -> Option<HiddenKeyword> {
+fn suspect(source: &Source, name: Span, dialect: &'static Descriptor) -> Option<HiddenKeyword> {
     let after = &source.text().as_bytes()[name.end..];
     // `P.` is short for PRINT, even in `TEMP.AND.3`.
     let word =
@@ -131,7 +138,7 @@ fn suspect(source: &Source, name: Span, dialect: Dialect) -> Option<HiddenKeywor
 fn errors_with_names(
     source: &Source,
     body: Span,
-    dialect: Dialect,
+    dialect: &'static Descriptor,
     names: &[HiddenKeyword],
 ) -> Vec<Diagnostic> {
     let mut text = source.slice(body).to_owned();

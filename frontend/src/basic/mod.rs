@@ -10,6 +10,7 @@ mod check;
 pub mod console;
 mod crunch;
 mod detect;
+pub(crate) mod dialect;
 pub(crate) mod flow;
 mod keyword;
 mod lexer;
@@ -17,6 +18,8 @@ pub(crate) mod listing;
 mod lower;
 pub(crate) mod misread;
 mod parser;
+pub(crate) mod reference;
+mod successors;
 mod syntax_error;
 mod typed;
 
@@ -26,16 +29,37 @@ lalrpop_util::lalrpop_mod!(
     "/basic/grammar.rs"
 );
 
-pub(crate) use check::check;
-pub(crate) use listing::recognises;
+use dialect::Descriptor;
+use rcc_core::Dialect;
 
+use crate::language::FrontEnd;
 use crate::{Compilation, Diagnostic, Options, Source};
 
-pub(crate) fn compile(source: &Source, options: &Options) -> Compilation {
-    let (program, diagnostics) = check::read(source, options);
-    let is_sound = !diagnostics.iter().any(Diagnostic::is_error);
-    Compilation {
-        program: is_sound.then(|| lower::lower(&program, source, None, options.has_stop_points)),
-        diagnostics,
+pub(crate) struct Basic;
+
+impl FrontEnd for Basic {
+    fn extensions(&self) -> &'static [&'static str] {
+        &["bas", "b52", "basic", "lis"]
+    }
+
+    fn has_dialect(&self, dialect: Dialect) -> bool {
+        Descriptor::of(dialect).is_some()
+    }
+
+    fn recognises(&self, source: &Source) -> bool {
+        listing::recognises(source)
+    }
+
+    fn compile(&self, source: &Source, options: &Options) -> Compilation {
+        let (program, diagnostics) = check::read(source, options);
+        let is_sound = !diagnostics.iter().any(Diagnostic::is_error);
+        Compilation {
+            program: is_sound.then(|| lower::lower(&program, source, None, options.has_stop_points)),
+            diagnostics,
+        }
+    }
+
+    fn check(&self, source: &Source, options: &Options) -> Vec<Diagnostic> {
+        check::check(source, options)
     }
 }

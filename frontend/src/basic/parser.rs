@@ -2,7 +2,6 @@
 
 use lalrpop_util::ParseError;
 use rcc_controllers::basic::fault::BAD_SYNTAX;
-use rcc_core::Dialect;
 
 use super::ast::{Expr, ExprKind, Line, Program, Statement, StatementKind};
 use super::builtin::Action;
@@ -13,6 +12,7 @@ use super::lexer::{self, Token};
 use super::listing::NumberedLine;
 use super::typed::Context;
 use super::{listing, syntax_error};
+use crate::basic::dialect::Descriptor;
 use crate::{Diagnostic, Rule, Source, Span};
 
 /// Each operator adds a level to the tree that later stages recurse on.
@@ -26,7 +26,7 @@ const LINE_OVERHEAD: usize = 4;
 pub(super) type Tokens = [(Token, Span)];
 pub(super) type Failure = ParseError<usize, Token, Box<Diagnostic>>;
 
-pub(super) fn parse(source: &Source, dialect: Dialect) -> (Program, Vec<Diagnostic>) {
+pub(super) fn parse(source: &Source, dialect: &'static Descriptor) -> (Program, Vec<Diagnostic>) {
     let (lines, diagnostics) = listing::read(source);
     let mut parser = Parser::new(source, dialect, diagnostics);
     for (number, line) in lines {
@@ -48,7 +48,7 @@ pub(super) fn parse(source: &Source, dialect: Dialect) -> (Program, Vec<Diagnost
 /// A console's program, then lines without a number, which no jump can name.
 pub(super) fn parse_at_prompt(
     source: &Source,
-    dialect: Dialect,
+    dialect: &'static Descriptor,
     lines: impl IntoIterator<Item = (u16, NumberedLine)>,
     unnumbered: impl IntoIterator<Item = Span>,
 ) -> (Program, Vec<Diagnostic>) {
@@ -61,7 +61,7 @@ pub(super) fn parse_at_prompt(
 }
 
 /// The tokens of a piece of a line, which begins at this offset in its source.
-pub(super) fn tokens(text: &str, offset: usize, dialect: Dialect) -> Vec<(Token, Span)> {
+pub(super) fn tokens(text: &str, offset: usize, dialect: &'static Descriptor) -> Vec<(Token, Span)> {
     lexer::tokens(&crunch(text, offset, Vocabulary::of(dialect)), dialect)
 }
 
@@ -79,7 +79,7 @@ struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    fn new(source: &'a Source, dialect: Dialect, diagnostics: Vec<Diagnostic>) -> Parser<'a> {
+    fn new(source: &'a Source, dialect: &'static Descriptor, diagnostics: Vec<Diagnostic>) -> Parser<'a> {
         Parser { cx: Context { source, dialect }, program: Program::empty(dialect), diagnostics }
     }
 

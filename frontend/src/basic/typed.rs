@@ -1,23 +1,21 @@
 //! Builds tree nodes for the grammar, checking types and choosing among a builtin's forms.
 
-use rcc_core::Dialect;
 use rcc_core::num::{Format, Num};
 
-use super::ast::{Call, Expr, ExprKind, NameKey, Operator, Place, StatementKind, Target};
+use super::ast::{Call, Expr, ExprKind, Operator, Place, StatementKind, Target};
 use super::builtin::{self, Builtin, Param, Role};
-use super::keyword::{Keyword, Vocabulary};
+use super::dialect::common;
+use super::keyword::Keyword;
 use super::lexer::Constant;
+use crate::basic::dialect::Descriptor;
 use crate::{Diagnostic, Rule, Source, Span};
-
-/// The byte of external memory that a BAC552's `@0` stands for.
-const INDEX_BASE: u16 = 0x800;
 
 pub(super) type Checked<T> = Result<T, Box<Diagnostic>>;
 
 #[derive(Clone, Copy)]
 pub(super) struct Context<'a> {
     pub(super) source: &'a Source,
-    pub(super) dialect: Dialect,
+    pub(super) dialect: &'static Descriptor,
 }
 
 /// What an expression can be used as.
@@ -114,7 +112,7 @@ impl Context<'_> {
         span: Span,
     ) -> Checked<Call> {
         let forms = keyword.builtins.iter().copied().filter(|builtin| roles.contains(&builtin.role));
-        choose(keyword.spelling, forms.collect(), arguments, span)
+        self.choose(keyword.spelling, forms.collect(), arguments, span)
     }
 
     pub(super) fn function(self, keyword: &Keyword, arguments: Vec<Expr>, span: Span) -> Checked<Expr> {
@@ -143,8 +141,9 @@ impl Context<'_> {
 
     /// A BAC552's `@n`.
     pub(super) fn indexed(self, index: Expr, span: Span) -> Checked<Expr> {
-        let xby = Vocabulary::of(self.dialect).named("XBY").expect("every dialect has XBY");
-        self.function(xby, vec![binary(Operator::Add, literal(INDEX_BASE, span), index)?], span)
+        let base = literal(self.dialect.index_base.unwrap_or_default(), span);
+        let arguments = vec![binary(Operator::Add, base, index)?];
+        Ok(Expr { kind: ExprKind::Call(Call { builtin: &common::INDEXED, arguments }), span })
     }
 
     pub(super) fn using(self, span: Span) -> Checked<Expr> {
@@ -156,17 +155,13 @@ impl Context<'_> {
                 let fault = Diagnostic::error(Rule::Syntax, span, "this is not a format that USING takes");
                 fault.help("write USING(0), USING(F0) to USING(F8), or up to eight marks as in USING(##.#)")
             })?;
-        let call =
-            Call { builtin: &builtin::USING, arguments: vec![literal(u16::from(format.code()), span)] };
+        let call = Call { builtin: &common::USING, arguments: vec![literal(u16::from(format.code()), span)] };
         Ok(Expr { kind: ExprKind::Call(call), span })
     }
 
     /// One option of DISPLAY. `word` is what the option begins with, if that decides its meaning.
     pub(super) fn display_option(self, word: &str, arguments: Vec<Expr>, span: Span) -> Checked<Call> {
-        let forms = builtin::DISPLAY_OPTIONS
-            .iter()
-            .filter(|option| option.name.strip_prefix("DISPLAY").map(str::trim) == Some(word));
-        choose("DISPLAY", forms.collect(), arguments, span)
+        self.choose("DISPLAY", self.dialect.display_forms(word).collect(), arguments, span)
     }
 
     pub(super) fn display_value(self, value: Expr) -> Checked<Call> {
@@ -178,6 +173,75 @@ impl Context<'_> {
             }
             _ => self.display_option("", vec![value], span),
         }
+    }
+
+    fn choose(
+        self,
+        name: &str,
+        forms: Vec<&'static Builtin>,
+        arguments: Vec<Expr>,
+        span: Span,
+    ) -> Checked<Call> {
+        let flatten = |argument: Expr| match argument.kind {
+            ExprKind::Tuple(members) => members,
+            _ => vec![argument],
+        };
+        let mut arguments: Vec<Expr> = arguments.into_iter().flat_map(flatten).collect();
+        let has_room = |form: &&Builtin| form.arguments().count() == arguments.len();
+        let fits = |(param, argument): (&Param, &Expr)| match param {
+            Param::String => kind_of(argument) == Kind::String,
+            Param::Text => kind_of(argument) == Kind::Text,
+            Param::Line(_) => argument.as_target().is_some(),
+            _ => kind_of(argument) == Kind::Number,
+        };
+        // Only the value tells `ONITR 1`, which turns an interrupt off, from `ONITR 1000`.
+        let is_implausible = |form: &&Builtin| {
+            form.arguments().zip(&arguments).any(|(param, argument)| param.rejects(argument.constant()))
+        };
+        let fitting =
+            forms.iter().copied().filter(has_room).filter(|form| form.arguments().zip(&arguments).all(fits));
+        let Some(builtin) = fitting.min_by_key(is_implausible) else {
+            let usage: Vec<String> = forms.iter().map(|form| format!("`{}`", form.usage())).collect();
+            let misfit = forms
+                .iter()
+                .copied()
+                .find(has_room)
+                .and_then(|form| form.arguments().zip(&arguments).find(|&pair| !fits(pair)));
+            let fault = match misfit {
+                _ if forms.is_empty() => {
+                    return Err(Diagnostic::error(
+                        Rule::Syntax,
+                        span,
+                        format!("{name} cannot be used in this way"),
+                    )
+                    .help("it is a reserved word; if a variable is meant, rename it")
+                    .into());
+                }
+                Some((Param::Line(_), argument)) => {
+                    Diagnostic::error(Rule::Syntax, argument.span, "expected a line number")
+                }
+                Some((_, argument)) => Diagnostic::error(
+                    Rule::TypeMismatch,
+                    argument.span,
+                    format!("{name} cannot take this argument"),
+                ),
+                None => {
+                    Diagnostic::error(Rule::Syntax, span, format!("{name} has the wrong number of arguments"))
+                }
+            };
+            return Err(fault.help(format!("write {}", usage.join(" or "))).into());
+        };
+        for (param, argument) in builtin.arguments().zip(&mut arguments) {
+            if matches!(param, Param::Switch(..)) && self.is_off(argument) {
+                *argument = literal(0, argument.span);
+            }
+        }
+        Ok(Call { builtin, arguments })
+    }
+
+    /// Only the spelling tells, since names such as OVF have the same key.
+    fn is_off(self, argument: &Expr) -> bool {
+        matches!(&argument.kind, ExprKind::Place(Place { name, subscript: None }) if self.spelling(name.span) == "OFF")
     }
 
     /// The text of a span as the controller read it.
@@ -199,63 +263,4 @@ fn parse_format(text: &str) -> Option<Format> {
     } else {
         is_picture.then_some(Format::Fixed { before: before.len() as u8, after: after.len() as u8 })
     }
-}
-
-fn choose(name: &str, forms: Vec<&'static Builtin>, arguments: Vec<Expr>, span: Span) -> Checked<Call> {
-    let flatten = |argument: Expr| match argument.kind {
-        ExprKind::Tuple(members) => members,
-        _ => vec![argument],
-    };
-    let mut arguments: Vec<Expr> = arguments.into_iter().flat_map(flatten).collect();
-    let has_room = |form: &&Builtin| form.arguments().count() == arguments.len();
-    let fits = |(param, argument): (&Param, &Expr)| match param {
-        Param::String => kind_of(argument) == Kind::String,
-        Param::Text => kind_of(argument) == Kind::Text,
-        Param::Line(_) => argument.as_target().is_some(),
-        _ => kind_of(argument) == Kind::Number,
-    };
-    // Only the value tells `ONITR 1`, which turns an interrupt off, from `ONITR 1000`.
-    let is_implausible = |form: &&Builtin| {
-        form.arguments().zip(&arguments).any(|(param, argument)| param.rejects(argument.constant()))
-    };
-    let fitting =
-        forms.iter().copied().filter(has_room).filter(|form| form.arguments().zip(&arguments).all(fits));
-    let Some(builtin) = fitting.min_by_key(is_implausible) else {
-        let usage: Vec<String> = forms.iter().map(|form| format!("`{}`", form.usage())).collect();
-        let misfit = forms
-            .iter()
-            .copied()
-            .find(has_room)
-            .and_then(|form| form.arguments().zip(&arguments).find(|&pair| !fits(pair)));
-        let fault = match misfit {
-            _ if forms.is_empty() => {
-                return Err(Diagnostic::error(
-                    Rule::Syntax,
-                    span,
-                    format!("{name} cannot be used in this way"),
-                )
-                .help("it is a reserved word; if a variable is meant, rename it")
-                .into());
-            }
-            Some((Param::Line(_), argument)) => {
-                Diagnostic::error(Rule::Syntax, argument.span, "expected a line number")
-            }
-            Some((_, argument)) => Diagnostic::error(
-                Rule::TypeMismatch,
-                argument.span,
-                format!("{name} cannot take this argument"),
-            ),
-            None => {
-                Diagnostic::error(Rule::Syntax, span, format!("{name} has the wrong number of arguments"))
-            }
-        };
-        return Err(fault.help(format!("write {}", usage.join(" or "))).into());
-    };
-    for (param, argument) in builtin.arguments().zip(&mut arguments) {
-        let is_off = matches!(&argument.kind, ExprKind::Place(Place { name, subscript: None }) if name.key == NameKey::of(b"OFF"));
-        if is_off && matches!(param, Param::Switch(..)) {
-            *argument = literal(0, argument.span);
-        }
-    }
-    Ok(Call { builtin, arguments })
 }

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rcc_ir::Fault;
 
-use super::builtin::Builtin;
+use super::builtin::{Action, Builtin};
 use super::dictionary::WordId;
 use crate::Span;
 
@@ -92,4 +92,26 @@ pub(super) fn walk(ops: &mut [Op], visit: &mut impl FnMut(&mut OpKind)) {
             _ => {}
         }
     }
+}
+
+impl OpKind {
+    /// Whether it is a fixed word with this action.
+    pub(super) fn is(&self, action: Action) -> bool {
+        matches!(self, OpKind::Builtin(builtin) if builtin.action == action)
+    }
+}
+
+/// Whether any op passes the test, however deep in a structure it is.
+pub(super) fn any(ops: &[Op], test: &impl Fn(&OpKind) -> bool) -> bool {
+    ops.iter().any(|op| {
+        test(&op.kind)
+            || match &op.kind {
+                OpKind::If { then, otherwise } => any(then, test) || any(otherwise, test),
+                OpKind::Case { arms, rest, .. } => {
+                    arms.iter().any(|arm| any(&arm.test, test) || any(&arm.body, test)) || any(rest, test)
+                }
+                OpKind::Loop(Loop { body, .. }) | OpKind::Locals { body, .. } => any(body, test),
+                _ => false,
+            }
+    })
 }

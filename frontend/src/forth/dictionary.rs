@@ -6,44 +6,45 @@
 use std::ops::Index;
 use std::rc::Rc;
 
-use rcc_controllers::forth::tcs6366;
-use rcc_core::Dialect;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::ast::{Op, OpKind, walk};
-use super::builtin::{self, Action, Builtin};
+use super::ast::{Op, OpKind, any, walk};
+use super::builtin::{Action, Builtin};
 use super::effect::{self, Effect};
+use super::instrument::Instrument;
 use crate::{Diagnostic, Source, Span};
 
 const SIGNIFICANT_CHARACTERS: usize = 7;
 /// The most ops in a word that is compiled into its callers.
-const INLINE_LIMIT: usize = 64;
+const MAX_INLINED_OPS: usize = 64;
 /// The ops and listed bytes that one dictionary may take. It is far beyond any instrument's 8K.
-const MEMORY: usize = 1 << 21;
+const MAX_MEMORY: usize = 1 << 21;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(super) struct WordId(usize);
+pub(crate) struct WordId(usize);
 
 #[derive(Clone)]
-pub(super) struct Definition {
-    pub(super) name: Rc<str>,
+pub(crate) struct Definition {
+    pub(crate) name: Rc<str>,
     /// Of the name.
     pub(super) span: Span,
     pub(super) body: Vec<Op>,
-    /// The text without its comments, for ULIST.
-    pub(super) listing: Rc<[u8]>,
+    /// On one line, without its comments.
+    pub(super) text: Rc<str>,
 }
 
-pub(super) struct Word {
-    pub(super) definition: Definition,
-    pub(super) effect: Effect,
+pub(crate) struct Word {
+    pub(crate) definition: Definition,
+    pub(crate) effect: Effect,
     /// In ops, with the words that are inlined into it.
     size: usize,
+    /// In ops of its own.
+    memory: usize,
 }
 
 impl Word {
     pub(super) fn is_small(&self) -> bool {
-        self.size <= INLINE_LIMIT
+        self.size <= MAX_INLINED_OPS
     }
 }
 
@@ -57,14 +58,15 @@ impl Key {
     }
 }
 
-pub(super) struct Dictionary {
-    pub(super) instrument: Dialect,
+pub(crate) struct Dictionary {
+    pub(super) instrument: &'static Instrument,
     /// Without one, the words of every version exist.
     pub(super) version: Option<u8>,
     fixed: FxHashMap<&'static str, &'static Builtin>,
-    /// A 6356/66's names of blocks and parameters. Most are assumed, so user words hide them.
+
     constants: FxHashMap<String, f32>,
-    words: Vec<Word>,
+    words: FxHashMap<WordId, Word>,
+    next_id: usize,
     /// The user dictionary, oldest first, and where each name is in it.
     entries: Vec<WordId>,
     positions: FxHashMap<Key, usize>,
@@ -72,27 +74,36 @@ pub(super) struct Dictionary {
     pub(super) stored: Vec<WordId>,
     /// Where INSERT wants the next new word.
     pub(super) insertion: Option<usize>,
-    /// The texts whose addresses `"` stacks.
+    /// The texts whose addresses `"` stacks. None ever moves, since a cell may hold its address.
     pub(super) strings: Vec<Rc<[u8]>>,
-    /// Whether TRA-ON occurs anywhere.
-    pub(super) is_traced: bool,
+
     used: usize,
 }
 
+/// What a console goes back to when a line has an error.
+pub(super) struct Checkpoint {
+    entries: Vec<WordId>,
+    stored: Vec<WordId>,
+    insertion: Option<usize>,
+    strings: usize,
+    next_id: usize,
+}
+
 impl Dictionary {
-    pub(super) fn new(instrument: Dialect, version: Option<u8>) -> Dictionary {
+    pub(super) fn new(instrument: &'static Instrument, version: Option<u8>) -> Dictionary {
         Dictionary {
             instrument,
             version,
-            fixed: builtin::of(instrument).map(|builtin| (builtin.name, builtin)).collect(),
-            constants: tcs6366::constants().filter(|_| instrument == Dialect::Tcs6366).collect(),
-            words: Vec::new(),
+            fixed: instrument.builtins().map(|builtin| (builtin.name, builtin)).collect(),
+            constants: (instrument.constants)().into_iter().collect(),
+            words: FxHashMap::default(),
+            next_id: 0,
             entries: Vec::new(),
             positions: FxHashMap::default(),
             stored: Vec::new(),
             insertion: None,
             strings: Vec::new(),
-            is_traced: false,
+
             used: 0,
         }
     }
@@ -115,8 +126,8 @@ impl Dictionary {
     }
 
     pub(super) fn fixed_names(&self) -> impl Iterator<Item = String> {
-        let builtins = builtin::of(self.instrument).filter(|builtin| self.has_version_of(builtin));
-        let constants = tcs6366::constants().map(|(name, _)| name).take(self.constants.len());
+        let builtins = self.instrument.builtins().filter(|builtin| self.has_version_of(builtin));
+        let constants = (self.instrument.constants)().into_iter().map(|(name, _)| name);
         builtins.map(|builtin| builtin.name.to_owned()).chain(constants)
     }
 
@@ -142,7 +153,7 @@ impl Dictionary {
     }
 
     pub(super) fn is_full(&self) -> bool {
-        self.used > MEMORY
+        self.used > MAX_MEMORY
     }
 
     /// Adds a word, or replaces the one of the same name.
@@ -181,6 +192,38 @@ impl Dictionary {
         (self.entries, self.insertion) = (entries, None);
     }
 
+    pub(super) fn checkpoint(&self) -> Checkpoint {
+        Checkpoint {
+            entries: self.entries.clone(),
+            stored: self.stored.clone(),
+            insertion: self.insertion,
+            strings: self.strings.len(),
+            next_id: self.next_id,
+        }
+    }
+
+    pub(super) fn has_grown_since(&self, checkpoint: &Checkpoint) -> bool {
+        self.next_id > checkpoint.next_id
+    }
+
+    pub(super) fn restore(&mut self, checkpoint: Checkpoint) {
+        self.set_entries(checkpoint.entries);
+        (self.stored, self.insertion) = (checkpoint.stored, checkpoint.insertion);
+        self.strings.truncate(checkpoint.strings);
+    }
+
+    /// Frees the words that are neither in RAM nor in the EEPROM. Those that remain call none of them.
+    pub(super) fn collect_garbage(&mut self) {
+        let live: FxHashSet<WordId> = self.entries.iter().chain(&self.stored).copied().collect();
+        self.words.retain(|id, _| live.contains(id));
+        self.used = self.entries.iter().map(|&id| self[id].memory).sum();
+    }
+
+    /// Whether any word has a fixed word with this action in its body.
+    pub(super) fn mentions(&self, action: Action) -> bool {
+        self.words.values().any(|word| any(&word.definition.body, &|kind| kind.is(action)))
+    }
+
     fn add(
         &mut self,
         mut definition: Definition,
@@ -188,7 +231,7 @@ impl Dictionary {
         diagnostics: &mut Vec<Diagnostic>,
     ) -> WordId {
         let effect = effect::infer(&mut definition.body, self, source, diagnostics);
-        let mut size = 0;
+        let (mut size, used_before) = (0, self.used);
         walk(&mut definition.body, &mut |kind| {
             self.used += 1;
             size += match *kind {
@@ -196,8 +239,10 @@ impl Dictionary {
                 _ => 1,
             };
         });
-        self.words.push(Word { definition, effect, size });
-        WordId(self.words.len() - 1)
+        let id = WordId(self.next_id);
+        self.next_id += 1;
+        self.words.insert(id, Word { definition, effect, size, memory: self.used - used_before });
+        id
     }
 
     fn replace(&mut self, position: usize, id: WordId, source: &Source, diagnostics: &mut Vec<Diagnostic>) {
@@ -225,6 +270,6 @@ impl Index<WordId> for Dictionary {
     type Output = Word;
 
     fn index(&self, id: WordId) -> &Word {
-        &self.words[id.0]
+        &self.words[&id]
     }
 }

@@ -1,6 +1,9 @@
 //! Splits a file as the instrument's load mode does: control characters are blanks, and comments
 //! are in brackets. So a save, with its STX, ETB and ETX, needs no treatment of its own.
 
+use rcc_controllers::forth::fault::MATCHING_PAIRS;
+
+use super::parser::refusal;
 use crate::{Diagnostic, Rule, Source, Span};
 
 /// The words that a string follows.
@@ -24,12 +27,23 @@ fn is_blank(character: char) -> bool {
 }
 
 pub(super) fn tokens<'a>(source: &'a Source, diagnostics: &mut Vec<Diagnostic>) -> Vec<Token<'a>> {
-    let (text, mut tokens, mut end) = (source.text(), Vec::new(), 0);
+    tokens_from(source, 0, diagnostics)
+}
+
+pub(super) fn tokens_from<'a>(
+    source: &'a Source,
+    offset: usize,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Vec<Token<'a>> {
+    let (text, mut tokens, mut end) = (source.text(), Vec::new(), offset);
     let mut unclosed = |start: usize, what: &str, closer: char| {
-        let message = format!("Matching pairs: this {what} has no end");
-        let span = Span::new(start, start + 1);
-        diagnostics
-            .push(Diagnostic::error(Rule::Syntax, span, message).help(format!("end it with `{closer}`")));
+        let error = refusal(
+            Rule::Syntax,
+            Span::new(start, start + 1),
+            MATCHING_PAIRS,
+            format!("this {what} has no end"),
+        );
+        diagnostics.push(error.help(format!("end it with `{closer}`")));
         text[start..].find('\n').map_or(text.len(), |length| start + length)
     };
     while let Some(start) = text[end..].find(|character| !is_blank(character)).map(|gap| end + gap) {

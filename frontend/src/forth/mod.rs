@@ -1,27 +1,35 @@
 //! TCS FORTH.
 //!
 //! `lexer` splits the text, `parser` loads it into a `dictionary`, `effect` infers what each word
-//! does to the stack, and `lower` writes the IR. Every fixed word is one row in `builtin`.
+//! does to the stack, and `lower` writes the IR. Every fixed word is one row in `instrument`.
 
 mod ast;
 mod builtin;
 pub mod console;
 mod dictionary;
-mod effect;
+pub(crate) mod effect;
+mod instrument;
 mod lexer;
 mod lower;
 mod parser;
+pub(crate) mod reference;
+pub(crate) mod unit;
 
 use ast::Op;
-use builtin::INSTRUMENTS;
-use dictionary::{Dictionary, WordId};
+use dictionary::Dictionary;
+use effect::Effect;
+use instrument::{INSTRUMENTS, Instrument};
 use lexer::Token;
+use lower::Input;
 use rcc_controllers::forth::Task;
 use rcc_core::Dialect;
 use rustc_hash::FxHashSet;
+use unit::Unit;
 
+use crate::language::FrontEnd;
+use crate::rules::{self, Lint};
 use crate::source::Charset;
-use crate::{Compilation, Diagnostic, Options, Rule, Source, Span};
+use crate::{Compilation, Diagnostic, Options, Rule, Source};
 
 /// The cells that each task's stack holds.
 const STACK_CAPACITY: usize = 256;
@@ -36,135 +44,105 @@ pub struct ForthOptions {
     pub background: Option<String>,
 }
 
-/// Whether a file has a line that begins a definition, and a `;` to end one.
-pub(crate) fn recognises(source: &Source) -> bool {
-    let tokens = lexer::tokens(source, &mut Vec::new());
-    let begins_line = |token: &Token<'_>| {
-        source.text()[..token.span.start]
-            .bytes()
-            .rev()
-            .find(|&byte| byte > b' ' || byte == b'\n')
-            .is_none_or(|byte| matches!(byte, b'\n' | b')'))
-    };
-    tokens.iter().any(|token| token.word == ":" && begins_line(token))
-        && tokens.iter().any(|token| token.word == ";")
-}
+pub(crate) struct Forth;
 
-pub(crate) fn compile(source: &Source, options: &Options) -> Compilation {
-    let (unit, diagnostics) = load_on_best_instrument(source, options);
-    let is_sound = !diagnostics.iter().any(Diagnostic::is_error);
-    Compilation {
-        program: is_sound.then(|| lower::lower(unit, source, options.has_stop_points)),
-        diagnostics,
+impl FrontEnd for Forth {
+    fn extensions(&self) -> &'static [&'static str] {
+        &["fth", "4th", "fs"]
     }
-}
 
-pub(crate) fn check(source: &Source, options: &Options) -> Vec<Diagnostic> {
-    load_on_best_instrument(source, options).1
+    fn has_dialect(&self, dialect: Dialect) -> bool {
+        Instrument::of(dialect).is_some()
+    }
+
+    /// Whether a file has a line that begins a definition, and a `;` to end one.
+    fn recognises(&self, source: &Source) -> bool {
+        let tokens = lexer::tokens(source, &mut Vec::new());
+        let begins_line = |token: &Token<'_>| {
+            source.text()[..token.span.start]
+                .bytes()
+                .rev()
+                .find(|&byte| byte > b' ' || byte == b'\n')
+                .is_none_or(|byte| matches!(byte, b'\n' | b')'))
+        };
+        tokens.iter().any(|token| token.word == ":" && begins_line(token))
+            && tokens.iter().any(|token| token.word == ";")
+    }
+
+    fn compile(&self, source: &Source, options: &Options) -> Compilation {
+        let (file, diagnostics) = load_on_best_instrument(source, options);
+        let is_sound = !diagnostics.iter().any(Diagnostic::is_error);
+        let input = Input::File { has_stop_points: options.has_stop_points };
+        let lower = || lower::lower(&file.unit(source, &options.forth), &file.charset, input);
+        Compilation { program: is_sound.then(lower), diagnostics }
+    }
+
+    fn check(&self, source: &Source, options: &Options) -> Vec<Diagnostic> {
+        load_on_best_instrument(source, options).1
+    }
 }
 
 /// The best is the one that knows most of the words, and then the one that has a program to run.
-fn load_on_best_instrument(source: &Source, options: &Options) -> (Unit, Vec<Diagnostic>) {
+fn load_on_best_instrument(source: &Source, options: &Options) -> (File, Vec<Diagnostic>) {
     let mut diagnostics = Vec::new();
     let tokens = lexer::tokens(source, &mut diagnostics);
-    let load = |instrument| Unit::load(&tokens, source, instrument, &options.forth);
-    let mut unit = load(options.dialect.unwrap_or(INSTRUMENTS[0]));
-    for instrument in INSTRUMENTS.into_iter().skip(1).filter(|_| options.dialect.is_none()) {
-        if unit.misfit() != (0, false) {
-            unit = std::cmp::min_by_key(unit, load(instrument), Unit::misfit);
+    let load = |instrument| File::load(&tokens, source, instrument, &options.forth);
+    let named = options.dialect.and_then(Instrument::of);
+    let mut file = load(named.unwrap_or(&INSTRUMENTS[0]));
+    for instrument in &INSTRUMENTS[1..] {
+        if named.is_none() && file.misfit() != (0, false) {
+            file = std::cmp::min_by_key(file, load(instrument), File::misfit);
         }
     }
-
+    diagnostics.append(&mut file.diagnostics);
+    let unit = file.unit(source, &options.forth);
+    for lint in rules::lints() {
+        if let Lint::Forth(check) = lint {
+            diagnostics.extend(check(&unit));
+        }
+    }
     // Editing a word has its callers checked again.
     let mut seen = FxHashSet::default();
-    diagnostics.append(&mut unit.diagnostics);
     diagnostics.retain(|finding| seen.insert((finding.span, finding.message.clone())));
-    (unit, diagnostics)
+    (file, diagnostics)
 }
 
-/// What becomes one IR program: words to run at once, and then the programs to start.
-struct Unit {
+/// A file, as one instrument loads it.
+struct File {
     dictionary: Dictionary,
     immediate: Vec<Op>,
-    programs: Vec<(Task, WordId)>,
+    loading: Effect,
     charset: Charset,
     diagnostics: Vec<Diagnostic>,
+    has_background: bool,
 }
 
-impl Unit {
-    fn load(tokens: &[Token<'_>], source: &Source, instrument: Dialect, options: &ForthOptions) -> Unit {
+impl File {
+    fn load(
+        tokens: &[Token<'_>],
+        source: &Source,
+        instrument: &'static Instrument,
+        options: &ForthOptions,
+    ) -> File {
         let mut dictionary = Dictionary::new(instrument, options.version);
         let (mut charset, mut diagnostics) = (source.charset(), Vec::new());
-        let immediate = parser::load(tokens, source, &mut dictionary, &mut charset, &mut diagnostics);
-        let mut unit = Unit { dictionary, immediate, programs: Vec::new(), charset, diagnostics };
+        let mut immediate =
+            parser::load(tokens, source, &mut dictionary, &mut charset, &mut diagnostics).immediate;
+        let loading = effect::infer(&mut immediate, &dictionary, source, &mut diagnostics);
+        let mut unit = Unit::new(source, &dictionary, &immediate, &loading);
+        diagnostics.extend(unit.choose_programs(options));
+        let has_background = unit.programs.iter().any(|&(task, _)| task == Task::Background);
+        File { dictionary, immediate, loading, charset, diagnostics, has_background }
+    }
+
+    fn unit<'a>(&'a self, source: &'a Source, options: &ForthOptions) -> Unit<'a> {
+        let mut unit = Unit::new(source, &self.dictionary, &self.immediate, &self.loading);
         unit.choose_programs(options);
-        unit.check_starting_depths(source);
         unit
     }
 
     fn misfit(&self) -> (usize, bool) {
-        let is_foreign = |fault: &&Diagnostic| fault.is_error() && fault.rule != Rule::NameCollision;
-        let has_background = self.programs.iter().any(|&(task, _)| task == Task::Background);
-        (self.diagnostics.iter().filter(is_foreign).count(), !has_background)
+        let is_foreign = |finding: &&Diagnostic| finding.is_error() && finding.rule != Rule::NameCollision;
+        (self.diagnostics.iter().filter(is_foreign).count(), !self.has_background)
     }
-
-    /// Whether nothing starts at power-up, and the file does not run its last word itself either.
-    fn lacks_a_program(&self) -> bool {
-        let last = self.dictionary.entries().last();
-        let mut is_script = last.is_none() && !self.immediate.is_empty();
-        ast::walk(&mut self.immediate.clone(), &mut |kind| {
-            is_script |= matches!(kind, ast::OpKind::Call(id) if Some(&*id) == last);
-        });
-        !is_script && self.programs.iter().all(|&(task, _)| task == Task::Error)
-    }
-
-    fn choose_programs(&mut self, options: &ForthOptions) {
-        let (dictionary, instrument) = (&self.dictionary, self.dictionary.instrument);
-        let named = [
-            (Task::First, "--l1", &options.first),
-            (Task::Second, "--l2", &options.second),
-            (Task::Background, "--bg", &options.background),
-        ];
-        for (task, flag, name) in
-            named.into_iter().filter_map(|(task, flag, name)| Some((task, flag, name.as_ref()?)))
-        {
-            let (rule, message, remedy) = match dictionary.find(name) {
-                _ if instrument != Dialect::Tcs6366 => (
-                    Rule::Unsupported,
-                    format!("{flag} is for the tcs6366, not the {instrument}"),
-                    format!("leave it out, and call the program {}", power_up_word(instrument)),
-                ),
-                None => (
-                    Rule::UndefinedWord,
-                    format!("{flag} names `{name}`, which this file does not define"),
-                    "name one of its words, in the same letter case".into(),
-                ),
-                Some(id) => {
-                    self.programs.push((task, id));
-                    continue;
-                }
-            };
-            self.diagnostics.push(Diagnostic::error(rule, Span::default(), message).help(remedy));
-        }
-        let background = dictionary.find(power_up_word(instrument)).filter(|_| options.background.is_none());
-        self.programs.extend(background.map(|id| (Task::Background, id)));
-        self.programs.extend(dictionary.find("ERROR").map(|id| (Task::Error, id)));
-    }
-
-    /// The background program finds what loading has left, and the others an empty stack.
-    fn check_starting_depths(&mut self, source: &Source) {
-        let loading = effect::infer(&mut self.immediate, &self.dictionary, source, &mut self.diagnostics);
-        self.diagnostics.extend(loading.underflow("the code outside definitions", 0, source));
-        for &(task, id) in &self.programs {
-            let depth =
-                if task == Task::Background { loading.fixed().map(|(_, left)| left) } else { Some(0) };
-            let word = &self.dictionary[id];
-            self.diagnostics
-                .extend(depth.and_then(|depth| word.effect.underflow(&word.definition.name, depth, source)));
-        }
-    }
-}
-
-fn power_up_word(instrument: Dialect) -> &'static str {
-    if instrument == Dialect::Tcs6445 { "BGRND" } else { "MAIN" }
 }

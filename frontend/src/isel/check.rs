@@ -4,9 +4,9 @@ use rcc_controllers::isel::{
     Action, Command, Complaint, Decoder, Direct, Parsed, Refusal, Step, significant_bytes,
 };
 
+use super::Stream;
 use super::travel::DryRun;
-use super::{Stream, flow};
-use crate::rules::arc_parameter;
+use crate::rules::{self, Lint};
 use crate::{Diagnostic, Options, Rule, Severity, Span};
 
 /// A generated job can repeat one fault a million times. Errors and warnings each stop here.
@@ -20,9 +20,32 @@ pub(super) enum Purpose {
 }
 
 #[derive(Default)]
-pub(super) struct StoredProgram {
-    pub(super) steps: Vec<Step>,
-    pub(super) spans: Vec<Span>,
+pub(crate) struct StoredProgram {
+    pub(crate) steps: Vec<Step>,
+    pub(crate) spans: Vec<Span>,
+}
+
+impl StoredProgram {
+    /// Where a step may branch to, if that is a step or the end.
+    pub(crate) fn target(&self, index: usize) -> Option<usize> {
+        usize::try_from(self.steps[index].target(index)?).ok().filter(|&target| target <= self.steps.len())
+    }
+}
+
+/// An action, as the card is given it.
+pub(crate) struct Order<'a> {
+    pub(crate) action: &'a Action,
+    /// The direction that arcs have at this point.
+    pub(crate) counter_clockwise: bool,
+    span: Span,
+    stream: &'a Stream<'a>,
+}
+
+impl Order<'_> {
+    /// Returns the place of a parameter.
+    pub(crate) fn field(&self, index: usize) -> Span {
+        self.stream.field(self.span, Some(index))
+    }
 }
 
 #[derive(Default)]
@@ -126,7 +149,7 @@ impl Checker<'_> {
             Command::Direct(Direct::Act { action, .. }) => {
                 self.inspect(&action, span);
                 let fault = self.dry_run.act(&action, self.decoder.axes(), span);
-                fault.into_iter().for_each(|fault| self.report(fault));
+                self.report_all(fault);
             }
             Command::Direct(_) => {}
             Command::Store(step) => {
@@ -138,7 +161,11 @@ impl Checker<'_> {
             Command::EndOfProgram => {
                 let spans = std::mem::take(&mut self.step_spans);
                 let program = StoredProgram { steps: self.decoder.program().to_vec(), spans };
-                flow::check(&program).into_iter().for_each(|fault| self.report(fault));
+                for lint in rules::lints() {
+                    if let Lint::IselProgram(check) = lint {
+                        self.report_all(check(&program));
+                    }
+                }
                 self.is_unstarted = !program.steps.is_empty();
                 self.job.programs.push(if self.was_step_refused {
                     StoredProgram::default()
@@ -184,7 +211,7 @@ impl Checker<'_> {
             // Hosts probe for later cards, and expect this reply.
             Rule::Unsupported => Severity::Warning,
             Rule::OutOfRange | Rule::BadBranch if self.purpose == Purpose::Running => Severity::Warning,
-            _ => self.gravity(),
+            _ => self.malformed_severity(),
         };
         let fault = Diagnostic::error(rule, self.stream.field(span, field), cause).help(remedy);
         self.report(Diagnostic {
@@ -211,7 +238,7 @@ impl Checker<'_> {
                     format!("start a direct command with @{own}, and put stored ones between @{own}i and 9");
                 let fault = Diagnostic::error(Rule::Syntax, span, "this is not a command").help(remedy);
                 self.report(Diagnostic {
-                    severity: self.gravity(),
+                    severity: self.malformed_severity(),
                     ..fault.label("the card does not answer it")
                 });
             }
@@ -219,15 +246,14 @@ impl Checker<'_> {
     }
 
     fn inspect(&mut self, action: &Action, span: Span) {
-        match action {
-            Action::CounterClockwise(is_on) => self.counter_clockwise = *is_on,
-            Action::Arc(arc) => {
-                let place = |field| self.stream.field(span, Some(field));
-                arc_parameter::check(arc, self.counter_clockwise, place)
-                    .into_iter()
-                    .for_each(|fault| self.report(fault));
+        if let Action::CounterClockwise(is_on) = action {
+            self.counter_clockwise = *is_on;
+        }
+        let order = Order { action, counter_clockwise: self.counter_clockwise, span, stream: self.stream };
+        for lint in rules::lints() {
+            if let Lint::IselAction(check) = lint {
+                self.report_all(check(&order));
             }
-            _ => {}
         }
     }
 
@@ -236,7 +262,7 @@ impl Checker<'_> {
         match self.job.programs.last().filter(|_| !self.decoder.program().is_empty()) {
             Some(program) => {
                 let faults = self.dry_run.run(program, self.decoder.axes());
-                faults.into_iter().for_each(|fault| self.report(fault));
+                self.report_all(faults);
             }
             None => {
                 let fault = Diagnostic::warning(Rule::BadBranch, span, "there is no program to start");
@@ -256,7 +282,7 @@ impl Checker<'_> {
         if self.decoder.is_storing() {
             let fault = Diagnostic::error(Rule::Syntax, self.input, "this program has no end");
             self.report(Diagnostic {
-                severity: self.gravity(),
+                severity: self.malformed_severity(),
                 ..fault.help("put `9` after its last command")
             });
             self.take(Command::EndOfProgram, b"9", self.input);
@@ -272,9 +298,14 @@ impl Checker<'_> {
         Job { memory: self.decoder.memory(), ..self.job }
     }
 
-    /// The severity of a line that is not well formed.
-    fn gravity(&self) -> Severity {
+    fn malformed_severity(&self) -> Severity {
         if self.options.lenient { Severity::Warning } else { Severity::Error }
+    }
+
+    fn report_all(&mut self, findings: impl IntoIterator<Item = Diagnostic>) {
+        for finding in findings {
+            self.report(finding);
+        }
     }
 
     fn report(&mut self, mut fault: Diagnostic) {

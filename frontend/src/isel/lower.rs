@@ -39,6 +39,8 @@ pub fn card_program(steps: &[Step]) -> Program {
 }
 
 fn site(source: &Source, span: Span) -> Site {
+    // A run knows only the main file.
+    let span = source.outermost(span);
     let line = source.line_of(span.start);
     let bytes = span.start - source.line_starts()[line - 1];
     let column = if (1..LONG_LINE).contains(&bytes) { source.position(span.start).1 } else { bytes + 1 };

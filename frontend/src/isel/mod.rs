@@ -1,22 +1,22 @@
 //! isel command streams.
 //!
 //! A `stream` is the lines that a host would send, from a file or from PAL-PC. `check` reads them
-//! with the card's own decoder, `flow` and `travel` look at the job as a whole, and `lower` writes
+//! with the card's own decoder, `travel` follows the position, and `lower` writes
 //! the IR.
 
-mod check;
-mod flow;
+pub(crate) mod check;
+
 mod lower;
 mod stream;
 mod travel;
 
 use check::{Job, Purpose};
 pub use lower::card_program;
-use rcc_core::Error;
+use rcc_core::Dialect;
 pub use stream::Stream;
-pub(crate) use stream::recognises;
 
-use crate::{Compilation, Diagnostic, Language, Options, Source, palpc};
+use crate::language::FrontEnd;
+use crate::{Compilation, Diagnostic, Options, Source};
 
 /// A source as a real card takes it.
 pub struct Translation<'a> {
@@ -28,42 +28,56 @@ pub struct Translation<'a> {
     pub memory: Vec<u8>,
 }
 
-/// Fails if the source is neither isel nor PAL-PC.
-pub fn translate<'a>(source: &'a Source, options: &Options) -> Result<Translation<'a>, Error> {
-    let language = Language::of(source, options.dialect)?;
-    if !matches!(language, Language::Isel | Language::PalPc) {
-        return Err(Error::new(format!(
-            "{} is not for an isel card; name an isel or PAL-PC source",
-            source.name()
-        )));
+pub(crate) struct Isel;
+
+impl FrontEnd for Isel {
+    fn extensions(&self) -> &'static [&'static str] {
+        &["cnc", "isl"]
     }
-    let (stream, Job { mut diagnostics, memory, .. }) = read(source, language, options, Purpose::Sending);
-    crate::sift(source, &mut diagnostics);
-    Ok(Translation { stream: is_sound(&diagnostics).then_some(stream), diagnostics, memory })
+
+    fn has_dialect(&self, dialect: Dialect) -> bool {
+        dialect == Dialect::Isel
+    }
+
+    fn recognises(&self, source: &Source) -> bool {
+        stream::recognises(source)
+    }
+
+    fn compile(&self, source: &Source, options: &Options) -> Compilation {
+        Reading::of(source).compile(source, options)
+    }
+
+    fn check(&self, source: &Source, options: &Options) -> Vec<Diagnostic> {
+        Reading::of(source).check(options)
+    }
 }
 
-pub(crate) fn compile(source: &Source, language: Language, options: &Options) -> Compilation {
-    let (stream, job) = read(source, language, options, Purpose::Running);
-    let program = is_sound(&job.diagnostics).then(|| lower::job(source, stream, &job.programs));
-    Compilation { program, diagnostics: job.diagnostics }
+/// A stream, with what was found in making it. From here on, isel and PAL-PC are one language.
+pub(crate) struct Reading<'a> {
+    pub(crate) stream: Stream<'a>,
+    pub(crate) diagnostics: Vec<Diagnostic>,
 }
 
-pub(crate) fn check(source: &Source, language: Language, options: &Options) -> Vec<Diagnostic> {
-    read(source, language, options, Purpose::Running).1.diagnostics
-}
+impl<'a> Reading<'a> {
+    pub(crate) fn of(source: &'a Source) -> Reading<'a> {
+        Reading { stream: Stream::of(source), diagnostics: Vec::new() }
+    }
 
-fn read<'a>(
-    source: &'a Source,
-    language: Language,
-    options: &Options,
-    purpose: Purpose,
-) -> (Stream<'a>, Job) {
-    let (stream, diagnostics) = match language {
-        Language::PalPc => palpc::translate(source, options),
-        _ => (Stream::of(source), Vec::new()),
-    };
-    let job = check::check(&stream, options, purpose, diagnostics);
-    (stream, job)
+    pub(crate) fn compile(self, source: &Source, options: &Options) -> Compilation {
+        let job = check::check(&self.stream, options, Purpose::Running, self.diagnostics);
+        let program = is_sound(&job.diagnostics).then(|| lower::job(source, self.stream, &job.programs));
+        Compilation { program, diagnostics: job.diagnostics }
+    }
+
+    pub(crate) fn check(self, options: &Options) -> Vec<Diagnostic> {
+        check::check(&self.stream, options, Purpose::Running, self.diagnostics).diagnostics
+    }
+
+    pub(crate) fn translate(self, options: &Options) -> Translation<'a> {
+        let Job { diagnostics, memory, .. } =
+            check::check(&self.stream, options, Purpose::Sending, self.diagnostics);
+        Translation { stream: is_sound(&diagnostics).then_some(self.stream), diagnostics, memory }
+    }
 }
 
 fn is_sound(diagnostics: &[Diagnostic]) -> bool {

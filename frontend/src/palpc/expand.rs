@@ -14,6 +14,7 @@ const MOST_INCLUDES: usize = 1000;
 const MOST_TOKENS: usize = 10_000_000;
 
 struct Expander<'a> {
+    main: &'a Source,
     options: &'a Options,
     /// A definition is expanded when it is made, so none can refer to itself.
     definitions: FxHashMap<Rc<str>, Vec<Token>>,
@@ -23,9 +24,15 @@ struct Expander<'a> {
 }
 
 pub(super) fn expand(source: &Source, options: &Options, diagnostics: &mut Vec<Diagnostic>) -> Vec<Token> {
-    let tokens = lexer::tokens(source.text(), diagnostics);
-    let mut expander =
-        Expander { options, definitions: FxHashMap::default(), includes: 0, output: Vec::new(), diagnostics };
+    let tokens = lexer::tokens(source, diagnostics);
+    let mut expander = Expander {
+        main: source,
+        options,
+        definitions: FxHashMap::default(),
+        includes: 0,
+        output: Vec::new(),
+        diagnostics,
+    };
     expander.file(source, &tokens, 0);
     expander.output
 }
@@ -121,16 +128,12 @@ impl Expander<'_> {
             .options
             .read_included
             .ok_or_else(|| fault(span, "no file can be included here", "paste its text in"))?;
-        let source = read(&path).map_err(|error| {
+        let source = self.main.include(span, || read(&path)).map_err(|error| {
             fault(span, &error.to_string(), "names count from the including file's folder")
         })?;
 
-        // A diagnostic can point only into the main file.
-        let mut faults = Vec::new();
-        let mut tokens = lexer::tokens(source.text(), &mut faults);
-        tokens.iter_mut().for_each(|token| token.span = span);
-        self.diagnostics.extend(faults.into_iter().map(|fault| Diagnostic { span, ..fault }));
-        self.file(&source, &tokens, depth + 1);
+        let tokens = lexer::tokens(source, self.diagnostics);
+        self.file(source, &tokens, depth + 1);
         Ok(())
     }
 }

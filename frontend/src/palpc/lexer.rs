@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use logos::Logos;
 
-use crate::{Diagnostic, Rule, Span};
+use crate::{Diagnostic, Rule, Source, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Logos)]
 #[logos(skip r"[ \t\x0C\u{A0}]+")]
@@ -31,7 +31,7 @@ pub(super) struct Token {
     pub(super) kind: Kind,
     /// In lower case unless it was quoted, and then without the quotes.
     pub(super) text: Rc<str>,
-    /// In the main file: for a token from elsewhere, the `#include` or the defined name.
+    /// For a token from a definition, that of the defined name.
     pub(super) span: Span,
 }
 
@@ -56,19 +56,22 @@ const TAKE_NUMBERS: [&str; 11] = [
     "delay",
 ];
 
-pub(super) fn tokens(text: &str, diagnostics: &mut Vec<Diagnostic>) -> Vec<Token> {
+pub(super) fn tokens(file: &Source, diagnostics: &mut Vec<Diagnostic>) -> Vec<Token> {
+    let (text, base) = (file.text(), file.base());
+    let placed = |span: Span| Span::new(base + span.start, base + span.end);
     let (mut tokens, mut start) = (Vec::<Token>::new(), 0);
     loop {
         let mut lexer = Kind::lexer(&text[start..]);
         let Some(kind) = lexer.next() else { return tokens };
         let (slice, rest) = (lexer.slice(), lexer.remainder());
         let mut span = Span::new(start + lexer.span().start, start + lexer.span().end);
-        let mut push = |kind, text: &str, span| tokens.push(Token { kind, text: text.into(), span });
+        let mut push =
+            |kind, text: &str, span| tokens.push(Token { kind, text: text.into(), span: placed(span) });
         match kind {
             Ok(Kind::Remark) => match remark_length(slice, rest) {
                 Some(length) => span.end += length,
                 None => {
-                    let fault = Diagnostic::error(Rule::Syntax, span, "this remark has no end");
+                    let fault = Diagnostic::error(Rule::Syntax, placed(span), "this remark has no end");
                     diagnostics.push(fault.help("close `{` with `}`, and `(*` with `*)`"));
                     return tokens;
                 }
@@ -86,7 +89,7 @@ pub(super) fn tokens(text: &str, diagnostics: &mut Vec<Diagnostic>) -> Vec<Token
                     word.truncate(stem);
                     span.end = span.start + stem;
                 }
-                tokens.push(Token { kind, text: word.into(), span });
+                tokens.push(Token { kind, text: word.into(), span: placed(span) });
             }
             // The parser says what it expected in place of a stray character.
             Err(()) => {

@@ -10,18 +10,41 @@ mod expand;
 mod lexer;
 mod parser;
 
-use crate::isel::Stream;
-use crate::{Diagnostic, Options, Source};
+use rcc_core::Dialect;
 
-pub(crate) fn translate(source: &Source, options: &Options) -> (Stream<'static>, Vec<Diagnostic>) {
-    let mut diagnostics = Vec::new();
-    let tokens = expand::expand(source, options, &mut diagnostics);
-    let statements = parser::parse(&tokens, &mut diagnostics);
-    (emit::emit(&statements, &mut diagnostics), diagnostics)
+use crate::isel::Reading;
+use crate::language::FrontEnd;
+use crate::{Compilation, Diagnostic, Options, Source};
+
+pub(crate) struct PalPc;
+
+impl FrontEnd for PalPc {
+    fn extensions(&self) -> &'static [&'static str] {
+        &["pal"]
+    }
+
+    fn has_dialect(&self, dialect: Dialect) -> bool {
+        dialect == Dialect::Palpc
+    }
+
+    fn recognises(&self, source: &Source) -> bool {
+        let starts =
+            |line: &str| line.trim_start().get(..5).is_some_and(|word| word.eq_ignore_ascii_case("#axis"));
+        source.text().lines().any(starts)
+    }
+
+    fn compile(&self, source: &Source, options: &Options) -> Compilation {
+        read(source, options).compile(source, options)
+    }
+
+    fn check(&self, source: &Source, options: &Options) -> Vec<Diagnostic> {
+        read(source, options).check(options)
+    }
 }
 
-pub(crate) fn recognises(source: &Source) -> bool {
-    let starts =
-        |line: &str| line.trim_start().get(..5).is_some_and(|word| word.eq_ignore_ascii_case("#axis"));
-    source.text().lines().any(starts)
+pub(crate) fn read(source: &Source, options: &Options) -> Reading<'static> {
+    let mut diagnostics = Vec::new();
+    let tokens = expand::expand(source, options, &mut diagnostics);
+    let statements = parser::parse(source, &tokens, &mut diagnostics);
+    Reading { stream: emit::emit(&statements, &mut diagnostics), diagnostics }
 }

@@ -5,7 +5,7 @@ use rcc_core::text::nearest;
 
 use super::ast::{Command, Kind, Leg, Motion, Statement, Target};
 use super::lexer::{self, Token};
-use crate::{Diagnostic, Rule, Span};
+use crate::{Diagnostic, Rule, Source, Span};
 
 /// A file with more faults than this is not PAL-PC, and the rest is not worth the memory.
 const MOST_FAULTS: usize = 10_000;
@@ -24,7 +24,7 @@ struct Parser<'a> {
     last: Span,
 }
 
-pub(super) fn parse(tokens: &[Token], diagnostics: &mut Vec<Diagnostic>) -> Vec<Statement> {
+pub(super) fn parse(source: &Source, tokens: &[Token], diagnostics: &mut Vec<Diagnostic>) -> Vec<Statement> {
     let (mut parser, mut statements) = (Parser { tokens, last: Span::default() }, Vec::new());
     while let Some(first) = parser.take_if(|_| true) {
         if diagnostics.len() > MOST_FAULTS && diagnostics.last().is_some_and(Diagnostic::is_error) {
@@ -38,7 +38,7 @@ pub(super) fn parse(tokens: &[Token], diagnostics: &mut Vec<Diagnostic>) -> Vec<
             parser.skip_statement();
             Kind::Faulty
         });
-        statements.push(Statement { kind, span: first.span.to(parser.last) });
+        statements.push(Statement { kind, span: source.join(first.span, parser.last) });
     }
     statements
 }

@@ -1,8 +1,9 @@
-use rcc_controllers::isel::Arc;
+use rcc_controllers::isel::Action;
 use rcc_core::Dialect;
 
-use super::{Definition, Example};
-use crate::{Diagnostic, Rule, Span};
+use super::{Definition, Example, Lint};
+use crate::isel::check::Order;
+use crate::{Diagnostic, Rule};
 
 pub(super) static RULE: Definition = Definition {
     name: "arc-parameter",
@@ -26,21 +27,22 @@ the rule covers angles in the wrong order, and axes of different scales.",
             corrected: "#axis xy;\ncircle_cw 5(900),360,90;\nstop.\n",
         },
     ],
-    basic: None,
+    lints: &[Lint::IselAction(check)],
 };
 
-/// `place` gives the span of a parameter.
-pub(crate) fn check(arc: &Arc, counter_clockwise: bool, place: impl Fn(usize) -> Span) -> Option<Diagnostic> {
+fn check(order: &Order<'_>) -> Vec<Diagnostic> {
+    let &Order { action: Action::Arc(arc), counter_clockwise, .. } = order else { return Vec::new() };
     let circle = arc.circle(counter_clockwise);
     let [rx, ry] = circle.heading();
     if arc.heading.map(i64::from) != [rx, ry] {
         let turn = if counter_clockwise { "counter-clockwise" } else { "clockwise" };
         let message = format!("Rx and Ry do not fit a {turn} arc from this start");
-        let fault = Diagnostic::warning(Rule::ArcParameter, place(5).to(place(6)), message);
-        return Some(fault.help(format!("write {rx},{ry}, or set the other direction with `f`")));
+        let fault = Diagnostic::warning(Rule::ArcParameter, order.field(5).to(order.field(6)), message);
+        return vec![fault.help(format!("write {rx},{ry}, or set the other direction with `f`"))];
     }
-    (!circle.fits(arc.error_term.into())).then(|| {
-        let fault = Diagnostic::warning(Rule::ArcParameter, place(2), "D does not fit this start");
-        fault.help(format!("for a radius of {} steps, D is {}", circle.radius(), circle.error_term()))
-    })
+    if circle.fits(arc.error_term.into()) {
+        return Vec::new();
+    }
+    let fault = Diagnostic::warning(Rule::ArcParameter, order.field(2), "D does not fit this start");
+    vec![fault.help(format!("for a radius of {} steps, D is {}", circle.radius(), circle.error_term()))]
 }

@@ -13,5 +13,5 @@ commas between them. Any text after the last name is yours, and is a good place 
         failing: "10 GOTO 900 : REM rcc: allow mising-line\n",
         corrected: "10 GOTO 900 : REM rcc: allow missing-line\n",
     }],
-    basic: None,
+    lints: &[],
 };

@@ -1,9 +1,10 @@
 use rcc_core::Dialect;
 use rcc_ir::Condition;
 
-use super::{Definition, Example};
+use super::{Definition, Example, Lint};
 use crate::basic::analysis::Analysis;
 use crate::basic::ast::{Expr, ExprKind, Operator, StatementId, StatementKind as Kind};
+use crate::basic::builtin::Yields;
 use crate::{Diagnostic, Rule};
 
 pub(super) static RULE: Definition = Definition {
@@ -21,7 +22,7 @@ as `IF A>255 THEN A=255`, and the last of a chain of tests that cover every case
         failing: "10 IF NOT(LINE(0)) THEN PRINT \"STOPPED\"\n20 IF AIN(0)>5000 THEN PRINT \"HIGH\"\n",
         corrected: "10 IF LINE(0)=0 THEN PRINT \"STOPPED\"\n20 IF AIN(0)>4000 THEN PRINT \"HIGH\"\n",
     }],
-    basic: Some(check),
+    lints: &[Lint::Basic(check)],
 };
 
 fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
@@ -80,7 +81,7 @@ fn explain(
         {
             help = "a relation binds tighter than .AND.; to test bits, write (A.AND.4)=0";
         }
-        ExprKind::Call(call) if call.builtin.name == "NOT" => {
+        ExprKind::Call(call) if call.builtin.result == Yields::Complement => {
             help = "NOT works on bits, so only NOT(65535) is false; compare with 0"
         }
         _ => {}

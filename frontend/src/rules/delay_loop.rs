@@ -1,6 +1,6 @@
 use rcc_core::Dialect;
 
-use super::{Definition, Example};
+use super::{Definition, Example, Lint};
 use crate::basic::analysis::{Analysis, Paths};
 use crate::basic::ast::{Expr, ExprKind, Operator, StatementId, StatementKind as Kind};
 use crate::{Diagnostic, Rule};
@@ -19,7 +19,7 @@ Loops that also read or write something are not reported, though `--clock paced`
         failing: "10 LINE 4,ON\n20 FOR I=1 TO 500 : NEXT I\n30 LINE 4,OFF\n",
         corrected: "10 LINE 4,ON\n20 CLEAR TICK(0) : DO : UNTIL TICK(0)>=.5\n30 LINE 4,OFF\n",
     }],
-    basic: Some(check),
+    lints: &[Lint::Basic(check)],
 };
 
 /// A loop with fewer passes than this is not there for its length.

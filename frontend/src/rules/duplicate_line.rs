@@ -1,6 +1,6 @@
 use rcc_core::Dialect;
 
-use super::{Definition, Example};
+use super::{Definition, Example, Lint};
 use crate::basic::analysis::Analysis;
 use crate::basic::listing::{self, Replacement};
 use crate::{Diagnostic, Rule};
@@ -18,7 +18,7 @@ A terminal capture is not checked for this, since there a line is typed again on
         failing: "10 LINE 4,ON\n20 LINE 5,ON\n20 LINE 6,ON\n",
         corrected: "10 LINE 4,ON\n20 LINE 5,ON\n30 LINE 6,ON\n",
     }],
-    basic: Some(check),
+    lints: &[Lint::Basic(check)],
 };
 
 fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {

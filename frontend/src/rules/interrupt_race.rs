@@ -1,6 +1,6 @@
 use rcc_core::Dialect;
 
-use super::{Definition, Example};
+use super::{Definition, Example, Lint};
 use crate::basic::analysis::graph::Edge;
 use crate::basic::analysis::tasks::{MAIN, TaskSet};
 use crate::basic::analysis::variables::VariableId;
@@ -30,7 +30,7 @@ disable the interrupt around the update. A handler that saves a counter and rest
             corrected: "10 ONITR 0,100\n20 T=N : PRINT T\n30 N=N-T : GOTO 20\n100 N=N+1 : RETI\n",
         },
     ],
-    basic: Some(check),
+    lints: &[Lint::Basic(check)],
 };
 
 /// How many statements may lie between the read and the write of one update.

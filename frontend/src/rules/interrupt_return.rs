@@ -1,6 +1,6 @@
 use rcc_core::Dialect;
 
-use super::{Definition, Example};
+use super::{Definition, Example, Lint};
 use crate::basic::analysis::tasks::{MAIN, Priority};
 use crate::basic::analysis::{Analysis, Paths};
 use crate::basic::ast::StatementKind as Kind;
@@ -18,7 +18,7 @@ ON KEYPAD are plain subroutines, and end with RETURN. So does any subroutine tha
         failing: "10 ONTICK 1,100\n20 IDLE : GOTO 20\n100 PRINT AIN(0) : RETURN\n",
         corrected: "10 ONTICK 1,100\n20 IDLE : GOTO 20\n100 PRINT AIN(0) : RETI\n",
     }],
-    basic: Some(check),
+    lints: &[Lint::Basic(check)],
 };
 
 fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {

@@ -16,7 +16,7 @@ such a map before it touches any device. If the plant really has nothing on a te
 unwired = [\"line.7\", \"ain.*\"]
 ```",
     examples: &[],
-    basic: None,
+    lints: &[],
 };
 
 /// What is wrong with the map for this program. The spans are in the map's own text.

@@ -1,6 +1,7 @@
+use rcc_controllers::basic::bac552::service::{JUMP, LABEL};
 use rcc_core::Dialect;
 
-use super::{Definition, Example};
+use super::{Definition, Example, Lint};
 use crate::basic::analysis::Analysis;
 use crate::{Diagnostic, Rule};
 
@@ -15,7 +16,7 @@ its partner, the condition that the JMP stands for is lost, and the line after t
         failing: "10 XIH 016 : JMP 002\n20 LBL 003 : OTL 001\n30 LIO : GOTO 10\n",
         corrected: "10 XIH 016 : JMP 002\n20 LBL 002 : OTL 001\n30 LIO : GOTO 10\n",
     }],
-    basic: Some(check),
+    lints: &[Lint::Basic(check)],
 };
 
 fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
@@ -23,8 +24,8 @@ fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
         Diagnostic::warning(Rule::JmpWithoutLbl, analysis.span(id), message)
             .help("give a JMP and its LBL the same number")
     };
-    let jumps = analysis.without_partner(&["JMP"], &["LBL"]).map(|id| report(id, "no LBL tests this JMP"));
+    let jumps = analysis.without_partner(&JUMP, &LABEL).map(|id| report(id, "no LBL tests this JMP"));
     jumps
-        .chain(analysis.without_partner(&["LBL"], &["JMP"]).map(|id| report(id, "no JMP sets this LBL")))
+        .chain(analysis.without_partner(&LABEL, &JUMP).map(|id| report(id, "no JMP sets this LBL")))
         .collect()
 }

@@ -1,8 +1,9 @@
 use rcc_core::Dialect;
 
-use super::{Definition, Example};
+use super::{Definition, Example, Lint};
 use crate::basic::analysis::Analysis;
 use crate::basic::ast::{Line, StatementId, StatementKind as Kind};
+use crate::basic::dialect::Descriptor;
 use crate::basic::misread::{self, HiddenKeyword};
 use crate::{Diagnostic, Rule, Severity, Source};
 
@@ -19,11 +20,15 @@ blank before `.AND.`.",
         failing: "10 TOTAL=AIN(0)\n20 REMOTE=1\n",
         corrected: "10 SUM=AIN(0)\n20 AWAY=1\n",
     }],
-    basic: Some(check),
+    lints: &[Lint::Basic(check)],
 };
 
 /// The cause of a line's errors, if that is a keyword in a name, with any errors that remain.
-pub(crate) fn behind_errors(source: &Source, line: &Line, dialect: Dialect) -> Option<Vec<Diagnostic>> {
+pub(crate) fn behind_errors(
+    source: &Source,
+    line: &Line,
+    dialect: &'static Descriptor,
+) -> Option<Vec<Diagnostic>> {
     let (mut names, remaining) = misread::names_behind_errors(source, line, dialect)?;
     names.dedup_by_key(|hidden| source.slice(hidden.name));
     let error = |hidden| Diagnostic {

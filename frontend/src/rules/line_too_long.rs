@@ -1,6 +1,6 @@
 use rcc_core::Dialect;
 
-use super::{Definition, Example};
+use super::{Definition, Example, Lint};
 use crate::basic::analysis::Analysis;
 use crate::{Diagnostic, Rule, Span};
 
@@ -16,11 +16,11 @@ it cannot be loaded back as it is. The limit of a BAC552 is assumed to be 79.",
         failing: "10 PRINT \"The level in the second mixing tank is above its upper limit of\",AIN(1)\n",
         corrected: "10 PRINT \"The level in the second mixing tank is above its upper limit of\",\n20 PRINT AIN(1)\n",
     }],
-    basic: Some(check),
+    lints: &[Lint::Basic(check)],
 };
 
 fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
-    let most = if analysis.program.dialect == Dialect::Basic52 { 78 } else { 79 };
+    let most = analysis.program.dialect.line_length;
     let found =
         analysis.program.lines.iter().filter(|line| line.span.range().len() > most).filter_map(|line| {
             // The editor ignored tabs and other control characters.

@@ -1,12 +1,12 @@
 use rcc_core::Dialect;
 
-use super::{Definition, Example};
+use super::{Definition, Example, Lint};
 use crate::basic::analysis::graph::Edge;
 use crate::basic::analysis::loops::Loop;
 use crate::basic::analysis::tasks::MAIN;
 use crate::basic::analysis::{Analysis, Paths};
 use crate::basic::ast::{Program, StatementId, StatementKind as Kind};
-use crate::basic::flow::{Frame, FrameKind};
+use crate::basic::flow::Frame;
 use crate::{Diagnostic, Rule};
 
 pub(super) static RULE: Definition = Definition {
@@ -25,7 +25,7 @@ other kind or CLEAR S discards it.",
         failing: "10 FOR I=0 TO 7\n20 IF AIN(I)>4000 THEN 40\n30 NEXT I\n40 GOTO 10\n",
         corrected: "10 FOR I=0 TO 7\n20 IF AIN(I)>4000 THEN I=7\n30 NEXT I\n40 GOTO 10\n",
     }],
-    basic: Some(check),
+    lints: &[Lint::Basic(check)],
 };
 
 fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
@@ -89,8 +89,7 @@ fn jump_after(program: &Program, branch: StatementId, to: StatementId, escaped: 
     let end = escaped.closers.last().map_or(program.end(), |&last| last.max(program.next_line(branch)));
     let is_straight =
         |id: StatementId| !matches!(program.kind(id), Kind::Else | Kind::End | Kind::Return | Kind::Reti);
-    let mut ahead =
-        (to..end).take_while(|&id| is_straight(id) && FrameKind::closed_by(program.kind(id)).is_none());
+    let mut ahead = (to..end).take_while(|&id| is_straight(id) && program.closes(id).is_none());
     if is_jump(branch) { branch } else { ahead.find(|&id| is_jump(id)).unwrap_or(branch) }
 }
 
@@ -103,8 +102,7 @@ fn meets_again(
     from: StatementId,
 ) -> bool {
     let uncovers = |id: StatementId| {
-        FrameKind::closed_by(program.kind(id))
-            .filter(|_| paths.flow.tops(id).is_some_and(|tops| tops.contains(&escaped.frame)))
+        program.closes(id).filter(|_| paths.flow.tops(id).is_some_and(|tops| tops.contains(&escaped.frame)))
     };
     let follows =
         |id, edge: Edge| edge.is_local() && uncovers(id).is_none() && !program.kind(id).clears_stack();

@@ -1,6 +1,6 @@
 use rcc_core::Dialect;
 
-use super::{Definition, Example};
+use super::{Definition, Example, Lint};
 use crate::basic::ast::{Program, Statement, Target};
 use crate::{Diagnostic, Rule};
 
@@ -16,10 +16,10 @@ often a remark, and a part of the listing that was lost.",
         failing: "10 IF AIN(0)>4000 THEN 90\n20 GOTO 10\n100 PRINT \"HIGH\"\n",
         corrected: "10 IF AIN(0)>4000 THEN 100\n20 GOTO 10\n100 PRINT \"HIGH\"\n",
     }],
-    basic: None,
+    lints: &[Lint::BasicStatement(check)],
 };
 
-pub(crate) fn certain(program: &Program, statement: &Statement) -> Vec<Diagnostic> {
+fn check(program: &Program, statement: &Statement) -> Vec<Diagnostic> {
     let handlers = statement
         .kind
         .commands()

@@ -1,8 +1,8 @@
 //! The rules of `rcc check`: a file for each, which `rcc explain` and `docs/rules.md` are made from.
 //!
-//! To add a rule, write its file with a `RULE`, and name it below. Tests run its examples.
+//! To add a rule, write its file with a `RULE` and its [`Lint`]s, and name it below. Tests run its examples.
 
-pub(crate) mod arc_parameter;
+mod arc_parameter;
 mod bad_allow;
 mod bad_branch;
 mod constant_condition;
@@ -15,13 +15,13 @@ mod jmp_without_lbl;
 pub(crate) mod keyword_in_name;
 mod line_too_long;
 mod loop_escape;
-pub(crate) mod missing_line;
+mod missing_line;
 mod name_collision;
 mod never_assigned;
 mod no_axes;
 mod ost_without_ros;
 mod ote_without_otc;
-pub(crate) mod out_of_range;
+mod out_of_range;
 mod output_without_lio;
 mod parameter_count;
 mod program_too_long;
@@ -32,7 +32,7 @@ mod stack_imbalance;
 mod stack_underflow;
 mod string_allocation;
 mod syntax;
-mod too_tangled;
+pub(crate) mod too_tangled;
 mod travel_limit;
 mod type_mismatch;
 mod undefined_word;
@@ -44,15 +44,19 @@ mod variable_alias;
 
 use std::fmt;
 use std::str::FromStr;
+use std::sync::LazyLock;
 
 use rcc_core::{Dialect, Error, text};
 
 use crate::Diagnostic;
 use crate::basic::analysis::Analysis;
+use crate::basic::ast::{Program, Statement};
+use crate::forth::unit::Unit;
+use crate::isel::check::{Order, StoredProgram};
 
 macro_rules! rules {
     ($($rule:ident => $file:ident,)*) => {
-        /// The kind of a fault.
+        /// The kind of a finding.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
         #[non_exhaustive]
         pub enum Rule { $($rule),* }
@@ -99,7 +103,7 @@ rules! {
     OteWithoutOtc => ote_without_otc,
     OutputWithoutLio => output_without_lio,
     OstWithoutRos => ost_without_ros,
-    // This one reports whether those above ran out of time.
+
     TooTangled => too_tangled,
 
     // FORTH
@@ -126,9 +130,28 @@ pub struct Definition {
     pub explanation: &'static str,
     /// At least one for each language that the rule covers.
     pub examples: &'static [Example],
-    /// Looks for the fault in BASIC, beyond what a build reports. The other front ends find their
-    /// faults as they compile.
-    pub(crate) basic: Option<fn(&Analysis<'_>) -> Vec<Diagnostic>>,
+    /// Empty if a parser finds it, as it must whatever stops a build.
+    pub(crate) lints: &'static [Lint],
+}
+
+/// A check, by what it looks at. A build runs all but the costly [`Lint::Basic`].
+#[derive(Clone, Copy)]
+pub(crate) enum Lint {
+    BasicStatement(fn(&Program, &Statement) -> Vec<Diagnostic>),
+    /// The whole program, with its paths and values.
+    Basic(fn(&Analysis<'_>) -> Vec<Diagnostic>),
+    /// The words with their stack effects, and the programs among them.
+    Forth(fn(&Unit<'_>) -> Vec<Diagnostic>),
+    /// Each thing that an isel card is told to do, at once or in a program.
+    IselAction(fn(&Order<'_>) -> Vec<Diagnostic>),
+    IselProgram(fn(&StoredProgram) -> Vec<Diagnostic>),
+}
+
+/// Those of every rule, for each front end to pick its own from.
+pub(crate) fn lints() -> &'static [Lint] {
+    static LINTS: LazyLock<Vec<Lint>> =
+        LazyLock::new(|| Rule::ALL.iter().flat_map(|rule| rule.definition().lints).copied().collect());
+    &LINTS
 }
 
 pub struct Example {

@@ -16,5 +16,5 @@ A word of the fixed dictionary cannot be defined again at all.",
         failing: ": OPENVALVE1 1 4 1 SETDIG ;\n: OPENVALVE2 1 4 2 SETDIG ;\n: MAIN OPENVALVE1 ;\n",
         corrected: ": OPEN1 1 4 1 SETDIG ;\n: OPEN2 1 4 2 SETDIG ;\n: MAIN OPEN1 ;\n",
     }],
-    basic: None,
+    lints: &[],
 };

@@ -1,6 +1,6 @@
 use rcc_core::{Dialect, text};
 
-use super::{Definition, Example};
+use super::{Definition, Example, Lint};
 use crate::basic::analysis::Analysis;
 use crate::basic::misread;
 use crate::{Diagnostic, Rule};
@@ -16,7 +16,7 @@ relies on starting at 0, and a flag that only a handler sets, are assigned and a
         failing: "10 LEVEL=AIN(0)\n20 PRINT LEVL\n",
         corrected: "10 LEVEL=AIN(0)\n20 PRINT LEVEL\n",
     }],
-    basic: Some(check),
+    lints: &[Lint::Basic(check)],
 };
 
 /// Each suggestion compares a name with all the others.

@@ -19,5 +19,5 @@ Begin with `@01`, `@03`, `@05` or `@07`, or with `#axis` in PAL-PC.",
             corrected: "#axis x;\nmove 1(900);\nstop.\n",
         },
     ],
-    basic: None,
+    lints: &[],
 };

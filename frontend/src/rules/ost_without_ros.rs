@@ -1,6 +1,7 @@
+use rcc_controllers::basic::bac552::service::{ONE_SHOT, RESET_ONE_SHOT, RESET_ONE_SHOTS};
 use rcc_core::Dialect;
 
-use super::{Definition, Example};
+use super::{Definition, Example, Lint};
 use crate::basic::analysis::Analysis;
 use crate::{Diagnostic, Rule};
 
@@ -15,15 +16,15 @@ resets it. Allow the rule for a line that is meant to run only once after power-
         failing: "10 XIH 016 : OST 000 : PRINT \"ON\"\n20 LIO : GOTO 10\n",
         corrected: "10 XIH 016 : OST 000 : PRINT \"ON\"\n20 XIL 016 : ROS 000\n30 LIO : GOTO 10\n",
     }],
-    basic: Some(check),
+    lints: &[Lint::Basic(check)],
 };
 
 fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
-    let is_cleared = analysis.leads_to(&["CLEAR O", "CLEAR 0"]);
+    let is_cleared = analysis.leads_to(&RESET_ONE_SHOTS);
     let report = |id| {
         Diagnostic::warning(Rule::OstWithoutRos, analysis.span(id), "nothing resets this one-shot")
             .label("it fires only once")
             .help("add a ROS with the same number, on the opposite condition")
     };
-    analysis.without_partner(&["OST"], &["ROS"]).filter(|&id| !is_cleared(id)).map(report).collect()
+    analysis.without_partner(&ONE_SHOT, &RESET_ONE_SHOT).filter(|&id| !is_cleared(id)).map(report).collect()
 }

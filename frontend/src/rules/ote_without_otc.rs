@@ -1,6 +1,7 @@
+use rcc_controllers::basic::bac552::service::{ENERGISE, RELEASE_ENERGISED};
 use rcc_core::Dialect;
 
-use super::{Definition, Example};
+use super::{Definition, Example, Lint};
 use crate::basic::analysis::Analysis;
 use crate::{Diagnostic, Rule};
 
@@ -15,15 +16,15 @@ stays on after its condition has gone. Put OTC after the last LIO of the main lo
         failing: "10 XIH 016 : OTE 001\n20 LIO : GOTO 10\n",
         corrected: "10 XIH 016 : OTE 001\n20 LIO : OTC : GOTO 10\n",
     }],
-    basic: Some(check),
+    lints: &[Lint::Basic(check)],
 };
 
 fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
-    let is_released = analysis.leads_to(&["OTC"]);
+    let is_released = analysis.leads_to(&RELEASE_ENERGISED);
     let report = |(id, _)| {
         Diagnostic::warning(Rule::OteWithoutOtc, analysis.span(id), "no OTC follows this OTE")
             .label("the bit stays on")
             .help("put OTC after the last LIO of the main loop, or use OTL to latch the bit")
     };
-    analysis.commands(&["OTE"]).filter(|&(id, _)| !is_released(id)).map(report).collect()
+    analysis.commands([&ENERGISE]).filter(|&(id, _)| !is_released(id)).map(report).collect()
 }

@@ -2,11 +2,11 @@ use rcc_core::Dialect;
 use rcc_ir::Fault;
 use rustc_hash::FxHashMap;
 
-use super::{Definition, Example};
+use super::{Definition, Example, Lint};
 use crate::basic::analysis::Analysis;
 use crate::basic::analysis::range::Range;
 use crate::basic::ast::{
-    Call, Expr, ExprKind, NameKey, Operator, Place, Statement, StatementId, StatementKind,
+    Call, Expr, ExprKind, NameKey, Operator, Place, Program, Statement, StatementId, StatementKind,
 };
 use crate::basic::builtin::Param;
 use crate::{Diagnostic, Rule};
@@ -32,15 +32,13 @@ In an isel stream the rule also covers an axis that the card lacks, and a fracti
         },
         Example { dialect: Dialect::Isel, failing: "@01\n@0A100,12000\n", corrected: "@01\n@0A100,10000\n" },
     ],
-    basic: Some(computed),
+    lints: &[Lint::BasicStatement(constants), Lint::Basic(computed)],
 };
 
 const LARGEST_BOUND: f64 = 254.0;
 const BOUND_WITHOUT_DIM: f64 = 10.0;
-const LONGEST_TICK: f64 = 327.6;
 
-/// The constants that are out of range.
-pub(crate) fn certain(statement: &Statement) -> Vec<Diagnostic> {
+fn constants(_: &Program, statement: &Statement) -> Vec<Diagnostic> {
     let calls = statement.kind.calls();
     let arguments = calls.iter().flat_map(|call| call.bound_arguments());
     let mut found: Vec<_> = arguments.filter_map(argument_out_of_range).collect();
@@ -158,27 +156,15 @@ impl Checker<'_> {
     }
 
     fn call(&mut self, call: &Call) {
-        let Some(first) = call.arguments.first() else { return };
-        match call.builtin.name {
-            "SQR" => self.require(
-                first,
-                "value",
-                |range| range.breaks(0.0, f64::INFINITY),
-                || "SQR takes no negative number".into(),
-            ),
-            "LOG" => self.require(
-                first,
-                "value",
-                |range| range.breaks(f64::MIN_POSITIVE, f64::INFINITY),
-                || "LOG takes only numbers above 0".into(),
-            ),
-            "ON TICK" => self.require(
-                first,
-                "period",
-                |range| range.breaks(0.0, LONGEST_TICK),
-                || format!("the period must be 0 to {LONGEST_TICK} seconds; count ticks for a longer one"),
-            ),
-            _ => {}
+        for (param, argument) in call.bound_arguments() {
+            if let Param::Real(limits) = param {
+                self.require(
+                    argument,
+                    limits.noun,
+                    |range| range.breaks(limits.low, limits.high),
+                    limits.remedy,
+                );
+            }
         }
         for (param, argument) in call.bound_arguments().filter(|(_, argument)| argument.constant().is_none())
         {
@@ -187,7 +173,7 @@ impl Checker<'_> {
                 let misses =
                     |&(low, high): &(u16, u16)| range.high < low.into() || range.low >= f64::from(high) + 1.0;
                 let is_rejected = |end: f64| !(0.0..65536.0).contains(&end) || !domain.contains(end as u16);
-                domain.spans().iter().all(misses) || range.known_ends().any(is_rejected)
+                domain.0.iter().all(misses) || range.known_ends().any(is_rejected)
             };
             self.require(argument, name, is_outside, || format!("the {name} must be {domain}"));
         }

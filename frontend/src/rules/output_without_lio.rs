@@ -1,6 +1,8 @@
+use rcc_controllers::basic::bac552::OUTPUTS;
+use rcc_controllers::basic::bac552::service::{ENERGISE, LATCH, SCAN, TOGGLE};
 use rcc_core::Dialect;
 
-use super::{Definition, Example};
+use super::{Definition, Example, Lint};
 use crate::basic::analysis::Analysis;
 use crate::{Diagnostic, Rule};
 
@@ -15,16 +17,14 @@ OTL, OTU, OTE and FLFP change only the image table. Bits 0 to 15 reach the relay
         failing: "10 OTL 001\n",
         corrected: "10 OTL 001 : LIO\n",
     }],
-    basic: Some(check),
+    lints: &[Lint::Basic(check)],
 };
 
-const OUTPUTS: f64 = 16.0;
-
 fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
-    let is_sent = analysis.leads_to(&["LIO", "LIO !"]);
-    let changes = analysis.commands(&["OTL", "OTU", "OTE", "FLFP"]);
-    let unsent =
-        changes.filter(|&(id, call)| analysis.range(id, &call.arguments[0]).high < OUTPUTS && !is_sent(id));
+    let is_sent = analysis.leads_to(&SCAN);
+    let changes = analysis.commands([&LATCH, &ENERGISE, &TOGGLE]);
+    let unsent = changes
+        .filter(|&(id, call)| analysis.range(id, &call.arguments[0]).high < OUTPUTS.into() && !is_sent(id));
     let report = |(id, _)| {
         Diagnostic::warning(
             Rule::OutputWithoutLio,

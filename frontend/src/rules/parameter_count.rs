@@ -19,5 +19,5 @@ Write `0,21` for an axis that does not move.",
             corrected: "#axis xy;\nmove 1(900),0(21);\nstop.\n",
         },
     ],
-    basic: None,
+    lints: &[],
 };

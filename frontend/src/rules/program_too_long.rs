@@ -16,5 +16,5 @@ rcc itself refuses a BASIC program of over 200,000 statements, or 2 MB as tokens
         failing: "@01\n@0i\n0 10,900\n... 2400 more of the same\n9\n",
         corrected: "@01\n@0i\n0 10,900\n3 2401,-1\n9\n",
     }],
-    basic: None,
+    lints: &[],
 };

@@ -1,6 +1,6 @@
 use rcc_core::Dialect;
 
-use super::{Definition, Example};
+use super::{Definition, Example, Lint};
 use crate::basic::analysis::graph::Edge;
 use crate::basic::analysis::{Analysis, Paths};
 use crate::basic::ast::{StatementId, StatementKind as Kind};
@@ -17,7 +17,7 @@ usual cause is a jump back to the top of the program. Jump past the DIM, or CLEA
         failing: "10 DIM T(20)\n20 T(0)=AIN(0)\n30 GOTO 10\n",
         corrected: "10 DIM T(20)\n20 T(0)=AIN(0)\n30 GOTO 20\n",
     }],
-    basic: Some(check),
+    lints: &[Lint::Basic(check)],
 };
 
 fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {

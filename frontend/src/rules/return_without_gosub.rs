@@ -1,7 +1,7 @@
 use rcc_core::Dialect;
 use rustc_hash::FxHashSet;
 
-use super::{Definition, Example};
+use super::{Definition, Example, Lint};
 use crate::basic::analysis::graph::Edge;
 use crate::basic::analysis::tasks::MAIN;
 use crate::basic::analysis::{Analysis, Paths};
@@ -20,7 +20,7 @@ so it cannot RETURN either. Nor can a subroutine that has run CLEAR or STRING.",
         failing: "10 GOSUB 100\n100 PRINT AIN(0)\n110 RETURN\n",
         corrected: "10 GOSUB 100\n20 END\n100 PRINT AIN(0)\n110 RETURN\n",
     }],
-    basic: Some(check),
+    lints: &[Lint::Basic(check)],
 };
 
 fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {

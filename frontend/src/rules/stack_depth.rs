@@ -3,7 +3,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rcc_core::Dialect;
 use rustc_hash::FxHashMap;
 
-use super::{Definition, Example};
+use super::{Definition, Example, Lint};
 use crate::basic::analysis::graph::Edge;
 use crate::basic::analysis::tasks::{MAIN, Priority, TaskSet};
 use crate::basic::analysis::{Analysis, Paths};
@@ -26,7 +26,7 @@ worst case, and is reported at that call; allow the rule there if you know what 
         failing: "10 GOSUB 100 : GOTO 10\n100 IF LINE(0) THEN GOSUB 100\n110 RETURN\n",
         corrected: "10 GOSUB 100 : GOTO 10\n100 IF LINE(0) THEN GOTO 100\n110 RETURN\n",
     }],
-    basic: Some(check),
+    lints: &[Lint::Basic(check)],
 };
 
 /// The frames on the stack at some moment, from the bottom: what pushed each, and its bytes.
@@ -37,7 +37,7 @@ const DEEPEST_CALL: usize = 64;
 
 fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
     let Ok(paths) = &analysis.paths else { return Vec::new() };
-    let capacity = if analysis.program.dialect == Dialect::Rpbasic { 158 } else { 157 };
+    let capacity = analysis.program.dialect.control_stack as usize;
     let mut open_loops = vec![Vec::new(); analysis.program.end()];
     for (&head, each) in &paths.loops.all {
         each.body.iter().for_each(|&id| open_loops[id].push((head, each.bytes())));

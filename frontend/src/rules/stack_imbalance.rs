@@ -16,5 +16,5 @@ differ if one ends in `0` and the other in another constant, as a flag for the c
         failing: ": MAIN BEGIN 1 1 GETAN DUP 2 1 SETAN REPEAT ;\n",
         corrected: ": MAIN BEGIN 1 1 GETAN 2 1 SETAN REPEAT ;\n",
     }],
-    basic: None,
+    lints: &[],
 };

@@ -1,6 +1,7 @@
+use rcc_controllers::basic::service::{ALLOCATE_STRINGS, CHARACTER, SET_CHARACTER};
 use rcc_core::Dialect;
 
-use super::{Definition, Example};
+use super::{Definition, Example, Lint};
 use crate::basic::analysis::Analysis;
 use crate::basic::analysis::graph::Edge;
 use crate::basic::ast::{Expr, ExprKind, InputTarget, StatementId, StatementKind as Kind};
@@ -20,7 +21,7 @@ STRING also clears every variable, so it belongs before the first assignment.",
         failing: "10 STRING 40,20\n20 $(0)=\"PUMP\" : $(1)=\"VALVE\"\n",
         corrected: "10 STRING 43,20\n20 $(0)=\"PUMP\" : $(1)=\"VALVE\"\n",
     }],
-    basic: Some(check),
+    lints: &[Lint::Basic(check)],
 };
 
 /// The most that any STRING of the program provides.
@@ -33,7 +34,7 @@ struct Room {
 fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
     let mut found = Vec::from_iter(too_early(analysis));
     found.extend(erased_variable(analysis));
-    let rooms = analysis.commands(&["STRING"]).map(|(id, call)| {
+    let rooms = analysis.commands([&ALLOCATE_STRINGS]).map(|(id, call)| {
         let [total, length] = [0, 1].map(|index| analysis.range(id, &call.arguments[index]));
         let count = ((total.high.trunc() - 1.0) / (length.low.trunc().max(0.0) + 1.0)).floor().max(0.0);
         Room { count, length: length.high.trunc(), reserved_at: analysis.span(id) }
@@ -71,7 +72,11 @@ fn beyond(room: &Room, analysis: &Analysis<'_>, id: StatementId, kind: &Kind) ->
                 .then(|| too_long(*span).label(format!("this has {size}, and is cut short"))),
         );
     }
-    for call in kind.calls().into_iter().filter(|call| ["ASC", "CHR"].contains(&call.builtin.name)) {
+    for call in kind
+        .calls()
+        .into_iter()
+        .filter(|call| call.builtin.calls(&CHARACTER) || call.builtin.calls(&SET_CHARACTER))
+    {
         let Some(position) = call.arguments.get(1) else { continue };
         let range = analysis.range(id, position);
         // A position below 1 is out of range, however long strings are.
@@ -87,7 +92,7 @@ fn too_early(analysis: &Analysis<'_>) -> Option<Diagnostic> {
     let program = &analysis.program;
     let graph = &analysis.paths.as_ref().ok()?.graph;
     let reserves =
-        |id: StatementId| program.kind(id).commands().iter().any(|call| call.builtin.name == "STRING");
+        |id: StatementId| program.kind(id).commands().iter().any(|call| call.builtin.allocates_strings());
     let first_use = |ids: &mut dyn Iterator<Item = StatementId>| {
         ids.filter(|&id| !string_numbers(program.kind(id)).is_empty()).min()
     };
@@ -107,7 +112,7 @@ fn too_early(analysis: &Analysis<'_>) -> Option<Diagnostic> {
 /// A variable that is assigned only before STRING, at the very start, and read after it.
 fn erased_variable(analysis: &Analysis<'_>) -> Option<Diagnostic> {
     let graph = &analysis.paths.as_ref().ok()?.graph;
-    let (id, _) = analysis.commands(&["STRING"]).next()?;
+    let (id, _) = analysis.commands([&ALLOCATE_STRINGS]).next()?;
     (0..id).all(|from| graph.edges(from).map(|edge| edge.to).eq([from + 1])).then_some(())?;
     let erased = analysis.variables.all.iter().find(|variable| {
         let is_read_later = variable.reads.last().is_some_and(|&(read, _)| read > id);

@@ -22,5 +22,5 @@ a direct command that lacks its `@`, so the host waits for ever.",
         },
         Example { dialect: Dialect::Isel, failing: "@01\nA100,900\n", corrected: "@01\n@0A100,900\n" },
     ],
-    basic: None,
+    lints: &[],
 };

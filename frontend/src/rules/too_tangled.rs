@@ -16,10 +16,11 @@ rules that follow paths and values may then miss faults. The program still build
         failing: "10 ONTICK 1,100\n20 FOR I=0 TO 7 : IDLE : NEXT I : END\n100 NEXT I\n",
         corrected: "10 ONTICK 1,100\n20 FOR I=0 TO 7 : IDLE : NEXT I : END\n100 RETI\n",
     }],
-    basic: Some(check),
+    lints: &[],
 };
 
-fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
+/// This is no lint among the others: it must come after them, to see whether they ran out of fuel.
+pub(crate) fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
     let gave_up = analysis
         .paths
         .as_ref()

@@ -22,5 +22,5 @@ Where an input decides a branch, rcc follows only the path on which it is not ta
         failing: "@01\n@0R1\n@0A 31000,900\n",
         corrected: "@01\n@0R1\n@0A 29000,900\n",
     }],
-    basic: None,
+    lints: &[],
 };

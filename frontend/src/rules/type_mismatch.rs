@@ -15,5 +15,5 @@ Work on one byte at a time with `ASC($(n),position)`, or use RPBASIC's STR funct
         failing: "10 STRING 100,20\n20 INPUT $(0)\n30 IF $(0)=\"Y\" THEN PRINT \"YES\"\n",
         corrected: "10 STRING 100,20\n20 INPUT $(0)\n30 IF ASC($(0),1)=ASC(Y) THEN PRINT \"YES\"\n",
     }],
-    basic: None,
+    lints: &[],
 };

@@ -13,5 +13,5 @@ itself. Letter case matters, and many words of standard Forth, such as THEN, do 
         failing: ": MAIN SCAN ;\n: SCAN 1 1 GETAN . ;\n",
         corrected: ": SCAN 1 1 GETAN . ;\n: MAIN SCAN ;\n",
     }],
-    basic: None,
+    lints: &[],
 };

@@ -1,6 +1,6 @@
 use rcc_core::Dialect;
 
-use super::{Definition, Example};
+use super::{Definition, Example, Lint};
 use crate::basic::analysis::{Analysis, Paths};
 use crate::basic::ast::StatementKind as Kind;
 use crate::basic::flow::Frame;
@@ -18,7 +18,7 @@ closed runs once, and leaves its frame on the stack.",
         failing: "10 FOR I=0 TO 3 : FOR J=0 TO 3\n20 PRINT I*J\n30 NEXT I : NEXT J\n",
         corrected: "10 FOR I=0 TO 3 : FOR J=0 TO 3\n20 PRINT I*J\n30 NEXT J : NEXT I\n",
     }],
-    basic: Some(check),
+    lints: &[Lint::Basic(check)],
 };
 
 fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {

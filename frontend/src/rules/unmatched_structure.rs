@@ -14,5 +14,5 @@ inside a DO loop, and the words for locals between ARG and RES. The instrument r
         failing: ": MAIN 3 1 GETDIG IF 1 4 1 SETDIG ;\n",
         corrected: ": MAIN 3 1 GETDIG IF 1 4 1 SETDIG ENDIF ;\n",
     }],
-    basic: None,
+    lints: &[],
 };

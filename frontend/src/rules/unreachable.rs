@@ -1,8 +1,10 @@
+use rcc_controllers::isel::Step;
 use rcc_core::Dialect;
 
-use super::{Definition, Example};
+use super::{Definition, Example, Lint};
 use crate::basic::analysis::Analysis;
 use crate::basic::ast::{StatementId, StatementKind as Kind};
+use crate::isel::check::StoredProgram;
 use crate::{Diagnostic, Rule};
 
 pub(super) static RULE: Definition = Definition {
@@ -36,7 +38,7 @@ before it is started, or a command for another device number.",
             corrected: "@01\n@0i\no65531,1,1,2\n0 100,900\n9\n",
         },
     ],
-    basic: Some(check),
+    lints: &[Lint::IselProgram(stored_steps), Lint::Basic(check)],
 };
 
 fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
@@ -60,4 +62,30 @@ fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
         )
     });
     found.collect()
+}
+
+fn stored_steps(program: &StoredProgram) -> Vec<Diagnostic> {
+    // Where a stray branch was meant to go is anybody's guess.
+    let is_stray =
+        |(index, step): (usize, &Step)| step.target(index).is_some() && program.target(index).is_none();
+    if program.steps.iter().enumerate().any(is_stray) {
+        return Vec::new();
+    }
+    let (mut reached, mut pending) = (vec![false; program.steps.len()], vec![0]);
+    while let Some(index) = pending.pop() {
+        if reached.get_mut(index).is_some_and(|seen| !std::mem::replace(seen, true)) {
+            pending.extend(program.target(index));
+            pending.extend((!matches!(program.steps[index], Step::Branch { .. })).then_some(index + 1));
+        }
+    }
+    (1..reached.len())
+        .filter(|&index| reached[index - 1] && !reached[index])
+        .map(|index| {
+            let fault =
+                Diagnostic::warning(Rule::Unreachable, program.spans[index], "nothing leads to this command");
+            fault
+                .related(program.spans[index - 1], "this always branches")
+                .help("check the offsets, or delete it")
+        })
+        .collect()
 }

@@ -1,8 +1,9 @@
 use rcc_core::Dialect;
 
-use super::{Definition, Example};
+use super::{Definition, Example, Lint};
 use crate::basic::analysis::Analysis;
-use crate::basic::ast::{Line, Statement, StatementKind};
+use crate::basic::ast::{Line, Program, Statement, StatementKind};
+use crate::basic::dialect::Descriptor;
 use crate::basic::misread;
 use crate::{Diagnostic, Rule, Source};
 
@@ -25,17 +26,17 @@ An isel card replies 5 to a command of a later card. Hosts probe that way, so th
         },
         Example { dialect: Dialect::Isel, failing: "@0V\n@01\n", corrected: "@01\n" },
     ],
-    basic: Some(foreign_names),
+    lints: &[Lint::BasicStatement(unsupported_statement), Lint::Basic(foreign_names)],
 };
 
-pub(crate) fn certain(statement: &Statement) -> Option<Diagnostic> {
-    let StatementKind::Unsupported(reason) = statement.kind else { return None };
+fn unsupported_statement(_: &Program, statement: &Statement) -> Vec<Diagnostic> {
+    let StatementKind::Unsupported(reason) = statement.kind else { return Vec::new() };
     let message = "this statement stops the program if it is reached";
-    Some(Diagnostic::warning(Rule::Unsupported, statement.span, message).help(reason))
+    vec![Diagnostic::warning(Rule::Unsupported, statement.span, message).help(reason)]
 }
 
 /// The cause of a line's errors, if it is correct in another dialect.
-pub(crate) fn foreign_word(source: &Source, line: &Line, own: Dialect) -> Option<Diagnostic> {
+pub(crate) fn foreign_word(source: &Source, line: &Line, own: &'static Descriptor) -> Option<Diagnostic> {
     let (word, other) = misread::foreign_word(source, line, own)?;
     let message =
         format!("{} is used as in {other}, not as in {own}", source.slice(word).trim().to_uppercase());
@@ -53,6 +54,6 @@ fn foreign_names(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
     found.collect()
 }
 
-fn remedy(own: Dialect, other: Dialect) -> String {
+fn remedy(own: &'static Descriptor, other: &'static Descriptor) -> String {
     format!("if the program was written for {other}, add `--dialect {other}`; otherwise use what {own} has")
 }

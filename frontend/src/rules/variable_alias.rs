@@ -1,7 +1,7 @@
 use rcc_core::Dialect;
 use rustc_hash::FxHashSet;
 
-use super::{Definition, Example};
+use super::{Definition, Example, Lint};
 use crate::basic::analysis::Analysis;
 use crate::basic::analysis::variables::spelling;
 use crate::{Diagnostic, Rule};
@@ -21,7 +21,7 @@ meant, spell it one way.",
         failing: "10 HIGH=80 : HASH=0\n20 PRINT HIGH,HASH\n",
         corrected: "10 HIGH=80 : HASH1=0\n20 PRINT HIGH,HASH1\n",
     }],
-    basic: Some(check),
+    lints: &[Lint::Basic(check)],
 };
 
 fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {

@@ -6,6 +6,7 @@ use yore::code_pages::{CP437, CP1252};
 
 /// How many bytes, from the first that is not ASCII, decide the code page.
 const SAMPLE: usize = 1 << 20;
+const UTF8_MARK: &[u8] = b"\xEF\xBB\xBF";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -40,7 +41,7 @@ pub fn decode(bytes: &[u8]) -> (String, Encoding) {
     if let Some(text) = decode_utf16(bytes) {
         return (text, Encoding::Unicode);
     }
-    let unmarked = bytes.strip_prefix(b"\xEF\xBB\xBF");
+    let unmarked = bytes.strip_prefix(UTF8_MARK);
     // DOS editors left stray bytes after the Ctrl-Z, which say nothing of the encoding.
     let text = bytes.split(|&byte| byte == 0x1A).next().unwrap_or_default();
     if unmarked.is_some() || is_mostly_utf8(text) {
@@ -58,6 +59,27 @@ pub fn decode(bytes: &[u8]) -> (String, Encoding) {
     } else {
         (CP1252.decode(bytes).into_owned(), Encoding::Cp1252)
     }
+}
+
+/// Returns where each character of [`decode`]'s text starts in the bytes, and then where the last ends.
+pub fn character_offsets(bytes: &[u8]) -> Vec<usize> {
+    let (end, widths): (_, Vec<usize>) = match decode_utf16(bytes) {
+        Some(text) => (bytes.len() & !1, text.chars().map(|character| 2 * character.len_utf16()).collect()),
+        None if decode(bytes).1 == Encoding::Unicode => {
+            let chunks = bytes.strip_prefix(UTF8_MARK).unwrap_or(bytes).utf8_chunks();
+            let widths = chunks.flat_map(|chunk| {
+                chunk.valid().chars().map(char::len_utf8).chain(chunk.invalid().iter().map(|_| 1))
+            });
+            (bytes.len(), widths.collect())
+        }
+        None => (bytes.len(), vec![1; bytes.len()]),
+    };
+    // Whatever is left over is the mark at the start.
+    let mut offsets = vec![end - widths.iter().sum::<usize>()];
+    for (index, width) in widths.into_iter().enumerate() {
+        offsets.push(offsets[index] + width);
+    }
+    offsets
 }
 
 /// Text in a code page has a sequence that is also UTF-8 only by rare chance.

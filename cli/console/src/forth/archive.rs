@@ -13,7 +13,7 @@ const LONGEST_DEFINITION: usize = 16 << 10;
 impl Terminal<'_> {
     /// After ENQ: sends a word, and another for each further ENQ.
     pub(super) fn save(&mut self) -> Result<(), ExitReason> {
-        let words = self.words.current.clone();
+        let words: Vec<String> = self.words.current().map(String::from).collect();
         let Some((last, others)) = words.split_last() else {
             self.panel.write(&[STX, ETX]);
             return Ok(());
@@ -29,7 +29,8 @@ impl Terminal<'_> {
     }
 
     fn send_word(&mut self, word: &str, end: u8) {
-        self.panel.write(&[&[STX], &self.words.encoding.bytes_for(word)[..], b"\r\n", &[end]].concat());
+        let word = self.encode(word);
+        self.panel.write(&[&[STX], &word[..], b"\r\n", &[end]].concat());
     }
 
     /// An ENQ after XOFF waits for XON. Any other key ends the save.

@@ -2,6 +2,7 @@
 
 use rcc_core::ExitReason;
 use rcc_core::ascii::ESCAPE;
+use rcc_host::say;
 
 use super::Terminal;
 
@@ -80,8 +81,12 @@ impl Terminal<'_> {
         let mut lines = text.lines();
         let user = lines.next().filter(|name| !name.is_empty()).map(String::from);
         self.eeprom = Eeprom { user, window: lines.next().and_then(|width| width.parse().ok()) };
-        self.words.stored = lines.map(String::from).collect();
-        self.words.current = self.words.stored.clone();
+        for (definition, refusal) in self.words.restore(lines) {
+            let (definition, cause) = (definition.escape_debug(), refusal.cause.escape_debug());
+            say(format_args!(
+                "warning: the stored word `{definition}` does not load, and STORE will drop it: {cause}"
+            ));
+        }
         self.recall_settings();
     }
 
@@ -96,7 +101,12 @@ impl Terminal<'_> {
         self.eeprom = if has_settings { settings } else { Eeprom::default() };
         let window = self.eeprom.window.map(|width| width.to_string());
         let settings = [self.eeprom.user.clone(), window].map(Option::unwrap_or_default);
-        let text: String = settings.iter().chain(&self.words.stored).flat_map(|line| [line, "\n"]).collect();
+        let text: String = settings
+            .iter()
+            .map(String::as_str)
+            .chain(self.words.stored())
+            .flat_map(|line| [line, "\n"])
+            .collect();
         Ok(self.panel.session().store(SECTION, text.as_bytes())?)
     }
 }

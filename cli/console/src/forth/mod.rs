@@ -11,9 +11,10 @@ use line::Line;
 use log_on::Eeprom;
 use rcc_controllers::forth::FrontPanel;
 use rcc_core::ascii::{CTRL_D, CTRL_P, ENQ, ESCAPE, ETX, STX, XOFF, XON};
+use rcc_core::text::Encoding;
 use rcc_core::{Dialect, Error, ExitReason, Outcome, Status, text};
 use rcc_driver::{Engine, Lowered};
-use rcc_frontend::forth_console::{Accepted, Circumstances, Refusal, Transfer, Words};
+use rcc_frontend::forth_console::{Accepted, LineOptions, Refusal, Transfer, UserDictionary};
 use rcc_frontend::{Options, Source};
 use rcc_host::{HostedSession, RunOptions, say};
 use tasks::Tasks;
@@ -39,7 +40,11 @@ impl Protocol for Forth {
         panel.session().attach_console();
         let mut terminal = Terminal {
             editor: Editor::open(panel.session()),
-            words: Words::new(instrument, options.forth.clone()),
+            words: UserDictionary::new(
+                instrument,
+                options.forth.clone(),
+                source.map_or(Encoding::Unicode, Source::encoding),
+            ),
             version: options.forth.version.unwrap_or(3),
             tasks: Tasks::default(),
             user: None,
@@ -64,7 +69,7 @@ impl Protocol for Forth {
 struct Terminal<'a> {
     panel: FrontPanel<'a>,
     editor: Option<Editor>,
-    words: Words,
+    words: UserDictionary,
     version: u8,
     tasks: Tasks,
     user: Option<String>,
@@ -94,8 +99,8 @@ impl Terminal<'_> {
         if starts_programs {
             self.panel.log_off();
         }
-        if let Some(source) = source {
-            (self.words.current, self.words.encoding) = (Vec::new(), source.encoding());
+        if source.is_some() {
+            self.words.clear();
         }
         self.submit(source.map_or("", Source::text), starts_programs).map(drop)
     }
@@ -114,11 +119,9 @@ impl Terminal<'_> {
         let is_attached = self.panel.session().is_attached();
         let window = self.panel.window().unwrap_or(DEFAULT_WINDOW);
         let mut line = Line::new(is_attached.then_some(window.into()));
-        self.words
-            .encoding
-            .bytes_for(&retyped)
-            .into_iter()
-            .for_each(|key| self.panel.write(&line.press(key)));
+        for key in self.encode(&retyped) {
+            self.panel.write(&line.press(key));
+        }
         loop {
             let key = match self.key()? {
                 // The last line of a script may lack its end.
@@ -181,10 +184,22 @@ impl Terminal<'_> {
 
     fn decode(&mut self, bytes: &[u8]) -> String {
         if self.panel.session().is_attached() {
-            self.words.encoding.text_for(bytes)
+            self.words.encoding().text_for(bytes)
         } else {
             text::decode(bytes).0
         }
+    }
+
+    /// The inverse of [`Self::decode`].
+    fn encode(&mut self, text: &str) -> Vec<u8> {
+        let encoding = self.words.encoding();
+        if let Some(lacking) = text.chars().find(|&character| encoding.byte_for(character).is_none()) {
+            if !self.panel.session().is_attached() {
+                return text.into();
+            }
+            say(format_args!("warning: the terminal's code page has no `{lacking}`, so it is sent as `?`"));
+        }
+        encoding.bytes_for(text)
     }
 
     fn obey(&mut self, line: &str) -> Result<(), ExitReason> {
@@ -205,8 +220,8 @@ impl Terminal<'_> {
 
     /// Gives whether the text was accepted.
     fn submit(&mut self, text: &str, starts_programs: bool) -> Result<bool, ExitReason> {
-        let circumstances = Circumstances { is_tracing: self.panel.is_tracing(), starts_programs };
-        let Accepted { program, is_brief, transfers } = match self.words.submit(text, circumstances) {
+        let options = LineOptions { is_tracing: self.panel.is_tracing(), starts_programs };
+        let Accepted { program, is_brief, transfers } = match self.words.submit(text, options) {
             Ok(accepted) => accepted,
             Err(refusal) => {
                 self.refuse(&refusal);

@@ -30,7 +30,7 @@ pub struct SendOptions {
 
 /// Returns `FILE:LINE` for a part of the source.
 fn place(source: &Source, span: Span) -> String {
-    format!("{}:{}", source.name(), source.line_of(span.start))
+    format!("{}:{}", source.file_at(span.start).name(), source.line_of(span.start))
 }
 
 /// A failure while this part of the source was being sent.

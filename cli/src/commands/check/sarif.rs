@@ -61,7 +61,7 @@ fn message(text: &str) -> Value {
 fn location(source: &Source, span: Span) -> Value {
     let ((line, column), (end_line, end_column)) = (source.position(span.start), source.position(span.end));
     json!({
-        "artifactLocation": { "uri": uri(source.name()) },
+        "artifactLocation": { "uri": uri(source.file_at(span.start).name()) },
         "region": { "startLine": line, "startColumn": column, "endLine": end_line, "endColumn": end_column },
     })
 }

@@ -7,14 +7,14 @@ use std::cell::Cell;
 use std::collections::BTreeSet;
 use std::ops::BitOr;
 
-use rcc_core::Dialect;
 use rustc_hash::FxHashSet;
 
 use super::loops::Loops;
 use super::range::Range;
 use crate::basic::ast::{Program, StatementId, StatementKind as Kind};
-use crate::basic::builtin::{Handler, Role};
-use crate::basic::flow::Flow;
+use crate::basic::builtin::Handler;
+use crate::basic::flow::{Flow, FrameKind};
+use crate::basic::successors::Successor;
 
 /// How many statements all searches together may visit: this many for each in the program, and a
 /// fixed allowance. It keeps the time linear.
@@ -182,43 +182,34 @@ impl Graph {
 
 fn edges_from(program: &Program, flow: &Flow, loops: &Loops, id: StatementId) -> Vec<Edge> {
     use EdgeKind::{Always, Call, Choice, Install, When};
-    let (kind, next, next_line) = (program.kind(id), id + 1, program.next_line(id));
-    let targets = kind.targets().iter().filter_map(|&target| program.resolve(target));
-    let round = |repeats_when: bool| {
-        let back = loops.closed_by(id).iter().map(|&head| (head + 1, When(repeats_when)));
-        back.chain([(next, When(!repeats_when))]).collect::<Vec<_>>()
-    };
-    let edges = match kind {
-        Kind::End | Kind::Return | Kind::Reti => Vec::new(),
-        Kind::Goto(_) => targets.map(|target| (target, Always)).collect(),
-        Kind::OnGoto(..) => targets.map(|target| (target, Choice)).collect(),
-        Kind::Gosub(_) | Kind::OnGosub(..) => {
-            let returns = flow.is_reachable(next) || !flow.is_reachable(id);
-            targets.map(|target| (target, Call)).chain(returns.then_some((next, Always))).collect()
+    let (next, mut edges) = (id + 1, Vec::new());
+    for successor in program.successors(id) {
+        match successor {
+            Successor::FallThrough { .. } | Successor::Open(_) => edges.push((next, Always)),
+            Successor::Skip(to) | Successor::Goto(to) => edges.push((to, Always)),
+            Successor::When(holds, to) => edges.push((to, When(holds))),
+            Successor::Choice(to) | Successor::Case(to) => edges.push((to, Choice)),
+            Successor::Call(entry) => edges.push((entry, Call)),
+            Successor::AfterCall if flow.is_reachable(next) || !flow.is_reachable(id) => {
+                edges.push((next, Always))
+            }
+            Successor::Handler(handler, entry) => edges.push((entry, Install(handler))),
+            Successor::Close(FrameKind::For | FrameKind::Do) => {
+                let repeats_when = !matches!(program.kind(id), Kind::Until(_));
+                edges.extend(loops.closed_by(id).iter().map(|&head| (head + 1, When(repeats_when))));
+                if !is_endless(program.kind(id), repeats_when) {
+                    edges.push((next, When(!repeats_when)));
+                }
+            }
+            // Asking again is no loop of the program's own.
+            Successor::Retry(_) | Successor::AfterCall | Successor::Close(FrameKind::Call) => {}
         }
-        Kind::If(_) => vec![(next, When(true)), (program.when_false(id), When(false))],
-        Kind::Else => vec![(next_line, Always)],
-        Kind::Next(_) => round(true),
-        // `UNTIL 0` and `WHILE 1` are how one writes an endless loop.
-        Kind::Until(condition) | Kind::While(condition) => {
-            let repeats_when = matches!(kind, Kind::While(_));
-            let is_endless = Range::of(condition, &|_| Range::ANY).truth() == Some(repeats_when);
-            round(repeats_when)
-                .into_iter()
-                .filter(|&(_, kind)| !is_endless || kind == When(repeats_when))
-                .collect()
-        }
-        Kind::Input(_) if program.dialect == Dialect::Bac552 => vec![(next, Choice), (next_line, Choice)],
-        Kind::Calls(calls) if calls[0].builtin.role == Role::Test => {
-            vec![(next, Choice), (next_line, Choice)]
-        }
-        Kind::Calls(calls) if calls[0].builtin.name == "EXECUTE" => Vec::new(),
-        _ => {
-            let handlers = kind.commands().iter().filter_map(|call| call.handler());
-            let installs =
-                handlers.filter_map(|(handler, target)| Some((program.resolve(target)?, Install(handler))));
-            [(next, Always)].into_iter().chain(installs).collect()
-        }
-    };
+    }
     edges.into_iter().filter(|&(to, _)| to < program.end()).map(|(to, kind)| Edge { to, kind }).collect()
+}
+
+/// `UNTIL 0` and `WHILE 1` are how one writes an endless loop.
+fn is_endless(closer: &Kind, repeats_when: bool) -> bool {
+    let (Kind::Until(condition) | Kind::While(condition)) = closer else { return false };
+    Range::of(condition, &|_| Range::ANY).truth() == Some(repeats_when)
 }

@@ -31,8 +31,8 @@ impl Loops {
             let frame = match program.kind(id) {
                 StatementKind::For(_) => Frame::For(id),
                 StatementKind::Do => Frame::Do(id),
-                kind => {
-                    let closes = FrameKind::closed_by(kind).filter(|&kind| kind != FrameKind::Call);
+                _ => {
+                    let closes = program.closes(id).filter(|&kind| kind != FrameKind::Call);
                     let head = |&frame: &Frame| match frame {
                         Frame::For(head) | Frame::Do(head) if frame.kind() == closes => Some(head),
                         _ => None,

@@ -12,6 +12,7 @@ pub(crate) mod variables;
 use graph::Graph;
 use loops::Loops;
 use range::Range;
+use rcc_core::abi::Service;
 use rustc_hash::FxHashSet;
 use tasks::Tasks;
 use values::Values;
@@ -70,32 +71,35 @@ impl Analysis<'_> {
         (0..self.program.end()).filter(may_run).map(|id| (id, self.program.kind(id)))
     }
 
-    /// The uses of these builtins as statements that may run.
-    pub(crate) fn commands<'a>(&'a self, names: &'a [&str]) -> impl Iterator<Item = (StatementId, &'a Call)> {
+    /// The statements that may run, and call one of these services.
+    pub(crate) fn commands<const N: usize>(
+        &self,
+        services: [&'static Service; N],
+    ) -> impl Iterator<Item = (StatementId, &Call)> {
         let all = self.live().flat_map(|(id, kind)| kind.commands().iter().map(move |call| (id, call)));
-        all.filter(|(_, call)| names.contains(&call.builtin.name))
+        all.filter(move |(_, call)| services.iter().any(|service| call.builtin.calls(service)))
     }
 
     /// Each use of a ladder statement whose number no use of its partner can have.
-    pub(crate) fn without_partner<'a>(
-        &'a self,
-        name: &'a [&str],
-        partner: &[&str],
-    ) -> impl Iterator<Item = StatementId> + use<'a> {
+    pub(crate) fn without_partner(
+        &self,
+        service: &'static Service,
+        partner: &'static Service,
+    ) -> impl Iterator<Item = StatementId> {
         let numbers = move |id, call: &Call| {
             let range = self.range(id, &call.arguments[0]);
             usize::from(range.low as u8)..=usize::from(range.high as u8)
         };
         let mut is_paired = [false; 256];
-        self.commands(partner).for_each(|(id, call)| is_paired[numbers(id, call)].fill(true));
-        self.commands(name)
+        self.commands([partner]).for_each(|(id, call)| is_paired[numbers(id, call)].fill(true));
+        self.commands([service])
             .filter(move |&(id, call)| !is_paired[numbers(id, call)].contains(&true))
             .map(|(id, _)| id)
     }
 
-    /// A test of whether a statement can be followed, at any later time, by a use of these builtins.
-    pub(crate) fn leads_to(&self, names: &[&str]) -> impl Fn(StatementId) -> bool + use<'_> {
-        let uses: FxHashSet<StatementId> = self.commands(names).map(|(id, _)| id).collect();
+    /// A test of whether a statement can be followed, at any later time, by a call of this service.
+    pub(crate) fn leads_to(&self, service: &'static Service) -> impl Fn(StatementId) -> bool + use<'_> {
+        let uses: FxHashSet<StatementId> = self.commands([service]).map(|(id, _)| id).collect();
         let paths = self.paths.as_ref().ok().filter(|_| !uses.is_empty());
         // What follows a routine's return is not known here, nor when a handler runs.
         let paths = paths.filter(|paths| uses.iter().all(|&id| paths.tasks.running[id] == tasks::MAIN));

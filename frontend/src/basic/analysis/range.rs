@@ -6,7 +6,7 @@ use rcc_core::num::Num;
 use rcc_ir::Condition;
 
 use crate::basic::ast::{Call, Expr, ExprKind, Name, Operator, Place};
-use crate::basic::builtin::Action;
+use crate::basic::builtin::Yields;
 
 /// The value of a relation that holds.
 const TRUE: f64 = 65535.0;
@@ -63,24 +63,18 @@ impl Range {
 
     fn of_call(call: &Call, variable: &impl Fn(Name) -> Range) -> Range {
         let argument = || Range::of(&call.arguments[0], variable);
-        match (call.builtin.name, call.builtin.action) {
-            ("INT", _) => argument().truncated(),
-            ("ABS", _) => argument().magnitude(),
-            ("NOT", _) => Range::point(TRUE).combine(Operator::Subtract, argument().as_word()),
-            ("SGN", _) => Range::whole(-1.0, 1.0),
-            ("SIN" | "COS", _) => Range::between(-1.001, 1.001),
-            ("PI", _) => Range::point(Num::PI.to_f64()),
-            ("RND", _) => Range::between(0.0, 1.0),
-            ("SQR" | "EXP" | "TICK", _) => Range::between(0.0, f64::INFINITY),
-            ("LINE" | "LINE #", _) => Range::whole(0.0, 1.0),
-            ("AIN", _) => Range::whole(0.0, 4095.0),
-            ("KEYPAD", _) => Range::whole(0.0, 24.0),
-            ("XBY" | "CBY" | "PEEK B", _) => Range::whole(0.0, 255.0),
-            (name, _) if name.starts_with("ADC") => Range::whole(0.0, 1023.0),
-            (_, Action::Service(service)) => {
-                service.result_range.map_or(Range::ANY, |(low, high)| Range::whole(low as f64, high as f64))
+        match call.builtin.result {
+            Yields::AsDeclared => {
+                let declared = call.builtin.service().and_then(|service| service.result_range);
+                declared.map_or(Range::ANY, |(low, high)| Range::whole(low as f64, high as f64))
             }
-            _ => Range::ANY,
+            Yields::Between(low, high) => Range::between(low, high),
+            Yields::WholeBetween(low, high) => Range::whole(low, high),
+            Yields::Truncation => argument().truncated(),
+            Yields::Magnitude => argument().magnitude(),
+            Yields::Complement => Range::point(TRUE).combine(Operator::Subtract, argument().as_word()),
+            Yields::Constant(value) => Range::point(value.to_f64()),
+            Yields::WordUnless(_) => Range::ANY,
         }
     }
 

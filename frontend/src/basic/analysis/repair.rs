@@ -56,7 +56,7 @@ pub(super) fn repair(program: &mut Program, source: &Source) -> Unparsed {
             Kind::OnGosub(index, _) if goes_nowhere => Kind::Push(vec![index]),
             // CONT could go on, but a STOP before a subroutine is meant as the end.
             Kind::Stop if entries.contains(&(id + 1)) => Kind::End,
-            Kind::Calls(calls) if matches!(calls[0].builtin.name, "RESET" | "CALL") => Kind::End,
+            Kind::Calls(calls) if calls[0].builtin.restarts() => Kind::End,
             Kind::Calls(mut calls) if calls[0].cancels_tick() => {
                 calls[0].arguments[1] = unknown();
                 Kind::Calls(calls)
@@ -99,7 +99,10 @@ impl Unparsed {
             match *token {
                 Name(key) => _ = self.names.insert(key),
                 Goto | Gosub | Then | Return | Reti => self.hides_paths = true,
-                Command(keyword) => self.hides_paths |= names_line(keyword) || keyword.spelling == "STRING",
+                Command(keyword) => {
+                    self.hides_paths |= names_line(keyword)
+                        || keyword.builtins.iter().any(|builtin| builtin.allocates_strings())
+                }
                 _ => {}
             }
         }

@@ -1,11 +1,12 @@
 //! The main program and its interrupt handlers: which statements each runs, and which can break
 //! into which.
 
-use rcc_core::Dialect;
+use rcc_controllers::basic::Priorities;
+use rcc_core::num::Num;
 
 use super::graph::{Edge, EdgeKind, Graph};
 use crate::basic::ast::{Call, Program, StatementId};
-use crate::basic::builtin::{Handler, Param};
+use crate::basic::builtin::{Event, Handler, Interrupts, Param, Trigger};
 
 /// A bit for each task: [`MAIN`], then one for each of [`Tasks::handlers`].
 pub(crate) type TaskSet = u64;
@@ -43,16 +44,6 @@ pub(crate) enum Priority {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Cause(Event, Option<i64>);
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Event {
-    Timer,
-    Input,
-    Count,
-    Line,
-    Serial,
-    Keypad,
-}
-
 impl Tasks {
     /// Nothing if there are more handlers than bits.
     pub(super) fn of(program: &Program, graph: &Graph) -> Option<Tasks> {
@@ -68,7 +59,9 @@ impl Tasks {
                 };
                 let priority = match (handler, cause.0) {
                     (Handler::Software, _) => Priority::Software,
-                    (_, Event::Timer) if program.dialect != Dialect::Bac552 => Priority::Timer,
+                    (_, Event::Timer) if program.dialect.profile.priorities == Priorities::Nested => {
+                        Priority::Timer
+                    }
                     _ => Priority::Hardware,
                 };
                 if !handlers.iter().any(|known| (known.entry, known.cause) == (entry, cause)) {
@@ -120,8 +113,7 @@ fn enabled(program: &Program, graph: &Graph, handlers: &[Interrupt]) -> Vec<Task
     }
     let switched = |id: StatementId, on: bool| {
         let calls = program.kind(id).commands().iter();
-        let affected =
-            |call| handlers.iter().filter(move |handler| switch(call, handler, program.dialect) == Some(on));
+        let affected = |call| handlers.iter().filter(move |handler| switch(call, handler) == Some(on));
         calls.flat_map(affected).fold(0, |set, handler| set | handler.bit)
     };
     let (may_enable, may_disable) =
@@ -143,44 +135,39 @@ fn enabled(program: &Program, graph: &Graph, handlers: &[Interrupt]) -> Vec<Task
     })
 }
 
-/// Whether a statement enables a handler, or disables it.
-fn switch(call: &Call, handler: &Interrupt, dialect: Dialect) -> Option<bool> {
-    let name = call.builtin.name;
-    if name == "CLEAR I" {
-        return Some(false);
-    }
+/// Returns whether a statement enables a handler or disables it, or `None` if it does neither.
+fn switch(call: &Call, handler: &Interrupt) -> Option<bool> {
+    let enables = match call.builtin.interrupts? {
+        Interrupts::DisablesAll => return Some(false),
+        Interrupts::Installs(_) => return None,
+        Interrupts::Arms(_) | Interrupts::ArmsPeriodic => call.handler().is_some(),
+        Interrupts::Enables(_) => true,
+        Interrupts::Disables(_) => false,
+        Interrupts::Switches(_) => call.arguments.last()?.constant().is_none_or(|value| !value.is_zero()),
+    };
     let Cause(event, number) = Cause::of(call)?;
-    if event != handler.cause.0 || number.zip(handler.cause.1).is_some_and(|(one, other)| one != other) {
-        return None;
-    }
-    match (call.arguments.last(), call.builtin.params) {
-        _ if call.handler().is_some() => (dialect != Dialect::Bac552).then_some(true),
-        (Some(setting), [.., Param::Switch(..)]) => {
-            Some(setting.constant().is_none_or(|value| !value.is_zero()))
-        }
-        _ => Some(name == "CLOCK 1" || name.starts_with("ON LINE ON")),
-    }
+    let is_another = number.zip(handler.cause.1).is_some_and(|(one, other)| one != other);
+    (event == handler.cause.0 && !is_another).then_some(enables)
 }
 
 impl Cause {
-    /// What a statement installs, enables or disables a handler for.
+    /// Returns what a statement installs, enables or disables a handler for.
     fn of(call: &Call) -> Option<Cause> {
-        let number = || match call.builtin.params.first()? {
-            Param::Fixed(number) => Some(*number),
-            Param::Integer(..) => call.arguments[0].constant()?.as_whole(),
-            _ => None,
+        let trigger = match call.builtin.interrupts? {
+            Interrupts::DisablesAll => return None,
+            Interrupts::ArmsPeriodic => Trigger::Any(Event::Timer),
+            Interrupts::Arms(trigger)
+            | Interrupts::Installs(trigger)
+            | Interrupts::Enables(trigger)
+            | Interrupts::Disables(trigger)
+            | Interrupts::Switches(trigger) => trigger,
         };
-        Some(match call.builtin.name {
-            "ON TICK" | "ONTIME" | "TIC" | "CLOCK 0" | "CLOCK 1" => Cause(Event::Timer, None),
-            "ONITR" | "ONEX1" | "ONINT" | "DIC" => Cause(Event::Input, number()),
-            "ON COUNT" => Cause(Event::Count, number()),
-            "ON LINE" => Cause(Event::Line, number()),
-            "ON KEYPAD" => Cause(Event::Keypad, None),
-            name if name.starts_with("ON LINE O") => Cause(Event::Line, None),
-            name if ["ON COM$", "COMINT", "CIC"].iter().any(|word| name.starts_with(word)) => {
-                Cause(Event::Serial, number())
+        Some(match (trigger, call.builtin.params.first()) {
+            (Trigger::Any(event), _) => Cause(event, None),
+            (Trigger::Numbered(event), Some(&Param::Fixed(number))) => Cause(event, Some(number)),
+            (Trigger::Numbered(event), _) => {
+                Cause(event, call.arguments[0].constant().and_then(Num::as_whole))
             }
-            _ => return None,
         })
     }
 }

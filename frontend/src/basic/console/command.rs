@@ -5,11 +5,10 @@ use std::str::FromStr;
 
 use rcc_core::Dialect;
 
+use crate::basic::dialect::Descriptor;
 use crate::basic::listing::is_blank;
 
 const LAST_SLOT: u8 = 7;
-/// Where Intel's LIST# prints.
-const PRINTER: u8 = 1;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Command<'a> {
@@ -73,7 +72,9 @@ impl Command<'_> {
 fn list(arguments: &str, dialect: Dialect) -> Option<Result<Command<'static>, OutOfRange>> {
     let (port, range) = match arguments.strip_prefix('#') {
         None => (None, arguments),
-        Some(range) if dialect == Dialect::Basic52 => (Some(PRINTER), range),
+        Some(range) if let Some(printer) = Descriptor::of(dialect).and_then(|dialect| dialect.printer) => {
+            (Some(printer), range)
+        }
         Some(rest) => {
             let (port, range) = rest.split_once(',').unwrap_or((rest, ""));
             (Some(port.parse().ok()?), range)

@@ -1,22 +1,22 @@
 //! A line as LIST shows it. The controller keeps only tokens, and puts its own blanks between them.
-//!
-//! Intel's ROM gives each statement word a blank on both sides. RPBASIC's manual shows single blanks.
-
-use rcc_core::Dialect;
 
 use crate::basic::builtin::Role;
 use crate::basic::crunch::{CHARACTER, Crunched, KEYWORD, OPEN_STRING, STRING, crunch};
+use crate::basic::dialect::{Descriptor, ListingStyle};
 use crate::basic::keyword::{Keyword, Vocabulary};
 use crate::basic::lexer::Token;
 use crate::basic::listing::is_blank;
 
 /// What stands before a line's statements.
-pub(super) fn number(number: u16, dialect: Dialect) -> String {
-    if dialect == Dialect::Rpbasic { format!("{number} ") } else { format!("{number:<6}") }
+pub(super) fn number(number: u16, dialect: &'static Descriptor) -> String {
+    match dialect.listing {
+        ListingStyle::Tight => format!("{number} "),
+        ListingStyle::Padded => format!("{number:<6}"),
+    }
 }
 
-pub(super) fn statements(typed: &str, dialect: Dialect) -> String {
-    let (vocabulary, is_tight) = (Vocabulary::of(dialect), dialect == Dialect::Rpbasic);
+pub(super) fn statements(typed: &str, dialect: &'static Descriptor) -> String {
+    let (vocabulary, is_tight) = (Vocabulary::of(dialect), dialect.listing == ListingStyle::Tight);
     let crunched = crunch(typed, 0, vocabulary);
     let blank = |text: &mut String| {
         if !(is_tight && (text.is_empty() || text.ends_with(' '))) {
@@ -75,7 +75,9 @@ fn spelling(keyword: &Keyword, written: &str) -> String {
 fn is_spaced(keyword: &Keyword, opens: bool, is_tight: bool) -> bool {
     match keyword.structural {
         Some(token) => !matches!(token, Token::Logic(_) | Token::Using),
-        None if keyword.has_role(Role::PrintItem) => !is_tight && keyword.spelling != "CHR",
+        None if keyword.has_role(Role::PrintItem) => {
+            !is_tight && keyword.builtins.iter().all(|builtin| builtin.is_spaced)
+        }
         None if keyword.has_role(Role::Function) && opens => false,
         None => keyword.has_role(Role::Statement) || keyword.has_role(Role::Test),
     }

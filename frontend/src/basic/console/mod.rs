@@ -6,7 +6,7 @@ mod released;
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
 pub use command::{Command, OutOfRange};
 use rcc_core::text::Encoding;
@@ -15,7 +15,8 @@ use rcc_ir::Label;
 #[allow(deprecated, reason = "they were released")]
 pub use released::{CLEARED, Entered, STACK_DEPTH, STACK_LINKS, is_lasting};
 
-use super::ast::{Program, Statement, StatementKind as Kind};
+use super::ast::{Program, Statement, StatementId, StatementKind as Kind};
+use super::dialect::{DIALECTS, Descriptor};
 use super::flow::FrameKind;
 use super::listing::{self, NumberedLine};
 pub use super::lower::EntryMode;
@@ -33,7 +34,7 @@ pub fn numbered_lines(source: &Source) -> impl Iterator<Item = Span> + use<> {
 
 /// The program in a controller's memory.
 pub struct Listing {
-    dialect: Dialect,
+    dialect: &'static Descriptor,
     encoding: Encoding,
     /// As LIST shows them, without their numbers.
     lines: BTreeMap<u16, String>,
@@ -58,7 +59,9 @@ pub struct Unit {
 }
 
 impl Listing {
+    /// A dialect of another language stands for the default BASIC.
     pub fn new(dialect: Dialect) -> Listing {
+        let dialect = Descriptor::of(dialect).unwrap_or(DIALECTS[0]);
         Listing { dialect, encoding: Encoding::Unicode, lines: BTreeMap::new(), size: 0 }
     }
 
@@ -66,7 +69,7 @@ impl Listing {
     pub fn read(source: &Source, dialect: Option<Dialect>) -> Result<(Listing, Vec<Diagnostic>), Error> {
         let (program, diagnostics) =
             check::read(source, &Options { dialect, lenient: true, ..Options::default() });
-        let mut listing = Listing { encoding: source.encoding(), ..Listing::new(program.dialect) };
+        let mut listing = Listing { encoding: source.encoding(), ..Listing::new(program.dialect.id) };
         for (number, line) in listing::read(source).0 {
             if !listing.enter(number, source.slice(line.body)) {
                 return Err(Error::new(format!(
@@ -79,7 +82,7 @@ impl Listing {
     }
 
     pub fn dialect(&self) -> Dialect {
-        self.dialect
+        self.dialect.id
     }
 
     pub fn encoding(&self) -> Encoding {
@@ -137,8 +140,10 @@ impl Listing {
         let source = Source::of_text("", text, self.encoding);
         let (program, _) = parser::parse_at_prompt(&source, self.dialect, numbered, unnumbered);
 
-        let typed = &program.statements[program.lines[program.numbered + 1].statements.clone()];
-        let (calls, jumps) = (typed.iter().any(|statement| is_call(&statement.kind)), may_jump(typed));
+        let ids = program.lines[program.numbered + 1].statements.clone();
+        let typed = &program.statements[ids.clone()];
+        let (calls, jumps) =
+            (typed.iter().any(|statement| is_call(&statement.kind)), may_jump(&program, ids));
         let mut prompt = Prompt::new(entry_mode);
         Unit {
             program: lower::lower(&program, &source, Some(&mut prompt), false),
@@ -160,9 +165,10 @@ fn is_call(kind: &Kind) -> bool {
 }
 
 /// Whether a line jumps, or closes a frame that it has not opened.
-fn may_jump(line: &[Statement]) -> bool {
+fn may_jump(program: &Program, mut line: Range<StatementId>) -> bool {
     let mut open = Vec::new();
-    line.iter().any(|Statement { kind, .. }| {
+    line.any(|id| {
+        let kind = program.kind(id);
         match kind {
             Kind::For(_) => open.push(FrameKind::For),
             Kind::Do => open.push(FrameKind::Do),
@@ -171,7 +177,7 @@ fn may_jump(line: &[Statement]) -> bool {
             _ => {}
         }
         matches!(kind, Kind::Goto(_) | Kind::OnGoto(..))
-            || FrameKind::closed_by(kind).is_some_and(|kind| open.pop() != Some(kind))
+            || program.closes(id).is_some_and(|kind| open.pop() != Some(kind))
     })
 }
 

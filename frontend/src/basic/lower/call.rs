@@ -1,12 +1,10 @@
 //! Builtins. Most are one service call, driven by their entry in the table.
 
-use rcc_controllers::basic::bac552::CLOCK_CELLS;
-use rcc_controllers::basic::rpbasic::service::{ON_TICK, STR_ONE};
+use rcc_controllers::basic::Devices;
 use rcc_controllers::basic::service::{
     ALLOCATE_STRINGS, ASSIGN_TEXT, COPY_STRING, LOAD_NUMBER, MTOP, READ_EXTERNAL, RESET, STORE_NUMBER,
     WRITE_EXTERNAL,
 };
-use rcc_core::Dialect;
 use rcc_core::abi::Service;
 use rcc_core::num::Num;
 use rcc_core::num::service::TO_WORD;
@@ -15,14 +13,12 @@ use rcc_ir::{BinaryOp, Bounds, Condition, Fault, Type, UnaryOp, Value};
 use super::Lowerer;
 use super::expr::{Operand, TRUE};
 use crate::basic::ast::{Call, Expr, ExprKind};
-use crate::basic::builtin::{Action, Inline, Param, Role};
+use crate::basic::builtin::{Action, Inline, Interrupts, Param, Role, Yields};
 
 /// What the interpreter keeps for itself, in the formula for FREE.
 const SYSTEM_MEMORY: usize = 1791;
 /// There is no program memory, and an erased EPROM reads as this.
 const ERASED: u8 = 0xFF;
-/// The function of STR that can give a fraction.
-const STR_VALUE: u16 = 3;
 
 impl Lowerer<'_> {
     pub(super) fn command(&mut self, call: &Call) {
@@ -30,14 +26,17 @@ impl Lowerer<'_> {
         if call.builtin.role == Role::Test {
             self.skip_line_unless(result);
         }
+        if !call.builtin.returns() {
+            self.b.fault(Fault::INTERNAL);
+        }
     }
 
     pub(super) fn function(&mut self, call: &Call) -> Operand {
         let result = self.perform(call, None);
+        let selector = || call.arguments[0].constant()?.to_word().ok();
         match call.builtin.action {
-            Action::Service(service)
-                if *service == STR_ONE
-                    && call.arguments[0].constant().is_some_and(|function| function != STR_VALUE.into()) =>
+            _ if let Yields::WordUnless(fractional) = call.builtin.result
+                && selector().is_some_and(|function| function != fractional) =>
             {
                 Operand::Word(self.b.call(&TO_WORD, &[result]))
             }
@@ -88,15 +87,13 @@ impl Lowerer<'_> {
 
     fn argument(&mut self, call: &Call, param: &Param, argument: &Expr) -> Value {
         match (param, &argument.kind) {
-            (Param::Number(_), _) => self.number(argument),
+            (Param::Number(_) | Param::Real(_), _) => self.number(argument),
             (Param::String, ExprKind::String(string)) => self.word(string),
             (Param::Text, _) => self.quoted(argument.span),
             (Param::Line(handler), _) => {
                 let entry = argument.as_target().and_then(|target| self.program.resolve(target));
-                // ONTICK looks for its line at once; the others when the interrupt comes.
-                let looks_at_once =
-                    matches!(call.builtin.action, Action::Service(service) if *service == ON_TICK);
-                if entry.is_none() && looks_at_once {
+                // The others look for their line only when the interrupt comes.
+                if entry.is_none() && call.builtin.interrupts == Some(Interrupts::ArmsPeriodic) {
                     self.b.int(-1)
                 } else {
                     self.handler_label(*handler, entry)
@@ -150,7 +147,7 @@ impl Lowerer<'_> {
             }
             Inline::ClearStacks => {
                 self.empty_control_stack();
-                if self.program.dialect != Dialect::Rpbasic {
+                if self.program.dialect.clears_both_stacks {
                     self.empty_arguments();
                 }
             }
@@ -167,20 +164,16 @@ impl Lowerer<'_> {
             }
             _ => Some(this.b.peek(arguments[0])),
         };
-        let is_device = match self.program.dialect {
-            Dialect::Basic52 if self.storage.moves_mtop => return Some(self.b.call(service, arguments)),
-            Dialect::Basic52 => self.b.compare_with(
-                Condition::Greater,
-                arguments[0],
-                rcc_controllers::basic::intel::PROFILE.initial_mtop,
-            ),
-            Dialect::Bac552 => {
-                let from_first =
-                    self.b.compare_with(Condition::GreaterOrEqual, arguments[0], *CLOCK_CELLS.start());
-                let to_last = self.b.compare_with(Condition::LessOrEqual, arguments[0], *CLOCK_CELLS.end());
+        let profile = self.program.dialect.profile;
+        let is_device = match &profile.devices {
+            Devices::AboveMtop if self.storage.moves_mtop => return Some(self.b.call(service, arguments)),
+            Devices::AboveMtop => self.b.compare_with(Condition::Greater, arguments[0], profile.initial_mtop),
+            Devices::Clock(cells) => {
+                let from_first = self.b.compare_with(Condition::GreaterOrEqual, arguments[0], *cells.start());
+                let to_last = self.b.compare_with(Condition::LessOrEqual, arguments[0], *cells.end());
                 self.b.binary(BinaryOp::And, from_first, to_last)
             }
-            _ => return plain(self),
+            Devices::None => return plain(self),
         };
         let result = service.result.map(|ty| self.b.variable("xby", ty, 0));
         let (device, done) = (self.b.cold_block(), self.b.block());

@@ -1,8 +1,8 @@
 //! PRINT and INPUT.
 
+use rcc_controllers::basic::InputStyle;
 use rcc_controllers::basic::bac552::service::{PACKET_NUMBER, PACKET_STRING, TAKE_PACKET};
 use rcc_controllers::basic::service::*;
-use rcc_core::Dialect;
 use rcc_core::abi::Service;
 use rcc_ir::Value;
 
@@ -32,7 +32,7 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn input(&mut self, input: &Input) {
-        if self.program.dialect == Dialect::Bac552 {
+        if self.program.dialect.profile.input == InputStyle::Packet {
             return self.input_packet(input);
         }
         self.prompt(input);

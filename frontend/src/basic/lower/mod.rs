@@ -31,7 +31,7 @@ pub(super) fn lower(
     prompt: Option<&mut Prompt>,
     has_stop_points: bool,
 ) -> rcc_ir::Program {
-    let mut b = Builder::new(program.dialect, source.name());
+    let mut b = Builder::new(program.dialect.id, source.name());
     let is_open = prompt.as_ref().is_some_and(|prompt| prompt.entry_mode == EntryMode::Anywhere);
     let flow = if is_open { Flow::unknown() } else { Flow::of(program) };
     let is_lowered: Vec<bool> =
@@ -69,7 +69,7 @@ pub(super) fn lower(
     lowerer.finish_data();
     lowerer.finish_handlers();
     lowerer.finish_storage();
-    lowerer.b.finish(lowerer.charset.into_glyphs())
+    lowerer.b.finish(lowerer.charset.glyphs())
 }
 
 struct Lowerer<'a> {

@@ -2,7 +2,6 @@
 //! each field of a frame is an array indexed by the depth at the frame's top.
 
 use rcc_controllers::basic::fault::C_STACK;
-use rcc_core::Dialect;
 use rcc_core::manifest::{Field, Origin};
 use rcc_ir::{Array, BinaryOp, Bounds, Builder, Condition, Type, Value, Var};
 
@@ -22,7 +21,7 @@ impl ControlStack {
     pub(super) fn new(b: &mut Builder, program: &Program, flow: &Flow, has_prompt: bool) -> ControlStack {
         ControlStack {
             depth: b.symbol(Origin::ControlDepth, "stack.depth", Type::Int, 0),
-            capacity: if program.dialect == Dialect::Rpbasic { 158 } else { 157 },
+            capacity: program.dialect.control_stack,
             fields: [None; 6],
             records_kinds: has_prompt || (0..program.end()).any(|id| must_search(program, flow, id)),
         }
@@ -31,7 +30,7 @@ impl ControlStack {
 
 /// Whether a statement closes a frame, and may find another kind on top.
 fn must_search(program: &Program, flow: &Flow, id: StatementId) -> bool {
-    let wanted = FrameKind::closed_by(program.kind(id));
+    let wanted = program.closes(id);
     wanted.is_some() && flow.tops(id).is_none_or(|tops| tops.iter().any(|top| top.kind() != wanted))
 }
 

@@ -1,8 +1,7 @@
 //! Variables, arrays and the argument stack, and CLEAR, which empties them.
 
 use rcc_controllers::basic::fault::{A_STACK, ARRAY_SIZE};
-use rcc_controllers::basic::service::CLEAR;
-use rcc_core::Dialect;
+use rcc_controllers::basic::service::{CLEAR, SET_MTOP};
 use rcc_core::manifest::Origin;
 use rcc_ir::{Array, BinaryOp, Block, Bounds, Condition, Type, Value, Var};
 use rustc_hash::FxHashMap;
@@ -65,7 +64,7 @@ impl Storage {
             if statement.kind.commands().iter().any(|call| call.builtin.clears_variables()) {
                 storage.last_clear = Some(id);
             }
-            storage.moves_mtop |= statement.kind.commands().iter().any(|call| call.builtin.name == "MTOP");
+            storage.moves_mtop |= statement.kind.commands().iter().any(|call| call.builtin.calls(&SET_MTOP));
         }
         storage
     }
@@ -202,7 +201,7 @@ impl Lowerer<'_> {
     // The argument stack
 
     fn arguments(&mut self) -> (Array, Var, i64) {
-        let capacity = if self.program.dialect == Dialect::Rpbasic { 32 } else { 34 };
+        let capacity = self.program.dialect.argument_stack;
         let (values, depth) = *self.storage.arguments.get_or_insert_with(|| {
             (
                 self.b.array_symbol(Origin::DataStack { task: 0 }, "arguments", Type::Num, capacity),

@@ -3,12 +3,13 @@
 //! Statements are charged in straight runs. A run begins with a safepoint at the head of a loop or
 //! a subroutine, around I/O, and at least every few statements.
 
-use rcc_controllers::basic::service::PAUSE;
-use rcc_core::Dialect;
+use rcc_controllers::basic::Devices;
+use rcc_controllers::basic::service::{PAUSE, READ_EXTERNAL, READ_INTERNAL};
 
 use super::Lowerer;
 use crate::basic::ast::{ExprKind, Program, StatementId, StatementKind as Kind};
-use crate::basic::builtin::{Action, Inline, Role, Watch};
+use crate::basic::builtin::Watch;
+use crate::basic::successors::Successor;
 
 /// The most statements that run between two safepoints, and so the most that an interrupt waits.
 const LONGEST_STRETCH: usize = 8;
@@ -64,40 +65,36 @@ impl Runs {
     }
 
     fn mark_successors(&mut self, program: &Program, id: StatementId) {
-        let (kind, next) = (program.kind(id), id + 1);
-        let handlers = kind.commands().iter().filter_map(|call| Some(call.handler()?.1));
-        let is_jump = matches!(kind, Kind::Goto(_) | Kind::OnGoto(..));
-        let targets = kind.targets().iter().copied().chain(handlers);
-        let is_numbered = program.statements[id].line < program.numbered;
-        for target in targets.filter(|_| is_numbered).filter_map(|target| program.resolve(target)) {
-            self.is_entry[target] = true;
-            self.mark(target, if is_jump && target > id { Start::Charge } else { Start::Safepoint });
-        }
-        let is_test = kind.commands().iter().any(|call| call.builtin.role == Role::Test);
-        if is_test || matches!(kind, Kind::Else | Kind::Input(_)) {
-            self.mark(program.next_line(id), Start::Charge);
-        }
-        match kind {
-            Kind::For(_) | Kind::Do => self.mark(next, Start::Safepoint),
-            Kind::If(_) => self.mark(program.when_false(id), Start::Charge),
-            Kind::Input(_) => self.mark(program.retry_point(id), Start::Safepoint),
-            _ => {}
-        }
-        let is_plain = matches!(
-            kind,
-            Kind::Remark
-                | Kind::Assign(..)
-                | Kind::AssignString(..)
-                | Kind::Calls(_)
-                | Kind::Dim(_)
-                | Kind::Data { .. }
-                | Kind::Read(_)
-                | Kind::Restore
-                | Kind::Push(_)
-                | Kind::Pop(_)
-        );
-        if is_test || !is_plain {
+        let (kind, next, successors) = (program.kind(id), id + 1, program.successors(id));
+        if !successors.iter().any(|successor| matches!(successor, Successor::FallThrough { .. })) {
             self.mark(next, Start::Charge);
+        }
+        let is_numbered = program.statements[id].line < program.numbered;
+        for successor in successors {
+            match successor {
+                Successor::FallThrough { .. } | Successor::AfterCall | Successor::Close(_) => {}
+                Successor::Skip(to) | Successor::When(_, to) | Successor::Choice(to) => {
+                    self.mark(to, Start::Charge)
+                }
+                Successor::Retry(to) => self.mark(to, Start::Safepoint),
+                Successor::Open(_) => self.mark(next, Start::Safepoint),
+                Successor::Goto(to)
+                | Successor::Case(to)
+                | Successor::Call(to)
+                | Successor::Handler(_, to) => {
+                    let is_forward_jump =
+                        to > id && matches!(successor, Successor::Goto(_) | Successor::Case(_));
+                    if is_numbered {
+                        self.is_entry[to] = true;
+                        self.mark(to, if is_forward_jump { Start::Charge } else { Start::Safepoint });
+                    }
+                }
+            }
+        }
+        // Every dialect is cut alike around an INPUT, whichever way it gives up.
+        if let Kind::Input(_) = kind {
+            self.mark(program.retry_point(id), Start::Safepoint);
+            self.mark(program.next_line(id), Start::Charge);
         }
         if matches!(kind, Kind::Print(_) | Kind::Input(_))
             || kind.calls().iter().any(|call| call.builtin.is_timed(program.dialect))
@@ -175,10 +172,10 @@ impl Lowerer<'_> {
                     watch = Watch::Itself
                 }
                 ExprKind::Call(call) => {
-                    // A BAC552 shows its clock and its timer in memory.
-                    let reads_memory = call.builtin.name == "DBY"
-                        || matches!(call.builtin.action, Action::Inline(Inline::ReadExternal));
-                    let shows_time = reads_memory && program.dialect == Dialect::Bac552;
+                    let reads_memory =
+                        call.builtin.calls(&READ_INTERNAL) || call.builtin.calls(&READ_EXTERNAL);
+                    let shows_time =
+                        reads_memory && matches!(program.dialect.profile.devices, Devices::Clock(_));
                     watch = watch.max(call.builtin.watches).max(if shows_time {
                         Watch::Clock
                     } else {

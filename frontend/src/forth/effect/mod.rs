@@ -10,7 +10,7 @@ mod structure;
 use std::fmt;
 
 use rcc_controllers::forth::cell::{self, Limit};
-use rcc_controllers::forth::fault::{self, ILLEGAL_USE, STACK_OVERFLOW, STACK_UNDERFLOW};
+use rcc_controllers::forth::fault::{self, ILLEGAL_USE, STACK_OVERFLOW};
 use rcc_ir::Condition;
 use stack::{Fact, Stack, State};
 
@@ -21,9 +21,9 @@ use super::dictionary::Dictionary;
 use crate::{Diagnostic, Rule, Source, Span};
 
 /// The most depths that are followed at once.
-const STACK_LIMIT: usize = 4;
+const MAX_DEPTHS: usize = 4;
 
-pub(super) struct Effect {
+pub(crate) struct Effect {
     /// The most cells that the word is seen to take.
     inputs: usize,
     /// What it may leave in their place: nothing at all if it never returns.
@@ -34,32 +34,25 @@ pub(super) struct Effect {
     needs: Vec<Need>,
 }
 
-struct Need {
-    inputs: usize,
-    span: Span,
+pub(crate) struct Need {
+    pub(crate) inputs: usize,
+    pub(crate) span: Span,
     /// The effect of the word that is there.
-    notation: String,
+    pub(crate) notation: String,
 }
 
 impl Effect {
     /// How many cells the word takes and leaves, if that is always the same.
-    pub(super) fn fixed(&self) -> Option<(usize, usize)> {
+    pub(crate) fn fixed(&self) -> Option<(usize, usize)> {
         match &self.outcomes[..] {
             [outputs] if self.is_exact => Some((self.inputs, outputs.len())),
             _ => None,
         }
     }
 
-    /// The finding for a program that starts with `depth` cells, if those are too few.
-    pub(super) fn underflow(&self, program: &str, depth: usize, source: &Source) -> Option<Diagnostic> {
-        let Need { inputs, span, notation } = self.needs.iter().find(|need| need.inputs > depth)?;
-        let (word, missing) = (source.slice(*span), cells(inputs - depth));
-        let message = format!("{}: `{word}` is {missing} short", fault::message(STACK_UNDERFLOW));
-        let remedy = format!(
-            "{program} has the effect {self}, and starts with {}; stack what is missing",
-            cells(depth)
-        );
-        Some(Diagnostic::warning(Rule::StackUnderflow, *span, message).label(notation).help(remedy))
+    /// Returns the first place that takes more than `depth` cells.
+    pub(crate) fn first_need_above(&self, depth: usize) -> Option<&Need> {
+        self.needs.iter().find(|need| need.inputs > depth)
     }
 }
 
@@ -78,7 +71,7 @@ impl fmt::Display for Effect {
     }
 }
 
-fn cells(count: usize) -> String {
+pub(crate) fn cells(count: usize) -> String {
     if count == 1 { "1 cell".into() } else { format!("{count} cells") }
 }
 
@@ -162,8 +155,8 @@ impl Checker<'_> {
     }
 
     fn builtin(&mut self, builtin: &Builtin, span: Span) {
-        let (inputs, outputs) = (builtin.inputs().count(), vec![Fact::Any; builtin.outputs().count()]);
-        let notation = format_args!("( {} )", builtin.notation);
+        let (inputs, outputs) = (builtin.inputs.len(), vec![Fact::Any; builtin.outputs.len()]);
+        let notation = &builtin.notation();
         self.need(span, inputs, notation);
         self.check_limits(builtin, span);
         if matches!(builtin.action, Action::Pick | Action::Roll) {
@@ -205,9 +198,9 @@ impl Checker<'_> {
 
     fn check_limits(&mut self, builtin: &Builtin, span: Span) {
         let [stack] = &self.state.stacks[..] else { return };
-        let facts = stack.clone().pop(builtin.inputs().count());
-        for (fact, limit) in facts.into_iter().zip(builtin.limits()) {
-            let (Some(number), Some(mut limit)) = (fact.number(), limit) else { continue };
+        let facts = stack.clone().pop(builtin.inputs.len());
+        for (fact, input) in facts.into_iter().zip(builtin.inputs) {
+            let (Some(number), Some(mut limit)) = (fact.number(), input.limit) else { continue };
             if let Action::GetLocal(Local::Argument) | Action::SetLocal(Local::Argument) = builtin.action {
                 (limit.what, limit.high) =
                     ("arguments here", self.arguments.last().copied().flatten().unwrap_or(limit.high));
@@ -262,7 +255,7 @@ impl Checker<'_> {
             let finding = Diagnostic::warning(Rule::StackImbalance, span, message);
             self.diagnostics.push(finding.help("drop the cells that are no longer needed"));
             self.lose_depth();
-        } else if stacks.len() > STACK_LIMIT || stacks.iter().any(|stack| stack.taken > STACK_CAPACITY) {
+        } else if stacks.len() > MAX_DEPTHS || stacks.iter().any(|stack| stack.taken > STACK_CAPACITY) {
             self.lose_depth();
         }
     }

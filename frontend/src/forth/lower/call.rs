@@ -21,7 +21,7 @@ pub(super) struct Subroutine {
 
 impl Lowerer<'_> {
     pub(super) fn call(&mut self, id: WordId) {
-        let (word, is_traced) = (&self.dictionary[id], self.dictionary.is_traced);
+        let (word, is_traced) = (&self.dictionary[id], self.is_traced);
         if word.is_small() && !is_traced {
             return self.sequence(&word.definition.body);
         }
@@ -80,7 +80,7 @@ impl Lowerer<'_> {
             self.unlocated = Some(definition.span);
             self.conform_to(&subroutine.outputs);
             self.charge_down_to(0);
-            if self.dictionary.is_traced {
+            if self.is_traced {
                 self.trace(&definition.name);
             }
             let likely = Some(&subroutine.returns[..]).filter(|returns| returns.len() <= DIRECT_RETURNS);

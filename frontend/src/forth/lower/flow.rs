@@ -47,7 +47,7 @@ impl Lowerer<'_> {
     pub(super) fn keeps_forks(&self, builtin: &Builtin) -> bool {
         let keeps_flag =
             matches!(builtin.action, Action::DupIfSet | Action::CompareWithZero(Condition::Equal));
-        self.forks.len() == 1 && (keeps_flag || builtin.name == "DUP")
+        self.forks.len() == 1 && (keeps_flag || builtin.duplicates_top())
     }
 
     pub(super) fn on_each_path(&mut self, step: impl FnMut(&mut Self)) {

@@ -24,28 +24,22 @@ use stack::{Cell, Path, SpillStack};
 use super::ast::{Op, OpKind};
 use super::builtin::Action;
 use super::dictionary::{Dictionary, WordId};
-use super::{Unit, power_up_word};
+use super::unit::Unit;
+use crate::source::Charset;
 use crate::{Source, Span};
 
-pub(super) fn lower(unit: Unit, source: &Source, has_stop_points: bool) -> rcc_ir::Program {
-    let input = Input::File { has_stop_points };
+pub(super) fn lower(unit: &Unit<'_>, charset: &Charset, input: Input) -> rcc_ir::Program {
+    // At the terminal the variables are an array, whatever a line does, so that all lines agree.
+    let mut lowerer = Lowerer::program(unit, matches!(input, Input::Terminal { .. }), input);
     // Only the lowering knows, after inlining, whether every variable is named by a constant.
-    let mut lowerer = Lowerer::program(&unit, source, false, input);
     if matches!(lowerer.variables, Variables::Separate { is_indexed: true, .. }) {
-        lowerer = Lowerer::program(&unit, source, true, input);
+        lowerer = Lowerer::program(unit, true, input);
     }
-    let Lowerer { b, .. } = lowerer;
-    b.finish(unit.charset.into_glyphs())
-}
-
-/// A line from the terminal. Its variables are an array, whatever it does, so that all lines agree.
-pub(super) fn lower_line(unit: Unit, source: &Source, starts_programs: bool) -> rcc_ir::Program {
-    let Lowerer { b, .. } = Lowerer::program(&unit, source, true, Input::Terminal { starts_programs });
-    b.finish(unit.charset.into_glyphs())
+    lowerer.b.finish(charset.glyphs())
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Input {
+pub(super) enum Input {
     File { has_stop_points: bool },
     Terminal { starts_programs: bool },
 }
@@ -64,6 +58,7 @@ struct Lowerer<'a> {
     dictionary: &'a Dictionary,
     source: &'a Source,
     input: Input,
+    is_traced: bool,
     variables: Variables,
     task: Task,
     memory: SpillStack,
@@ -82,8 +77,8 @@ struct Lowerer<'a> {
 }
 
 impl<'a> Lowerer<'a> {
-    fn program(unit: &'a Unit, source: &'a Source, is_indexed: bool, input: Input) -> Lowerer<'a> {
-        let mut b = Builder::new(unit.dictionary.instrument, source.name());
+    fn program(unit: &Unit<'a>, is_indexed: bool, input: Input) -> Lowerer<'a> {
+        let mut b = Builder::new(unit.dictionary.instrument.id, unit.source.name());
         let count = Limit::VARIABLE.high;
         let variables = if is_indexed {
             Variables::Indexed(b.array_symbol(
@@ -101,9 +96,10 @@ impl<'a> Lowerer<'a> {
         let mut lowerer = Lowerer {
             memory: SpillStack::new(&mut b, Task::Background),
             b,
-            dictionary: &unit.dictionary,
-            source,
+            dictionary: unit.dictionary,
+            source: unit.source,
             input,
+            is_traced: unit.is_traced,
             variables,
             task: Task::Background,
             path: Path::default(),
@@ -143,7 +139,7 @@ impl<'a> Lowerer<'a> {
         self.b.call(&service::INSTALL, &arguments);
     }
 
-    fn load(&mut self, unit: &Unit) {
+    fn load(&mut self, unit: &Unit<'_>) {
         if let Some(version) = self.dictionary.version {
             let version = self.b.int(version);
             self.b.call(&service::SET_VERSION, &[version]);
@@ -153,12 +149,9 @@ impl<'a> Lowerer<'a> {
             self.b.call(&service::DEFINE_STRING, &arguments);
         }
         if matches!(self.input, Input::File { .. }) && unit.lacks_a_program() {
-            self.call_with_text(
-                &service::REPORT_HALTED,
-                power_up_word(self.dictionary.instrument).as_bytes(),
-            );
+            self.call_with_text(&service::REPORT_HALTED, self.dictionary.instrument.power_up_word.as_bytes());
         }
-        self.sequence(&unit.immediate);
+        self.sequence(unit.immediate);
         if self.converge() {
             self.spill_to(0);
             if self.input != (Input::Terminal { starts_programs: false }) {

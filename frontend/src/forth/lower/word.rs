@@ -15,7 +15,7 @@ const ZERO: Cell = Cell::Constant(0.0);
 
 impl Lowerer<'_> {
     pub(super) fn builtin(&mut self, builtin: &Builtin) {
-        let inputs = self.pop_many(builtin.inputs().count());
+        let inputs = self.pop_many(builtin.inputs.len());
         let outputs = match (builtin.action, &inputs[..]) {
             (Action::Shuffle, _) => builtin.shuffle(&inputs),
             (Action::Pick | Action::Roll, &[position]) => {
@@ -31,8 +31,11 @@ impl Lowerer<'_> {
             (Action::Flagged(service, truth), _) => {
                 let flag = self.call_with_cells(service, &inputs);
                 let (is_set, value) = (self.flag(Cell::Float(flag)), self.result(0));
-                let (set, clear) = ([value, Cell::NonZero(flag)], [value, ZERO]);
-                return self.fork(is_set, &set[usize::from(!truth)..], &clear[usize::from(truth)..]);
+                return if truth {
+                    self.fork(is_set, &[value, Cell::NonZero(flag)], &[ZERO])
+                } else {
+                    self.fork(is_set, &[Cell::NonZero(flag)], &[value, ZERO])
+                };
             }
             (Action::Call(service), _) => {
                 let result = self.call_with_cells(service, &inputs);
@@ -165,7 +168,7 @@ impl Lowerer<'_> {
     }
 
     fn results(&mut self, builtin: &Builtin) -> Vec<Cell> {
-        builtin.outputs().zip(0..).map(|(_, index)| self.result(index)).collect()
+        (0..builtin.outputs.len() as u8).map(|index| self.result(index)).collect()
     }
 
     fn result(&mut self, index: u8) -> Cell {

@@ -17,14 +17,22 @@ use super::lexer::Token;
 use crate::source::Charset;
 use crate::{Diagnostic, Rule, Source, Span};
 
-/// Gives the words that were not part of a definition.
+/// What a text leaves to be done.
+#[derive(Default)]
+pub(super) struct Loaded {
+    /// The words that were not part of a definition.
+    pub(super) immediate: Vec<Op>,
+    /// The dictionary words that it held, in order.
+    pub(super) commands: Vec<Command>,
+}
+
 pub(super) fn load(
     tokens: &[Token<'_>],
     source: &Source,
     dictionary: &mut Dictionary,
     charset: &mut Charset,
     diagnostics: &mut Vec<Diagnostic>,
-) -> Vec<Op> {
+) -> Loaded {
     let mut parser = Parser {
         tokens,
         source,
@@ -35,13 +43,14 @@ pub(super) fn load(
         visible: None,
         is_abandoned: false,
     };
-    let mut immediate = Vec::new();
+    let (mut immediate, mut commands) = (Vec::new(), Vec::new());
     while let Some(&token) = parser.tokens.first() {
         parser.is_abandoned = false;
         match parser.dictionary.action(token.word) {
             Some(Action::Structure(Keyword::Colon)) => parser.definition(),
             Some(Action::Dictionary(command)) => {
                 parser.advance();
+                commands.push(command);
                 immediate
                     .extend(parser.command(command, token.span).map(|kind| Op { kind, span: token.span }));
             }
@@ -53,12 +62,13 @@ pub(super) fn load(
             break;
         }
     }
-    immediate
+    Loaded { immediate, commands }
 }
 
 /// An error that begins with the instrument's own message.
-fn refusal(rule: Rule, span: Span, fault: Fault, cause: impl Display) -> Diagnostic {
-    Diagnostic::error(rule, span, format!("{}: {cause}", fault::message(fault)))
+pub(super) fn refusal(rule: Rule, span: Span, fault: Fault, cause: impl Display) -> Diagnostic {
+    let error = Diagnostic::error(rule, span, format!("{}: {cause}", fault::message(fault)));
+    Diagnostic { refusal: Some(Box::new((fault, cause.to_string()))), ..error }
 }
 
 struct Parser<'a, 'text> {
@@ -107,8 +117,8 @@ impl<'text> Parser<'_, 'text> {
         }
         let text: Vec<&str> =
             all[..all.len() - self.tokens.len()].iter().map(|token| self.source.slice(token.span)).collect();
-        let listing = self.encode(&text.join(" "));
-        let definition = Definition { name: name.word.into(), span: name.span, body, listing };
+        let text = text.join(" ").replace(char::is_control, " ").into();
+        let definition = Definition { name: name.word.into(), span: name.span, body, text };
         self.dictionary.define(definition, self.source, self.diagnostics);
     }
 
@@ -124,7 +134,7 @@ impl<'text> Parser<'_, 'text> {
             }
             Command::Fwords => titled("FIXED", dictionary.fixed_names().map(String::into_bytes)),
             Command::Uwords => titled("USER", user_words().map(|word| self.charset.encode(&word.name))),
-            Command::Ulist => user_words().map(|word| word.listing.to_vec()).collect(),
+            Command::Ulist => user_words().map(|word| self.charset.encode(&word.text)).collect(),
             Command::Awords => {
                 let message = "AWORDS lists nothing: rcc does not have TCS's library of applications";
                 self.diagnostics.push(Diagnostic::warning(Rule::Unsupported, span, message));

@@ -1,13 +1,14 @@
 //! What a single word means, and why it may mean nothing.
 
+use rcc_controllers::forth::cell;
 use rcc_controllers::forth::fault::{ILLEGAL_USE, UNDEFINED_WORD};
-use rcc_controllers::forth::{cell, tcs6366};
-use rcc_core::{Dialect, text};
+use rcc_core::text;
 
 use super::{Parser, refusal};
 use crate::forth::ast::OpKind;
-use crate::forth::builtin::{self, Action, Builtin, INSTRUMENTS};
+use crate::forth::builtin::{Action, Builtin};
 use crate::forth::dictionary::WordId;
+use crate::forth::instrument::INSTRUMENTS;
 use crate::forth::lexer::Token;
 use crate::{Diagnostic, Rule};
 
@@ -61,7 +62,7 @@ impl Parser<'_, '_> {
         if !self.is_in_place(builtin, span) {
             return Ok(OpKind::Invalid);
         }
-        self.dictionary.is_traced |= builtin.action == Action::Trace(true);
+
         let string = string.map(|string| self.encode(string));
         let (cause, remedy) = match (builtin.action, string) {
             (Action::Dictionary(_), _) => {
@@ -114,13 +115,9 @@ impl Parser<'_, '_> {
     }
 
     pub(super) fn undefined(&mut self, Token { word, span, .. }: Token<'_>) {
-        let has_word = |&instrument: &Dialect| {
-            builtin::of(instrument).any(|builtin| builtin.name == word)
-                || (instrument == Dialect::Tcs6366 && tcs6366::constants().any(|(name, _)| name == word))
-        };
-        let is_fixed_here = has_word(&self.dictionary.instrument);
+        let is_fixed_here = self.dictionary.instrument.has_word(word);
         let owners: Vec<String> =
-            INSTRUMENTS.into_iter().filter(has_word).map(|owner| owner.to_string()).collect();
+            INSTRUMENTS.iter().filter(|owner| owner.has_word(word)).map(ToString::to_string).collect();
         if let (Some(owner), false) = (owners.first(), is_fixed_here) {
             let here = self.dictionary.instrument;
             let message =

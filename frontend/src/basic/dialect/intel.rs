@@ -1,0 +1,85 @@
+//! Intel's BASIC-52, and the words that its relatives dropped.
+
+use rcc_controllers::basic::intel::PROFILE;
+use rcc_controllers::basic::intel::service::*;
+use rcc_controllers::basic::service::WRITE_INTERNAL;
+use rcc_core::Dialect;
+use rcc_core::abi::Domain;
+
+use super::{Descriptor, ListingStyle};
+use crate::basic::builtin::Action::Unsupported;
+use crate::basic::builtin::Event::{Input, Timer};
+use crate::basic::builtin::Interrupts::{Arms, Disables, DisablesAll, Enables};
+use crate::basic::builtin::Param::{Fixed, Integer, Line, Number};
+use crate::basic::builtin::Trigger::Any;
+use crate::basic::builtin::{Action, Builtin, Handler, Param, Role, Watch, bind, int, table};
+
+pub(super) static DESCRIPTOR: Descriptor = Descriptor {
+    id: Dialect::Basic52,
+    profile: &PROFILE,
+    words: &[WORDS],
+    display_options: &[],
+    reserved: &["PROG", "XFER", "RAM", "ROM"],
+    // Without a driver in machine code, `PRINT@` is the console.
+    port_marks: &[(b'#', Some(1)), (b'@', None)],
+    has_semicolon: false,
+    index_base: None,
+    control_stack: 157,
+    argument_stack: 34,
+    clears_both_stacks: true,
+    line_length: 78,
+    listing: ListingStyle::Padded,
+    printer: Some(1),
+};
+
+const BYTE: Param = Integer("byte", Domain::BYTE);
+const HANDLER: Param = Line(Handler::Hardware);
+const USER_DRIVER: Action =
+    Unsupported("it hands the console to a driver in 8051 machine code, which rcc cannot run; remove it");
+
+table! {
+    WORDS;
+    Function "TIME" [] => TIME { watches: Watch::Clock };
+    Assignment "TIME" [Number("seconds")] => SET_TIME;
+    Statement "CLOCK 0" [Fixed(0)] => CLOCK { interrupts: Some(Disables(Any(Timer))) };
+    Statement "CLOCK 1" [Fixed(1)] => CLOCK { interrupts: Some(Enables(Any(Timer))) };
+    Statement "ONTIME" [int("seconds"), HANDLER] => ON_TIME { interrupts: Some(Arms(Any(Timer))) };
+    Statement "ONEX1" [HANDLER] => ON_EXTERNAL { interrupts: Some(Arms(Any(Input))) };
+    Statement "CLEAR I" [] => CLEAR_INTERRUPTS { interrupts: Some(DisablesAll) };
+
+    Function "PORT1" [] => PORT;
+    Assignment "PORT1" [int("byte")] => SET_PORT;
+    Function "XTAL" [] => CRYSTAL;
+    Assignment "XTAL" [Number("hertz")] => SET_CRYSTAL;
+    Statement "PWM" [int("high time"), int("low time"), int("cycles")] => PULSES;
+    Statement "BAUD" [int("rate")] => PRINTER_BAUD;
+    /// Sends so many NUL bytes after each CR.
+    Statement "NULL" [Fixed(21), int("byte")] => WRITE_INTERNAL;
+
+    Function "IE" [Fixed(0)] => REGISTER;
+    Assignment "IE" [Fixed(0), BYTE] => SET_REGISTER;
+    Function "IP" [Fixed(1)] => REGISTER;
+    Assignment "IP" [Fixed(1), BYTE] => SET_REGISTER;
+    Function "TCON" [Fixed(2)] => REGISTER;
+    Assignment "TCON" [Fixed(2), BYTE] => SET_REGISTER;
+    Function "TMOD" [Fixed(3)] => REGISTER;
+    Assignment "TMOD" [Fixed(3), BYTE] => SET_REGISTER;
+    Function "T2CON" [Fixed(4)] => REGISTER;
+    Assignment "T2CON" [Fixed(4), BYTE] => SET_REGISTER;
+    Function "PCON" [Fixed(5)] => REGISTER;
+    Assignment "PCON" [Fixed(5), BYTE] => SET_REGISTER;
+    Function "RCAP2" [Fixed(6)] => REGISTER;
+    Assignment "RCAP2" [Fixed(6), int("value")] => SET_REGISTER;
+    Function "TIMER0" [Fixed(7)] => REGISTER;
+    Assignment "TIMER0" [Fixed(7), int("value")] => SET_REGISTER;
+    Function "TIMER1" [Fixed(8)] => REGISTER;
+    Assignment "TIMER1" [Fixed(8), int("value")] => SET_REGISTER;
+    Function "TIMER2" [Fixed(9)] => REGISTER;
+    Assignment "TIMER2" [Fixed(9), int("value")] => SET_REGISTER;
+
+    Statement "UI 1" [] => (USER_DRIVER);
+    Statement "UO 1" [] => (USER_DRIVER);
+    Statement "PGM" [] => (Unsupported("PGM burns an EPROM, which rcc does not have; keep the data in RAM with --state"));
+    Statement "RROM" [] => (Unsupported("RROM runs a program from EPROM, which rcc does not have; join the programs"));
+    Statement "LIST" [] => (Unsupported("a compiled program has no text to list; remove it"));
+}
