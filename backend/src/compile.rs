@@ -51,7 +51,7 @@ impl<'a> Unit<'a> {
     }
 
     pub(crate) fn machine_code(&self, regions: impl Iterator<Item = usize>) -> Result<Vec<Vec<u8>>, Error> {
-        self.for_each(regions, |context, region| {
+        self.map_regions(regions, |context, region| {
             let code = context.compile(self.isa(region).as_ref(), &mut ControlPlane::default());
             let code =
                 code.map_err(|error| Error::internal(format!("region {region}: {:?}", error.inner)))?;
@@ -80,7 +80,7 @@ impl<'a> Unit<'a> {
     }
 
     /// Translates each region, and hands it to `finish`. The results are in the regions' order.
-    fn for_each<T: Send>(
+    fn map_regions<T: Send>(
         &self,
         chosen: impl Iterator<Item = usize>,
         finish: impl Fn(&mut Context, usize) -> Result<T, Error> + Sync,
@@ -121,13 +121,13 @@ impl Target {
     /// The program in Cranelift's IR, before Cranelift's own optimisation.
     pub fn cranelift_ir(&self, program: &Verified) -> Result<String, Error> {
         let unit = Unit::new(Cow::Borrowed(program), self)?;
-        Ok(unit.for_each(unit.regions(), |context, _| Ok(context.func.to_string()))?.join("\n"))
+        Ok(unit.map_regions(unit.regions(), |context, _| Ok(context.func.to_string()))?.join("\n"))
     }
 
     /// The program's machine code as text.
     pub fn assembly(&self, program: &Verified) -> Result<String, Error> {
         let unit = Unit::new(Cow::Borrowed(program), self)?;
-        let listings = unit.for_each(unit.regions(), |context, region| {
+        let listings = unit.map_regions(unit.regions(), |context, region| {
             context.set_disasm(true);
             let code = context.compile(unit.isa(region).as_ref(), &mut ControlPlane::default());
             let code = code.map_err(|error| Error::internal(error.inner))?;

@@ -22,9 +22,13 @@ impl Entries {
             labels: SecondaryMap::new(),
         };
         for (number, region) in (0..).zip(&program.regions) {
-            region.blocks.iter().for_each(|&block| entries.regions[block] = number);
+            for &block in &region.blocks {
+                entries.regions[block] = number;
+            }
         }
-        program.labels.iter().for_each(|label| entries.add(label.block));
+        for label in &program.labels {
+            entries.add(label.block);
+        }
         for block in program.live_blocks() {
             for target in program.blocks[block].exits() {
                 if entries.regions[target] != entries.regions[block] && entries.labels[target].is_none() {
@@ -37,7 +41,7 @@ impl Entries {
 
     /// The label to leave a region with, if the target is in another.
     pub(crate) fn label_to_reach(&self, target: Block, from_region: usize) -> Option<Label> {
-        self.labels[target].filter(|_| self.regions[target] as usize != from_region)
+        if self.regions[target] as usize == from_region { None } else { self.labels[target] }
     }
 
     fn add(&mut self, block: Block) {

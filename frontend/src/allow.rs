@@ -36,7 +36,7 @@ impl Allowances<'_> {
             let text = &file.slice(line).to_ascii_lowercase();
             let (code, directive) = text.split_once(MARK).unwrap_or((text, ""));
             let is_quoted = code.matches('"').count() % 2 == 1 && directive.contains('"');
-            if let Some(names) = directive.trim_start().strip_prefix("allow").filter(|_| !is_quoted) {
+            if !is_quoted && let Some(names) = directive.trim_start().strip_prefix("allow") {
                 match names.strip_prefix("-file") {
                     Some(names) => {
                         let rules = self.rules(names, line.end);
@@ -71,9 +71,13 @@ impl Allowances<'_> {
             match text[..length].parse::<Rule>() {
                 Ok(rule) => rules.push(rule),
                 Err(error) => {
-                    let fault = Diagnostic::warning(Rule::BadAllow, span, "this allows nothing");
+                    let diagnostic = Diagnostic::warning(Rule::BadAllow, span, "this allows nothing");
                     let unnamed = || "name a rule; `rcc explain` lists them".into();
-                    self.warnings.push(fault.help(if length == 0 { unnamed() } else { error.to_string() }));
+                    self.warnings.push(diagnostic.help(if length == 0 {
+                        unnamed()
+                    } else {
+                        error.to_string()
+                    }));
                     return rules;
                 }
             }

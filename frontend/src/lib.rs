@@ -52,7 +52,7 @@ pub type ReadSource = fn(&Path) -> Result<Source, Error>;
 pub struct Compilation {
     /// In the order of the source.
     pub diagnostics: Vec<Diagnostic>,
-    /// Nothing if any diagnostic is an error.
+    /// `None` if any diagnostic is an error.
     pub program: Option<Program>,
 }
 

@@ -13,7 +13,7 @@ fn word(float: f32) -> i64 {
     float.to_bits().into()
 }
 
-/// `ty` is the operand's type. Gives nothing if the operation's precondition is broken.
+/// `ty` is the operand's type. Returns `None` if the operation's precondition is broken.
 pub(crate) fn unary(op: UnaryOp, ty: Type, a: i64) -> Option<i64> {
     Some(match (op, ty) {
         (UnaryOp::Negate, Type::Float) => word(-float(a)),

@@ -228,7 +228,9 @@ impl Inst {
     /// A copy that refers to other values.
     pub(crate) fn renamed(&self, mut rename: impl FnMut(InstId) -> InstId) -> Inst {
         let mut inst = self.clone();
-        operands_of!(&mut inst, iter_mut).into_iter().for_each(|operand| *operand = rename(*operand));
+        for operand in operands_of!(&mut inst, iter_mut) {
+            *operand = rename(*operand);
+        }
         inst
     }
 }

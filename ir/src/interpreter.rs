@@ -44,7 +44,7 @@ impl Code for Interpreter {
 }
 
 impl Interpreter {
-    /// Gives the next block.
+    /// Returns the next block.
     fn run_block(&self, block: Block, caller: &mut Caller<'_>, values: &mut Vec<i64>) -> Result<Block, Exit> {
         let (data, frame) = (&self.program.blocks[block], caller.frame);
         let type_of = |value: InstId| self.types[block][value].ok_or(BROKEN);

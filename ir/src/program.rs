@@ -109,10 +109,10 @@ pub struct Program {
     pub texts: Vec<Vec<u8>>,
     pub glyphs: Vec<(u8, char)>,
     pub signals: Vec<SignalUse>,
-    pub(crate) var_origins: SecondaryMap<Var, Origin>,
-    pub(crate) array_origins: SecondaryMap<Array, Origin>,
+    pub var_origins: SecondaryMap<Var, Origin>,
+    pub array_origins: SecondaryMap<Array, Origin>,
     /// Blocks that a front end says no cycle can pass for long, so that theirs need no safepoint.
-    pub(crate) bounded: EntitySet<Block>,
+    pub bounded: EntitySet<Block>,
 }
 
 impl Program {

@@ -49,7 +49,9 @@ pub fn load(path: &Path) -> Vec<Case> {
         Some("bas") => return vec![listing(path, &name)],
         _ => Vec::new(),
     };
-    cases.iter_mut().for_each(|case| case.name = format!("{name}/{}", case.name));
+    for case in &mut cases {
+        case.name = format!("{name}/{}", case.name);
+    }
     cases
 }
 
@@ -110,12 +112,14 @@ impl Case {
         let output = self.run(&sandbox, engine);
         self.judge(&output, &sandbox)
             .and_then(|()| self.compare_with_host(engine, &output, &sandbox))
-            .map_err(|fault| format!("{fault}\n--- stdout\n{}\n--- stderr\n{}", output.stdout, output.stderr))
+            .map_err(|failure| {
+                format!("{failure}\n--- stdout\n{}\n--- stderr\n{}", output.stdout, output.stderr)
+            })
     }
 
     /// Another target's image must give the very bytes that this machine gives.
     fn compare_with_host(&self, engine: Engine, output: &Output, sandbox: &Sandbox) -> Result<(), String> {
-        let Some(host) = sandbox.host_twin().filter(|_| engine == Engine::Image) else { return Ok(()) };
+        let (Some(host), Engine::Image) = (sandbox.host_twin(), engine) else { return Ok(()) };
         let expected = (self.run(&host, engine), host.read("trace.csv"));
         let actual = (output.clone(), sandbox.read("trace.csv"));
         if actual == expected {
@@ -127,8 +131,12 @@ impl Case {
 
     fn run(&self, sandbox: &Sandbox, engine: Engine) -> Output {
         let (file, stdin) = (format!("plant.{}", self.extension), to_latin1(&self.stdin));
-        self.files.iter().for_each(|(name, content)| sandbox.write(name, to_latin1(content)));
-        self.source.iter().for_each(|source| sandbox.write(&file, to_latin1(source)));
+        for (name, content) in &self.files {
+            sandbox.write(name, to_latin1(content));
+        }
+        if let Some(source) = &self.source {
+            sandbox.write(&file, to_latin1(source));
+        }
         let mut sources = Vec::from_iter(self.source.is_some().then_some(file.as_str()));
         sources.extend(self.dialect.iter().flat_map(|dialect| ["--dialect", dialect]));
         sources.extend(self.compile_args.iter().map(String::as_str));

@@ -17,9 +17,9 @@ pub fn compare(generator: &Generator, seed: u64, engines: &[Engine]) -> Result<(
     let observe = |engine| {
         (sandbox.run(engine, &sources, &options, sample.stdin.as_bytes()), sandbox.read("trace.csv"))
     };
-    let describe = |fault: String| {
+    let describe = |failure: String| {
         format!(
-            "{} seed {seed}: {fault}\n--- {sources:?}\n{}--- inputs\n{}",
+            "{} seed {seed}: {failure}\n--- {sources:?}\n{}--- inputs\n{}",
             generator.name, sample.source, sample.inputs
         )
     };

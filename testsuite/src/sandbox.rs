@@ -10,7 +10,7 @@ use tempfile::TempDir;
 use wait_timeout::ChildExt;
 
 /// Only a hang takes this long.
-const TIME_LIMIT: Duration = Duration::from_secs(120);
+const TIMEOUT: Duration = Duration::from_secs(120);
 
 pub fn repository() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("the test suite is a folder of the workspace")
@@ -61,13 +61,17 @@ impl Engine {
     pub const ALL: [Engine; 3] = [Engine::Interp, Engine::Jit, Engine::Image];
 
     pub fn name(self) -> &'static str {
-        ["interp", "jit", "image"][self as usize]
+        match self {
+            Engine::Interp => "interp",
+            Engine::Jit => "jit",
+            Engine::Image => "image",
+        }
     }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Output {
-    /// Nothing if the process was killed.
+    /// `None` if the process was killed.
     pub status: Option<i32>,
     /// One character for each byte.
     pub stdout: String,
@@ -97,7 +101,9 @@ impl Sandbox {
     /// A sandbox that holds these files.
     pub fn with(files: &[(&str, &str)]) -> Sandbox {
         let sandbox = Sandbox::default();
-        files.iter().for_each(|(name, content)| sandbox.write(name, content));
+        for (name, content) in files {
+            sandbox.write(name, content);
+        }
         sandbox
     }
 
@@ -122,7 +128,7 @@ impl Sandbox {
             .expect("the scratch folder is writable");
     }
 
-    /// A file's text, or nothing if it does not exist.
+    /// A file's text, or `None` if it does not exist.
     pub fn read(&self, name: &str) -> Option<String> {
         fs::read(self.path(name)).ok().map(|bytes| String::from_utf8_lossy(&bytes).into_owned())
     }
@@ -174,7 +180,7 @@ impl Sandbox {
         let child = command.stdin(input).stdout(create(".stdout")).stderr(create(".stderr")).spawn();
         let mut child = child.unwrap_or_else(|cause| panic!("cannot start {command:?}: {cause}"));
         let status = child
-            .wait_timeout(TIME_LIMIT)
+            .wait_timeout(TIMEOUT)
             .expect("the process can be waited for")
             .or_else(|| child.kill().and_then(|()| child.wait()).ok());
         let stdout = fs::read(self.path(".stdout")).unwrap_or_default().into_iter().map(char::from).collect();

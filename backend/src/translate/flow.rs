@@ -64,11 +64,11 @@ impl Translator<'_> {
                         self.builder.ins().icmp_imm_u(IntCC::Equal, label, i64::from(expected.0));
                     self.leave_if(is_expected, Destination::Block(target));
                 }
-                self.builder
-                    .current_block()
-                    .filter(|_| !likely.is_empty())
-                    .into_iter()
-                    .for_each(|block| self.builder.set_cold_block(block));
+                if !likely.is_empty()
+                    && let Some(block) = self.builder.current_block()
+                {
+                    self.builder.set_cold_block(block);
+                }
                 self.go(Destination::Computed(label, 0));
             }
             Terminator::Fault(fault, site) => self.go(Destination::Exit(Exit::Fault(fault, site))),
@@ -161,7 +161,9 @@ impl Translator<'_> {
             Destination::Computed(word, 0) => word,
             Destination::Computed(word, bits) => self.builder.ins().bor_imm_u(word, i64::from(bits)),
         };
-        self.held.budget.into_iter().for_each(|budget| self.store_budget(budget));
+        if let Some(budget) = self.held.budget {
+            self.store_budget(budget);
+        }
         (self.exit, vec![word.into()])
     }
 }

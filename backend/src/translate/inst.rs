@@ -161,8 +161,10 @@ impl Translator<'_> {
             _ => value,
         };
         let words: Vec<_> = arguments.iter().zip(service.params).map(&mut to_word).collect();
-        let budget = self.held.budget.filter(|_| service.effect == Effect::Timed);
-        budget.into_iter().for_each(|budget| self.store_budget(budget));
+        let budget = if service.effect == Effect::Timed { self.held.budget } else { None };
+        if let Some(budget) = budget {
+            self.store_budget(budget);
+        }
         let result = self.call_service(service, &words);
         if budget.is_some() {
             self.held.budget = Some(self.load_budget());

@@ -73,9 +73,13 @@ pub(crate) fn translate(
         held: Held::default(),
         values: PrimaryMap::new(),
     };
-    data.blocks.iter().for_each(|&block| translator.declare(block));
+    for &block in &data.blocks {
+        translator.declare(block);
+    }
     translator.dispatch(entry);
-    data.blocks.iter().for_each(|&block| translator.block(block));
+    for &block in &data.blocks {
+        translator.block(block);
+    }
 
     let mut builder = translator.builder;
     builder.switch_to_block(exit);
@@ -136,7 +140,7 @@ impl Translator<'_> {
         self.builder.switch_to_block(self.blocks[&block]);
         let params = self.builder.block_params(self.blocks[&block]);
         self.held.vars = data.in_registers.iter().copied().zip(params.iter().copied()).collect();
-        self.held.budget = params.last().copied().filter(|_| self.hot);
+        self.held.budget = if self.hot { params.last().copied() } else { None };
         self.values.clear();
         let types = self.unit.program.types_in(data);
         for inst in data.insts.values() {
@@ -185,7 +189,7 @@ impl Translator<'_> {
         self.charge(statements)
     }
 
-    /// Gives what is left of the budget.
+    /// Returns what is left of the budget.
     fn charge(&mut self, statements: clif::Value) -> clif::Value {
         let budget = self.held.budget.unwrap_or_else(|| self.load_budget());
         let left = self.builder.ins().isub(budget, statements);

@@ -356,7 +356,9 @@ impl Console<'_> {
     }
 
     fn leave_prompt(&mut self, enters_program: bool) {
-        self.editor.iter_mut().for_each(Editor::release);
+        if let Some(editor) = &mut self.editor {
+            editor.release();
+        }
         self.card.leave_prompt(enters_program);
     }
 }

@@ -28,7 +28,7 @@ pub(crate) struct Editor {
 }
 
 impl Editor {
-    /// Nothing unless the controller's first line is a terminal, both ways.
+    /// `None` unless the controller's first line is a terminal, both ways.
     pub(crate) fn open(session: &mut Session) -> Option<Editor> {
         if !session.is_at_keyboard() || !io::stdout().is_terminal() {
             return None;
@@ -68,7 +68,7 @@ impl Editor {
         let _ = self.requests.send((prompt, text));
     }
 
-    /// The line once it is finished, which is nothing if it was cancelled.
+    /// The line once it is finished, which is `None` if it was cancelled.
     pub(crate) fn poll(&mut self) -> Poll<Result<Option<String>, ExitReason>> {
         Poll::Ready(match self.lines.try_recv() {
             Err(TryRecvError::Empty) => return Poll::Pending,

@@ -81,7 +81,7 @@ pub(crate) fn build(arguments: &Arguments) -> Result<Status, Error> {
     Ok(Status::Done)
 }
 
-/// Gives nothing if a source has errors.
+/// Returns `None` if a source has errors.
 fn product(arguments: &Arguments) -> Result<Option<Vec<u8>>, Error> {
     if arguments.stop_after.is_some() && arguments.emit != Emit::Ir {
         return Err(Error::new("--stop-after shows the IR; add `--emit ir`"));

@@ -11,7 +11,7 @@ use rcc_controllers::basic::service::{
 use rcc_core::abi::{Domain, Effect, Service};
 use rcc_core::num::Num;
 
-use super::dialect::Descriptor;
+use crate::basic::dialect::Descriptor;
 
 /// One form of a builtin. A word with several forms has a row for each.
 #[derive(Debug)]

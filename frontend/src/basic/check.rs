@@ -2,17 +2,18 @@
 
 use std::collections::BTreeMap;
 
-use super::analysis::Analysis;
-use super::ast::Program;
-use super::dialect::Descriptor;
-use super::{detect, parser};
+use crate::basic::analysis::Analysis;
+use crate::basic::detect;
+use crate::basic::dialect::Descriptor;
+use crate::basic::syntax::ast::Program;
+use crate::basic::syntax::parser;
 use crate::rules::{self, Lint, keyword_in_name, too_tangled, unsupported};
 use crate::{Diagnostic, Options, Rule, Severity, Source, Span};
 
-/// A file with more faulty lines than this is not a program with some slips in it.
-const MOST_LINES_EXPLAINED: usize = 500;
+/// A file with more bad lines than this is not a program with some slips in it.
+const MAX_LINES_EXPLAINED: usize = 500;
 /// Looking for a cause parses the line some twenty times.
-const LONGEST_LINE_EXPLAINED: usize = 256;
+const MAX_LENGTH_EXPLAINED: usize = 256;
 
 /// The program, with its errors and the faults that the controller is sure to meet if it reaches
 /// them. Those never stop a build.
@@ -24,7 +25,9 @@ pub(super) fn read(source: &Source, options: &Options) -> (Program, Vec<Diagnost
     let mut diagnostics = with_causes(diagnostics, &program, source);
     if options.lenient {
         let excused = diagnostics.iter_mut().filter(|diagnostic| diagnostic.rule != Rule::ProgramTooLong);
-        excused.for_each(|diagnostic| diagnostic.severity = Severity::Warning);
+        for diagnostic in excused {
+            diagnostic.severity = Severity::Warning;
+        }
     }
     for lint in rules::lints() {
         if let Lint::BasicStatement(check) = lint {
@@ -56,21 +59,21 @@ pub(crate) fn check(source: &Source, options: &Options) -> Vec<Diagnostic> {
 fn with_causes(diagnostics: Vec<Diagnostic>, program: &Program, source: &Source) -> Vec<Diagnostic> {
     let (errors, mut others): (Vec<_>, _) = diagnostics.into_iter().partition(Diagnostic::is_error);
     let mut by_line: BTreeMap<usize, Vec<Diagnostic>> = BTreeMap::new();
-    errors
-        .into_iter()
-        .for_each(|error| by_line.entry(source.line_of(error.span.start)).or_default().push(error));
-    let faulty = program
+    for error in errors {
+        by_line.entry(source.line_of(error.span.start)).or_default().push(error);
+    }
+    let with_errors = program
         .lines
         .iter()
         .filter_map(|line| Some((line, by_line.remove(&source.line_of(line.span.start))?)));
-    for (index, (line, errors)) in faulty.enumerate() {
+    for (index, (line, errors)) in with_errors.enumerate() {
         let cause = || {
             let foreign = unsupported::foreign_word(source, line, program.dialect);
             foreign
                 .map(|error| vec![error])
                 .or_else(|| keyword_in_name::behind_errors(source, line, program.dialect))
         };
-        let is_worth_it = index < MOST_LINES_EXPLAINED && line.span.range().len() <= LONGEST_LINE_EXPLAINED;
+        let is_worth_it = index < MAX_LINES_EXPLAINED && line.span.range().len() <= MAX_LENGTH_EXPLAINED;
         others.extend(is_worth_it.then(cause).flatten().unwrap_or(errors));
     }
     others.into_iter().chain(by_line.into_values().flatten()).collect()

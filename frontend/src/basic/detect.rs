@@ -3,12 +3,12 @@
 
 use std::cmp::Reverse;
 
-use super::analysis::variables::Variables;
-use super::ast::{Program, StatementKind};
-use super::builtin::Builtin;
-use super::dialect::DIALECTS;
-use super::misread;
-use super::parser::parse;
+use crate::basic::analysis::variables::Variables;
+use crate::basic::builtin::Builtin;
+use crate::basic::dialect::DIALECTS;
+use crate::basic::syntax::ast::{Program, StatementKind};
+use crate::basic::syntax::hints;
+use crate::basic::syntax::parser::parse;
 use crate::{Diagnostic, Source};
 
 pub(super) fn parse_in_best_dialect(source: &Source) -> (Program, Vec<Diagnostic>) {
@@ -37,7 +37,7 @@ fn errors(diagnostics: &[Diagnostic]) -> usize {
 /// Where a dialect has no AIN, `AIN(0)` parses as an array. That must not count in its favour.
 fn foreign_names(program: &Program, source: &Source) -> usize {
     let variables = Variables::of(program, &Default::default());
-    let foreign = variables.all.iter().filter(|variable| misread::foreign_name(source, variable).is_some());
+    let foreign = variables.all.iter().filter(|variable| hints::foreign_name(source, variable).is_some());
     foreign.map(|variable| variable.mentions.len()).sum()
 }
 

@@ -1,36 +1,22 @@
 //! BASIC-52 and its relatives.
 //!
-//! `listing` finds the numbered lines, `crunch` and `lexer` split each as the ROM did, `parser`
-//! builds the `ast`, `flow` works out what the control stack can hold, and `lower` writes the IR.
+//! `syntax` reads a program in one `dialect`, `cfg` follows its control, and `lower` writes the IR. The
+//! lints work from an `analysis` of it.
 
 pub(crate) mod analysis;
-pub(crate) mod ast;
 pub(crate) mod builtin;
+pub(crate) mod cfg;
 mod check;
 pub mod console;
-mod crunch;
 mod detect;
 pub(crate) mod dialect;
-pub(crate) mod flow;
-mod keyword;
-mod lexer;
-pub(crate) mod listing;
 mod lower;
-pub(crate) mod misread;
-mod parser;
 pub(crate) mod reference;
-mod successors;
-mod syntax_error;
-mod typed;
-
-lalrpop_util::lalrpop_mod!(
-    #[allow(clippy::all, clippy::pedantic, unreachable_pub, reason = "generated code")]
-    grammar,
-    "/basic/grammar.rs"
-);
+pub(crate) mod syntax;
 
 use dialect::Descriptor;
 use rcc_core::Dialect;
+use syntax::listing;
 
 use crate::language::FrontEnd;
 use crate::{Compilation, Diagnostic, Options, Source};

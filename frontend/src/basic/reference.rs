@@ -1,12 +1,12 @@
 //! BASIC's part of the reference page.
 
-use super::builtin::{Action, Builtin, Handler, Param, Role};
-use super::dialect::{DIALECTS, common};
+use crate::basic::builtin::{Action, Builtin, Handler, Param, Role};
+use crate::basic::dialect::{DIALECTS, common};
 use crate::reference::{Entry, Section, help};
 
 pub(crate) fn sections() -> Vec<Section> {
-    let common = common::WORDS.iter().chain([&common::USING]);
-    let mut sections = vec![Section { title: "Every BASIC".into(), entries: common.map(entry).collect() }];
+    let mut sections =
+        vec![Section { title: "Every BASIC".into(), entries: common::WORDS.iter().map(entry).collect() }];
     for dialect in DIALECTS {
         let entries = dialect.own_builtins().chain(dialect.display_options).map(entry).collect();
         sections.push(Section { title: dialect.to_string(), entries });

@@ -25,7 +25,7 @@ pub(super) enum OpKind {
     /// What a dictionary word printed when it was loaded.
     Listing(Rc<[u8]>),
     Fail(Fault),
-    /// A fault in the source, which has been reported.
+    /// An error in the source, which has been reported.
     Invalid,
     If {
         then: Vec<Op>,
@@ -83,10 +83,16 @@ pub(super) fn walk(ops: &mut [Op], visit: &mut impl FnMut(&mut OpKind)) {
     for op in ops {
         visit(&mut op.kind);
         match &mut op.kind {
-            OpKind::If { then, otherwise } => [then, otherwise].into_iter().for_each(|ops| walk(ops, visit)),
+            OpKind::If { then, otherwise } => {
+                for ops in [then, otherwise] {
+                    walk(ops, visit);
+                }
+            }
             OpKind::Case { arms, rest, .. } => {
                 let parts = arms.iter_mut().flat_map(|arm| [&mut arm.test, &mut arm.body]);
-                parts.chain([rest]).for_each(|ops| walk(ops, visit));
+                for ops in parts.chain([rest]) {
+                    walk(ops, visit);
+                }
             }
             OpKind::Loop(Loop { body, .. }) | OpKind::Locals { body, .. } => walk(body, visit),
             _ => {}

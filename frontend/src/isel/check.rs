@@ -1,4 +1,4 @@
-//! Reads a stream as the card would, but goes on after a refusal, so that one run finds every fault.
+//! Reads a stream as the card would, but goes on after a refusal, so that one run finds every error.
 
 use rcc_controllers::isel::{
     Action, Command, Complaint, Decoder, Direct, Parsed, Refusal, Step, significant_bytes,
@@ -9,8 +9,8 @@ use super::travel::DryRun;
 use crate::rules::{self, Lint};
 use crate::{Diagnostic, Options, Rule, Severity, Span};
 
-/// A generated job can repeat one fault a million times. Errors and warnings each stop here.
-const MOST_FINDINGS: usize = 10_000;
+/// A generated job can repeat one error a million times. Errors and warnings each stop here.
+const MAX_FINDINGS: usize = 10_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Purpose {
@@ -116,9 +116,12 @@ impl Checker<'_> {
             Ok(Parsed { command, fraction }) => {
                 if fraction.is_some() && !std::mem::replace(&mut self.cut_fraction, true) {
                     let field = self.stream.field(span, fraction);
-                    let fault = Diagnostic::warning(Rule::OutOfRange, field, "the card counts whole steps");
+                    let diagnostic =
+                        Diagnostic::warning(Rule::OutOfRange, field, "the card counts whole steps");
                     self.report(
-                        fault.label("this fraction is cut, as are any later ones").help("round the numbers"),
+                        diagnostic
+                            .label("this fraction is cut, as are any later ones")
+                            .help("round the numbers"),
                     );
                 }
                 self.take(command, line, span);
@@ -148,8 +151,8 @@ impl Checker<'_> {
             Command::Direct(Direct::Save) => self.is_unstarted = false,
             Command::Direct(Direct::Act { action, .. }) => {
                 self.inspect(&action, span);
-                let fault = self.dry_run.act(&action, self.decoder.axes(), span);
-                self.report_all(fault);
+                let diagnostic = self.dry_run.act(&action, self.decoder.axes(), span);
+                self.report_all(diagnostic);
             }
             Command::Direct(_) => {}
             Command::Store(step) => {
@@ -176,7 +179,7 @@ impl Checker<'_> {
         }
     }
 
-    /// Guesses what was meant, so that one fault does not bring others with it.
+    /// Guesses what was meant, so that one error does not bring others with it.
     fn recover(&mut self, complaint: Complaint, line: &[u8], span: Span) {
         match (complaint, line) {
             (Complaint::DirectInProgram, _) => {
@@ -213,10 +216,10 @@ impl Checker<'_> {
             Rule::OutOfRange | Rule::BadBranch if self.purpose == Purpose::Running => Severity::Warning,
             _ => self.malformed_severity(),
         };
-        let fault = Diagnostic::error(rule, self.stream.field(span, field), cause).help(remedy);
+        let diagnostic = Diagnostic::error(rule, self.stream.field(span, field), cause).help(remedy);
         self.report(Diagnostic {
             severity,
-            ..fault.label(format!("the card replies {}", char::from(complaint.reply())))
+            ..diagnostic.label(format!("the card replies {}", char::from(complaint.reply())))
         });
     }
 
@@ -236,10 +239,10 @@ impl Checker<'_> {
             _ => {
                 let remedy =
                     format!("start a direct command with @{own}, and put stored ones between @{own}i and 9");
-                let fault = Diagnostic::error(Rule::Syntax, span, "this is not a command").help(remedy);
+                let diagnostic = Diagnostic::error(Rule::Syntax, span, "this is not a command").help(remedy);
                 self.report(Diagnostic {
                     severity: self.malformed_severity(),
-                    ..fault.label("the card does not answer it")
+                    ..diagnostic.label("the card does not answer it")
                 });
             }
         }
@@ -259,38 +262,39 @@ impl Checker<'_> {
 
     fn start(&mut self, span: Span) {
         self.is_unstarted = false;
-        match self.job.programs.last().filter(|_| !self.decoder.program().is_empty()) {
-            Some(program) => {
-                let faults = self.dry_run.run(program, self.decoder.axes());
-                self.report_all(faults);
+        match self.job.programs.last() {
+            Some(program) if !self.decoder.program().is_empty() => {
+                let diagnostics = self.dry_run.run(program, self.decoder.axes());
+                self.report_all(diagnostics);
             }
-            None => {
-                let fault = Diagnostic::warning(Rule::BadBranch, span, "there is no program to start");
-                self.report(fault.help("store one between @0i and 9; setting the axes erases it"));
+            _ => {
+                let diagnostic = Diagnostic::warning(Rule::BadBranch, span, "there is no program to start");
+                self.report(diagnostic.help("store one between @0i and 9; setting the axes erases it"));
             }
         }
     }
 
     fn lose_program(&mut self, eraser: Span) {
         if std::mem::take(&mut self.is_unstarted) {
-            let fault = Diagnostic::warning(Rule::Unreachable, self.input, "this program is never started");
-            self.report(fault.related(eraser, "this erases it").help("start it with @0S first"));
+            let diagnostic =
+                Diagnostic::warning(Rule::Unreachable, self.input, "this program is never started");
+            self.report(diagnostic.related(eraser, "this erases it").help("start it with @0S first"));
         }
     }
 
     fn finish(mut self) -> Job {
         if self.decoder.is_storing() {
-            let fault = Diagnostic::error(Rule::Syntax, self.input, "this program has no end");
+            let diagnostic = Diagnostic::error(Rule::Syntax, self.input, "this program has no end");
             self.report(Diagnostic {
                 severity: self.malformed_severity(),
-                ..fault.help("put `9` after its last command")
+                ..diagnostic.help("put `9` after its last command")
             });
             self.take(Command::EndOfProgram, b"9", self.input);
         }
         if self.stream.lines().len() == 0 && self.job.diagnostics.is_empty() {
-            let fault =
+            let diagnostic =
                 Diagnostic::warning(Rule::Syntax, Span::default(), "there are no commands in this file");
-            self.report(fault.help("check that it was saved or exported in full"));
+            self.report(diagnostic.help("check that it was saved or exported in full"));
         }
         if self.is_unstarted {
             self.start(self.input);
@@ -308,12 +312,12 @@ impl Checker<'_> {
         }
     }
 
-    fn report(&mut self, mut fault: Diagnostic) {
-        let count = &mut self.counts[usize::from(fault.is_error())];
+    fn report(&mut self, mut diagnostic: Diagnostic) {
+        let count = &mut self.counts[usize::from(diagnostic.is_error())];
         *count += 1;
-        if *count == MOST_FINDINGS {
-            fault.message += "; there are too many findings to list any later ones";
+        if *count == MAX_FINDINGS {
+            diagnostic.message += "; there are too many findings to list any later ones";
         }
-        self.job.diagnostics.extend((*count <= MOST_FINDINGS).then_some(fault));
+        self.job.diagnostics.extend((*count <= MAX_FINDINGS).then_some(diagnostic));
     }
 }

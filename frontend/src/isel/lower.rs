@@ -91,7 +91,9 @@ impl Lowering {
         let mut counters = self.clear_counters(steps).into_iter();
         let mut index = 0;
         loop {
-            targets[index].into_iter().for_each(|block| self.builder.start(block));
+            if let Some(block) = targets[index] {
+                self.builder.start(block);
+            }
             let Some(step) = steps.get(index) else { return self.builder.jump(self.idle) };
             self.builder.set_site(site(program.spans[index]));
             if step.target(index).is_some() {
@@ -107,18 +109,20 @@ impl Lowering {
         }
     }
 
-    /// Gives a counter for each loop.
+    /// Returns a counter for each loop.
     fn clear_counters(&mut self, steps: &[Step]) -> Vec<Var> {
         let loops = steps.iter().filter(|step| matches!(step, Step::Loop { .. })).count();
         for number in self.counters.len()..loops {
             self.counters.push(self.builder.variable(format!("passes{number}"), Type::Int, 0));
         }
         let zero = self.builder.int(0);
-        self.counters[..loops].iter().for_each(|&counter| self.builder.store(counter, zero));
+        for &counter in &self.counters[..loops] {
+            self.builder.store(counter, zero);
+        }
         self.counters[..loops].to_vec()
     }
 
-    /// `target` is nothing if it lies outside the program.
+    /// `target` is `None` if it lies outside the program.
     fn branch(
         &mut self,
         index: usize,

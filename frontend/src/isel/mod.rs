@@ -22,7 +22,7 @@ use crate::{Compilation, Diagnostic, Options, Source};
 pub struct Translation<'a> {
     /// In the order of the source. Whatever a card would refuse is an error.
     pub diagnostics: Vec<Diagnostic>,
-    /// Nothing if any diagnostic is an error.
+    /// `None` if any diagnostic is an error.
     pub stream: Option<Stream<'a>>,
     /// The lines that give a new card the axes and the program that the stream leaves behind.
     pub memory: Vec<u8>,

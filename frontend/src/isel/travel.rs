@@ -44,8 +44,9 @@ impl DryRun {
         for segment in self.kinematics.plan(action, axes) {
             // Once outside, only coming back and leaving again is news.
             let was_inside = self.envelope.excess(self.kinematics.position).is_none();
-            let step = segment.first_step_outside(&self.envelope).filter(|_| was_inside);
-            excess = excess.or(step.and_then(|step| self.envelope.excess(segment.point(step))));
+            if was_inside && let Some(step) = segment.first_step_outside(&self.envelope) {
+                excess = excess.or(self.envelope.excess(segment.point(step)));
+            }
             self.kinematics.position = segment.end();
         }
         if let Action::Reference(referenced) = action {
@@ -53,10 +54,10 @@ impl DryRun {
         }
         let axis = excess.filter(|&axis| !self.unknown.has(axis) && self.reported.insert(span))?;
         let (name, travel) = (Axes(1 << axis), self.envelope.0[axis].as_ref()?);
-        let fault =
+        let diagnostic =
             Diagnostic::warning(Rule::TravelLimit, span, format!("this takes {name} past its limit switch"));
         let travel = self.scale.describe(axis, &[*travel.start(), *travel.end()]);
-        Some(fault.label("the card replies 2").help(format!("keep {name} within {travel}")))
+        Some(diagnostic.label("the card replies 2").help(format!("keep {name} within {travel}")))
     }
 
     /// Follows the path on which no input makes the program branch.
@@ -65,13 +66,15 @@ impl DryRun {
             self.unknown = axes;
             return Vec::new();
         }
-        let (mut faults, mut passes_made, mut index) = (Vec::new(), vec![0; program.steps.len()], 0);
+        let (mut diagnostics, mut passes_made, mut index) = (Vec::new(), vec![0; program.steps.len()], 0);
         let mut is_only_path = true;
-        while let Some(step) = program.steps.get(index).filter(|_| self.fuel > 0) {
+        while self.fuel > 0
+            && let Some(step) = program.steps.get(index)
+        {
             self.fuel -= 1;
             let is_taken = match *step {
                 Step::Act(action) => {
-                    faults.extend(self.act(&action, axes, program.spans[index]));
+                    diagnostics.extend(self.act(&action, axes, program.spans[index]));
                     false
                 }
                 Step::MoveToPulse(_) => {
@@ -93,6 +96,6 @@ impl DryRun {
         if !is_only_path || index != program.steps.len() {
             self.unknown = axes;
         }
-        faults
+        diagnostics
     }
 }

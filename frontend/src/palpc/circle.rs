@@ -6,16 +6,17 @@ use crate::{Diagnostic, Rule, Span};
 
 const LARGEST_RADIUS: i64 = 8_388_607;
 
-/// Gives `B,V,D,Xs,Ys,Rx,Ry`. The radius is in steps, and the angles are in degrees.
+/// Returns `B,V,D,Xs,Ys,Rx,Ry`. The radius is in steps, and the angles are in degrees.
 pub(super) fn parameters(
     radius: i64,
     speed: i64,
     counter_clockwise: bool,
     [from, to]: [f64; 2],
     span: Span,
-) -> Result<String, Diagnostic> {
-    let refuse =
-        |message: &str, remedy: &str| Err(Diagnostic::error(Rule::ArcParameter, span, message).help(remedy));
+) -> Result<String, Box<Diagnostic>> {
+    let refuse = |message: &str, remedy: &str| {
+        Err(Diagnostic::error(Rule::ArcParameter, span, message).help(remedy).into())
+    };
     if !(1..=LARGEST_RADIUS).contains(&radius) {
         return refuse(
             &format!("the radius comes to {radius} steps"),

@@ -37,7 +37,7 @@ struct Emitter<'a> {
     inputs_to_come: usize,
     has_stopped: bool,
     /// After a statement that did not parse, what seems to be missing may have been in it.
-    is_shaken: bool,
+    is_recovering: bool,
 }
 
 pub(super) fn emit(statements: &[Statement], diagnostics: &mut Vec<Diagnostic>) -> Stream<'static> {
@@ -54,7 +54,7 @@ pub(super) fn emit(statements: &[Statement], diagnostics: &mut Vec<Diagnostic>) 
         draft: None,
         inputs_to_come: statements.iter().filter(|statement| matches!(statement.kind, Kind::Input)).count(),
         has_stopped: false,
-        is_shaken: false,
+        is_recovering: false,
     };
     for statement in statements {
         emitter.span = statement.span;
@@ -98,9 +98,9 @@ impl Emitter<'_> {
             Kind::Label(name) => {
                 let draft = self.draft();
                 if let Some((_, first)) = draft.labels.insert(name.clone(), (draft.steps.len(), span)) {
-                    let fault =
+                    let diagnostic =
                         Diagnostic::error(Rule::Syntax, span, format!("there are two labels `{name}`"));
-                    self.diagnostics.push(fault.related(first, "the first").help("rename one"));
+                    self.diagnostics.push(diagnostic.related(first, "the first").help("rename one"));
                 }
             }
             Kind::Repeat => {
@@ -115,9 +115,11 @@ impl Emitter<'_> {
             },
             Kind::Command(command) => self.command(command),
             Kind::Faulty => {
-                self.is_shaken = true;
+                self.is_recovering = true;
                 // It keeps its place, so that offsets and loops around it stay sound.
-                self.draft.iter_mut().for_each(|draft| draft.steps.push(("5 0".into(), None, span)));
+                if let Some(draft) = &mut self.draft {
+                    draft.steps.push(("5 0".into(), None, span));
+                }
             }
         }
     }
@@ -154,12 +156,13 @@ impl Emitter<'_> {
         let axes = self.axes();
         let wanted = axes.legs().count();
         if legs.iter().skip(wanted).any(|leg| leg.distance != 0.0) {
-            let fault = Diagnostic::warning(
+            let diagnostic = Diagnostic::warning(
                 Rule::ParameterCount,
                 self.span,
                 "a distance has no axis, and is dropped",
             );
-            self.diagnostics.push(fault.help(format!("with `#axis {axes}` a move has {wanted} of them")));
+            self.diagnostics
+                .push(diagnostic.help(format!("with `#axis {axes}` a move has {wanted} of them")));
         }
         let padding = (axes.has(2) && legs.len() + 1 == wanted).then_some(&RESTING);
         let pair =
@@ -171,15 +174,15 @@ impl Emitter<'_> {
         let radii: Vec<i64> = self.plane.iter().map(|axis| self.steps(leg.distance, axis)).collect();
         if radii[0] != radii[1] {
             let message = "the axes of this plane have different scales, so the card cuts an ellipse";
-            let fault = Diagnostic::warning(Rule::ArcParameter, self.span, message);
-            self.diagnostics.push(fault.help("cut the curve as short straight moves"));
+            let diagnostic = Diagnostic::warning(Rule::ArcParameter, self.span, message);
+            self.diagnostics.push(diagnostic.help("cut the curve as short straight moves"));
         }
         match circle::parameters(radii[0], leg.speed, counter_clockwise, angles, self.span) {
             Ok(parameters) => {
                 self.either("f", "f", if counter_clockwise { "-1" } else { "0" });
                 self.either("y", "y", &parameters);
             }
-            Err(fault) => self.diagnostics.push(fault),
+            Err(error) => self.diagnostics.push(*error),
         }
     }
 
@@ -190,7 +193,9 @@ impl Emitter<'_> {
     /// One value is for every axis. Several are for the machine's axes in order, or for X, Y and Z.
     fn per_axis(&self, values: &[f64], mut all: [f64; 3]) -> [f64; 3] {
         let axes = self.axes.filter(|axes| axes.iter().count() >= values.len()).unwrap_or(Axes(7));
-        axes.iter().zip(values).for_each(|(axis, &value)| all[axis] = value);
+        for (axis, &value) in axes.iter().zip(values) {
+            all[axis] = value;
+        }
         if let [value] = *values { [value; 3] } else { all }
     }
 
@@ -204,11 +209,11 @@ impl Emitter<'_> {
 
     fn axes(&mut self) -> Axes {
         self.axes.unwrap_or_else(|| {
-            if !self.is_shaken {
-                let fault = Diagnostic::error(Rule::NoAxes, self.span, "the axes are not defined yet");
-                self.diagnostics.push(fault.help("start with #axis x, xy, xz or xyz"));
+            if !self.is_recovering {
+                let diagnostic = Diagnostic::error(Rule::NoAxes, self.span, "the axes are not defined yet");
+                self.diagnostics.push(diagnostic.help("start with #axis x, xy, xz or xyz"));
             }
-            self.is_shaken = true;
+            self.is_recovering = true;
             Axes(7)
         })
     }
@@ -256,21 +261,22 @@ impl Emitter<'_> {
 
     fn assume_stop(&mut self) {
         if self.draft.is_some() {
-            let fault =
+            let diagnostic =
                 Diagnostic::warning(Rule::Syntax, self.span, "`stop.` is missing, and is assumed here");
-            self.diagnostics.extend((!self.is_shaken).then(|| fault.help("end the program with `stop.`")));
+            self.diagnostics
+                .extend((!self.is_recovering).then(|| diagnostic.help("end the program with `stop.`")));
             self.close();
         }
     }
 
     fn close(&mut self) {
         self.has_stopped = true;
-        let Some(Draft { steps, labels, repeats }) = self.draft.take().filter(|_| self.axes.is_some()) else {
+        let (Some(Draft { steps, labels, repeats }), Some(_)) = (self.draft.take(), self.axes) else {
             return;
         };
         for (_, span) in repeats {
-            let fault = Diagnostic::error(Rule::Syntax, span, "this `repeat` has no `until`");
-            self.diagnostics.push(fault.help("end the loop with `until COUNT;`, where 0 is for ever"));
+            let diagnostic = Diagnostic::error(Rule::Syntax, span, "this `repeat` has no `until`");
+            self.diagnostics.push(diagnostic.help("end the loop with `until COUNT;`, where 0 is for ever"));
         }
         self.direct("i");
         for (index, (text, target, span)) in steps.into_iter().enumerate() {
@@ -297,9 +303,9 @@ impl Emitter<'_> {
 
 fn missing_label<'a>(name: &str, span: Span, labels: impl Iterator<Item = &'a Rc<str>>) -> Diagnostic {
     /// Comparing every wrong name with every label would take quadratic time.
-    const MOST_COMPARED: usize = 100;
-    let fault = Diagnostic::error(Rule::BadBranch, span, format!("there is no label `{name}`"));
-    fault.help(match nearest(name, labels.take(MOST_COMPARED).map(|label| &**label)) {
+    const MAX_COMPARED: usize = 100;
+    let diagnostic = Diagnostic::error(Rule::BadBranch, span, format!("there is no label `{name}`"));
+    diagnostic.help(match nearest(name, labels.take(MAX_COMPARED).map(|label| &**label)) {
         Some(meant) => format!("did you mean `{meant}`?"),
         None => format!("write `{name}:` before the statement to go to"),
     })

@@ -8,10 +8,10 @@ use rustc_hash::FxHashMap;
 use super::lexer::{self, Kind, Token};
 use crate::{Diagnostic, Options, Rule, Source, Span};
 
-const LONGEST_DEFINITION: usize = 250;
-const DEEPEST_INCLUDE: usize = 8;
-const MOST_INCLUDES: usize = 1000;
-const MOST_TOKENS: usize = 10_000_000;
+const MAX_DEFINITION_LENGTH: usize = 250;
+const MAX_INCLUDE_DEPTH: usize = 8;
+const MAX_INCLUDES: usize = 1000;
+const MAX_TOKENS: usize = 10_000_000;
 
 struct Expander<'a> {
     main: &'a Source,
@@ -49,35 +49,37 @@ impl Expander<'_> {
             } else if token.is("#include") {
                 let name = tokens.split_off_first().filter(|name| name.kind == Kind::Quoted);
                 self.include(source, token, name, depth)
-            } else if self.output.len() > MOST_TOKENS {
-                let fault = Diagnostic::error(
+            } else if self.output.len() > MAX_TOKENS {
+                let diagnostic = Diagnostic::error(
                     Rule::ProgramTooLong,
                     token.span,
                     "the program is too long to translate",
                 );
-                return self.diagnostics.push(fault.help("split it into several files"));
+                return self.diagnostics.push(diagnostic.help("split it into several files"));
             } else {
                 let replacement = self.replacement(token);
                 self.output.extend(replacement);
                 Ok(())
             };
-            self.diagnostics.extend(result.err());
+            self.diagnostics.extend(result.err().map(|error| *error));
         }
     }
 
     fn replacement(&self, token: &Token) -> Vec<Token> {
-        match self.definitions.get(&token.text).filter(|_| token.kind == Kind::Word) {
-            Some(body) => body.iter().map(|part| Token { span: token.span, ..part.clone() }).collect(),
-            None => vec![token.clone()],
+        match self.definitions.get(&token.text) {
+            Some(body) if token.kind == Kind::Word => {
+                body.iter().map(|part| Token { span: token.span, ..part.clone() }).collect()
+            }
+            _ => vec![token.clone()],
         }
     }
 
-    fn define(&mut self, directive: &Token, mut line: &[Token]) -> Result<(), Diagnostic> {
+    fn define(&mut self, directive: &Token, mut line: &[Token]) -> Result<(), Box<Diagnostic>> {
         let is_new = directive.is("#define");
         line = &line[usize::from(!is_new && line.first().is_some_and(|token| token.is("*")))..];
         line = &line[..line.len() - usize::from(line.last().is_some_and(|token| token.is(";")))];
         let Some(name) = line.split_off_first().filter(|name| name.kind == Kind::Word) else {
-            return Err(fault(
+            return Err(syntax_error(
                 directive.span,
                 "a name is missing",
                 "write the name, then the text that it stands for",
@@ -85,15 +87,21 @@ impl Expander<'_> {
         };
         match (is_new, self.definitions.contains_key(&name.text)) {
             (true, true) => {
-                return Err(fault(name.span, "this name is already defined", "use #redefine to change it"));
+                return Err(syntax_error(
+                    name.span,
+                    "this name is already defined",
+                    "use #redefine to change it",
+                ));
             }
-            (false, false) => return Err(fault(name.span, "this name is not defined yet", "use #define")),
+            (false, false) => {
+                return Err(syntax_error(name.span, "this name is not defined yet", "use #define"));
+            }
             _ => {}
         }
         let body: Vec<Token> =
-            line.iter().flat_map(|token| self.replacement(token)).take(LONGEST_DEFINITION + 1).collect();
-        if body.len() > LONGEST_DEFINITION {
-            return Err(fault(
+            line.iter().flat_map(|token| self.replacement(token)).take(MAX_DEFINITION_LENGTH + 1).collect();
+        if body.len() > MAX_DEFINITION_LENGTH {
+            return Err(syntax_error(
                 name.span,
                 "this definition is too long",
                 "put the text in a file, and #include it",
@@ -109,15 +117,15 @@ impl Expander<'_> {
         directive: &Token,
         name: Option<&Token>,
         depth: usize,
-    ) -> Result<(), Diagnostic> {
+    ) -> Result<(), Box<Diagnostic>> {
         let name = name.ok_or_else(|| {
-            fault(directive.span, "the file's name is missing", "write it as \"FILE\" or <FILE>")
+            syntax_error(directive.span, "the file's name is missing", "write it as \"FILE\" or <FILE>")
         })?;
         let span = directive.span.to(name.span);
         self.includes += 1;
-        if depth == DEEPEST_INCLUDE || self.includes > MOST_INCLUDES {
-            self.includes = MOST_INCLUDES;
-            return Err(fault(
+        if depth == MAX_INCLUDE_DEPTH || self.includes > MAX_INCLUDES {
+            self.includes = MAX_INCLUDES;
+            return Err(syntax_error(
                 span,
                 "files are included too deeply or too often",
                 "check that none includes itself",
@@ -127,9 +135,9 @@ impl Expander<'_> {
         let read = self
             .options
             .read_included
-            .ok_or_else(|| fault(span, "no file can be included here", "paste its text in"))?;
+            .ok_or_else(|| syntax_error(span, "no file can be included here", "paste its text in"))?;
         let source = self.main.include(span, || read(&path)).map_err(|error| {
-            fault(span, &error.to_string(), "names count from the including file's folder")
+            syntax_error(span, &error.to_string(), "names count from the including file's folder")
         })?;
 
         let tokens = lexer::tokens(source, self.diagnostics);
@@ -138,6 +146,6 @@ impl Expander<'_> {
     }
 }
 
-fn fault(span: Span, message: &str, remedy: &str) -> Diagnostic {
-    Diagnostic::error(Rule::Syntax, span, message).help(remedy)
+fn syntax_error(span: Span, message: &str, remedy: &str) -> Box<Diagnostic> {
+    Diagnostic::error(Rule::Syntax, span, message).help(remedy).into()
 }

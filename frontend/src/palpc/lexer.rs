@@ -71,8 +71,8 @@ pub(super) fn tokens(file: &Source, diagnostics: &mut Vec<Diagnostic>) -> Vec<To
             Ok(Kind::Remark) => match remark_length(slice, rest) {
                 Some(length) => span.end += length,
                 None => {
-                    let fault = Diagnostic::error(Rule::Syntax, placed(span), "this remark has no end");
-                    diagnostics.push(fault.help("close `{` with `}`, and `(*` with `*)`"));
+                    let diagnostic = Diagnostic::error(Rule::Syntax, placed(span), "this remark has no end");
+                    diagnostics.push(diagnostic.help("close `{` with `}`, and `(*` with `*)`"));
                     return tokens;
                 }
             },

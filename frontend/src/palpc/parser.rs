@@ -1,4 +1,4 @@
-//! From tokens to statements. After a fault it goes on from the next statement.
+//! From tokens to statements. After an error it goes on from the next statement.
 
 use rcc_controllers::isel::Axes;
 use rcc_core::text::nearest;
@@ -7,8 +7,8 @@ use super::ast::{Command, Kind, Leg, Motion, Statement, Target};
 use super::lexer::{self, Token};
 use crate::{Diagnostic, Rule, Source, Span};
 
-/// A file with more faults than this is not PAL-PC, and the rest is not worth the memory.
-const MOST_FAULTS: usize = 10_000;
+/// A file with more errors than this is not PAL-PC, and the rest is not worth the memory.
+const MAX_ERRORS: usize = 10_000;
 
 const DIRECTIVES: &str = "#axis #steps #elev #units #ref_speed #gn #input #start #define #redefine #include";
 const COMMANDS: &str = "move moveto movep reference null line set3don set3doff circle_cw circle_ccw repeat \
@@ -16,7 +16,7 @@ const COMMANDS: &str = "move moveto movep reference null line set3don set3doff c
 const INCH: f64 = 25.4;
 const SMALLEST_PITCH: f64 = 0.001;
 
-type Parse<T> = Result<T, Diagnostic>;
+type Parse<T> = Result<T, Box<Diagnostic>>;
 
 struct Parser<'a> {
     tokens: &'a [Token],
@@ -27,14 +27,14 @@ struct Parser<'a> {
 pub(super) fn parse(source: &Source, tokens: &[Token], diagnostics: &mut Vec<Diagnostic>) -> Vec<Statement> {
     let (mut parser, mut statements) = (Parser { tokens, last: Span::default() }, Vec::new());
     while let Some(first) = parser.take_if(|_| true) {
-        if diagnostics.len() > MOST_FAULTS && diagnostics.last().is_some_and(Diagnostic::is_error) {
+        if diagnostics.len() > MAX_ERRORS && diagnostics.last().is_some_and(Diagnostic::is_error) {
             break;
         }
         if [";", ":", "."].iter().any(|mark| first.is(mark)) {
             continue;
         }
-        let kind = parser.statement(first).unwrap_or_else(|fault| {
-            diagnostics.push(fault);
+        let kind = parser.statement(first).unwrap_or_else(|diagnostic| {
+            diagnostics.push(*diagnostic);
             parser.skip_statement();
             Kind::Faulty
         });
@@ -81,7 +81,7 @@ impl<'a> Parser<'a> {
             "#gn" => Kind::Device(self.device()?),
             "#input" => Kind::Input,
             "#start" => Kind::Start,
-            _ => return Err(unknown(name, "directive", DIRECTIVES)),
+            _ => return Err(unknown(name, "directive", DIRECTIVES).into()),
         })
     }
 
@@ -122,7 +122,7 @@ impl<'a> Parser<'a> {
             "on_key" => {
                 Command::Stored(format!("k {}", self.integer()?), Some(self.after(",", Parser::target)?))
             }
-            _ => return Err(unknown(name, "command", COMMANDS)),
+            _ => return Err(unknown(name, "command", COMMANDS).into()),
         })
     }
 
@@ -218,9 +218,13 @@ impl<'a> Parser<'a> {
 
     fn real_above(&mut self, least: f64) -> Parse<f64> {
         let number = self.real()?;
-        let fault =
+        let diagnostic =
             || Diagnostic::error(Rule::OutOfRange, self.last, format!("this must be greater than {least}"));
-        if number > least { Ok(number) } else { Err(fault().help("steps = distance × #steps / #elev")) }
+        if number > least {
+            Ok(number)
+        } else {
+            Err(diagnostic().help("steps = distance × #steps / #elev").into())
+        }
     }
 
     fn list<T>(&mut self, item: impl Fn(&mut Self) -> Parse<T>) -> Parse<Vec<T>> {
@@ -249,13 +253,13 @@ impl<'a> Parser<'a> {
             return Ok(value);
         }
         let is_on_this_line = self.tokens.first().is_some_and(|token| token.kind != lexer::Kind::LineEnd);
-        Err(match next.filter(|_| is_on_this_line) {
-            Some(token) => {
+        Err(Box::new(match next {
+            Some(token) if is_on_this_line => {
                 let message = format!("expected {wanted}, not `{}`", token.text.escape_debug());
                 Diagnostic::error(Rule::Syntax, token.span, message)
             }
-            None => Diagnostic::error(Rule::Syntax, self.last, format!("expected {wanted} after this")),
-        })
+            _ => Diagnostic::error(Rule::Syntax, self.last, format!("expected {wanted} after this")),
+        }))
     }
 
     fn accept(&mut self, text: &str) -> bool {
@@ -288,12 +292,12 @@ impl<'a> Parser<'a> {
 }
 
 fn unknown(token: &Token, what: &str, known: &str) -> Diagnostic {
-    let fault = Diagnostic::error(
+    let diagnostic = Diagnostic::error(
         Rule::Syntax,
         token.span,
         format!("`{}` is not a {what}", token.text.escape_debug()),
     );
-    fault.help(match nearest(&token.text, known.split_whitespace()) {
+    diagnostic.help(match nearest(&token.text, known.split_whitespace()) {
         Some(meant) => format!("did you mean `{meant}`?"),
         None => format!("the {what}s are {}", known.split_whitespace().collect::<Vec<_>>().join(", ")),
     })

@@ -37,12 +37,12 @@ fn check(order: &Order<'_>) -> Vec<Diagnostic> {
     if arc.heading.map(i64::from) != [rx, ry] {
         let turn = if counter_clockwise { "counter-clockwise" } else { "clockwise" };
         let message = format!("Rx and Ry do not fit a {turn} arc from this start");
-        let fault = Diagnostic::warning(Rule::ArcParameter, order.field(5).to(order.field(6)), message);
-        return vec![fault.help(format!("write {rx},{ry}, or set the other direction with `f`"))];
+        let diagnostic = Diagnostic::warning(Rule::ArcParameter, order.field(5).to(order.field(6)), message);
+        return vec![diagnostic.help(format!("write {rx},{ry}, or set the other direction with `f`"))];
     }
     if circle.fits(arc.error_term.into()) {
         return Vec::new();
     }
-    let fault = Diagnostic::warning(Rule::ArcParameter, order.field(2), "D does not fit this start");
-    vec![fault.help(format!("for a radius of {} steps, D is {}", circle.radius(), circle.error_term()))]
+    let diagnostic = Diagnostic::warning(Rule::ArcParameter, order.field(2), "D does not fit this start");
+    vec![diagnostic.help(format!("for a radius of {} steps, D is {}", circle.radius(), circle.error_term()))]
 }

@@ -31,16 +31,16 @@ The rule also covers a missing PAL-PC label, and a start with no program stored.
 
 fn stray_branches(program: &StoredProgram) -> Vec<Diagnostic> {
     let stray = |(index, step): (usize, &Step)| {
-        let target = step.target(index).filter(|_| program.target(index).is_none())?;
+        let (Some(target), None) = (step.target(index), program.target(index)) else { return None };
         let place = if target < 0 { "before the start" } else { "past the end" };
-        let fault = Diagnostic::warning(
+        let diagnostic = Diagnostic::warning(
             Rule::BadBranch,
             program.spans[index],
             format!("this goes {place} of the program"),
         );
         let remedy =
             format!("an offset here must be from {} to {}", -(index as isize), program.steps.len() - index);
-        Some(fault.label("a card would run whatever its memory holds there").help(remedy))
+        Some(diagnostic.label("a card would run whatever its memory holds there").help(remedy))
     };
     program.steps.iter().enumerate().filter_map(stray).collect()
 }
@@ -48,17 +48,17 @@ fn stray_branches(program: &StoredProgram) -> Vec<Diagnostic> {
 /// A branch out of a loop leaves its counter half spent.
 fn broken_loops(program: &StoredProgram) -> Vec<Diagnostic> {
     // The loops around the step in hand, as their first and last steps, innermost last.
-    let (mut loops, mut faults) = (Vec::<(usize, usize)>::new(), Vec::new());
+    let (mut loops, mut diagnostics) = (Vec::<(usize, usize)>::new(), Vec::new());
     for (index, step) in program.steps.iter().enumerate().rev() {
         while loops.pop_if(|&mut (first, _)| first > index).is_some() {}
         let Some(target) = program.target(index) else { continue };
         if let Some(&(_, last)) = loops.last().filter(|&&(first, last)| !(first..=last).contains(&target)) {
-            let fault =
+            let diagnostic =
                 Diagnostic::warning(Rule::BadBranch, program.spans[index], "this branches out of a loop");
             let remedy = "the loop keeps its count, so its next run is short; branch to the loop's own command instead";
-            faults.push(fault.related(program.spans[last], "the loop").help(remedy));
+            diagnostics.push(diagnostic.related(program.spans[last], "the loop").help(remedy));
         }
         loops.extend(matches!(step, Step::Loop { .. }).then_some((target, index)));
     }
-    faults
+    diagnostics
 }

@@ -3,8 +3,8 @@ use rcc_ir::Condition;
 
 use super::{Definition, Example, Lint};
 use crate::basic::analysis::Analysis;
-use crate::basic::ast::{Expr, ExprKind, Operator, StatementId, StatementKind as Kind};
 use crate::basic::builtin::Yields;
+use crate::basic::syntax::ast::{Expr, ExprKind, Operator, StatementId, StatementKind as Kind};
 use crate::{Diagnostic, Rule};
 
 pub(super) static RULE: Definition = Definition {

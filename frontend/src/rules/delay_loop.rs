@@ -2,7 +2,7 @@ use rcc_core::Dialect;
 
 use super::{Definition, Example, Lint};
 use crate::basic::analysis::{Analysis, Paths};
-use crate::basic::ast::{Expr, ExprKind, Operator, StatementId, StatementKind as Kind};
+use crate::basic::syntax::ast::{Expr, ExprKind, Operator, StatementId, StatementKind as Kind};
 use crate::{Diagnostic, Rule};
 
 pub(super) static RULE: Definition = Definition {
@@ -23,10 +23,10 @@ Loops that also read or write something are not reported, though `--clock paced`
 };
 
 /// A loop with fewer passes than this is not there for its length.
-const FEWEST_PASSES: f64 = 5.0;
-const FEWEST_COUNTS: f64 = 10.0;
+const MIN_PASSES: f64 = 5.0;
+const MIN_COUNTS: f64 = 10.0;
 /// The most statements in a delay that is made with GOTO.
-const LONGEST_JUMP: usize = 8;
+const MAX_JUMP: usize = 8;
 
 fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
     let (program, Ok(paths)) = (&analysis.program, &analysis.paths) else { return Vec::new() };
@@ -39,7 +39,7 @@ fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
             Kind::Goto(target) => match program.resolve(*target) {
                 Some(top)
                     if top < id
-                        && id - top < LONGEST_JUMP
+                        && id - top < MAX_JUMP
                         && !(top..id).any(|id| paths.loops.all.contains_key(&id)) =>
                 {
                     (top..=id).collect()
@@ -75,7 +75,7 @@ fn only_counts(analysis: &Analysis<'_>, paths: &Paths, statements: &[StatementId
                 let [start, limit] = [&header.start, &header.limit].map(|end| analysis.range(id, end));
                 let step = header.step.as_ref().map_or(Some(1.0), |step| analysis.range(id, step).constant());
                 let widest = (limit.high - start.low).abs().max((start.high - limit.low).abs());
-                is_long |= step.is_none_or(|step| step != 0.0 && widest / step.abs() + 1.0 >= FEWEST_PASSES);
+                is_long |= step.is_none_or(|step| step != 0.0 && widest / step.abs() + 1.0 >= MIN_PASSES);
             }
             Kind::Assign(
                 place,
@@ -105,7 +105,7 @@ fn only_counts(analysis: &Analysis<'_>, paths: &Paths, statements: &[StatementId
             return false;
         }
         // A countdown tests for 0 or 1, however long it is.
-        is_long |= limit.is_none_or(|limit| !(2.0..FEWEST_COUNTS).contains(&limit));
+        is_long |= limit.is_none_or(|limit| !(2.0..MIN_COUNTS).contains(&limit));
         tested.extend(read);
     }
     is_long && stepped.iter().all(|variable| tested.contains(variable))

@@ -2,7 +2,7 @@ use rcc_core::Dialect;
 
 use super::{Definition, Example, Lint};
 use crate::basic::analysis::Analysis;
-use crate::basic::listing::{self, Replacement};
+use crate::basic::syntax::listing::{self, Replacement};
 use crate::{Diagnostic, Rule};
 
 pub(super) static RULE: Definition = Definition {

@@ -5,7 +5,7 @@ use crate::basic::analysis::graph::Edge;
 use crate::basic::analysis::tasks::{MAIN, TaskSet};
 use crate::basic::analysis::variables::VariableId;
 use crate::basic::analysis::{Analysis, Paths};
-use crate::basic::ast::{StatementId, StatementKind as Kind};
+use crate::basic::syntax::ast::{StatementId, StatementKind as Kind};
 use crate::{Diagnostic, Rule};
 
 pub(super) static RULE: Definition = Definition {
@@ -34,7 +34,7 @@ disable the interrupt around the update. A handler that saves a counter and rest
 };
 
 /// How many statements may lie between the read and the write of one update.
-const LONGEST_UPDATE: usize = 24;
+const MAX_UPDATE_STATEMENTS: usize = 24;
 
 fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
     let Ok(paths) = &analysis.paths else { return Vec::new() };
@@ -92,7 +92,7 @@ impl Races<'_> {
         let (mut copies, mut handlers) = (vec![copy], 0);
         let assigns_original = |id| variables.all[original].writes.binary_search(&id).is_ok();
         let follows = |from, edge: Edge| edge.is_local() && edge.to > from && !assigns_original(from);
-        for id in self.paths.graph.explore([read], follows).skip(1).take(LONGEST_UPDATE) {
+        for id in self.paths.graph.explore([read], follows).skip(1).take(MAX_UPDATE_STATEMENTS) {
             handlers |= tasks.interrupting(id);
             let Kind::Assign(place, value) = program.kind(id) else { continue };
             let (target, sources) = (variables.id(place), variables.read_by(value));
@@ -142,7 +142,7 @@ impl Races<'_> {
                 }
                 _ => None,
             })
-            .take(LONGEST_UPDATE)
+            .take(MAX_UPDATE_STATEMENTS)
             .collect();
         writes.any(|write| match program.kind(write) {
             Kind::Pop(_) => saved.contains(&None),

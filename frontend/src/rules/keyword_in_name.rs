@@ -2,9 +2,9 @@ use rcc_core::Dialect;
 
 use super::{Definition, Example, Lint};
 use crate::basic::analysis::Analysis;
-use crate::basic::ast::{Line, StatementId, StatementKind as Kind};
 use crate::basic::dialect::Descriptor;
-use crate::basic::misread::{self, HiddenKeyword};
+use crate::basic::syntax::ast::{Line, StatementId, StatementKind as Kind};
+use crate::basic::syntax::hints::{self, HiddenKeyword};
 use crate::{Diagnostic, Rule, Severity, Source};
 
 pub(super) static RULE: Definition = Definition {
@@ -29,7 +29,7 @@ pub(crate) fn behind_errors(
     line: &Line,
     dialect: &'static Descriptor,
 ) -> Option<Vec<Diagnostic>> {
-    let (mut names, remaining) = misread::names_behind_errors(source, line, dialect)?;
+    let (mut names, remaining) = hints::names_behind_errors(source, line, dialect)?;
     names.dedup_by_key(|hidden| source.slice(hidden.name));
     let error = |hidden| Diagnostic {
         severity: Severity::Error,
@@ -41,9 +41,8 @@ pub(crate) fn behind_errors(
 /// The assignments that the controller takes for some other statement.
 fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
     let suspects = (0..analysis.program.end()).filter(|&id| may_be_unintended(analysis, id));
-    let names = suspects.filter_map(|id| {
-        misread::name_assigned(analysis.source, analysis.span(id), analysis.program.dialect)
-    });
+    let names = suspects
+        .filter_map(|id| hints::name_assigned(analysis.source, analysis.span(id), analysis.program.dialect));
     names.map(|hidden| report(analysis.source, hidden).label("this is not assigned")).collect()
 }
 

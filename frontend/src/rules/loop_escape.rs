@@ -5,8 +5,8 @@ use crate::basic::analysis::graph::Edge;
 use crate::basic::analysis::loops::Loop;
 use crate::basic::analysis::tasks::MAIN;
 use crate::basic::analysis::{Analysis, Paths};
-use crate::basic::ast::{Program, StatementId, StatementKind as Kind};
-use crate::basic::flow::Frame;
+use crate::basic::cfg::control_stack::Record;
+use crate::basic::syntax::ast::{Program, StatementId, StatementKind as Kind};
 use crate::{Diagnostic, Rule};
 
 pub(super) static RULE: Definition = Definition {
@@ -36,15 +36,17 @@ fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
             escaped.exits.iter().filter(|&&(from, exit)| paths.graph.edges(from).any(|edge| edge == exit));
         let exits = exits.map(|&(from, edge)| (jump_after(program, from, edge.to, escaped), edge.to));
         // If every path jumps away, nothing leads to the NEXT.
-        let only_exit = paths.graph.edges(head).filter(|_| escaped.closers.is_empty());
+        let only_exit =
+            if escaped.closers.is_empty() { paths.graph.edges(head).collect() } else { Vec::new() };
         let only_exit = only_exit
+            .into_iter()
             .map(|edge| (jump_after(program, head, edge.to, escaped), edge.to))
             .filter(|&(jump, _)| jump != head);
         for (jump, _) in
             exits.chain(only_exit).filter(|&(_, to)| meets_again(program, paths, head, escaped, to))
         {
-            let (name, help) = match escaped.frame {
-                Frame::For(_) => (
+            let (name, help) = match escaped.record {
+                Record::For(_) => (
                     "FOR",
                     "set the counter to its limit and go to the NEXT, or put the loop in a subroutine and RETURN",
                 ),
@@ -93,7 +95,7 @@ fn jump_after(program: &Program, branch: StatementId, to: StatementId, escaped: 
     if is_jump(branch) { branch } else { ahead.find(|&id| is_jump(id)).unwrap_or(branch) }
 }
 
-/// Whether the loop can start again, or a closer of its kind can run, over the frame that was left.
+/// Whether the loop can start again, or a closer of its kind can run, over the record that was left.
 fn meets_again(
     program: &Program,
     paths: &Paths,
@@ -102,11 +104,11 @@ fn meets_again(
     from: StatementId,
 ) -> bool {
     let uncovers = |id: StatementId| {
-        program.closes(id).filter(|_| paths.flow.tops(id).is_some_and(|tops| tops.contains(&escaped.frame)))
+        if paths.flow.tops(id)?.contains(&escaped.record) { program.closes(id) } else { None }
     };
     let follows =
         |id, edge: Edge| edge.is_local() && uncovers(id).is_none() && !program.kind(id).clears_stack();
-    paths.graph.explore([from], follows).any(|id| id == head || uncovers(id) == escaped.frame.kind())
+    paths.graph.explore([from], follows).any(|id| id == head || uncovers(id) == escaped.record.kind())
 }
 
 /// Whether the program, after a jump out of a routine, can come to the same jump or expects interrupts.

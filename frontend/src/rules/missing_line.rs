@@ -1,7 +1,7 @@
 use rcc_core::Dialect;
 
 use super::{Definition, Example, Lint};
-use crate::basic::ast::{Program, Statement, Target};
+use crate::basic::syntax::ast::{Program, Statement, Target};
 use crate::{Diagnostic, Rule};
 
 pub(super) static RULE: Definition = Definition {

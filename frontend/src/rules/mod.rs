@@ -50,7 +50,7 @@ use rcc_core::{Dialect, Error, text};
 
 use crate::Diagnostic;
 use crate::basic::analysis::Analysis;
-use crate::basic::ast::{Program, Statement};
+use crate::basic::syntax::ast::{Program, Statement};
 use crate::forth::unit::Unit;
 use crate::isel::check::{Order, StoredProgram};
 

@@ -2,7 +2,7 @@ use rcc_core::{Dialect, text};
 
 use super::{Definition, Example, Lint};
 use crate::basic::analysis::Analysis;
-use crate::basic::misread;
+use crate::basic::syntax::hints;
 use crate::{Diagnostic, Rule};
 
 pub(super) static RULE: Definition = Definition {
@@ -20,21 +20,19 @@ relies on starting at 0, and a flag that only a handler sets, are assigned and a
 };
 
 /// Each suggestion compares a name with all the others.
-const MOST_SUGGESTIONS: usize = 50;
+const MAX_SUGGESTIONS: usize = 50;
 
 fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
     let (source, all) = (analysis.source, &analysis.variables.all);
     let unset = all.iter().filter(|variable| {
-        variable.writes.is_empty()
-            && !variable.is_in_doubt
-            && misread::foreign_name(source, variable).is_none()
+        variable.writes.is_empty() && !variable.is_in_doubt && hints::foreign_name(source, variable).is_none()
     });
     let found = unset.enumerate().filter_map(|(index, variable)| {
         let (&(_, span), name) = (variable.reads.first()?, variable.name(source));
         let assigned =
             all.iter().filter(|other| !other.writes.is_empty() && other.is_array == variable.is_array);
         let nearest = || text::nearest(&name, assigned.map(|other| other.name(source)));
-        let help = match (name.len() > 2 && index < MOST_SUGGESTIONS).then(nearest).flatten() {
+        let help = match (name.len() > 2 && index < MAX_SUGGESTIONS).then(nearest).flatten() {
             Some(nearest) => format!("did you mean {nearest}?"),
             None => "assign it, or correct its name".into(),
         };

@@ -5,10 +5,10 @@ use rustc_hash::FxHashMap;
 use super::{Definition, Example, Lint};
 use crate::basic::analysis::Analysis;
 use crate::basic::analysis::range::Range;
-use crate::basic::ast::{
+use crate::basic::builtin::Param;
+use crate::basic::syntax::ast::{
     Call, Expr, ExprKind, NameKey, Operator, Place, Program, Statement, StatementId, StatementKind,
 };
-use crate::basic::builtin::Param;
 use crate::{Diagnostic, Rule};
 
 pub(super) static RULE: Definition = Definition {
@@ -35,7 +35,7 @@ In an isel stream the rule also covers an axis that the card lacks, and a fracti
     lints: &[Lint::BasicStatement(constants), Lint::Basic(computed)],
 };
 
-const LARGEST_BOUND: f64 = 254.0;
+const MAX_BOUND: f64 = 254.0;
 const BOUND_WITHOUT_DIM: f64 = 10.0;
 
 fn constants(_: &Program, statement: &Statement) -> Vec<Diagnostic> {
@@ -49,12 +49,12 @@ fn constants(_: &Program, statement: &Statement) -> Vec<Diagnostic> {
 fn argument_out_of_range((param, argument): (&Param, &Expr)) -> Option<Diagnostic> {
     let (Param::Integer(name, domain) | Param::Switch(name, domain)) = param else { return None };
     let value = argument.constant().filter(|&value| param.rejects(Some(value)))?;
-    let fault = Diagnostic::warning(
+    let diagnostic = Diagnostic::warning(
         Rule::OutOfRange,
         argument.span,
         format!("{value} is out of range for the {name}"),
     );
-    Some(fault.label("raises BAD ARGUMENT").help(format!("the {name} must be {domain}")))
+    Some(diagnostic.label("raises BAD ARGUMENT").help(format!("the {name} must be {domain}")))
 }
 
 fn constant_out_of_range(expr: &Expr) -> Option<Diagnostic> {
@@ -63,8 +63,12 @@ fn constant_out_of_range(expr: &Expr) -> Option<Diagnostic> {
         ExprKind::Fault(Fault::UNDERFLOW) => "raises ARITH. UNDERFLOW",
         _ => return None,
     };
-    let fault = Diagnostic::warning(Rule::OutOfRange, expr.span, "this constant is out of range");
-    Some(fault.label(label).help("constants run from 1E-127 to .99999999E+127, and to 0FFFFH in hexadecimal"))
+    let diagnostic = Diagnostic::warning(Rule::OutOfRange, expr.span, "this constant is out of range");
+    Some(
+        diagnostic
+            .label(label)
+            .help("constants run from 1E-127 to .99999999E+127, and to 0FFFFH in hexadecimal"),
+    )
 }
 
 fn computed(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
@@ -76,7 +80,9 @@ fn computed(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
             *largest = largest.max(analysis.range(id, bound).high.trunc());
         }
     }
-    analysis.live().for_each(|(id, kind)| checker.statement(id, kind));
+    for (id, kind) in analysis.live() {
+        checker.statement(id, kind);
+    }
     checker.found
 }
 
@@ -97,7 +103,7 @@ impl Checker<'_> {
             StatementKind::Dim(arrays) => {
                 for (_, bound) in arrays {
                     let remedy = || "a bound must be 0 to 254; split the array".into();
-                    self.require(bound, "bound", |range| range.breaks_whole(0.0, LARGEST_BOUND), remedy);
+                    self.require(bound, "bound", |range| range.breaks_whole(0.0, MAX_BOUND), remedy);
                 }
             }
             StatementKind::OnGoto(index, lines) | StatementKind::OnGosub(index, lines) => {
@@ -107,8 +113,12 @@ impl Checker<'_> {
             }
             _ => {}
         }
-        kind.assigned().into_iter().for_each(|place| self.subscript(place));
-        kind.commands().iter().for_each(|call| self.call(call));
+        for place in kind.assigned() {
+            self.subscript(place);
+        }
+        for call in kind.commands() {
+            self.call(call);
+        }
         kind.walk(&mut |expr| match &expr.kind {
             ExprKind::Place(place) => self.subscript(place),
             ExprKind::Call(call) => self.call(call),
@@ -144,7 +154,7 @@ impl Checker<'_> {
             return;
         }
         let (source, bound) = (self.analysis.source, self.bounds.get(&place.name.key).copied());
-        let largest = bound.unwrap_or(BOUND_WITHOUT_DIM).min(LARGEST_BOUND);
+        let largest = bound.unwrap_or(BOUND_WITHOUT_DIM).min(MAX_BOUND);
         let remedy = || match bound {
             Some(_) => format!(
                 "{} has elements 0 to {largest}; correct the subscript or the DIM",

@@ -3,7 +3,7 @@ use rcc_core::Dialect;
 use super::{Definition, Example, Lint};
 use crate::basic::analysis::graph::Edge;
 use crate::basic::analysis::{Analysis, Paths};
-use crate::basic::ast::{StatementId, StatementKind as Kind};
+use crate::basic::syntax::ast::{StatementId, StatementKind as Kind};
 use crate::{Diagnostic, Rule};
 
 pub(super) static RULE: Definition = Definition {

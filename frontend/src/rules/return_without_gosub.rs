@@ -5,7 +5,7 @@ use super::{Definition, Example, Lint};
 use crate::basic::analysis::graph::Edge;
 use crate::basic::analysis::tasks::MAIN;
 use crate::basic::analysis::{Analysis, Paths};
-use crate::basic::ast::StatementKind as Kind;
+use crate::basic::syntax::ast::StatementKind as Kind;
 use crate::{Diagnostic, Rule};
 
 pub(super) static RULE: Definition = Definition {

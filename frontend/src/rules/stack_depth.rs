@@ -7,8 +7,8 @@ use super::{Definition, Example, Lint};
 use crate::basic::analysis::graph::Edge;
 use crate::basic::analysis::tasks::{MAIN, Priority, TaskSet};
 use crate::basic::analysis::{Analysis, Paths};
-use crate::basic::ast::StatementId;
-use crate::basic::flow::FrameKind;
+use crate::basic::cfg::control_stack::RecordKind;
+use crate::basic::syntax::ast::StatementId;
 use crate::{Diagnostic, Rule};
 
 pub(super) static RULE: Definition = Definition {
@@ -29,18 +29,20 @@ worst case, and is reported at that call; allow the rule there if you know what 
     lints: &[Lint::Basic(check)],
 };
 
-/// The frames on the stack at some moment, from the bottom: what pushed each, and its bytes.
+/// The records on the stack at some moment, from the bottom: what pushed each, and its bytes.
 type Stack = Vec<(StatementId, usize)>;
 
 /// Calls that nest deeper than this have overflowed long before.
-const DEEPEST_CALL: usize = 64;
+const MAX_CALL_DEPTH: usize = 64;
 
 fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
     let Ok(paths) = &analysis.paths else { return Vec::new() };
     let capacity = analysis.program.dialect.control_stack as usize;
     let mut open_loops = vec![Vec::new(); analysis.program.end()];
     for (&head, each) in &paths.loops.all {
-        each.body.iter().for_each(|&id| open_loops[id].push((head, each.bytes())));
+        for &id in &each.body {
+            open_loops[id].push((head, each.bytes()));
+        }
     }
     let mut search = Search {
         paths,
@@ -115,7 +117,7 @@ impl Search<'_> {
         let mut levels: BTreeMap<_, Stack> = BTreeMap::new();
         for handler in self.paths.tasks.among(enabled) {
             let stack =
-                [vec![(handler.installed_at, FrameKind::Call.bytes().into())], self.routine(handler.entry)]
+                [vec![(handler.installed_at, RecordKind::Call.bytes().into())], self.routine(handler.entry)]
                     .concat();
             let level = levels
                 .entry((handler.priority, (handler.priority == Priority::Software).then_some(handler.cause)))
@@ -137,21 +139,21 @@ impl Search<'_> {
         self.callers.push(entry);
         let mut deepest = own.map(|id| self.at(id)).fold(Stack::new(), deeper);
         self.callers.pop();
-        deepest.truncate(DEEPEST_CALL);
+        deepest.truncate(MAX_CALL_DEPTH);
         self.known.insert(entry, deepest.clone());
         deepest
     }
 
-    /// The deepest stack that a statement makes, above its routine's frame.
+    /// The deepest stack that a statement makes, above its routine's record.
     fn at(&mut self, id: StatementId) -> Stack {
         let paths = self.paths;
         let mut own = Stack::from_iter(paths.loops.all.get(&id).map(|opened| (id, opened.bytes())));
         for callee in paths.graph.callees(id) {
             if self.callers.contains(&callee) {
                 self.recursive.insert(id);
-            } else if self.callers.len() < DEEPEST_CALL {
+            } else if self.callers.len() < MAX_CALL_DEPTH {
                 own =
-                    deeper(own, [vec![(id, FrameKind::Call.bytes().into())], self.routine(callee)].concat());
+                    deeper(own, [vec![(id, RecordKind::Call.bytes().into())], self.routine(callee)].concat());
             }
         }
         [&self.open_loops[id][..], &own].concat()

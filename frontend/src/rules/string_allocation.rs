@@ -4,7 +4,7 @@ use rcc_core::Dialect;
 use super::{Definition, Example, Lint};
 use crate::basic::analysis::Analysis;
 use crate::basic::analysis::graph::Edge;
-use crate::basic::ast::{Expr, ExprKind, InputTarget, StatementId, StatementKind as Kind};
+use crate::basic::syntax::ast::{Expr, ExprKind, InputTarget, StatementId, StatementKind as Kind};
 use crate::{Diagnostic, Rule, Span};
 
 pub(super) static RULE: Definition = Definition {
@@ -41,8 +41,10 @@ fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
     });
     let most = |a: Room, b: Room| Room { count: a.count.max(b.count), length: a.length.max(b.length), ..a };
     if let Some(room) = rooms.reduce(most) {
-        let faults = analysis.live().flat_map(|(id, kind)| beyond(&room, analysis, id, kind));
-        found.extend(faults.map(|fault| fault.related(room.reserved_at, "the room is reserved here")));
+        let diagnostics = analysis.live().flat_map(|(id, kind)| beyond(&room, analysis, id, kind));
+        found.extend(
+            diagnostics.map(|diagnostic| diagnostic.related(room.reserved_at, "the room is reserved here")),
+        );
     }
     found
 }
@@ -101,9 +103,9 @@ fn too_early(analysis: &Analysis<'_>) -> Option<Diagnostic> {
     // A handler that is installed just before STRING will hardly run in between.
     let follows = |from, edge: Edge| !reserves(from) && (edge.stays_in_task() || !may_reserve[from]);
     let id = first_use(&mut graph.explore(graph.start(), follows))?;
-    let fault = warning(analysis.span(id), "a string is used before STRING has made room for it".into());
+    let diagnostic = warning(analysis.span(id), "a string is used before STRING has made room for it".into());
     Some(
-        fault
+        diagnostic
             .label("raises MEMORY ALLOCATION")
             .help("begin the program with a statement such as STRING 1000,40"),
     )
@@ -119,20 +121,15 @@ fn erased_variable(analysis: &Analysis<'_>) -> Option<Diagnostic> {
         variable.writes.last().is_some_and(|&write| write < id) && is_read_later && !variable.is_in_doubt
     })?;
     let message = format!("STRING clears {}, which is not assigned again", erased.name(analysis.source));
-    let fault = warning(analysis.span(id), message).related(analysis.span(erased.writes[0]), "assigned here");
-    Some(fault.help("put STRING before the first assignment"))
+    let diagnostic =
+        warning(analysis.span(id), message).related(analysis.span(erased.writes[0]), "assigned here");
+    Some(diagnostic.help("put STRING before the first assignment"))
 }
 
 fn string_numbers(kind: &Kind) -> Vec<&Expr> {
     let mut numbers = match kind {
         Kind::AssignString(number, _) => vec![number],
-        Kind::Input(input) => {
-            let numbers = input
-                .targets
-                .iter()
-                .map(|target| if let InputTarget::String(number) = target { Some(number) } else { None });
-            numbers.flatten().collect()
-        }
+        Kind::Input(input) => input.targets.iter().filter_map(InputTarget::string).collect(),
         _ => Vec::new(),
     };
     kind.walk(&mut |expr| {

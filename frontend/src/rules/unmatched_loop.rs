@@ -2,8 +2,8 @@ use rcc_core::Dialect;
 
 use super::{Definition, Example, Lint};
 use crate::basic::analysis::{Analysis, Paths};
-use crate::basic::ast::StatementKind as Kind;
-use crate::basic::flow::Frame;
+use crate::basic::cfg::control_stack::Record;
+use crate::basic::syntax::ast::StatementKind as Kind;
 use crate::{Diagnostic, Rule};
 
 pub(super) static RULE: Definition = Definition {
@@ -29,8 +29,8 @@ fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
         let open = flow
             .tops(id)?
             .iter()
-            .find_map(|&frame| if let Frame::For(head) = frame { Some(head) } else { None });
-        let fault = match (kind, open) {
+            .find_map(|&record| if let Record::For(head) = record { Some(head) } else { None });
+        let diagnostic = match (kind, open) {
             (Kind::Next(_), Some(head)) => {
                 warning(id, "this NEXT does not name the counter of the latest FOR")
                     .related(analysis.span(head), "this loop is still open")
@@ -44,15 +44,15 @@ fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
             }
             _ => return None,
         };
-        Some(fault.label("raises C-STACK"))
+        Some(diagnostic.label("raises C-STACK"))
     });
     let leaves_call =
-        |id| flow.tops(id).is_some_and(|tops| tops.iter().any(|top| matches!(top, Frame::Subroutine(_))));
+        |id| flow.tops(id).is_some_and(|tops| tops.iter().any(|top| matches!(top, Record::Subroutine(_))));
     let borrowed =
         reached().filter(|&(id, _)| !loops.closed_by(id).is_empty() && leaves_call(id)).map(|(id, _)| {
-            let fault =
+            let diagnostic =
                 warning(id, "this closes a loop of the subroutine's caller").label("the way back is lost");
-            fault.help("RETURN, and close the loop where it was opened")
+            diagnostic.help("RETURN, and close the loop where it was opened")
         });
     let strays: Vec<_> = strays.chain(borrowed).collect();
     if !strays.is_empty() {

@@ -3,7 +3,7 @@ use rcc_core::Dialect;
 
 use super::{Definition, Example, Lint};
 use crate::basic::analysis::Analysis;
-use crate::basic::ast::{StatementId, StatementKind as Kind};
+use crate::basic::syntax::ast::{StatementId, StatementKind as Kind};
 use crate::isel::check::StoredProgram;
 use crate::{Diagnostic, Rule};
 
@@ -81,9 +81,9 @@ fn stored_steps(program: &StoredProgram) -> Vec<Diagnostic> {
     (1..reached.len())
         .filter(|&index| reached[index - 1] && !reached[index])
         .map(|index| {
-            let fault =
+            let diagnostic =
                 Diagnostic::warning(Rule::Unreachable, program.spans[index], "nothing leads to this command");
-            fault
+            diagnostic
                 .related(program.spans[index - 1], "this always branches")
                 .help("check the offsets, or delete it")
         })

@@ -2,9 +2,9 @@ use rcc_core::Dialect;
 
 use super::{Definition, Example, Lint};
 use crate::basic::analysis::Analysis;
-use crate::basic::ast::{Line, Program, Statement, StatementKind};
 use crate::basic::dialect::Descriptor;
-use crate::basic::misread;
+use crate::basic::syntax::ast::{Line, Program, Statement, StatementKind};
+use crate::basic::syntax::hints;
 use crate::{Diagnostic, Rule, Source};
 
 pub(super) static RULE: Definition = Definition {
@@ -37,7 +37,7 @@ fn unsupported_statement(_: &Program, statement: &Statement) -> Vec<Diagnostic> 
 
 /// The cause of a line's errors, if it is correct in another dialect.
 pub(crate) fn foreign_word(source: &Source, line: &Line, own: &'static Descriptor) -> Option<Diagnostic> {
-    let (word, other) = misread::foreign_word(source, line, own)?;
+    let (word, other) = hints::foreign_word(source, line, own)?;
     let message =
         format!("{} is used as in {other}, not as in {own}", source.slice(word).trim().to_uppercase());
     Some(Diagnostic::error(Rule::Unsupported, word, message).help(remedy(own, other)))
@@ -46,7 +46,7 @@ pub(crate) fn foreign_word(source: &Source, line: &Line, own: &'static Descripto
 fn foreign_names(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
     let own = analysis.program.dialect;
     let found = analysis.variables.all.iter().filter_map(|variable| {
-        let other = misread::foreign_name(analysis.source, variable)?;
+        let other = hints::foreign_name(analysis.source, variable)?;
         let message = format!("{} is a word of {other}", variable.name(analysis.source));
         let warning = Diagnostic::warning(Rule::Unsupported, variable.mentions[0], message);
         Some(warning.label(format!("in {own} this is only a variable")).help(remedy(own, other)))

@@ -8,7 +8,7 @@ pub(super) const END_OF_FILE: u8 = 0x1A;
 /// Terminals were sent NULs to give them time, and joined files keep a mark for each part.
 const PADDING: [char; 2] = ['\0', '\u{FEFF}'];
 /// No controller took a longer line, so a string that is still open after this was never closed.
-const LONGEST_STRING: usize = 256;
+const MAX_STRING_LENGTH: usize = 256;
 
 /// Returns the text up to any Ctrl-Z, with LF at the end of each line, and as the controller's line
 /// editor would have taken it.
@@ -91,6 +91,6 @@ fn edit(text: &str, mut origins: Option<&mut Vec<Range<usize>>>) -> String {
 
 /// Whether the text has an odd number of quotes before a CR that is near.
 fn closes_string(text: &[u8]) -> bool {
-    let end = text.iter().take(LONGEST_STRING).position(|&byte| byte == b'\r');
+    let end = text.iter().take(MAX_STRING_LENGTH).position(|&byte| byte == b'\r');
     end.is_some_and(|end| text[..end].iter().filter(|&&byte| byte == b'"').count() % 2 == 1)
 }

@@ -13,7 +13,9 @@ impl Graph {
     pub(crate) fn new(successors: Vec<Edges>) -> Graph {
         let mut predecessors = vec![Edges::new(); successors.len()];
         for (node, targets) in successors.iter().enumerate() {
-            targets.iter().for_each(|&target| predecessors[target].push(node));
+            for &target in targets {
+                predecessors[target].push(node);
+            }
         }
         Graph { successors, predecessors }
     }

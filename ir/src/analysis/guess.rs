@@ -83,7 +83,7 @@ impl Guesses {
         fractions
     }
 
-    /// Gives whether anything changed.
+    /// Returns whether anything changed.
     fn spread_fractions(&mut self, program: &Program) -> bool {
         let mut changed = false;
         for block in program.live_blocks().map(|block| &program.blocks[block]) {

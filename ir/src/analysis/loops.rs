@@ -58,7 +58,9 @@ fn split(graph: &Graph, nodes: &[usize], depth: usize, marks: &mut [Mark], loops
         }
         matches
     };
-    nodes.iter().for_each(|&node| _ = advance(node, Mark::Outside, Mark::Unvisited));
+    for &node in nodes {
+        _ = advance(node, Mark::Outside, Mark::Unvisited);
+    }
     let order = graph.postorder(nodes.iter().copied(), |node| advance(node, Mark::Unvisited, Mark::Visited));
     let mut component = Vec::new();
     for &root in order.iter().rev() {

@@ -16,11 +16,13 @@ pub(crate) type State = Vec<Bounds>;
 /// Passes that take back what widening gave away. Each reaches one loop deeper.
 const NARROWING_PASSES: usize = 3;
 
-/// The state at the start of each node, or nothing if it cannot be reached.
+/// The state at the start of each node, or `None` if it cannot be reached.
 pub(crate) fn analyse(program: &Program, region: &RegionGraph) -> Vec<Option<State>> {
     let order = region.graph.reverse_postorder();
     let mut position = vec![0; region.graph.len()];
-    order.iter().enumerate().for_each(|(index, &node)| position[node] = index);
+    for (index, &node) in order.iter().enumerate() {
+        position[node] = index;
+    }
     let carried = carried_round_loops(program, region);
     let types: Vec<_> = region.blocks.iter().map(|&block| program.types_in(&program.blocks[block])).collect();
     let unknown: State = region.vars.iter().map(|&var| Bounds::of_type(program.vars[var].ty)).collect();
@@ -78,7 +80,11 @@ fn carried_round_loops(program: &Program, region: &RegionGraph) -> Vec<VarSet> {
 
 fn join_into(target: &mut Option<State>, state: State) {
     match target {
-        Some(target) => target.iter_mut().zip(state).for_each(|(bounds, other)| *bounds = bounds.join(other)),
+        Some(target) => {
+            for (bounds, other) in target.iter_mut().zip(state) {
+                *bounds = bounds.join(other);
+            }
+        }
         None => *target = Some(state),
     }
 }
@@ -116,7 +122,7 @@ impl<'a> Walk<'a> {
         self.types[value] == Some(Type::Int)
     }
 
-    /// Passes the next instruction. Gives false if control cannot get beyond it.
+    /// Passes the next instruction. Returns false if control cannot get beyond it.
     pub(crate) fn step(&mut self) -> bool {
         let id = self.values.next_key();
         let unknown = self.types[id].map_or(Bounds::ALL, Bounds::of_type);
@@ -157,7 +163,7 @@ impl<'a> Walk<'a> {
         self.feasible
     }
 
-    /// Passes the rest of the block, and gives each successor that can follow with its state.
+    /// Passes the rest of the block, and returns each successor that can follow with its state.
     pub(crate) fn finish(mut self) -> SmallVec<[(Block, State); 2]> {
         while self.feasible && self.values.len() < self.block.insts.len() {
             self.step();

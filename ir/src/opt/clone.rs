@@ -50,7 +50,7 @@ pub(super) struct Plan {
 }
 
 impl Plan {
-    /// Gives nothing if the copy would have more than `limit` instructions.
+    /// Returns `None` if the copy would have more than `limit` instructions.
     pub(super) fn new(
         program: &Program,
         root: Block,

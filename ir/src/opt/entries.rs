@@ -30,9 +30,9 @@ pub(super) fn add_loop_entries(program: &mut Program, copy: &mut HotCopy) {
         }
         let entry = program.blocks.push(BlockData::new(Terminator::Jump(block)));
         let pinned = copy.pinned.iter().map(|&(var, word)| (var, Bounds::exactly(word)));
-        pinned
-            .chain(facts)
-            .for_each(|(var, bounds)| guard_variable(program, entry, var, bounds, origin.block));
+        for (var, bounds) in pinned.chain(facts) {
+            guard_variable(program, entry, var, bounds, origin.block);
+        }
         copy.blocks.push(entry);
         copy.entries.push((origin.block, entry));
     }

@@ -11,7 +11,7 @@ use crate::analysis::loops::{Loop, find_loops};
 use crate::{Block, Inst, Program, Terminator};
 
 /// The most instructions in one copy. Cranelift's time grows faster than a function's size.
-const REGION_LIMIT: usize = 8000;
+const MAX_REGION_INSTS: usize = 8000;
 /// The instructions that all copies may take: this many, and a share of the program's own.
 const ALLOWANCE: usize = 12_000;
 const SHARE: usize = 10;
@@ -54,7 +54,7 @@ pub(super) fn copy_hot_loops(program: &mut Program) -> Vec<HotCopy> {
         let preheader = preheader(program, &graph, found);
         let root = preheader.last().copied().unwrap_or(found.headers[0]);
         let includes = |block: Block| found.contains(block.index()) || preheader.contains(&block.index());
-        match Plan::new(program, Block::new(root), includes, allowance.min(REGION_LIMIT)) {
+        match Plan::new(program, Block::new(root), includes, allowance.min(MAX_REGION_INSTS)) {
             Some(plan) => {
                 allowance -= plan.size;
                 copies.push(plan.carry_out(program));
@@ -69,7 +69,7 @@ pub(super) fn copy_hot_loops(program: &mut Program) -> Vec<HotCopy> {
 fn preheader(program: &Program, graph: &Graph, found: &Loop) -> Vec<usize> {
     let only_predecessor = |node: usize| {
         let mut outside = graph.predecessors[node].iter().copied().filter(|&from| !found.contains(from));
-        let from = outside.next().filter(|_| outside.next().is_none())?;
+        let (Some(from), None) = (outside.next(), outside.next()) else { return None };
         let block = &program.blocks[Block::new(from)];
         // I/O before a loop tells it nothing, and should not have to wait for it to be compiled.
         let does_io = block

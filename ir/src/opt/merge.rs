@@ -9,7 +9,7 @@ use crate::analysis::graph::Graph;
 use crate::{Block, InstId, Program, Terminator};
 
 /// Longer blocks gain nothing, and would make the local passes slow.
-const BLOCK_LIMIT: usize = 400;
+const MAX_BLOCK_INSTS: usize = 400;
 
 pub(super) fn remove_unreachable(program: &mut Program) {
     let mut reached = EntitySet::new();
@@ -19,7 +19,9 @@ pub(super) fn remove_unreachable(program: &mut Program) {
             pending.extend(program.blocks[block].exits());
         }
     }
-    program.regions.iter_mut().for_each(|region| region.blocks.retain(|&block| reached.contains(block)));
+    for region in &mut program.regions {
+        region.blocks.retain(|&block| reached.contains(block));
+    }
     program.regions.retain(|region| !region.hot || !region.blocks.is_empty());
 }
 
@@ -27,7 +29,9 @@ pub(super) fn merge_general(program: &mut Program) {
     remove_unreachable(program);
     let mut predecessors = SecondaryMap::<Block, u32>::new();
     let exits = program.live_blocks().flat_map(|block| program.blocks[block].exits());
-    exits.chain(program.labels.iter().map(|label| label.block)).for_each(|block| predecessors[block] += 1);
+    for block in exits.chain(program.labels.iter().map(|label| label.block)) {
+        predecessors[block] += 1;
+    }
     let mut blocks = std::mem::take(&mut program.regions[0].blocks);
     let general: FxHashSet<Block> = blocks.iter().copied().collect();
     join(program, &mut blocks, |block| general.contains(&block) && predecessors[block] == 1);
@@ -61,7 +65,9 @@ pub(super) fn merge_copy(program: &mut Program, copy: &mut HotCopy) {
     };
     copy.blocks = order.into_iter().map(|node| copy.blocks[node]).collect();
     join(program, &mut copy.blocks, has_one_predecessor);
-    copy.blocks.iter().for_each(|&block| simplify::simplify(program, block));
+    for &block in &copy.blocks {
+        simplify::simplify(program, block);
+    }
 }
 
 fn join(program: &mut Program, blocks: &mut Vec<Block>, has_one_predecessor: impl Fn(Block) -> bool) {
@@ -72,14 +78,16 @@ fn join(program: &mut Program, blocks: &mut Vec<Block>, has_one_predecessor: imp
             && !absorbed.contains(block)
             && has_one_predecessor(next)
             && program.blocks[block].cold == program.blocks[next].cold
-            && program.blocks[block].insts.len() + program.blocks[next].insts.len() <= BLOCK_LIMIT
+            && program.blocks[block].insts.len() + program.blocks[next].insts.len() <= MAX_BLOCK_INSTS
         {
             let insts = std::mem::take(&mut program.blocks[next].insts);
             let mut terminator = std::mem::replace(&mut program.blocks[next].terminator, Terminator::End);
             let data = &mut program.blocks[block];
             let offset = data.insts.len();
             let shift = |value: InstId| InstId::new(value.index() + offset);
-            insts.values().for_each(|inst| _ = data.insts.push(inst.renamed(shift)));
+            for inst in insts.values() {
+                _ = data.insts.push(inst.renamed(shift));
+            }
             terminator.rename(shift);
             data.terminator = terminator;
             absorbed.insert(next);

@@ -19,7 +19,8 @@ pub(super) fn pin_constants(program: &mut Program, copy: &mut HotCopy, guesses: 
     for &block in &copy.blocks {
         for inst in program.blocks[block].insts.values_mut() {
             if let Inst::Load(var) = *inst
-                && let Some(word) = guesses.constant_at(var, general).filter(|_| !stored.contains(var))
+                && !stored.contains(var)
+                && let Some(word) = guesses.constant_at(var, general)
             {
                 *inst = Inst::Const(program.vars[var].ty, word);
                 copy.pinned.push((var, word));
@@ -29,7 +30,7 @@ pub(super) fn pin_constants(program: &mut Program, copy: &mut HotCopy, guesses: 
     }
     copy.pinned.sort_unstable();
     copy.pinned.dedup();
-    copy.pinned
-        .iter()
-        .for_each(|&(var, word)| guard_variable(program, entry, var, Bounds::exactly(word), general));
+    for &(var, word) in &copy.pinned {
+        guard_variable(program, entry, var, Bounds::exactly(word), general);
+    }
 }

@@ -22,10 +22,9 @@ pub(super) fn predicate_all(program: &mut Program, copy: &mut HotCopy) {
 /// Returns whether anything changed.
 fn predicate(program: &mut Program, copy: &HotCopy) -> bool {
     let mut predecessors = SecondaryMap::<Block, u32>::new();
-    copy.blocks
-        .iter()
-        .flat_map(|&block| program.blocks[block].terminator.successors())
-        .for_each(|target| predecessors[target] += 1);
+    for target in copy.blocks.iter().flat_map(|&block| program.blocks[block].terminator.successors()) {
+        predecessors[target] += 1;
+    }
     let mut changed = false;
     for &block in &copy.blocks {
         let Terminator::Branch(condition, taken, otherwise) = program.blocks[block].terminator else {
@@ -60,7 +59,7 @@ fn predicate(program: &mut Program, copy: &HotCopy) -> bool {
     changed
 }
 
-/// Gives nothing for a block that is not safe to run when it was not chosen.
+/// Returns `None` for a block that is not safe to run when it was not chosen.
 fn cost(block: &BlockData) -> Option<usize> {
     let cost = |inst: &Inst| match *inst {
         Inst::Const(..)
@@ -74,7 +73,7 @@ fn cost(block: &BlockData) -> Option<usize> {
         Inst::Unary(..) | Inst::Binary(..) | Inst::Store(..) | Inst::Guard(..) => Some(1),
         _ => None,
     };
-    block.insts.values().map(cost).sum::<Option<usize>>().filter(|_| !block.cold)
+    if block.cold { None } else { block.insts.values().map(cost).sum() }
 }
 
 fn append_predicated(

@@ -25,9 +25,17 @@ pub(super) fn choose_registers(program: &mut Program, copy: &HotCopy) {
         let mut calls = false;
         for inst in own_blocks.filter(|block| !block.cold).flat_map(|block| block.insts.values()) {
             match *inst {
-                Inst::Load(var) => region.slot(var).into_iter().for_each(|slot| uses[slot] += 2),
+                Inst::Load(var) => {
+                    if let Some(slot) = region.slot(var) {
+                        uses[slot] += 2;
+                    }
+                }
                 // A variable that changes has a store and a load in the loop's critical path.
-                Inst::Store(var, _) => region.slot(var).into_iter().for_each(|slot| uses[slot] += 3),
+                Inst::Store(var, _) => {
+                    if let Some(slot) = region.slot(var) {
+                        uses[slot] += 3;
+                    }
+                }
                 Inst::Call(..) => calls = true,
                 _ => {}
             }

@@ -37,9 +37,13 @@ fn split(program: &mut Program, mut block: Block) {
     let mut terminator = data.terminator.clone();
     let mut last_use: Vec<usize> = (0..insts.len()).collect();
     for (id, inst) in &insts {
-        inst.operands().iter().for_each(|operand| last_use[operand.index()] = id.index());
+        for operand in &inst.operands() {
+            last_use[operand.index()] = id.index();
+        }
     }
-    terminator.operand().into_iter().for_each(|operand| last_use[operand.index()] = insts.len());
+    if let Some(operand) = terminator.operand() {
+        last_use[operand.index()] = insts.len();
+    }
 
     let (mut start, mut live_until) = (0, 0);
     for (id, inst) in &insts {

@@ -56,7 +56,7 @@ struct Simplifier<'a> {
 }
 
 impl Simplifier<'_> {
-    /// Appends an instruction if it is needed, and gives its value.
+    /// Appends an instruction if it is needed, and returns its value.
     fn add(&mut self, mut inst: Inst) -> Option<InstId> {
         if let Some(value) = self.identity(&inst) {
             return Some(value);
@@ -188,10 +188,14 @@ fn fold_terminator(block: &mut BlockData) {
 
 fn remove_dead_code(block: &mut BlockData) {
     let mut needed: SmallVec<[bool; 64]> = block.insts.values().map(|inst| !inst.is_removable()).collect();
-    block.terminator.operand().into_iter().for_each(|value| needed[value.index()] = true);
+    if let Some(value) = block.terminator.operand() {
+        needed[value.index()] = true;
+    }
     for (id, inst) in block.insts.iter().rev() {
         if needed[id.index()] {
-            inst.operands().iter().for_each(|value| needed[value.index()] = true);
+            for value in &inst.operands() {
+                needed[value.index()] = true;
+            }
         }
     }
     if needed.contains(&false) {

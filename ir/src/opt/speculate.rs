@@ -215,7 +215,7 @@ impl Rewriter<'_> {
         Some(self.binary(BinaryOp::Divide, a, b))
     }
 
-    /// Gives nothing if the quotient's fraction is needed.
+    /// Returns `None` if the quotient's fraction is needed.
     fn use_of(&self, quotient: InstId) -> Option<QuotientUse> {
         let users: SmallVec<[_; 2]> =
             self.old.insts.iter().filter(|(_, inst)| inst.operands().contains(&quotient)).collect();
@@ -265,7 +265,11 @@ impl Rewriter<'_> {
     fn keep(&mut self, id: InstId, inst: &Inst) -> InstId {
         let is_arithmetic = matches!(inst, Inst::Call(service, ..) if [&ADD, &SUBTRACT, &MULTIPLY, &DIVIDE].contains(service));
         let constant = |operand| {
-            self.old.constant(operand).filter(|_| is_arithmetic && self.fractions[id]).map(Num::from_bits)
+            if is_arithmetic && self.fractions[id] {
+                self.old.constant(operand).map(Num::from_bits)
+            } else {
+                None
+            }
         };
         let mut new = inst.renamed(|operand| match constant(operand) {
             Some(number) => self.new.push(Inst::Const(Type::Num, number.to_decimal_form().to_bits())),

@@ -61,7 +61,7 @@ pub trait Controller: Any {
         self.board().signals.set(signal, value);
     }
 
-    /// A byte arrives on a serial line. Gives whether it goes into the receive buffer.
+    /// A byte arrives on a serial line. Returns whether it goes into the receive buffer.
     fn on_byte(&mut self, _line: usize, _byte: u8) -> bool {
         true
     }

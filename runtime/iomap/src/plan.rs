@@ -1,6 +1,6 @@
 //! Checks a map against a controller and its program, without touching any device.
 
-use std::net::{IpAddr, Ipv4Addr, SocketAddr};
+use core::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::ops::Range;
 
 use rcc_controllers::Model;
@@ -87,7 +87,7 @@ impl<'a> Planner<'a> {
         let families = Model::of(dialect).signals;
         let mut planner = Planner { map, families, plan: Plan::default(), errors: Vec::new() };
         let remotes = planner.resolve_remotes();
-        // An entry for a faulty device would only be told that there is no such device.
+        // An entry for a refused device would only be told that there is no such device.
         if planner.errors.is_empty() {
             planner.resolve_entries(&remotes);
         }
@@ -102,7 +102,7 @@ impl<'a> Planner<'a> {
             None => vec!["*".into()],
         };
         planner.check_directions(uses.unwrap_or_default());
-        // A faulty entry leaves its signal unmapped, which is no second mistake.
+        // A refused entry leaves its signal unmapped, which is no second mistake.
         if planner.errors.is_empty() {
             planner.find_unmapped(uses.unwrap_or_default());
         }

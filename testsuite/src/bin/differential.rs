@@ -39,10 +39,10 @@ fn main() -> ExitCode {
                 for seed in std::iter::repeat_with(|| next.fetch_add(1, Relaxed))
                     .take_while(|&next| next < seed + count)
                 {
-                    if let Err(fault) =
+                    if let Err(failure) =
                         differential::compare(generators[seed as usize % generators.len()], seed, &engines)
                     {
-                        println!("{fault}");
+                        println!("{failure}");
                         failed.fetch_add(1, Relaxed);
                     }
                 }

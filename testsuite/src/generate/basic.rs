@@ -65,7 +65,7 @@ pub(super) fn generate(rng: &mut Rng) -> Sample {
 struct Writer<'a> {
     rng: &'a mut Rng,
     is_intel: bool,
-    /// How often, in percent, a choice goes to something that breaks the optimiser's bets.
+    /// How often, in percent, a choice goes to something that breaks the optimiser's guesses.
     wildness: u8,
     lines: Vec<(u32, String)>,
     number: u32,

@@ -8,7 +8,7 @@ use rcc_frontend::forth_console::{Refusal, ends_definition};
 use super::Terminal;
 
 /// Far beyond the memory of any instrument.
-const LONGEST_DEFINITION: usize = 16 << 10;
+const MAX_DEFINITION_LENGTH: usize = 16 << 10;
 
 impl Terminal<'_> {
     /// After ENQ: sends a word, and another for each further ENQ.
@@ -54,7 +54,7 @@ impl Terminal<'_> {
                 Some(ESCAPE) => return Ok(()),
                 Some(ETX) | None => return self.take(&text).map(drop),
                 Some(XON | XOFF) => {}
-                Some(_) if text.len() == LONGEST_DEFINITION => {
+                Some(_) if text.len() == MAX_DEFINITION_LENGTH => {
                     let cause = "a definition, a comment or a string has no end".into();
                     self.refuse(&Refusal { message: fault::message(fault::INPUT_OVERFLOW), cause });
                     return Ok(());

@@ -2,9 +2,9 @@
 
 use rcc_core::ascii::{BACKSPACE, BELL, DELETE, TAB};
 
-const LONGEST_LINE: usize = 4096;
+const MAX_LINE_LENGTH: usize = 4096;
 
-pub(super) struct Line {
+pub(super) struct LineEditor {
     text: Vec<u8>,
     cursor: usize,
     /// How many characters show at once, and the first of them.
@@ -12,17 +12,17 @@ pub(super) struct Line {
     first: usize,
 }
 
-impl Line {
+impl LineEditor {
     /// Without a window, the line never scrolls.
-    pub(super) fn new(window: Option<usize>) -> Line {
-        Line { text: Vec::new(), cursor: 0, window: window.unwrap_or(LONGEST_LINE), first: 0 }
+    pub(super) fn new(window: Option<usize>) -> LineEditor {
+        LineEditor { text: Vec::new(), cursor: 0, window: window.unwrap_or(MAX_LINE_LENGTH), first: 0 }
     }
 
     pub(super) fn text(&self) -> &[u8] {
         &self.text
     }
 
-    /// Gives what to send to the terminal.
+    /// Returns what to send to the terminal.
     pub(super) fn press(&mut self, key: u8) -> Vec<u8> {
         let (first, width, is_at_end) = (self.first, self.visible().len(), self.cursor == self.text.len());
         // What does the job if nothing else on the screen has to move.
@@ -41,7 +41,7 @@ impl Line {
                 self.text.remove(self.cursor);
                 None
             }
-            b' '.. if key != DELETE && self.text.len() < LONGEST_LINE => {
+            b' '.. if key != DELETE && self.text.len() < MAX_LINE_LENGTH => {
                 self.text.insert(self.cursor, key);
                 self.cursor += 1;
                 is_at_end.then_some(key)
@@ -49,7 +49,10 @@ impl Line {
             _ => return vec![BELL],
         };
         self.first = self.first.clamp(self.cursor.saturating_sub(self.window), self.cursor);
-        echo.filter(|_| self.first == first).map_or_else(|| self.redraw(width), |byte| vec![byte])
+        match echo {
+            Some(byte) if self.first == first => vec![byte],
+            _ => self.redraw(width),
+        }
     }
 
     fn visible(&self) -> &[u8] {

@@ -7,7 +7,7 @@ mod tasks;
 
 use std::task::Poll;
 
-use line::Line;
+use line::LineEditor;
 use log_on::Eeprom;
 use rcc_controllers::forth::FrontPanel;
 use rcc_core::ascii::{CTRL_D, CTRL_P, ENQ, ESCAPE, ETX, STX, XOFF, XON};
@@ -115,10 +115,12 @@ impl Terminal<'_> {
             editor.begin(self.panel.session(), "", retyped);
             return self.await_editor()?.map_or(Ok(()), |line| self.obey(&line));
         }
-        self.editor.iter_mut().for_each(Editor::release);
+        if let Some(editor) = &mut self.editor {
+            editor.release();
+        }
         let is_attached = self.panel.session().is_attached();
         let window = self.panel.window().unwrap_or(DEFAULT_WINDOW);
-        let mut line = Line::new(is_attached.then_some(window.into()));
+        let mut line = LineEditor::new(is_attached.then_some(window.into()));
         for key in self.encode(&retyped) {
             self.panel.write(&line.press(key));
         }
@@ -161,7 +163,7 @@ impl Terminal<'_> {
         }
     }
 
-    /// Gives nothing at the end of input. The scheduled programs run meanwhile.
+    /// Returns `None` at the end of input. The scheduled programs run meanwhile.
     fn key(&mut self) -> Result<Option<u8>, ExitReason> {
         loop {
             self.tasks.run_scheduled(&mut self.panel)?;
@@ -218,7 +220,7 @@ impl Terminal<'_> {
         Ok(())
     }
 
-    /// Gives whether the text was accepted.
+    /// Returns whether the text was accepted.
     fn submit(&mut self, text: &str, starts_programs: bool) -> Result<bool, ExitReason> {
         let options = LineOptions { is_tracing: self.panel.is_tracing(), starts_programs };
         let Accepted { program, is_brief, transfers } = match self.words.submit(text, options) {
@@ -238,7 +240,9 @@ impl Terminal<'_> {
         if let Some(program) = program {
             // The line may never end, and it may also set the window, so this is done twice.
             has_settings.into_iter().try_for_each(|has_settings| self.write_eeprom(has_settings))?;
-            self.editor.iter_mut().for_each(Editor::release);
+            if let Some(editor) = &mut self.editor {
+                editor.release();
+            }
             let engine = if is_brief { Engine::Interpreter } else { Engine::Jit };
             self.tasks.run_line(&mut self.panel, Lowered::from(program).load(engine)?)?;
         }

@@ -1,5 +1,6 @@
 //! Types a BASIC program at the card's prompt, a line for each `>`.
 
+use rcc_controllers::basic::Profile;
 use rcc_core::ascii::{BELL, CTRL_C};
 use rcc_core::{Dialect, Error};
 use rcc_frontend::{Source, basic_console};
@@ -38,8 +39,7 @@ pub(crate) fn load(source: &Source, dialect: Dialect, send: &SendOptions) -> Res
 }
 
 fn find_prompt(wire: &mut Wire, dialect: Dialect, stops_program: bool) -> Result<(), Error> {
-    // After a reset, Intel's ROM measures the baud rate from a blank.
-    if dialect == Dialect::Basic52 {
+    if Profile::of(dialect).is_some_and(|profile| profile.measures_baud) {
         wire.write(b" ")?;
     }
     if stops_program {

@@ -3,7 +3,7 @@
 
 use std::time::Duration;
 
-use rcc_controllers::forth::fault;
+use rcc_controllers::forth::{Profile, fault};
 use rcc_core::ascii::{CTRL_P, ESCAPE, ETX, STX, XOFF, XON};
 use rcc_core::{Dialect, Error};
 use rcc_frontend::Source;
@@ -44,13 +44,14 @@ pub(crate) fn load(source: &Source, instrument: Dialect, send: &SendOptions) -> 
     // Words that run at the end of the file take the place of the power-up program.
     let start = pieces.pop_if(|piece| piece.runs).map(|piece| piece.text);
     let word = forth_console::starting_word(instrument);
+    let has_scheduler = Profile::of(instrument).is_some_and(|profile| profile.has_scheduler);
     let has_program =
-        word == "RUN" || pieces.iter().any(|piece| piece.text.split(' ').take(2).eq([":", word]));
+        has_scheduler || pieces.iter().any(|piece| piece.text.split(' ').take(2).eq([":", word]));
 
     let mut wire = Wire::open(send, Framing::SevenEven)?;
     log_on(&mut wire, send.security_number)?;
-    // Escape leaves the scheduled programs of a 6356/66 running.
-    if instrument == Dialect::Tcs6366 {
+    // Escape leaves the scheduled programs running.
+    if has_scheduler {
         wire.write(b"HALT\r")?;
         expect(&mut wire, PROMPT, is_free)?;
     }

@@ -11,7 +11,7 @@ use super::{SendOptions, failure_at, place};
 
 const ACKNOWLEDGE: u8 = b'0';
 
-struct Line {
+struct Request {
     bytes: Vec<u8>,
     command: Command,
     span: Span,
@@ -25,7 +25,7 @@ pub(crate) fn load(source: &Source, options: &Options, send: &SendOptions) -> Re
         let bytes: Vec<u8> = significant_bytes(text.as_bytes()).collect();
         let parsed = decoder.parse(&bytes).map_err(|refusal| failure_at(source, span, refusal.cause))?;
         decoder.accept(&parsed.command, &bytes);
-        lines.push(Line { bytes: text.into(), command: parsed.command, span });
+        lines.push(Request { bytes: text.into(), command: parsed.command, span });
     }
     hold_back(source, &mut lines, "it is for another card", |command| matches!(command, Command::Ignored));
     let stores = lines.iter().any(|line| matches!(line.command, Command::EndOfProgram));
@@ -72,7 +72,7 @@ fn acts(command: &Command) -> bool {
     }
 }
 
-fn hold_back(source: &Source, lines: &mut Vec<Line>, reason: &str, is_held: impl Fn(&Command) -> bool) {
+fn hold_back(source: &Source, lines: &mut Vec<Request>, reason: &str, is_held: impl Fn(&Command) -> bool) {
     for line in lines.extract_if(.., |line| is_held(&line.command)) {
         let place = place(source, line.span);
         say(format_args!("warning: {place}: {} is not sent, because {reason}", line.bytes.escape_ascii()));
@@ -81,21 +81,21 @@ fn hold_back(source: &Source, lines: &mut Vec<Line>, reason: &str, is_held: impl
 
 /// Ends the job with a start that is acknowledged at once, if it stores a program and does not
 /// start it sooner. The program may never end.
-fn start_last(lines: &mut Vec<Line>, decoder: &Decoder) {
+fn start_last(lines: &mut Vec<Request>, decoder: &Decoder) {
     let is_start =
-        |line: &Line| matches!(line.command, Command::Direct(Direct::Start { .. } | Direct::SingleStep));
+        |line: &Request| matches!(line.command, Command::Direct(Direct::Start { .. } | Direct::SingleStep));
     let Some(end) = lines.iter().rposition(|line| matches!(line.command, Command::EndOfProgram)) else {
         return;
     };
     let own = lines.pop_if(|line| matches!(line.command, Command::Direct(Direct::Start { .. })));
     if own.is_some() || (!decoder.program().is_empty() && !lines[end..].iter().any(is_start)) {
         let (bytes, span) = (vec![b'@', decoder.device(), b's'], own.as_ref().unwrap_or(&lines[end]).span);
-        lines.push(Line { bytes, command: Command::Direct(Direct::Start { early: true }), span });
+        lines.push(Request { bytes, command: Command::Direct(Direct::Start { early: true }), span });
     }
 }
 
-/// Gives what the reply holds beside its acknowledgement. `spoken` is what a program may send.
-fn exchange(wire: &mut Wire, line: &Line, spoken: &[u8], send: &SendOptions) -> Result<Vec<u8>, Error> {
+/// Returns what the reply holds beside its acknowledgement. `spoken` is what a program may send.
+fn exchange(wire: &mut Wire, line: &Request, spoken: &[u8], send: &SendOptions) -> Result<Vec<u8>, Error> {
     wire.write(&[&line.bytes[..], b"\r"].concat())?;
     // A command also waits for a move before it that was acknowledged early.
     let is_stored = matches!(

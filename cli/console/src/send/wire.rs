@@ -15,7 +15,7 @@ const LULL: Duration = Duration::from_millis(200);
 /// The system takes no longer timeout.
 const MAX_WAIT: Duration = Duration::from_secs(1 << 20);
 /// A peer that sends more than this without the awaited reply is not the expected controller.
-const LONGEST_REPLY: usize = 32 << 10;
+const MAX_REPLY_LENGTH: usize = 32 << 10;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Framing {
@@ -71,7 +71,7 @@ impl Wire {
         Duration::from_secs(10 * bytes as u64) / self.baud
     }
 
-    /// Gives nothing if no byte comes in time.
+    /// Returns `None` if no byte comes in time.
     pub(super) fn read(&mut self, timeout: Duration) -> Result<Option<u8>, Error> {
         let (mut byte, timeout) = ([0], timeout.clamp(Duration::from_millis(1), MAX_WAIT));
         let count = match &mut self.peer {
@@ -90,7 +90,7 @@ impl Wire {
         }
     }
 
-    /// Adds to `reply` until it is complete, and gives whether it became so in time. The time that
+    /// Adds to `reply` until it is complete, and returns whether it became so in time. The time that
     /// the reply itself takes on the line does not count.
     pub(super) fn gather(
         &mut self,
@@ -101,8 +101,11 @@ impl Wire {
         let started = Instant::now();
         while !is_complete(reply) {
             let allowed = timeout.saturating_add(self.time_for(reply.len().min(512)));
-            let left = allowed.checked_sub(started.elapsed()).filter(|_| reply.len() < LONGEST_REPLY);
-            let Some(byte) = left.map_or(Ok(None), |left| self.read(left))? else { return Ok(false) };
+            let Some(left) = allowed.checked_sub(started.elapsed()) else { return Ok(false) };
+            if reply.len() >= MAX_REPLY_LENGTH {
+                return Ok(false);
+            }
+            let Some(byte) = self.read(left)? else { return Ok(false) };
             reply.push(byte);
         }
         Ok(true)

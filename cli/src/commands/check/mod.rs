@@ -1,14 +1,16 @@
 //! `rcc check`
 
 mod json;
+mod output;
 mod sarif;
 
 use std::path::{Path, PathBuf};
 
+use output::{Format, Output};
 use rcc_core::{Dialect, Error, Status};
 use rcc_driver::{read_source, report};
 use rcc_frontend::{Diagnostic, Language, Options, Rule, Source};
-use rcc_host::say;
+use rcc_iomap::MapFile;
 use walkdir::{DirEntry, WalkDir};
 
 use super::explain::RuleName;
@@ -54,89 +56,69 @@ pub(crate) struct Arguments {
     max_findings: Option<usize>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-enum Format {
-    /// Labelled source with a remedy, on standard error
-    Human,
-    /// One array, on standard output
-    Json,
-    /// A SARIF 2.1.0 log, on standard output
-    Sarif,
-}
-
-#[derive(Default)]
-struct Tally {
-    files: usize,
-    errors: usize,
-    warnings: usize,
-    written: usize,
-    /// Why some paths were not checked.
-    failures: Vec<Error>,
-}
-
 pub(crate) fn check(arguments: &Arguments) -> Result<Status, Error> {
-    let most = match (arguments.max_findings, arguments.format) {
+    let room = match (arguments.max_findings, arguments.format) {
         (Some(0), _) => usize::MAX,
         (Some(most), _) => most,
         (None, Format::Human) => report::MAX_SHOWN,
         (None, _) => MAX_FOR_PROGRAMS,
     };
-    let mut options = rcc_driver::options(arguments.dialect, arguments.io.as_deref())?;
+    let mut options = rcc_driver::options(arguments.dialect, None)?;
     options.lenient = arguments.lenient;
     options.forth = arguments.forth.options();
 
-    let (mut tally, mut items) = (Tally::default(), Vec::new());
-    for path in arguments.paths.iter().flat_map(|path| programs_at(path, arguments.dialect)) {
-        match path.and_then(|path| check_file(&path, &options, arguments)) {
-            Ok(reports) => {
-                tally.files += 1;
-                for (source, findings) in reports {
-                    let shown = report::most_severe(&findings, most - tally.written);
-                    tally.add(&findings, shown.len());
-                    match arguments.format {
-                        Format::Human => report::show(&source, &shown),
-                        Format::Json => {
-                            items.extend(shown.iter().map(|finding| json::item(&source, finding)))
-                        }
-                        Format::Sarif => {
-                            items.extend(shown.iter().map(|finding| sarif::result(&source, finding)))
-                        }
-                    }
-                }
-            }
-            // One unreadable file must not hide the faults of the others.
-            Err(failure) => {
-                rcc_host::report(&failure);
-                tally.failures.push(failure);
+    let mut output = Output::new(arguments.format, room);
+
+    if let Some(path) = &arguments.io {
+        let file = rcc_host::read_map_file(path)?;
+        match file.parse() {
+            Ok(map) => options.io_map = map,
+            // No program can be checked against it.
+            Err(error) => {
+                let refusal = file.refusal(std::slice::from_ref(&error));
+                output.add(&map_source(&file).ok_or_else(|| refusal.clone())?, &[error.into()]);
+                output.tally.failures.push(refusal);
+                return output.finish(arguments.deny_warnings);
             }
         }
     }
-    report::mention_hidden(tally.errors + tally.warnings - tally.written);
-    match arguments.format {
-        Format::Human => tally.summarise(),
-        Format::Json => rcc_host::print(format!("{:#}\n", serde_json::Value::Array(items)))?,
-        Format::Sarif => rcc_host::print(format!("{:#}\n", sarif::log(items, &tally.failures)))?,
+    for path in arguments.paths.iter().flat_map(|path| programs_at(path, arguments.dialect)) {
+        match path.and_then(|path| check_file(&path, &options)) {
+            Ok(reports) => {
+                output.tally.files += 1;
+                for (source, mut findings) in reports {
+                    findings.retain(|finding| !arguments.allow.contains(&finding.rule));
+                    output.add(&source, &findings);
+                }
+            }
+            // One unreadable file must not hide the findings of the others.
+            Err(failure) => {
+                rcc_host::report(&failure);
+                output.tally.failures.push(failure);
+            }
+        }
     }
-    Ok(tally.status(arguments.deny_warnings))
+    output.finish(arguments.deny_warnings)
 }
 
-/// The findings in the program, then those in the map.
-fn check_file(
-    path: &Path,
-    options: &Options,
-    arguments: &Arguments,
-) -> Result<Vec<(Source, Vec<Diagnostic>)>, Error> {
+/// Returns the findings in the program, then those in the map.
+fn check_file(path: &Path, options: &Options) -> Result<Vec<(Source, Vec<Diagnostic>)>, Error> {
     let source = read_source(path)?;
     let (findings, in_map) =
         (rcc_frontend::check(&source, options)?, rcc_frontend::check_map(&source, options)?);
     let mut reports = vec![(source, findings)];
-    if let Some(map) = arguments.io.as_ref().filter(|_| !in_map.is_empty()) {
-        reports.push((Source::decode(&map.to_string_lossy(), options.io_map.text().as_bytes())?, in_map));
-    }
-    for (_, findings) in &mut reports {
-        findings.retain(|finding| !arguments.allow.contains(&finding.rule));
+    if let Some(first) = in_map.first() {
+        let file = options.io_map.file();
+        let unshown = || Error::file("use", file.path(), &first.message);
+        reports.push((map_source(file).ok_or_else(unshown)?, in_map));
     }
     Ok(reports)
+}
+
+/// Returns `None` for a map that cannot be shown as it is, such as a binary file.
+fn map_source(file: &MapFile) -> Option<Source> {
+    let source = Source::decode(&file.path().to_string_lossy(), file.text()).ok()?;
+    (source.text() == file.text()).then_some(source)
 }
 
 /// The file itself, or the programs in a folder and those below it, in the order of their names.
@@ -162,36 +144,4 @@ fn programs_at(path: &Path, dialect: Option<Dialect>) -> Vec<Result<PathBuf, Err
         found.push(Err(Error::file("check", path, cause)));
     }
     found
-}
-
-impl Tally {
-    fn add(&mut self, findings: &[Diagnostic], written: usize) {
-        let errors = findings.iter().filter(|finding| finding.is_error()).count();
-        self.errors += errors;
-        self.warnings += findings.len() - errors;
-        self.written += written;
-    }
-
-    fn summarise(&self) {
-        let count = |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
-        match (count(self.files, "file"), self.errors, self.warnings) {
-            _ if self.files == 0 => {}
-            (files, 0, 0) => say(format_args!("Checked {files}: no findings.")),
-            (files, errors, warnings) => say(format_args!(
-                "Checked {files}: {}, {}. `rcc explain RULE` describes a rule.",
-                count(errors, "error"),
-                count(warnings, "warning")
-            )),
-        }
-    }
-
-    fn status(&self, deny_warnings: bool) -> Status {
-        if !self.failures.is_empty() {
-            Status::Unable
-        } else if self.errors > 0 || (deny_warnings && self.warnings > 0) {
-            Status::Findings
-        } else {
-            Status::Done
-        }
-    }
 }

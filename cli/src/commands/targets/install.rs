@@ -71,7 +71,7 @@ fn runtime_source(target: &Target, checkout: Option<&Path>) -> Result<PathBuf, E
     })
 }
 
-/// Writes the package. Gives a lock that keeps another installation out of it.
+/// Writes the package. Returns a lock that keeps another installation out of it.
 fn lay_out(package: &Path, runtime: &Path) -> io::Result<File> {
     fs::create_dir_all(package.join("src"))?;
     let lock = File::create(package.join("lock"))?;

@@ -11,10 +11,10 @@ use rustc_hash::FxHashSet;
 
 use super::loops::Loops;
 use super::range::Range;
-use crate::basic::ast::{Program, StatementId, StatementKind as Kind};
 use crate::basic::builtin::Handler;
-use crate::basic::flow::{Flow, FrameKind};
-use crate::basic::successors::Successor;
+use crate::basic::cfg::control_stack::{Flow, RecordKind};
+use crate::basic::cfg::successors::Successor;
+use crate::basic::syntax::ast::{Program, StatementId, StatementKind as Kind};
 
 /// How many statements all searches together may visit: this many for each in the program, and a
 /// fixed allowance. It keeps the time linear.
@@ -66,7 +66,9 @@ impl Graph {
     fn new(successors: Vec<Vec<Edge>>, visits: usize) -> Graph {
         let mut predecessors = vec![Vec::new(); successors.len()];
         for (from, edges) in successors.iter().enumerate() {
-            edges.iter().for_each(|edge| predecessors[edge.to].push(Edge { to: from, kind: edge.kind }));
+            for edge in edges {
+                predecessors[edge.to].push(Edge { to: from, kind: edge.kind });
+            }
         }
         Graph { successors, predecessors, visits_left: visits.into() }
     }
@@ -78,7 +80,7 @@ impl Graph {
         Graph::new(self.successors, self.visits_left.get())
     }
 
-    /// Nothing for an empty program.
+    /// `None` for an empty program.
     pub(crate) fn start(&self) -> Option<StatementId> {
         (!self.successors.is_empty()).then_some(0)
     }
@@ -194,7 +196,7 @@ fn edges_from(program: &Program, flow: &Flow, loops: &Loops, id: StatementId) ->
                 edges.push((next, Always))
             }
             Successor::Handler(handler, entry) => edges.push((entry, Install(handler))),
-            Successor::Close(FrameKind::For | FrameKind::Do) => {
+            Successor::Close(RecordKind::For | RecordKind::Do) => {
                 let repeats_when = !matches!(program.kind(id), Kind::Until(_));
                 edges.extend(loops.closed_by(id).iter().map(|&head| (head + 1, When(repeats_when))));
                 if !is_endless(program.kind(id), repeats_when) {
@@ -202,7 +204,7 @@ fn edges_from(program: &Program, flow: &Flow, loops: &Loops, id: StatementId) ->
                 }
             }
             // Asking again is no loop of the program's own.
-            Successor::Retry(_) | Successor::AfterCall | Successor::Close(FrameKind::Call) => {}
+            Successor::Retry(_) | Successor::AfterCall | Successor::Close(RecordKind::Call) => {}
         }
     }
     edges.into_iter().filter(|&(to, _)| to < program.end()).map(|(to, kind)| Edge { to, kind }).collect()

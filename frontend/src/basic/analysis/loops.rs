@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::{Edge, Graph};
-use crate::basic::ast::{Program, StatementId, StatementKind};
-use crate::basic::flow::{Flow, Frame, FrameKind, names_another_counter};
+use crate::basic::cfg::control_stack::{Flow, Record, RecordKind, names_another_counter};
+use crate::basic::syntax::ast::{Program, StatementId, StatementKind};
 
 pub(crate) struct Loops {
     /// By the FOR or DO.
@@ -15,7 +15,7 @@ pub(crate) struct Loops {
 }
 
 pub(crate) struct Loop {
-    pub(crate) frame: Frame,
+    pub(crate) record: Record,
     /// Its NEXTs, UNTILs and WHILEs, in order.
     pub(crate) closers: Vec<StatementId>,
     /// The statements on a path from the head to a closer, in order and without the head.
@@ -28,13 +28,13 @@ impl Loops {
     pub(super) fn pair(program: &Program, flow: &Flow) -> Loops {
         let mut loops = Loops { all: BTreeMap::new(), heads: FxHashMap::default() };
         for id in 0..program.end() {
-            let frame = match program.kind(id) {
-                StatementKind::For(_) => Frame::For(id),
-                StatementKind::Do => Frame::Do(id),
+            let record = match program.kind(id) {
+                StatementKind::For(_) => Record::For(id),
+                StatementKind::Do => Record::Do(id),
                 _ => {
-                    let closes = program.closes(id).filter(|&kind| kind != FrameKind::Call);
-                    let head = |&frame: &Frame| match frame {
-                        Frame::For(head) | Frame::Do(head) if frame.kind() == closes => Some(head),
+                    let closes = program.closes(id).filter(|&kind| kind != RecordKind::Call);
+                    let head = |&record: &Record| match record {
+                        Record::For(head) | Record::Do(head) if record.kind() == closes => Some(head),
                         _ => None,
                     };
                     if closes.is_some() {
@@ -47,9 +47,9 @@ impl Loops {
                     continue;
                 }
             };
-            loops.all.insert(id, Loop { frame, closers: Vec::new(), body: Vec::new(), exits: Vec::new() });
+            loops.all.insert(id, Loop { record, closers: Vec::new(), body: Vec::new(), exits: Vec::new() });
         }
-        // An outer loop's closer also meets the frame that a jump left behind, but is not meant for it.
+        // An outer loop's closer also meets the record that a jump left behind, but is not meant for it.
         let settled: FxHashSet<_> =
             loops.heads.values().filter(|heads| heads.len() == 1).map(|heads| heads[0]).collect();
         for (&closer, heads) in &mut loops.heads {
@@ -60,7 +60,9 @@ impl Loops {
                 loops.all.entry(head).and_modify(|closed| closed.closers.push(closer));
             }
         }
-        loops.all.values_mut().for_each(|each| each.closers.sort_unstable());
+        for each in loops.all.values_mut() {
+            each.closers.sort_unstable();
+        }
         loops
     }
 
@@ -91,8 +93,8 @@ impl Loops {
 }
 
 impl Loop {
-    /// The size of its frame on the controller's stack.
+    /// The size of its record on the controller's stack.
     pub(crate) fn bytes(&self) -> usize {
-        self.frame.kind().map_or(0, FrameKind::bytes).into()
+        self.record.kind().map_or(0, RecordKind::bytes).into()
     }
 }

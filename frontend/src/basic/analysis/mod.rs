@@ -18,13 +18,13 @@ use tasks::Tasks;
 use values::Values;
 use variables::Variables;
 
-use super::ast::{Call, Expr, Program, StatementId, StatementKind};
-use super::flow::Flow;
+use crate::basic::cfg::control_stack::Flow;
+use crate::basic::syntax::ast::{Call, Expr, Program, StatementId, StatementKind};
 use crate::{Source, Span};
 
 pub(crate) struct Analysis<'a> {
     pub(crate) source: &'a Source,
-    /// With stand-ins for the statements whose faults have been reported. See [`repair`].
+    /// With stand-ins for the statements whose errors have been reported. See [`repair`].
     pub(crate) program: Program,
     pub(crate) variables: Variables,
     pub(crate) paths: Result<Paths, Unknown>,
@@ -91,7 +91,9 @@ impl Analysis<'_> {
             usize::from(range.low as u8)..=usize::from(range.high as u8)
         };
         let mut is_paired = [false; 256];
-        self.commands([partner]).for_each(|(id, call)| is_paired[numbers(id, call)].fill(true));
+        for (id, call) in self.commands([partner]) {
+            is_paired[numbers(id, call)].fill(true);
+        }
         self.commands([service])
             .filter(move |&(id, call)| !is_paired[numbers(id, call)].contains(&true))
             .map(|(id, _)| id)
@@ -100,7 +102,7 @@ impl Analysis<'_> {
     /// A test of whether a statement can be followed, at any later time, by a call of this service.
     pub(crate) fn leads_to(&self, service: &'static Service) -> impl Fn(StatementId) -> bool + use<'_> {
         let uses: FxHashSet<StatementId> = self.commands([service]).map(|(id, _)| id).collect();
-        let paths = self.paths.as_ref().ok().filter(|_| !uses.is_empty());
+        let paths = if uses.is_empty() { None } else { self.paths.as_ref().ok() };
         // What follows a routine's return is not known here, nor when a handler runs.
         let paths = paths.filter(|paths| uses.iter().all(|&id| paths.tasks.running[id] == tasks::MAIN));
         let ahead = paths.map(|paths| (paths, paths.graph.gather(|id| uses.contains(&id))));
@@ -132,7 +134,9 @@ impl Paths {
         let graph = Graph::of(program, &flow, &loops);
         loops.find_bodies(program, &graph);
         let mut is_connected = vec![false; program.end()];
-        graph.explore(graph.start(), |_, _| true).for_each(|id| is_connected[id] = true);
+        for id in graph.explore(graph.start(), |_, _| true) {
+            is_connected[id] = true;
+        }
         let tasks = Tasks::of(program, &graph)?;
         let values = Values::of(program, variables, &graph, &loops, &tasks);
         let graph = graph.keeping(|from, edge| values.may_take(from, edge));

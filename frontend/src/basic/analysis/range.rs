@@ -5,8 +5,8 @@ use std::fmt;
 use rcc_core::num::Num;
 use rcc_ir::Condition;
 
-use crate::basic::ast::{Call, Expr, ExprKind, Name, Operator, Place};
 use crate::basic::builtin::Yields;
+use crate::basic::syntax::ast::{Call, Expr, ExprKind, Name, Operator, Place};
 
 /// The value of a relation that holds.
 const TRUE: f64 = 65535.0;
@@ -18,14 +18,14 @@ pub(crate) struct Range {
     pub(crate) low: f64,
     pub(crate) high: f64,
     pub(super) is_whole: bool,
-    pub(super) ends: Ends,
+    pub(super) tightness: Tightness,
     /// Whether an earlier test of the value has made the range smaller.
     pub(crate) is_narrowed: bool,
 }
 
 /// How sure it is that the value is ever as low and as high as its range.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Ends {
+pub(super) enum Tightness {
     Unsure,
     /// Each end comes from a path of its own.
     ByPath,
@@ -37,7 +37,7 @@ impl Range {
     pub(crate) const ANY: Range = Range::between(f64::NEG_INFINITY, f64::INFINITY);
 
     pub(super) const fn between(low: f64, high: f64) -> Range {
-        Range { low, high, is_whole: false, ends: Ends::Unsure, is_narrowed: false }
+        Range { low, high, is_whole: false, tightness: Tightness::Unsure, is_narrowed: false }
     }
 
     const fn whole(low: f64, high: f64) -> Range {
@@ -45,7 +45,7 @@ impl Range {
     }
 
     pub(super) fn point(value: f64) -> Range {
-        Range { is_whole: value.fract() == 0.0, ends: Ends::Sure, ..Range::between(value, value) }
+        Range { is_whole: value.fract() == 0.0, tightness: Tightness::Sure, ..Range::between(value, value) }
     }
 
     pub(crate) fn of(expr: &Expr, variable: &impl Fn(Name) -> Range) -> Range {
@@ -103,7 +103,7 @@ impl Range {
 
     /// Values that it is sure to have at some time.
     pub(crate) fn known_ends(self) -> impl Iterator<Item = f64> {
-        [self.low, self.high].into_iter().filter(move |_| self.ends > Ends::Unsure)
+        (self.tightness > Tightness::Unsure).then_some([self.low, self.high]).into_iter().flatten()
     }
 
     pub(super) fn join(self, other: Range) -> Range {
@@ -112,7 +112,11 @@ impl Range {
             low: self.low.min(other.low),
             high: self.high.max(other.high),
             is_whole: self.is_whole && other.is_whole,
-            ends: self.ends.min(other.ends).min(if is_same { Ends::Sure } else { Ends::ByPath }),
+            tightness: self.tightness.min(other.tightness).min(if is_same {
+                Tightness::Sure
+            } else {
+                Tightness::ByPath
+            }),
             is_narrowed: self.is_narrowed || other.is_narrowed,
         }
     }
@@ -125,7 +129,7 @@ impl Range {
         if (low, high) == (self.low, self.high) {
             joined
         } else {
-            Range { low, high, ends: Ends::Unsure, ..joined }
+            Range { low, high, tightness: Tightness::Unsure, ..joined }
         }
     }
 
@@ -147,7 +151,7 @@ impl Range {
         if self.is_whole {
             (low, high) = (low.ceil(), high.floor());
         }
-        let narrowed = Range { low, high, ends: Ends::Unsure, is_narrowed: true, ..self };
+        let narrowed = Range { low, high, tightness: Tightness::Unsure, is_narrowed: true, ..self };
         (low <= high).then_some(if (low, high) == (self.low, self.high) { self } else { narrowed })
     }
 
@@ -171,7 +175,7 @@ impl Range {
         match self {
             _ if self.low >= 0.0 => self,
             _ if self.high <= 0.0 => self.negated(),
-            _ => Range { low: 0.0, high: self.high.max(-self.low), ends: Ends::Unsure, ..self },
+            _ => Range { low: 0.0, high: self.high.max(-self.low), tightness: Tightness::Unsure, ..self },
         }
     }
 
@@ -233,8 +237,8 @@ impl Range {
         }
         let is_whole = are_whole && (keeps_whole || low == high);
         let follows_one = is_whole && (self.constant().is_some() || other.constant().is_some());
-        let ends = if follows_one { self.ends.min(other.ends) } else { Ends::Unsure };
-        Range { is_whole, ends, ..Range::between(low, high) }
+        let tightness = if follows_one { self.tightness.min(other.tightness) } else { Tightness::Unsure };
+        Range { is_whole, tightness, ..Range::between(low, high) }
     }
 
     fn logic(self, operator: Operator, other: Range) -> Range {

@@ -1,15 +1,15 @@
-//! Puts stand-ins where the program cannot be followed as written, so that one fault is reported
+//! Puts stand-ins where the program cannot be followed as written, so that one error is reported
 //! once, and not again as all that it cuts off.
 
 use rcc_ir::Fault;
 use rustc_hash::FxHashSet;
 
 use crate::Source;
-use crate::basic::ast::{Expr, ExprKind, NameKey, Program, StatementId, StatementKind as Kind};
 use crate::basic::builtin::Param;
-use crate::basic::keyword::Keyword;
-use crate::basic::lexer::Token;
-use crate::basic::parser;
+use crate::basic::syntax::ast::{Expr, ExprKind, NameKey, Program, StatementId, StatementKind as Kind};
+use crate::basic::syntax::keyword::Keyword;
+use crate::basic::syntax::lexer::Token;
+use crate::basic::syntax::parser;
 
 /// What the statements that did not parse may have been meant to do.
 #[derive(Default)]
@@ -33,7 +33,7 @@ pub(super) fn repair(program: &mut Program, source: &Source) -> Unparsed {
                     .map(|(token, _)| token)
                     .collect();
                 unparsed.note(&tokens);
-                // In `IF MOTOR=1`, the condition parses as MO, and the fault begins at TO.
+                // In `IF MOTOR=1`, the condition parses as MO, and the error begins at TO.
                 let before =
                     source.text()[..span.start].bytes().rev().take_while(u8::is_ascii_alphanumeric).count();
                 let stub =

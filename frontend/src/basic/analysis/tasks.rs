@@ -5,8 +5,8 @@ use rcc_controllers::basic::Priorities;
 use rcc_core::num::Num;
 
 use super::graph::{Edge, EdgeKind, Graph};
-use crate::basic::ast::{Call, Program, StatementId};
 use crate::basic::builtin::{Event, Handler, Interrupts, Param, Trigger};
+use crate::basic::syntax::ast::{Call, Program, StatementId};
 
 /// A bit for each task: [`MAIN`], then one for each of [`Tasks::handlers`].
 pub(crate) type TaskSet = u64;
@@ -45,7 +45,7 @@ pub(crate) enum Priority {
 pub(crate) struct Cause(Event, Option<i64>);
 
 impl Tasks {
-    /// Nothing if there are more handlers than bits.
+    /// `None` if there are more handlers than bits.
     pub(super) fn of(program: &Program, graph: &Graph) -> Option<Tasks> {
         let (mut handlers, mut main_entries) = (Vec::<Interrupt>::new(), Vec::from_iter(graph.start()));
         for id in graph.explore(graph.start(), |_, _| true) {
@@ -121,8 +121,10 @@ fn enabled(program: &Program, graph: &Graph, handlers: &[Interrupt]) -> Vec<Task
     let seeds = graph.start().map(|start| (start, 0));
     graph.spread(seeds, |from, edge, enabled| {
         let (mut on, mut off) = (switched(from, true), switched(from, false));
-        for callee in graph.callees(from).filter(|_| edge.is_local()) {
-            (on, off) = (on | may_enable[callee], off | may_disable[callee]);
+        if edge.is_local() {
+            for callee in graph.callees(from) {
+                (on, off) = (on | may_enable[callee], off | may_disable[callee]);
+            }
         }
         // A handler may enable others.
         let indirectly =

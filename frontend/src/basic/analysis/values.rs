@@ -11,28 +11,30 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::graph::{Edge, EdgeKind, Graph};
 use super::loops::Loops;
-use super::range::{Ends, Range};
+use super::range::{Range, Tightness};
 use super::tasks::{TaskSet, Tasks};
 use super::variables::{VariableId, Variables};
-use crate::basic::ast::{Expr, ExprKind, ForLoop, Operator, Program, StatementId, StatementKind as Kind};
+use crate::basic::syntax::ast::{
+    Expr, ExprKind, ForLoop, Operator, Program, StatementId, StatementKind as Kind,
+};
 
-const MOST_FACTS: usize = 16;
+const MAX_FACTS: usize = 16;
 /// How often the facts at the top of a loop may change before they are widened.
-const PATIENCE: u8 = 3;
+const WIDENING_DELAY: u8 = 3;
 
 /// The oldest comes first. Statements that change nothing share them.
 type Facts = Rc<Vec<(VariableId, Range)>>;
 
-/// A set of variables that may hold more than was put in: each bit stands for many.
-type Blur = u128;
+/// A set of variables, in which each bit stands for many.
+type BloomFilter = u128;
 
-fn blur(variable: VariableId) -> Blur {
-    1 << (variable % Blur::BITS as usize)
+fn bloom_bit(variable: VariableId) -> BloomFilter {
+    1 << (variable % BloomFilter::BITS as usize)
 }
 
 pub(super) struct Values {
     everywhere: Vec<Range>,
-    /// Nothing for a statement that never runs.
+    /// `None` for a statement that never runs.
     facts: Vec<Option<Facts>>,
     /// The branches that can be taken.
     open: FxHashSet<(StatementId, Edge)>,
@@ -47,8 +49,8 @@ impl Values {
         tasks: &Tasks,
     ) -> Values {
         let own_writes = |id: StatementId| match program.kind(id) {
-            kind if kind.clears_variables() => Blur::MAX,
-            kind => kind.assigned().iter().fold(0, |set, place| set | blur(variables.id(place))),
+            kind if kind.clears_variables() => BloomFilter::MAX,
+            kind => kind.assigned().iter().fold(0, |set, place| set | bloom_bit(variables.id(place))),
         };
         let writers = |writes: &[StatementId]| writes.iter().fold(0, |set, &id| set | tasks.running[id]);
         let mut solver = Solver {
@@ -68,7 +70,9 @@ impl Values {
                 open: FxHashSet::default(),
             },
         };
-        graph.start().into_iter().for_each(|start| solver.arrive(start, Facts::default(), false));
+        if let Some(start) = graph.start() {
+            solver.arrive(start, Facts::default(), false);
+        }
         while let Some(id) = graph.visit().and_then(|()| solver.pending.pop_first()) {
             solver.step(id);
         }
@@ -100,10 +104,10 @@ fn fact(facts: &Facts, variable: VariableId) -> Option<Range> {
     facts.iter().find(|(known, _)| *known == variable).map(|&(_, range)| range)
 }
 
-/// A variable starts at 0, but nothing sees that if the program's opening statements assign it first.
+/// A variable starts at 0, but nothing sees that if the program's first statements assign it first.
 fn everywhere(program: &Program, variables: &Variables, graph: &Graph) -> Vec<Range> {
     let falls_through = |&id: &StatementId| graph.edges(id).eq([Edge { to: id + 1, kind: EdgeKind::Always }]);
-    let opening = (0..program.end()).take_while(falls_through).count();
+    let prelude = (0..program.end()).take_while(falls_through).count();
     let after_clears =
         (0..program.end()).rfind(|&id| program.kind(id).clears_variables()).map_or(0, |id| id + 1);
     let assigned = |id: &StatementId| match program.kind(*id) {
@@ -112,14 +116,14 @@ fn everywhere(program: &Program, variables: &Variables, graph: &Graph) -> Vec<Ra
     };
     let ranges = variables.all.iter().map(|variable| {
         // A variable that nothing assigns has a finding of its own.
-        let Some(&first) = variable.writes.first().filter(|_| !variable.is_in_doubt) else {
+        let (Some(&first), false) = (variable.writes.first(), variable.is_in_doubt) else {
             return Range::ANY;
         };
-        let is_preset = (after_clears..opening).contains(&first)
+        let is_preset = (after_clears..prelude).contains(&first)
             && variable.reads.first().is_none_or(|&(read, _)| read > first);
         let start = if is_preset { assigned(&first) } else { Range::point(0.0) };
         let range = variable.writes.iter().map(assigned).fold(start, Range::join);
-        if range.constant().is_some() { range } else { Range { ends: Ends::Unsure, ..range } }
+        if range.constant().is_some() { range } else { Range { tightness: Tightness::Unsure, ..range } }
     });
     ranges.collect()
 }
@@ -128,7 +132,7 @@ fn everywhere(program: &Program, variables: &Variables, graph: &Graph) -> Vec<Ra
 #[derive(Clone, Copy, PartialEq)]
 struct Count {
     within: Range,
-    /// Nothing if the loop is endless.
+    /// `None` if the loop is endless.
     after: Option<Range>,
 }
 
@@ -141,7 +145,7 @@ struct Solver<'a> {
     /// For each variable.
     writers: Vec<TaskSet>,
     /// From each statement until its routine returns.
-    may_write: Vec<Blur>,
+    may_write: Vec<BloomFilter>,
     /// By the FOR.
     counts: FxHashMap<StatementId, Count>,
     changes: Vec<u8>,
@@ -164,7 +168,8 @@ impl Solver<'_> {
         let is_exposed = |variable: VariableId| self.writers[variable] & self.interrupting[id] != 0;
         forget(&mut facts, is_exposed);
         if let Some(known) = &self.values.facts[id] {
-            let merge = if goes_back && self.changes[id] >= PATIENCE { Range::widen } else { Range::join };
+            let merge =
+                if goes_back && self.changes[id] >= WIDENING_DELAY { Range::widen } else { Range::join };
             let merged = known
                 .iter()
                 .filter_map(|&(variable, range)| Some((variable, merge(range, fact(&facts, variable)?))));
@@ -205,7 +210,7 @@ impl Solver<'_> {
         facts
     }
 
-    /// What holds at the far end of an edge, or nothing if it cannot be taken.
+    /// What holds at the far end of an edge, or `None` if it cannot be taken.
     fn cross(&self, id: StatementId, edge: Edge, mut facts: Facts) -> Option<Facts> {
         match (edge.kind, self.program.kind(id)) {
             (EdgeKind::Install(_), _) => return Some(Facts::default()),
@@ -221,11 +226,11 @@ impl Solver<'_> {
                 for &head in heads {
                     let Kind::For(header) = self.program.kind(head) else { continue };
                     let counter = self.variables.id(&header.counter);
-                    match self.counts.get(&head).filter(|_| heads.len() == 1) {
-                        Some(count) => {
+                    match self.counts.get(&head) {
+                        Some(count) if heads.len() == 1 => {
                             self.learn(&mut facts, counter, if repeats { count.within } else { count.after? })
                         }
-                        None => forget(&mut facts, |variable| variable == counter),
+                        _ => forget(&mut facts, |variable| variable == counter),
                     }
                 }
             }
@@ -235,7 +240,7 @@ impl Solver<'_> {
             (EdgeKind::Choice, _) => self.doubt_ends(&mut facts, None),
             (EdgeKind::Always, Kind::Gosub(_) | Kind::OnGosub(..)) => {
                 let written = self.written_by_calls(id);
-                forget(&mut facts, |variable| written & blur(variable) != 0);
+                forget(&mut facts, |variable| written & bloom_bit(variable) != 0);
             }
             _ => {}
         }
@@ -250,7 +255,7 @@ impl Solver<'_> {
         let step = header.step.as_ref().map_or(Range::point(1.0), |step| self.range(facts, step));
         let disturbs = |&inner: &StatementId| {
             self.variables.all[counter].writes.binary_search(&inner).is_ok()
-                || self.written_by_calls(inner) & blur(counter) != 0
+                || self.written_by_calls(inner) & bloom_bit(counter) != 0
                 || self.writers[counter] & self.interrupting[inner] != 0
                 || self.graph.visit().is_none()
         };
@@ -265,9 +270,9 @@ impl Solver<'_> {
             Some(((first, limit), 0.0)) => Count { within: start, after: (first > limit).then_some(start) },
             Some(((first, limit), step)) => {
                 let last = first + ((limit - first) / step).floor().max(0.0) * step;
-                let ends = if repeated.exits.is_empty() { Ends::Sure } else { Ends::Unsure };
+                let tightness = if repeated.exits.is_empty() { Tightness::Sure } else { Tightness::Unsure };
                 Count {
-                    within: Range { ends, ..start.join(Range::point(last)) },
+                    within: Range { tightness, ..start.join(Range::point(last)) },
                     after: Some(Range::point(last + step)),
                 }
             }
@@ -321,14 +326,17 @@ impl Solver<'_> {
     /// A branch may be just what keeps the ends of a range from what follows. Only a test that has
     /// nothing to do with any counter leaves a counter's ends sure.
     fn doubt_ends(&self, facts: &mut Facts, test: Option<&Expr>) {
-        let varies = |range: &Range| range.constant().is_none() && range.ends > Ends::Unsure;
+        let varies = |range: &Range| range.constant().is_none() && range.tightness > Tightness::Unsure;
         let read = test.map(|test| self.variables.read_by(test)).unwrap_or_default();
         let is_related =
             read.into_iter().filter_map(|variable| fact(facts, variable)).any(|range| varies(&range));
-        let is_doubtful = |range: &Range| varies(range) && (is_related || range.ends == Ends::ByPath);
+        let is_doubtful =
+            |range: &Range| varies(range) && (is_related || range.tightness == Tightness::ByPath);
         if facts.iter().any(|(_, range)| is_doubtful(range)) {
             let doubtful = Rc::make_mut(facts).iter_mut().filter(|(_, range)| is_doubtful(range));
-            doubtful.for_each(|(_, range)| range.ends = Ends::Unsure);
+            for (_, range) in doubtful {
+                range.tightness = Tightness::Unsure;
+            }
         }
     }
 
@@ -336,7 +344,7 @@ impl Solver<'_> {
         forget(facts, |known| known == variable);
         if range != self.values.everywhere[variable] && !self.variables.all[variable].is_in_doubt {
             let facts = Rc::make_mut(facts);
-            facts.drain(..facts.len().saturating_sub(MOST_FACTS - 1));
+            facts.drain(..facts.len().saturating_sub(MAX_FACTS - 1));
             facts.reserve_exact(1);
             facts.push((variable, range));
         }
@@ -346,7 +354,7 @@ impl Solver<'_> {
         Range::of(expr, &|name| self.values.given(facts, self.variables.scalar(name)))
     }
 
-    fn written_by_calls(&self, id: StatementId) -> Blur {
+    fn written_by_calls(&self, id: StatementId) -> BloomFilter {
         self.graph.callees(id).fold(0, |set, callee| set | self.may_write[callee])
     }
 }

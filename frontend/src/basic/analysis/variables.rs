@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::basic::ast::{Expr, ExprKind, Name, NameKey, Place, Program, StatementId, StatementKind};
+use crate::basic::syntax::ast::{Expr, ExprKind, Name, NameKey, Place, Program, StatementId, StatementKind};
 use crate::{Source, Span};
 
 /// A position in [`Variables::all`].
@@ -33,7 +33,9 @@ impl Variables {
         let mut variables = Variables::default();
         for (id, kind) in program.statements.iter().map(|statement| &statement.kind).enumerate() {
             if let StatementKind::Dim(arrays) = kind {
-                arrays.iter().for_each(|&(name, _)| _ = variables.mention(name, true));
+                for &(name, _) in arrays {
+                    _ = variables.mention(name, true);
+                }
             }
             for place in kind.assigned() {
                 let variable = variables.mention(place.name, place.subscript.is_some());

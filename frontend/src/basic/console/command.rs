@@ -6,7 +6,7 @@ use std::str::FromStr;
 use rcc_core::Dialect;
 
 use crate::basic::dialect::Descriptor;
-use crate::basic::listing::is_blank;
+use crate::basic::syntax::listing::is_blank;
 
 const LAST_SLOT: u8 = 7;
 
@@ -68,7 +68,7 @@ impl Command<'_> {
     }
 }
 
-/// Gives nothing if the arguments are malformed.
+/// Returns `None` if the arguments are malformed.
 fn list(arguments: &str, dialect: Dialect) -> Option<Result<Command<'static>, OutOfRange>> {
     let (port, range) = match arguments.strip_prefix('#') {
         None => (None, arguments),

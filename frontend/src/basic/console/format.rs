@@ -1,11 +1,11 @@
 //! A line as LIST shows it. The controller keeps only tokens, and puts its own blanks between them.
 
 use crate::basic::builtin::Role;
-use crate::basic::crunch::{CHARACTER, Crunched, KEYWORD, OPEN_STRING, STRING, crunch};
 use crate::basic::dialect::{Descriptor, ListingStyle};
-use crate::basic::keyword::{Keyword, Vocabulary};
-use crate::basic::lexer::Token;
-use crate::basic::listing::is_blank;
+use crate::basic::syntax::crunch::{CHARACTER, Crunched, KEYWORD, OPEN_STRING, STRING, crunch};
+use crate::basic::syntax::keyword::{Keyword, Vocabulary};
+use crate::basic::syntax::lexer::Token;
+use crate::basic::syntax::listing::is_blank;
 
 /// What stands before a line's statements.
 pub(super) fn number(number: u16, dialect: &'static Descriptor) -> String {

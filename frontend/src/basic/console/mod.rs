@@ -15,13 +15,14 @@ use rcc_ir::Label;
 #[allow(deprecated, reason = "they were released")]
 pub use released::{CLEARED, Entered, STACK_DEPTH, STACK_LINKS, is_lasting};
 
-use super::ast::{Program, Statement, StatementId, StatementKind as Kind};
-use super::dialect::{DIALECTS, Descriptor};
-use super::flow::FrameKind;
-use super::listing::{self, NumberedLine};
-pub use super::lower::EntryMode;
-use super::lower::{self, Prompt};
-use super::{check, parser};
+use crate::basic::cfg::control_stack::RecordKind;
+use crate::basic::check;
+use crate::basic::dialect::{DIALECTS, Descriptor};
+pub use crate::basic::lower::EntryMode;
+use crate::basic::lower::{self, Prompt};
+use crate::basic::syntax::ast::{Program, Statement, StatementId, StatementKind as Kind};
+use crate::basic::syntax::listing::{self, NumberedLine};
+use crate::basic::syntax::parser;
 use crate::{Diagnostic, Options, Source, Span};
 
 /// Far more text than a controller holds, and little enough to compile.
@@ -94,7 +95,7 @@ impl Listing {
         self.size = 0;
     }
 
-    /// Adds or replaces a line. One without statements is deleted. Gives false if there is no room.
+    /// Adds or replaces a line. One without statements is deleted. Returns false if there is no room.
     pub fn enter(&mut self, number: u16, statements: &str) -> bool {
         let text = format::statements(statements, self.dialect);
         let size = self.size + text.len() - self.lines.get(&number).map_or(0, String::len);
@@ -116,7 +117,7 @@ impl Listing {
         lines.map(|(&number, text)| format::number(number, self.dialect) + text)
     }
 
-    /// The faults in the text of some statements.
+    /// The errors in the text of some statements.
     pub fn review(&self, statements: &str) -> Vec<Diagnostic> {
         let source = Source::of_text("", statements.into(), self.encoding);
         parser::parse_at_prompt(&source, self.dialect, [], [Span::new(0, statements.len())]).1
@@ -164,14 +165,14 @@ fn is_call(kind: &Kind) -> bool {
     matches!(kind, Kind::Gosub(_) | Kind::OnGosub(..))
 }
 
-/// Whether a line jumps, or closes a frame that it has not opened.
+/// Whether a line jumps, or closes a record that it has not opened.
 fn may_jump(program: &Program, mut line: Range<StatementId>) -> bool {
     let mut open = Vec::new();
     line.any(|id| {
         let kind = program.kind(id);
         match kind {
-            Kind::For(_) => open.push(FrameKind::For),
-            Kind::Do => open.push(FrameKind::Do),
+            Kind::For(_) => open.push(RecordKind::For),
+            Kind::Do => open.push(RecordKind::Do),
             // What came before it may have been skipped.
             Kind::Else => open.clear(),
             _ => {}

@@ -10,7 +10,7 @@ use std::fmt;
 use rcc_controllers::basic::Profile;
 use rcc_core::Dialect;
 
-use super::builtin::Builtin;
+use crate::basic::builtin::Builtin;
 
 /// Detection gives a tie to the first.
 pub(crate) const DIALECTS: &[&Descriptor] = &[&rpbasic::DESCRIPTOR, &intel::DESCRIPTOR, &bac552::DESCRIPTOR];

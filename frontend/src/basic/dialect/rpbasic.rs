@@ -1,7 +1,7 @@
 //! RPBASIC-52, with its devices and multitasking.
 
 use rcc_controllers::basic::rpbasic::service::*;
-use rcc_controllers::basic::rpbasic::{LONGEST_PERIOD, PROFILE};
+use rcc_controllers::basic::rpbasic::{MAX_PERIOD, PROFILE};
 use rcc_controllers::basic::service::{IDLE, SELECT_INPUT, SELECT_OUTPUT};
 use rcc_core::Dialect;
 use rcc_core::abi::Domain;
@@ -50,8 +50,8 @@ const PERIOD: Limits = Limits {
     name: "seconds",
     noun: "period",
     low: 0.0,
-    high: LONGEST_PERIOD,
-    remedy: || format!("the period must be 0 to {LONGEST_PERIOD} seconds; count ticks for a longer one"),
+    high: MAX_PERIOD,
+    remedy: || format!("the period must be 0 to {MAX_PERIOD} seconds; count ticks for a longer one"),
 };
 
 table! {
@@ -147,7 +147,9 @@ table! {
     Statement "CLEAR DISPLAY C" [YES, NO] => CLEAR_LAYERS;
     Statement "CLEAR DISPLAY G" [NO, YES] => CLEAR_LAYERS;
     Statement "CLEAR DISPLAY LINE" [] => CLEAR_ROW;
+    /// Erases a line, on type 3. It is written `LINE(x,y)-(x,y)`.
     Statement "CLEAR DISPLAY LINE" [NO, X, Y, X, Y] => DISPLAY_LINE;
+    /// Erases a point, on type 3. It is written `P(x,y)`.
     Statement "CLEAR DISPLAY P" [NO, X, Y] => DISPLAY_POINT;
 }
 
@@ -158,9 +160,13 @@ table! {
     Statement "DISPLAY" [int("byte")] => DISPLAY_BYTE;
     /// Shows a return.
     Statement "DISPLAY CR" [Fixed(13)] => DISPLAY_BYTE;
+    /// Moves the cursor. It is written without AT: `DISPLAY (row,column)`, or `DISPLAY (row,column,ON)`.
     Statement "DISPLAY AT" [int("row"), int("column"), Absent] => DISPLAY_AT;
+    /// Moves the cursor. It is written without AT: `DISPLAY (row,column)`, or `DISPLAY (row,column,ON)`.
     Statement "DISPLAY AT" [int("row"), int("column"), switch("setting")] => DISPLAY_AT;
+    /// Draws a line, on type 3. It is written `LINE(x,y)-(x,y)`.
     Statement "DISPLAY LINE" [YES, X, Y, X, Y] => DISPLAY_LINE;
+    /// Draws a point, on type 3. It is written `P(x,y)`.
     Statement "DISPLAY P" [YES, X, Y] => DISPLAY_POINT;
     Statement "DISPLAY ON" [YES, YES, YES] => SHOW_LAYERS;
     Statement "DISPLAY ONC" [YES, YES, NO] => SHOW_LAYERS;

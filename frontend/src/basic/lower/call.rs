@@ -12,8 +12,8 @@ use rcc_ir::{BinaryOp, Bounds, Condition, Fault, Type, UnaryOp, Value};
 
 use super::Lowerer;
 use super::expr::{Operand, TRUE};
-use crate::basic::ast::{Call, Expr, ExprKind};
 use crate::basic::builtin::{Action, Inline, Interrupts, Param, Role, Yields};
+use crate::basic::syntax::ast::{Call, Expr, ExprKind};
 
 /// What the interpreter keeps for itself, in the formula for FREE.
 const SYSTEM_MEMORY: usize = 1791;
@@ -178,11 +178,15 @@ impl Lowerer<'_> {
         let result = service.result.map(|ty| self.b.variable("xby", ty, 0));
         let (device, done) = (self.b.cold_block(), self.b.block());
         self.b.jump_if(is_device, device);
-        result.zip(plain(self)).into_iter().for_each(|(result, byte)| self.b.store(result, byte));
+        if let Some((result, byte)) = result.zip(plain(self)) {
+            self.b.store(result, byte);
+        }
         self.b.jump(done);
         self.b.start(device);
         let byte = self.b.call(service, arguments);
-        result.into_iter().for_each(|result| self.b.store(result, byte));
+        if let Some(result) = result {
+            self.b.store(result, byte);
+        }
         self.b.start(done);
         result.map(|result| self.b.load(result))
     }

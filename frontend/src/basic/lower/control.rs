@@ -6,9 +6,9 @@ use rcc_core::manifest::Field;
 use rcc_ir::{Block, Condition, Value};
 
 use super::Lowerer;
-use crate::basic::ast::{Expr, StatementId, Target};
 use crate::basic::builtin::Handler;
-use crate::basic::flow::{Frame, FrameKind};
+use crate::basic::cfg::control_stack::{Record, RecordKind};
+use crate::basic::syntax::ast::{Expr, StatementId, Target};
 
 /// With more places to go back to than this, a table is faster than comparing.
 pub(super) const DIRECT_BRANCHES: usize = 4;
@@ -17,7 +17,7 @@ pub(super) const DIRECT_BRANCHES: usize = 4;
 pub(super) struct HandlerEntry {
     block: Block,
     handler: Handler,
-    /// Nothing if the line is missing.
+    /// `None` if the line is missing.
     start: Option<StatementId>,
     installed_by: StatementId,
 }
@@ -43,9 +43,9 @@ impl Lowerer<'_> {
     pub(super) fn gosub(&mut self, target: Target) {
         let Some(id) = self.program.resolve(target) else { return self.b.fault(INVALID_LINE) };
         let (subroutine, after) = (self.block_of(id), self.block_of(self.current + 1));
-        self.push_linked_frame(FrameKind::Call, after);
+        self.push_linked_record(RecordKind::Call, after);
         // Recursion cannot be inlined. As plain branches, its calls and returns form a loop.
-        if self.flow.is_recursive(Frame::Subroutine(id)) {
+        if self.flow.is_recursive(Record::Subroutine(id)) {
             self.b.jump(subroutine)
         } else {
             self.b.enter(subroutine, after)
@@ -68,20 +68,20 @@ impl Lowerer<'_> {
 
     /// For GOSUB and DO. The controller has read past them by then, so an overflow names the line
     /// of the next statement.
-    pub(super) fn push_linked_frame(&mut self, kind: FrameKind, link: Block) {
+    pub(super) fn push_linked_record(&mut self, kind: RecordKind, link: Block) {
         let following = self.following(self.current);
         if self.program.statements[following].line != self.program.statements[self.current].line {
             self.locate(following);
         }
-        let (depth, label) = (self.push_frame(kind), self.b.address(link));
+        let (depth, label) = (self.push_record(kind), self.b.address(link));
         self.set_field(Field::Link, depth, label);
         self.locate(self.current);
     }
 
     pub(super) fn return_from_call(&mut self, ends_interrupt: bool) {
-        self.find_frame(FrameKind::Call);
+        self.find_record(RecordKind::Call);
         let link = self.field(Field::Link);
-        self.pop_frame(FrameKind::Call);
+        self.pop_record(RecordKind::Call);
         // Returns can follow one another only until the stack is empty.
         self.b.mark_bounded();
         let label = if ends_interrupt { self.b.call(&LEAVE_INTERRUPT, &[link]) } else { link };
@@ -91,8 +91,8 @@ impl Lowerer<'_> {
             .unwrap_or_default()
             .iter()
             .copied()
-            .filter(|top| matches!(top, Frame::Subroutine(_)));
-        let (recursive, plain): (Vec<Frame>, _) = subroutines.partition(|&top| flow.is_recursive(top));
+            .filter(|top| matches!(top, Record::Subroutine(_)));
+        let (recursive, plain): (Vec<Record>, _) = subroutines.partition(|&top| flow.is_recursive(top));
         for after in self.return_points(&recursive, 2 * DIRECT_BRANCHES) {
             let expected = self.b.address(after);
             let is_this = self.b.compare(Condition::Equal, label, expected);
@@ -102,11 +102,14 @@ impl Lowerer<'_> {
         self.b.resume(label, &likely);
     }
 
-    /// Where these subroutines return to, or nothing if there are more places than `most`.
-    fn return_points(&mut self, subroutines: &[Frame], most: usize) -> Vec<Block> {
+    /// Returns the blocks that these subroutines return to, or none if there are more places than `most`.
+    fn return_points(&mut self, subroutines: &[Record], most: usize) -> Vec<Block> {
         let callers: Vec<StatementId> =
             subroutines.iter().flat_map(|&top| self.flow.pushers(top)).copied().take(most + 1).collect();
-        callers.iter().filter(|_| callers.len() <= most).map(|caller| self.block_of(caller + 1)).collect()
+        if callers.len() > most {
+            return Vec::new();
+        }
+        callers.iter().map(|caller| self.block_of(caller + 1)).collect()
     }
 
     pub(super) fn handler_label(&mut self, handler: Handler, start: Option<StatementId>) -> Value {
@@ -127,7 +130,7 @@ impl Lowerer<'_> {
                 self.empty_control_stack();
                 self.empty_arguments();
             } else {
-                let (depth, resume) = (self.push_frame(FrameKind::Call), self.b.call(&INTERRUPTED_AT, &[]));
+                let (depth, resume) = (self.push_record(RecordKind::Call), self.b.call(&INTERRUPTED_AT, &[]));
                 self.set_field(Field::Link, depth, resume);
             }
             let start = self.block_of(start);

@@ -5,7 +5,7 @@ use rcc_core::manifest::Origin;
 use rcc_ir::{Array, BinaryOp, Block, Bounds, Builder, Type, Value, Var};
 
 use super::Lowerer;
-use crate::basic::ast::{Expr, Program, StatementId, StatementKind};
+use crate::basic::syntax::ast::{Expr, Program, StatementId, StatementKind};
 
 pub(super) struct Data<'a> {
     items: Vec<(StatementId, &'a Expr)>,

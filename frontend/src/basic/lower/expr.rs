@@ -4,7 +4,7 @@ use rcc_core::num::service::{ADD, DIVIDE, MULTIPLY, NEGATE, POWER, SUBTRACT, TO_
 use rcc_ir::{BinaryOp, Bounds, Condition, Type, UnaryOp, Value};
 
 use super::Lowerer;
-use crate::basic::ast::{Expr, ExprKind, Operator};
+use crate::basic::syntax::ast::{Expr, ExprKind, Operator};
 
 pub(super) const TRUE: u16 = 0xFFFF;
 

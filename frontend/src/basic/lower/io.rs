@@ -7,14 +7,16 @@ use rcc_core::abi::Service;
 use rcc_ir::Value;
 
 use super::Lowerer;
-use crate::basic::ast::{Expr, ExprKind, Input, InputTarget, Print};
 use crate::basic::builtin::Role;
+use crate::basic::syntax::ast::{Expr, ExprKind, Input, InputTarget, Print};
 
 impl Lowerer<'_> {
     pub(super) fn print(&mut self, print: &Print) {
         let port = if let Some(port) = &print.port { self.word(port) } else { self.b.int(-1) };
         self.b.call(&BEGIN_PRINT, &[port]);
-        print.items.iter().for_each(|item| self.print_item(item, print.hex_digits));
+        for item in &print.items {
+            self.print_item(item, print.hex_digits);
+        }
         if print.ends_line {
             self.b.call(&PRINT_NEWLINE, &[]);
         }

@@ -1,7 +1,7 @@
 //! FOR and DO loops.
 //!
 //! Where the flow analysis leaves a NEXT one FOR, it branches straight back, and the limit and the
-//! step are constants or plain variables. Otherwise it reads them from the frame.
+//! step are constants or plain variables. Otherwise it reads them from the record.
 
 use rcc_controllers::basic::fault::C_STACK;
 use rcc_core::manifest::{Field, Origin};
@@ -13,12 +13,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::control::DIRECT_BRANCHES;
 use super::storage::Slot;
 use super::{Lowerer, stack};
-use crate::basic::ast::{Expr, ForLoop, NameKey, Place, Program, StatementId, StatementKind};
-use crate::basic::flow::{Flow, Frame, FrameKind, names_another_counter};
+use crate::basic::cfg::control_stack::{Flow, Record, RecordKind, names_another_counter};
+use crate::basic::syntax::ast::{Expr, ForLoop, NameKey, Place, Program, StatementId, StatementKind};
 
 pub(super) struct Loops {
     every_for: Vec<StatementId>,
-    /// The FORs that must describe themselves in their frames.
+    /// The FORs that must describe themselves in their records.
     dynamic: FxHashSet<StatementId>,
     /// The variables of the other FORs.
     homes: FxHashMap<(StatementId, Field), Var>,
@@ -30,12 +30,12 @@ impl Loops {
     pub(super) fn new(program: &Program, flow: &Flow) -> Loops {
         let every_for: Vec<_> =
             (0..program.end()).filter(|&id| matches!(program.kind(id), StatementKind::For(_))).collect();
-        let solitary = flow.solitary_frames();
+        let solitary = flow.solitary_records();
         let mut dynamic: FxHashSet<_> =
-            every_for.iter().copied().filter(|&id| !solitary.contains(&Frame::For(id))).collect();
+            every_for.iter().copied().filter(|&id| !solitary.contains(&Record::For(id))).collect();
         for next in (0..program.end()).filter(|&id| matches!(program.kind(id), StatementKind::Next(_))) {
             dynamic.extend(
-                openers(flow, next, FrameKind::For).filter(|starts| starts.len() > 1).into_iter().flatten(),
+                openers(flow, next, RecordKind::For).filter(|starts| starts.len() > 1).into_iter().flatten(),
             );
         }
         Loops { every_for, dynamic, homes: FxHashMap::default(), counters: FxHashMap::default() }
@@ -48,9 +48,9 @@ impl Loops {
 }
 
 /// The loops of one kind that a statement can close, if they are known.
-fn openers(flow: &Flow, closer: StatementId, kind: FrameKind) -> Option<Vec<StatementId>> {
-    let start = |top: &Frame| match *top {
-        Frame::For(start) | Frame::Do(start) if top.kind() == Some(kind) => Some(start),
+fn openers(flow: &Flow, closer: StatementId, kind: RecordKind) -> Option<Vec<StatementId>> {
+    let start = |top: &Record| match *top {
+        Record::For(start) | Record::Do(start) if top.kind() == Some(kind) => Some(start),
         _ => None,
     };
     Some(flow.tops(closer)?.iter().filter_map(start).collect())
@@ -71,12 +71,14 @@ impl<'a> Lowerer<'a> {
         if self.is_past_the_end(id + 1) {
             return self.b.fault(C_STACK);
         }
-        let (depth, fields) = (self.push_frame(FrameKind::For), [limit, step].into_iter().chain(subscript));
+        let (depth, fields) = (self.push_record(RecordKind::For), [limit, step].into_iter().chain(subscript));
         let is_dynamic = self.loops.dynamic.contains(&id);
         if is_dynamic || self.prompt.is_some() {
             let (body, number) = (self.block_of(id + 1), self.loops.counter_number(&header.counter));
             let identity = [(Field::Link, self.b.address(body)), (Field::Counter, self.b.int(number))];
-            fields.clone().chain(identity).for_each(|(field, value)| self.set_field(field, depth, value));
+            for (field, value) in fields.clone().chain(identity) {
+                self.set_field(field, depth, value);
+            }
         }
         if !is_dynamic {
             for (field, value) in fields.filter(|&(field, _)| constant_field(header, field).is_none()) {
@@ -88,8 +90,8 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn next(&mut self, named: Option<&Place>) {
         let named_slot = named.map(|place| self.slot(place));
-        self.find_frame(FrameKind::For);
-        let known = openers(self.flow, self.current, FrameKind::For);
+        self.find_record(RecordKind::For);
+        let known = openers(self.flow, self.current, RecordKind::For);
         let only = known.as_deref().and_then(|starts| if let [only] = *starts { Some(only) } else { None });
         let mut starts = known.unwrap_or_else(|| self.loops.every_for.clone());
         starts.retain(|&start| !names_another_counter(self.program, self.current, start));
@@ -124,7 +126,7 @@ impl<'a> Lowerer<'a> {
         }
         self.b.fault(C_STACK);
         self.b.start(done);
-        self.pop_frame(FrameKind::For);
+        self.pop_record(RecordKind::For);
     }
 
     pub(super) fn open_do(&mut self) {
@@ -132,25 +134,25 @@ impl<'a> Lowerer<'a> {
             return self.b.fault(C_STACK);
         }
         let body = self.block_of(self.current + 1);
-        self.push_linked_frame(FrameKind::Do, body);
+        self.push_linked_record(RecordKind::Do, body);
     }
 
     pub(super) fn close_do(&mut self, condition: &Expr, repeats_if: bool) {
         let holds = self.truth(condition);
-        self.find_frame(FrameKind::Do);
+        self.find_record(RecordKind::Do);
         let done = self.b.block();
         if repeats_if {
             self.b.jump_unless(holds, done)
         } else {
             self.b.jump_if(holds, done)
         }
-        let starts = openers(self.flow, self.current, FrameKind::Do);
+        let starts = openers(self.flow, self.current, RecordKind::Do);
         if let Some(&[only]) = starts.as_deref() {
             self.pause_if_waiting(only + 1);
         }
         self.go_round(starts);
         self.b.start(done);
-        self.pop_frame(FrameKind::Do);
+        self.pop_record(RecordKind::Do);
     }
 
     /// Adds the step to the counter, and tests it. A step of 0 counts as positive.
@@ -188,7 +190,7 @@ impl<'a> Lowerer<'a> {
     /// Goes back to the body of the loop on top of the stack, which is one of these if they are known.
     fn go_round(&mut self, starts: Option<Vec<StatementId>>) {
         let mut starts = starts.filter(|starts| starts.len() <= DIRECT_BRANCHES).unwrap_or_default();
-        // The frame may be that of a typed line, even one that is gone.
+        // The record may be that of a typed line, even one that is gone.
         let last = if self.is_open() { None } else { starts.pop() };
         starts.retain(|&start| self.is_unnumbered(start) == self.is_unnumbered(self.current));
         for start in starts {

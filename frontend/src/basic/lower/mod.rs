@@ -19,8 +19,8 @@ use rcc_controllers::basic::service::{STOP, UNSUPPORTED};
 use rcc_core::abi::TextId;
 use rcc_ir::{Block, Builder, Fault};
 
-use super::ast::{Program, StatementId, StatementKind};
-use super::flow::Flow;
+use crate::basic::cfg::control_stack::Flow;
+use crate::basic::syntax::ast::{Program, StatementId, StatementKind};
 use crate::source::Charset;
 use crate::{Source, Span};
 
@@ -106,8 +106,16 @@ impl Lowerer<'_> {
             }
             Kind::Assign(place, value) => self.assign(place, |this| this.number(value)),
             Kind::AssignString(string, value) => self.assign_string(string, value),
-            Kind::Calls(calls) => calls.iter().for_each(|call| self.command(call)),
-            Kind::Dim(arrays) => arrays.iter().for_each(|(name, bound)| self.dimension(*name, bound)),
+            Kind::Calls(calls) => {
+                for call in calls {
+                    self.command(call);
+                }
+            }
+            Kind::Dim(arrays) => {
+                for (name, bound) in arrays {
+                    self.dimension(*name, bound);
+                }
+            }
 
             Kind::If(condition) => {
                 let (holds, otherwise) = (self.truth(condition), self.block_of(self.program.when_false(id)));
@@ -133,13 +141,23 @@ impl Lowerer<'_> {
                 self.b.call(&STOP, &arguments);
             }
 
-            Kind::Read(places) => places.iter().for_each(|place| self.assign(place, Self::read_data)),
+            Kind::Read(places) => {
+                for place in places {
+                    self.assign(place, Self::read_data);
+                }
+            }
             Kind::Restore => self.restore_data(),
-            Kind::Push(values) => values.iter().for_each(|value| {
-                let value = self.number(value);
-                self.push_argument(value);
-            }),
-            Kind::Pop(places) => places.iter().for_each(|place| self.assign(place, Self::pop_argument)),
+            Kind::Push(values) => {
+                for value in values {
+                    let value = self.number(value);
+                    self.push_argument(value);
+                }
+            }
+            Kind::Pop(places) => {
+                for place in places {
+                    self.assign(place, Self::pop_argument);
+                }
+            }
             Kind::Print(print) => self.print(print),
             Kind::Input(input) => self.input(input),
         }

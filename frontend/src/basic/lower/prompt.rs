@@ -3,13 +3,13 @@
 //! The statements are the program's, then an END, then the typed ones. The control stack and the
 //! runtime's handlers outlive each compilation, so the program's labels and the numbers of its
 //! counters must not depend on the typed line or on the flow analysis. Hence every statement is
-//! lowered, every frame describes itself, and the numbers that a frame can hold are given out first.
+//! lowered, every record describes itself, and the numbers that a record can hold are given out first.
 
 use rcc_core::manifest::Origin;
 use rcc_ir::{Label, Type};
 
 use super::Lowerer;
-use crate::basic::ast::{StatementId, StatementKind as Kind};
+use crate::basic::syntax::ast::{StatementId, StatementKind as Kind};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum EntryMode {
@@ -68,7 +68,9 @@ impl Lowerer<'_> {
         }
         let end = self.block_of(self.program.end());
         let exit = self.b.label(end);
-        self.prompt.iter_mut().for_each(|prompt| prompt.exit = exit);
+        if let Some(prompt) = &mut self.prompt {
+            prompt.exit = exit;
+        }
     }
 
     /// Before each statement is lowered.
@@ -76,7 +78,9 @@ impl Lowerer<'_> {
         if self.prompt.is_some() && id == self.program_end() + 1 {
             let block = self.block_of(id);
             let typed = self.b.label(block);
-            self.prompt.iter_mut().for_each(|prompt| prompt.typed = typed);
+            if let Some(prompt) = &mut self.prompt {
+                prompt.typed = typed;
+            }
         }
     }
 

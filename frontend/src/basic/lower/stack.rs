@@ -1,19 +1,19 @@
 //! The control stack. It counts the controller's bytes, so that it overflows where that did, and
-//! each field of a frame is an array indexed by the depth at the frame's top.
+//! each field of a record is an array indexed by the depth at the record's top.
 
 use rcc_controllers::basic::fault::C_STACK;
 use rcc_core::manifest::{Field, Origin};
 use rcc_ir::{Array, BinaryOp, Bounds, Builder, Condition, Type, Value, Var};
 
 use super::Lowerer;
-use crate::basic::ast::{Program, StatementId};
-use crate::basic::flow::{Flow, FrameKind};
+use crate::basic::cfg::control_stack::{Flow, RecordKind};
+use crate::basic::syntax::ast::{Program, StatementId};
 
 pub(super) struct ControlStack {
     depth: Var,
     capacity: u32,
     fields: [Option<Array>; 6],
-    /// Frames need not say their kind if no statement ever has to look for its own.
+    /// Records need not say their kind if no statement ever has to look for its own.
     records_kinds: bool,
 }
 
@@ -28,15 +28,15 @@ impl ControlStack {
     }
 }
 
-/// Whether a statement closes a frame, and may find another kind on top.
+/// Whether a statement closes a record, and may find another kind on top.
 fn must_search(program: &Program, flow: &Flow, id: StatementId) -> bool {
     let wanted = program.closes(id);
     wanted.is_some() && flow.tops(id).is_none_or(|tops| tops.iter().any(|top| top.kind() != wanted))
 }
 
 impl Lowerer<'_> {
-    /// Gives the new depth. The caller fills in the frame's other fields.
-    pub(super) fn push_frame(&mut self, kind: FrameKind) -> Value {
+    /// Returns the new depth. The caller fills in the record's other fields.
+    pub(super) fn push_record(&mut self, kind: RecordKind) -> Value {
         let depth = self.depth();
         let depth = self.b.binary_with(BinaryOp::Add, depth, kind.bytes());
         self.b.check(depth, Bounds::at_most(self.stack.capacity.into()), C_STACK);
@@ -48,7 +48,7 @@ impl Lowerer<'_> {
         depth
     }
 
-    pub(super) fn pop_frame(&mut self, kind: FrameKind) {
+    pub(super) fn pop_record(&mut self, kind: RecordKind) {
         let depth = self.depth();
         let depth = self.b.binary_with(BinaryOp::Subtract, depth, kind.bytes());
         self.b.store(self.stack.depth, depth);
@@ -58,8 +58,8 @@ impl Lowerer<'_> {
         self.set(self.stack.depth, 0);
     }
 
-    /// Discards frames until the top one is of this kind, which the present statement closes.
-    pub(super) fn find_frame(&mut self, kind: FrameKind) {
+    /// Discards records until the top one is of this kind, which the present statement closes.
+    pub(super) fn find_record(&mut self, kind: RecordKind) {
         if !must_search(self.program, self.flow, self.current) {
             return;
         }
@@ -68,8 +68,8 @@ impl Lowerer<'_> {
         self.branch_on_top(kind, found, discard);
         self.b.start(discard);
         let top = self.field(Field::Kind);
-        let is_for = self.b.compare_with(Condition::Equal, top, FrameKind::For as u8);
-        let [large, small] = [FrameKind::For, FrameKind::Call].map(|kind| self.b.int(kind.bytes()));
+        let is_for = self.b.compare_with(Condition::Equal, top, RecordKind::For as u8);
+        let [large, small] = [RecordKind::For, RecordKind::Call].map(|kind| self.b.int(kind.bytes()));
         let (depth, size) = (self.depth(), self.b.select(is_for, large, small));
         let depth = self.b.binary(BinaryOp::Subtract, depth, size);
         self.b.store(self.stack.depth, depth);
@@ -77,7 +77,7 @@ impl Lowerer<'_> {
         self.b.start(found);
     }
 
-    /// A field of the top frame.
+    /// A field of the top record.
     pub(super) fn field(&mut self, field: Field) -> Value {
         let (array, depth) = (self.field_array(field), self.depth());
         self.b.load_element(array, depth)
@@ -88,7 +88,7 @@ impl Lowerer<'_> {
         self.b.store_element(array, depth, value);
     }
 
-    fn branch_on_top(&mut self, kind: FrameKind, found: rcc_ir::Block, otherwise: rcc_ir::Block) {
+    fn branch_on_top(&mut self, kind: RecordKind, found: rcc_ir::Block, otherwise: rcc_ir::Block) {
         let depth = self.depth();
         self.b.check(depth, Bounds::at_least(1), C_STACK);
         let top = self.field(Field::Kind);

@@ -8,14 +8,14 @@ use rustc_hash::FxHashMap;
 
 use super::Lowerer;
 use crate::basic::analysis::variables::spelling;
-use crate::basic::ast::{Expr, ExprKind, Name, NameKey, Place, Program, StatementId, StatementKind};
 use crate::basic::builtin::Role;
+use crate::basic::syntax::ast::{Expr, ExprKind, Name, NameKey, Place, Program, StatementId, StatementKind};
 
-const LARGEST_BOUND: u16 = 254;
+const MAX_BOUND: u16 = 254;
 /// An array that is used without a DIM has this many elements.
 const DEFAULT_LENGTH: u16 = 11;
 /// How many statements into a program a DIM may stand and still be settled at compile time.
-const LONGEST_PRELUDE: usize = 200;
+const MAX_PRELUDE_STATEMENTS: usize = 200;
 
 #[derive(Default)]
 pub(super) struct Storage {
@@ -59,7 +59,9 @@ impl Storage {
         let mut storage = Storage { moves_mtop: has_prompt, ..Storage::default() };
         for (id, statement) in program.statements.iter().enumerate() {
             if let StatementKind::Dim(arrays) = &statement.kind {
-                arrays.iter().for_each(|(name, _)| storage.dimensions.entry(name.key).or_default().push(id));
+                for (name, _) in arrays {
+                    storage.dimensions.entry(name.key).or_default().push(id);
+                }
             }
             if statement.kind.commands().iter().any(|call| call.builtin.clears_variables()) {
                 storage.last_clear = Some(id);
@@ -133,7 +135,7 @@ impl Lowerer<'_> {
         let Length::Dynamic { length, exists } = self.elements(name).length else { return };
         let (bound, existed) = (self.word(bound), self.b.load(exists));
         self.b.check(existed, Bounds::exactly(0), ARRAY_SIZE);
-        self.b.check(bound, Bounds::at_most(LARGEST_BOUND.into()), ARRAY_SIZE);
+        self.b.check(bound, Bounds::at_most(MAX_BOUND.into()), ARRAY_SIZE);
         let count = self.b.binary_with(BinaryOp::Add, bound, 1);
         self.b.store(length, count);
         self.set(exists, 1);
@@ -164,7 +166,7 @@ impl Lowerer<'_> {
                 ),
             },
         };
-        let capacity = if let Length::Fixed(length) = length { length } else { LARGEST_BOUND + 1 };
+        let capacity = if let Length::Fixed(length) = length { length } else { MAX_BOUND + 1 };
         let values =
             self.b.array_symbol(Origin::Array { key }, format!("{spelling}()"), Type::Num, capacity.into());
         *self.storage.arrays.entry(name.key).or_insert(Elements { values, capacity, length })
@@ -193,9 +195,9 @@ impl Lowerer<'_> {
         let Dim(arrays) = self.program.kind(dim) else { return None };
         let bound = arrays.iter().find(|(name, _)| name.key == key)?.1.constant()?.to_word().ok()?;
         let is_settled = self.storage.last_clear.is_none_or(|clear| clear < dim)
-            && dim < LONGEST_PRELUDE
+            && dim < MAX_PRELUDE_STATEMENTS
             && (0..=dim).all(is_prelude);
-        (is_settled && bound <= LARGEST_BOUND).then_some(bound)
+        (is_settled && bound <= MAX_BOUND).then_some(bound)
     }
 
     // The argument stack

@@ -7,14 +7,14 @@ use rcc_controllers::basic::Devices;
 use rcc_controllers::basic::service::{PAUSE, READ_EXTERNAL, READ_INTERNAL};
 
 use super::Lowerer;
-use crate::basic::ast::{ExprKind, Program, StatementId, StatementKind as Kind};
 use crate::basic::builtin::Watch;
-use crate::basic::successors::Successor;
+use crate::basic::cfg::successors::Successor;
+use crate::basic::syntax::ast::{ExprKind, Program, StatementId, StatementKind as Kind};
 
 /// The most statements that run between two safepoints, and so the most that an interrupt waits.
-const LONGEST_STRETCH: usize = 8;
+const MAX_SAFEPOINT_DISTANCE: usize = 8;
 /// A longer loop is not examined for being a mere wait.
-const LONGEST_WAIT: usize = 16;
+const MAX_WAIT_STATEMENTS: usize = 16;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 enum Start {
@@ -37,14 +37,16 @@ impl Runs {
         let mut runs =
             Runs { starts: vec![Start::None; program.end() + 1], is_entry: vec![false; program.end() + 1] };
         runs.mark(0, Start::Safepoint);
-        for line in program.lines.iter().filter(|_| has_prompt) {
-            runs.mark(line.statements.start, Start::Charge);
+        if has_prompt {
+            for line in &program.lines {
+                runs.mark(line.statements.start, Start::Charge);
+            }
         }
         let mut since_safepoint = 0;
         for id in (0..program.end()).filter(|&id| is_lowered[id]) {
             runs.mark_successors(program, id);
             since_safepoint = if runs.starts[id] == Start::Safepoint { 1 } else { since_safepoint + 1 };
-            if since_safepoint > LONGEST_STRETCH {
+            if since_safepoint > MAX_SAFEPOINT_DISTANCE {
                 runs.mark(id, Start::Safepoint);
                 since_safepoint = 1;
             }
@@ -146,7 +148,10 @@ impl Lowerer<'_> {
         if self.is_unnumbered(head) != self.is_unnumbered(last) {
             return None;
         }
-        if head > last || last - head > LONGEST_WAIT || (head + 1..=last).any(|id| self.runs.is_entry(id)) {
+        if head > last
+            || last - head > MAX_WAIT_STATEMENTS
+            || (head + 1..=last).any(|id| self.runs.is_entry(id))
+        {
             return None;
         }
         let is_sample = |&id: &StatementId| {

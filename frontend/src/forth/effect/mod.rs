@@ -135,7 +135,9 @@ impl Checker<'_> {
     fn op(&mut self, Op { kind, span }: &mut Op) {
         match kind {
             OpKind::Number(number) => {
-                self.state.stacks.iter_mut().for_each(|stack| stack.cells.push(Fact::Exactly(*number)))
+                for stack in &mut self.state.stacks {
+                    stack.cells.push(Fact::Exactly(*number));
+                }
             }
             OpKind::Builtin(builtin) => self.builtin(builtin, *span),
             OpKind::Call(id) => {
@@ -180,7 +182,9 @@ impl Checker<'_> {
             _ => vec![outputs.clone()],
         });
         if let Action::SetLocal(_) = builtin.action {
-            self.state.stacks.iter_mut().for_each(Stack::forget_values);
+            for stack in &mut self.state.stacks {
+                stack.forget_values();
+            }
         }
     }
 
@@ -225,7 +229,9 @@ impl Checker<'_> {
 
     /// Notes that the word at `span` takes this many cells.
     fn need(&mut self, span: Span, count: usize, notation: impl fmt::Display) {
-        self.state.stacks.iter_mut().for_each(|stack| stack.reach(count));
+        for stack in &mut self.state.stacks {
+            stack.reach(count);
+        }
         let inputs = self.state.stacks.iter().map(|stack| stack.taken).max().unwrap_or(0);
         if self.state.count == 0 && inputs > self.needs.last().map_or(0, |need| need.inputs) {
             self.needs.push(Need { inputs, span, notation: notation.to_string() });
@@ -243,7 +249,9 @@ impl Checker<'_> {
         self.need(span, inputs, notation);
         for mut stack in std::mem::take(&mut self.state.stacks) {
             let outcomes = outcomes(&stack.pop(inputs));
-            outcomes.iter().for_each(|outputs| self.state.add(stack.clone().with(outputs)));
+            for outputs in &outcomes {
+                self.state.add(stack.clone().with(outputs));
+            }
         }
     }
 

@@ -94,7 +94,9 @@ impl State {
         };
         stack.take_in_all(same.taken);
         same.take_in_all(stack.taken);
-        same.cells.iter_mut().zip(stack.cells).for_each(|(fact, other)| *fact = fact.either(other));
+        for (fact, other) in same.cells.iter_mut().zip(stack.cells) {
+            *fact = fact.either(other);
+        }
     }
 
     pub(super) fn is_reachable(&self) -> bool {

@@ -8,7 +8,7 @@ use crate::forth::ast::{Arm, Loop, LoopKind, Op};
 use crate::{Diagnostic, Rule, Span};
 
 impl Checker<'_> {
-    /// Takes a flag. Goes on where it is set, and gives the state where it is not.
+    /// Takes a flag. Goes on where it is set, and returns the state where it is not.
     fn test(&mut self, span: Span) -> State {
         self.need(span, 1, "( flag -- )");
         // The flag may depend on which stack it is, in a way that has not been followed.
@@ -97,7 +97,9 @@ impl Checker<'_> {
         if arms.iter().any(|(_, state)| state.count != first.count) {
             return self.lose_depth();
         }
-        arms[1..].iter().flat_map(|(_, state)| state.stacks.clone()).for_each(|stack| self.state.add(stack));
+        for stack in arms[1..].iter().flat_map(|(_, state)| state.stacks.clone()) {
+            self.state.add(stack);
+        }
         let depths = arms.iter().map(|(name, state)| match &state.stacks[..] {
             [stack] => Some((name, stack.depth() - start)),
             _ => None,
@@ -119,7 +121,9 @@ impl Checker<'_> {
             self.discard(span, 2, "( limit index -- )");
         }
         let (start, count) = (self.single_depth(), self.state.count);
-        self.state.stacks.iter_mut().for_each(Stack::forget_values);
+        for stack in &mut self.state.stacks {
+            stack.forget_values();
+        }
         self.sequence(&mut repeated.body);
         let again = match repeated.kind {
             LoopKind::Loop => self.state.clone(),
@@ -132,7 +136,10 @@ impl Checker<'_> {
         };
         let drift = again.stacks.iter().map(|stack| stack.depth() - start).find(|&drift| drift != 0);
         repeated.is_balanced = again.count == count && drift.is_none();
-        if let Some(drift) = drift.filter(|_| again.count == count && !self.state.is_reachable()) {
+        if let Some(drift) = drift
+            && again.count == count
+            && !self.state.is_reachable()
+        {
             let (verb, outcome) = if drift > 0 { ("leaves", "overflow") } else { ("takes", "underflow") };
             let amount = cells(drift.unsigned_abs());
             let message =

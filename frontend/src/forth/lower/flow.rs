@@ -58,7 +58,9 @@ impl Lowerer<'_> {
 
     /// Goes on along all of these paths, without joining them yet.
     fn follow(&mut self, mut paths: Vec<Waiting>) {
-        paths.pop().into_iter().for_each(|last| self.reopen(last));
+        if let Some(last) = paths.pop() {
+            self.reopen(last);
+        }
         self.forks = paths;
     }
 
@@ -66,9 +68,7 @@ impl Lowerer<'_> {
     pub(super) fn fork(&mut self, condition: Value, when_true: &[Cell], when_false: &[Cell]) {
         let mut paths = Vec::new();
         for (waiting, cells) in self.split(condition).into_iter().zip([when_true, when_false]) {
-            paths.append(
-                &mut self.map_paths(vec![waiting], |this| cells.iter().for_each(|&cell| this.push(cell))),
-            );
+            paths.append(&mut self.map_paths(vec![waiting], |this| this.push_all(cells)));
         }
         self.follow(paths);
     }
@@ -92,10 +92,12 @@ impl Lowerer<'_> {
             .map(|(position, (&home, &cell))| (position, home, cell))
             .collect();
         self.assign(moves.iter().map(|&(_, home, cell)| (home, cell)));
-        moves.into_iter().for_each(|(position, home, _)| self.path.cells[position] = Cell::Held(home));
+        for (position, home, _) in moves {
+            self.path.cells[position] = Cell::Held(home);
+        }
     }
 
-    /// Takes a flag, and gives the paths where it is set and those where it is not.
+    /// Takes a flag, and returns the paths where it is set and those where it is not.
     pub(super) fn test(&mut self) -> (Vec<Waiting>, Vec<Waiting>) {
         let (mut set, mut clear) = (Vec::new(), Vec::new());
         for waiting in self.suspend() {
@@ -115,7 +117,7 @@ impl Lowerer<'_> {
         (set, clear)
     }
 
-    /// Joins the forks. Gives whether control comes here at all.
+    /// Joins the forks. Returns whether control comes here at all.
     pub(super) fn converge(&mut self) -> bool {
         if !self.forks.is_empty() {
             let paths = self.suspend();
@@ -124,7 +126,7 @@ impl Lowerer<'_> {
         self.b.is_open()
     }
 
-    /// Goes on from all of these paths as one. Gives whether there was any.
+    /// Goes on from all of these paths as one. Returns whether there was any.
     ///
     /// As many cells stay cached as every path has, and only those that differ need a variable.
     pub(super) fn join(&mut self, paths: Vec<Waiting>) -> bool {
@@ -148,7 +150,9 @@ impl Lowerer<'_> {
             !paths.iter().all(|waiting| waiting.path.cells[position].is_same(paths[0].path.cells[position]))
         };
         let differing: Vec<usize> = (0..cached).filter(differs).collect();
-        differing.iter().for_each(|&position| joined.cells[position] = Cell::Constant(0.0));
+        for &position in &differing {
+            joined.cells[position] = Cell::Constant(0.0);
+        }
         let mut merged = Vec::new();
         for position in differing {
             let home = self.homes.get(position).copied().filter(|&home| is_free(home, &joined.cells));

@@ -17,7 +17,7 @@ const POSITION: Limit = Limit::new("positions", 1, STACK_CAPACITY as u16, ILLEGA
 
 /// An open ARG. Its arguments stay on the stack, under eight results.
 #[derive(Clone, Copy)]
-pub(super) struct Frame {
+pub(super) struct LocalFrame {
     arguments: Count,
     /// The depth at the top of the arguments. It is only stored when the height is forgotten.
     mark: Var,
@@ -118,10 +118,12 @@ impl Lowerer<'_> {
                 Count::In(var)
             }
         };
-        let frame = Frame { arguments, mark: self.b.variable("mark", Type::Int, 0) };
+        let frame = LocalFrame { arguments, mark: self.b.variable("mark", Type::Int, 0) };
         self.frames.push(frame);
         self.path.heights.push(Some(0));
-        (0..Limit::LOCAL.high).for_each(|_| self.push(Cell::Constant(0.0)));
+        for _ in 0..Limit::LOCAL.high {
+            self.push(Cell::Constant(0.0));
+        }
 
         self.sequence(body);
         if self.converge() {
@@ -143,7 +145,7 @@ impl Lowerer<'_> {
         }
     }
 
-    fn keep_results(&mut self, frame: Frame) {
+    fn keep_results(&mut self, frame: LocalFrame) {
         let count = self.pop();
         if let (Count::Known(arguments), Some(height), Some(kept)) =
             (frame.arguments, self.height(), constant_within(count, Limit::LOCAL_COUNT))
@@ -151,7 +153,7 @@ impl Lowerer<'_> {
             && arguments + height <= STACK_CAPACITY
         {
             let cells = self.pop_many(arguments + height);
-            return cells[arguments..][..kept].iter().for_each(|&cell| self.push(cell));
+            return self.push_all(&cells[arguments..][..kept]);
         }
         self.forget_heights();
         let (kept, depth) = (self.checked(count, Limit::LOCAL_COUNT), self.flush());

@@ -73,7 +73,10 @@ impl Lowerer<'_> {
     }
 
     fn count(&mut self, head: &Head, kind: LoopKind) {
-        let Some(Counter { index, limit }) = self.counters.pop().filter(|_| self.converge()) else { return };
+        let Some(Counter { index, limit }) = self.counters.pop() else { return };
+        if !self.converge() {
+            return;
+        }
         let step = if kind == LoopKind::PlusLoop { self.pop() } else { Cell::Constant(1.0) };
         let (before, added, limit) = (self.b.load(index), self.float(step), self.float(limit));
         let after = self.b.binary(BinaryOp::Add, before, added);

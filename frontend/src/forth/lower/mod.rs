@@ -69,7 +69,7 @@ struct Lowerer<'a> {
     /// The variables that hold the cached cells at the head of the innermost loop.
     homes: Vec<Var>,
     counters: Vec<loops::Counter>,
-    frames: Vec<locals::Frame>,
+    frames: Vec<locals::LocalFrame>,
     /// The words that are called and not yet lowered, with whether their cells are in variables.
     subroutines: BTreeMap<(WordId, bool), call::Subroutine>,
     /// The word that faults should point at, until the builder has been told.
@@ -114,7 +114,9 @@ impl<'a> Lowerer<'a> {
         lowerer.install(Task::Idle, idle);
         let mut programs: Vec<_> =
             unit.programs.iter().map(|&(task, id)| (task, id, lowerer.b.block())).collect();
-        programs.iter().for_each(|&(task, _, entry)| lowerer.install(task, entry));
+        for &(task, _, entry) in &programs {
+            lowerer.install(task, entry);
+        }
         lowerer.load(unit);
 
         // The background program shares its stack and its subroutines with the loading.
@@ -224,7 +226,9 @@ impl<'a> Lowerer<'a> {
     fn at(&mut self, span: Span) {
         self.unlocated = Some(span);
         self.path.words += 1;
-        self.forks.iter_mut().for_each(|fork| fork.path.words += 1);
+        for fork in &mut self.forks {
+            fork.path.words += 1;
+        }
     }
 
     /// The builder, for an instruction that can fault.

@@ -53,7 +53,9 @@ pub(super) struct Path {
 
 impl Path {
     pub(super) fn grow(&mut self, cells: isize) {
-        self.heights.iter_mut().flatten().for_each(|height| *height += cells);
+        for height in self.heights.iter_mut().flatten() {
+            *height += cells;
+        }
     }
 }
 
@@ -91,7 +93,13 @@ impl Lowerer<'_> {
         self.path.grow(1);
     }
 
-    /// The top cells, deepest first.
+    pub(super) fn push_all(&mut self, cells: &[Cell]) {
+        for &cell in cells {
+            self.push(cell);
+        }
+    }
+
+    /// Returns the top cells, deepest first.
     pub(super) fn pop_many(&mut self, count: usize) -> Vec<Cell> {
         self.fill_to(count);
         self.path.grow(-(count as isize));
@@ -137,7 +145,7 @@ impl Lowerer<'_> {
         self.b.store(self.memory.depth, depth);
     }
 
-    /// Puts the whole stack in memory, and gives its depth.
+    /// Puts the whole stack in memory, and returns its depth.
     pub(super) fn flush(&mut self) -> Value {
         self.spill_to(0);
         self.b.load(self.memory.depth)
@@ -164,7 +172,9 @@ impl Lowerer<'_> {
     pub(super) fn assign(&mut self, moves: impl Iterator<Item = (Var, Cell)>) {
         let moves = moves.filter(|&(var, cell)| !cell.is_same(Cell::Held(var)));
         let values: Vec<(Var, Value)> = moves.map(|(var, cell)| (var, self.float(cell))).collect();
-        values.into_iter().for_each(|(var, value)| self.b.store(var, value));
+        for (var, value) in values {
+            self.b.store(var, value);
+        }
     }
 
     // The readings of a cell

@@ -50,7 +50,9 @@ impl Lowerer<'_> {
                 None => return self.command(action, inputs),
             },
         };
-        outputs.into_iter().for_each(|cell| self.push(cell));
+        for cell in outputs {
+            self.push(cell);
+        }
     }
 
     /// The words with one output.
@@ -143,7 +145,7 @@ impl Lowerer<'_> {
         Cell::Float(self.b.select(holds, a, b))
     }
 
-    /// Gives a variable's value, after storing the new one if there is one.
+    /// Returns a variable's value, after storing the new one if there is one.
     fn variable(&mut self, number: Cell, new: Option<Cell>) -> Cell {
         let new = new.map(|cell| self.float(cell));
         let value = match &mut self.variables {

@@ -57,8 +57,8 @@ pub(super) fn load(
             _ => immediate.extend(parser.op()),
         }
         if parser.dictionary.is_full() {
-            let fault = refusal(Rule::Unsupported, token.span, NO_MEMORY, "the dictionary is full");
-            parser.diagnostics.push(fault.help("remove unused words, and old versions of edited ones"));
+            let diagnostic = refusal(Rule::Unsupported, token.span, NO_MEMORY, "the dictionary is full");
+            parser.diagnostics.push(diagnostic.help("remove unused words, and old versions of edited ones"));
             break;
         }
     }
@@ -100,8 +100,8 @@ impl<'text> Parser<'_, 'text> {
         let all = self.tokens;
         self.advance();
         let Some(name) = self.advance() else {
-            let fault = refusal(Rule::Syntax, all[0].span, MATCHING_PAIRS, "`:` has no name after it");
-            return self.diagnostics.push(fault.help("write `: NAME words ;`"));
+            let diagnostic = refusal(Rule::Syntax, all[0].span, MATCHING_PAIRS, "`:` has no name after it");
+            return self.diagnostics.push(diagnostic.help("write `: NAME words ;`"));
         };
         self.visible = Some(self.dictionary.place_for(name.word));
         let (body, ..) = self.until(&[Keyword::Semicolon], all[0].span.to(name.span));
@@ -109,8 +109,8 @@ impl<'text> Parser<'_, 'text> {
 
         if self.dictionary.action(name.word).is_some() {
             let cause = format!("`{}` is built into the {}", name.word, self.dictionary.instrument);
-            let fault = refusal(Rule::NameCollision, name.span, FIXED_WORD, cause);
-            return self.diagnostics.push(fault.help("give the word another name"));
+            let diagnostic = refusal(Rule::NameCollision, name.span, FIXED_WORD, cause);
+            return self.diagnostics.push(diagnostic.help("give the word another name"));
         }
         if let Some(id) = self.dictionary.find(name.word) {
             self.check_spelling(name, id, "this replaces it");
@@ -162,9 +162,10 @@ impl<'text> Parser<'_, 'text> {
                 Some((_, Some(position))) => self.dictionary.insertion = Some(position),
                 Some((name, None)) => self.undefined(name),
                 None => {
-                    let fault =
+                    let diagnostic =
                         refusal(Rule::Syntax, span, fault::ILLEGAL_USE, "INSERT has no name after it");
-                    self.diagnostics.push(fault.help("name the word that the next definition goes before"));
+                    self.diagnostics
+                        .push(diagnostic.help("name the word that the next definition goes before"));
                 }
             },
         }

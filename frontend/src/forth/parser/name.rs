@@ -48,8 +48,8 @@ impl Parser<'_, '_> {
             self.undefined(token);
             Ok(OpKind::Invalid)
         };
-        kind.unwrap_or_else(|fault| {
-            self.diagnostics.push(*fault);
+        kind.unwrap_or_else(|diagnostic| {
+            self.diagnostics.push(*diagnostic);
             OpKind::Invalid
         })
     }
@@ -87,9 +87,9 @@ impl Parser<'_, '_> {
             return Err(self.wrong_version(token, 2, 3));
         }
         if number.is_infinite() {
-            let fault =
+            let diagnostic =
                 Diagnostic::error(Rule::OutOfRange, token.span, "this number is too large for a cell");
-            return Err(fault.help("the largest is 3.4E38").into());
+            return Err(diagnostic.help("the largest is 3.4E38").into());
         }
         Ok(OpKind::Number(number))
     }

@@ -8,7 +8,7 @@ use crate::forth::builtin::Keyword::{self, *};
 use crate::forth::builtin::{Action, Builtin};
 use crate::{Rule, Span};
 
-const NESTING_LIMIT: usize = 100;
+const MAX_NESTING: usize = 100;
 
 impl Parser<'_, '_> {
     /// Reads one word or structure.
@@ -21,7 +21,7 @@ impl Parser<'_, '_> {
         Some(Op { kind, span: token.span })
     }
 
-    /// Reads up to one of `ends`, and gives which it was and where. The last one closes `opening`.
+    /// Reads up to one of `ends`, and returns which it was and where. The last one closes `opening`.
     pub(super) fn until(
         &mut self,
         ends: &'static [Keyword],
@@ -48,10 +48,12 @@ impl Parser<'_, '_> {
         }
         let closer = ends[ends.len() - 1].name();
         let cause = format!("`{}` has no `{closer}`", self.source.slice(opening));
-        let fault = refusal(Rule::UnmatchedStructure, opening, MATCHING_PAIRS, cause);
+        let diagnostic = refusal(Rule::UnmatchedStructure, opening, MATCHING_PAIRS, cause);
         self.diagnostics.push(match met {
-            Some((_, span)) => fault.related(span, "it is still open here").help(format!("add `{closer}`")),
-            None => fault.help(format!("add `{closer}`")),
+            Some((_, span)) => {
+                diagnostic.related(span, "it is still open here").help(format!("add `{closer}`"))
+            }
+            None => diagnostic.help(format!("add `{closer}`")),
         });
         ops.push(Op { kind: OpKind::Invalid, span: opening });
         (ops, None, opening)
@@ -62,10 +64,10 @@ impl Parser<'_, '_> {
     }
 
     fn structure(&mut self, keyword: Keyword, span: Span) -> OpKind {
-        if self.open.len() > NESTING_LIMIT {
-            let cause = format!("structures are nested more than {NESTING_LIMIT} deep");
-            let fault = refusal(Rule::Unsupported, span, COMPILER_OVERFLOW, cause);
-            self.diagnostics.push(fault.help("split the word into smaller ones"));
+        if self.open.len() > MAX_NESTING {
+            let cause = format!("structures are nested more than {MAX_NESTING} deep");
+            let diagnostic = refusal(Rule::Unsupported, span, COMPILER_OVERFLOW, cause);
+            self.diagnostics.push(diagnostic.help("split the word into smaller ones"));
             self.is_abandoned = true;
             let rest = self.tokens.iter().position(|token| token.word == Semicolon.name());
             self.tokens = &self.tokens[rest.unwrap_or(self.tokens.len())..];
@@ -124,8 +126,8 @@ impl Parser<'_, '_> {
         };
         let message = if opener == Arg { MISSING_ARG } else { MATCHING_PAIRS };
         let cause = format!("`{}` has no `{}` of its own", keyword.name(), opener.name());
-        let fault = refusal(Rule::UnmatchedStructure, span, message, cause);
-        self.diagnostics.push(fault.help(format!("add `{}` before it, or remove it", opener.name())));
+        let diagnostic = refusal(Rule::UnmatchedStructure, span, message, cause);
+        self.diagnostics.push(diagnostic.help(format!("add `{}` before it, or remove it", opener.name())));
         OpKind::Invalid
     }
 
@@ -138,9 +140,10 @@ impl Parser<'_, '_> {
         };
         if !self.expects(closer) {
             let cause = format!("`{}` is outside `{} ... {}`", builtin.name, opener.name(), closer.name());
-            let fault = refusal(Rule::UnmatchedStructure, span, message, cause);
-            self.diagnostics
-                .push(fault.help("use it in the word that has the structure, and pass values on the stack"));
+            let diagnostic = refusal(Rule::UnmatchedStructure, span, message, cause);
+            self.diagnostics.push(
+                diagnostic.help("use it in the word that has the structure, and pass values on the stack"),
+            );
         }
         self.expects(closer)
     }

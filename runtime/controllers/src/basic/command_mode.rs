@@ -42,7 +42,7 @@ impl<'a> CommandMode<'a> {
         basic.reply.line == 0 && basic.printer.default_line == 0
     }
 
-    /// Prints a line of a listing. Gives false if Ctrl-C has ended the listing.
+    /// Prints a line of a listing. Returns false if Ctrl-C has ended the listing.
     pub fn list(&mut self, port: Option<u8>, line: &[u8]) -> Result<bool, ExitReason> {
         let basic = self.basic();
         let result = basic.begin_print(port).and_then(|()| basic.check_break()).map(|()| {
@@ -68,7 +68,7 @@ impl<'a> CommandMode<'a> {
         basic.arm_watchdog(false);
     }
 
-    /// Reads a line, with echo and rubout. Gives nothing if Ctrl-C has cancelled it.
+    /// Reads a line, with echo and rubout. Returns `None` if Ctrl-C has cancelled it.
     pub fn read_line(&mut self) -> Result<Option<Vec<u8>>, ExitReason> {
         self.print(">");
         let result = self.basic().read_reply();

@@ -10,7 +10,7 @@ use super::fault::BREAK;
 use super::memory::{BREAK_DISABLED, FLAGS, OUTPUT_HELD};
 use super::{Basic, InputStyle};
 
-const LINE_LIMIT: usize = 255;
+const MAX_LINE_LENGTH: usize = 255;
 
 /// The line that INPUT is taking values from.
 #[derive(Default)]
@@ -51,7 +51,7 @@ impl Reply {
 }
 
 impl Basic {
-    /// Gives whether the byte was used up.
+    /// Returns whether the byte was used up.
     pub(super) fn obey_control_key(&mut self, byte: u8) -> bool {
         let flags = &mut self.memory.internal[FLAGS];
         let transparent = *flags & BREAK_DISABLED != 0;
@@ -99,7 +99,7 @@ impl Basic {
                 }
                 BACKSPACE | DELETE if self.reply.text.pop().is_some() => self.print_text(b"\x08 \x08"),
                 ..b' ' | DELETE => {}
-                _ if self.reply.text.len() == LINE_LIMIT => self.print_text(&[BELL]),
+                _ if self.reply.text.len() == MAX_LINE_LENGTH => self.print_text(&[BELL]),
                 byte => {
                     self.reply.text.push(byte);
                     self.print_text(&[byte]);
@@ -158,7 +158,7 @@ impl Basic {
 
     // A BAC552 takes what has already arrived, without waiting or echo, and never complains.
 
-    /// Gives whether the packet holds anything.
+    /// Returns whether the packet holds anything.
     pub(super) fn take_packet(&mut self, port: u8) -> Fallible<bool> {
         let line = self.board.line_index(port)?;
         scheduler::catch_up_on_line(self, line);

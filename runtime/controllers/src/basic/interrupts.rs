@@ -129,7 +129,7 @@ impl Interrupts {
         self.pending != 0 && self.next().is_some()
     }
 
-    /// Takes the next interrupt, if one may run, and gives its handler.
+    /// Takes the next interrupt, if one may run, and returns its handler.
     pub(super) fn enter(&mut self, resume: Label) -> Option<Label> {
         let source = self.next()?;
         self.withdraw(source);

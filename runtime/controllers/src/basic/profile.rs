@@ -15,6 +15,8 @@ pub struct Profile {
     pub devices: Devices,
     pub input: InputStyle,
     pub priorities: Priorities,
+    /// Whether it waits for a blank after a reset, to measure the baud rate.
+    pub measures_baud: bool,
     /// The addresses that keep their contents through a reset or a power cut.
     pub(super) battery_backed: Range<usize>,
     /// Whether GET takes the oldest byte. If not, each byte overwrites the one before.

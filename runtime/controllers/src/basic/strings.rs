@@ -45,7 +45,7 @@ impl Strings {
         Ok(slot.iter().copied().take_while(|&byte| byte != end).collect())
     }
 
-    /// Stores as much of the text as fits, and gives its length. Older bytes stay behind it.
+    /// Stores as much of the text as fits, and returns its length. Older bytes stay behind it.
     pub(super) fn store(&mut self, string: u16, text: &[u8]) -> Fallible<u16> {
         let length = text.len().min(self.capacity);
         let slot = self.slot(string)?;

@@ -36,8 +36,10 @@ impl Limit {
     }
 
     pub fn check(self, cell: f32) -> Fallible<u16> {
-        let number = u16::try_from(nearest(cell)).ok().filter(|_| !cell.is_nan());
-        number.filter(|number| (self.low..=self.high).contains(number)).ok_or(self.fault)
+        match u16::try_from(nearest(cell)) {
+            Ok(number) if !cell.is_nan() && (self.low..=self.high).contains(&number) => Ok(number),
+            _ => Err(self.fault),
+        }
     }
 }
 
@@ -63,7 +65,8 @@ pub fn string_address(index: usize) -> f32 {
 }
 
 pub(super) fn string_index(cell: f32) -> Option<usize> {
-    cell.to_bits().checked_sub(FIRST_STRING).filter(|_| cell.is_finite()).map(|index| index as usize)
+    let index = cell.to_bits().checked_sub(FIRST_STRING)?;
+    cell.is_finite().then_some(index as usize)
 }
 
 /// Reads `-5.678`, `1.2E-12`, `#001C` or `$AB`. A number that is too large comes out infinite.

@@ -31,7 +31,7 @@ impl Panel {
 }
 
 impl Forth {
-    /// Gives whether the key is left for a program or the console to read.
+    /// Returns whether the key is left for a program or the console to read.
     pub(super) fn intercept(&mut self, key: u8) -> bool {
         let is_keyboard = self.board.line(0).is_keyboard();
         let Some(panel) = &mut self.panel else { return true };
@@ -184,7 +184,7 @@ impl<'a> FrontPanel<'a> {
         self.forth().tasks.park(FrontPanel::PROMPT);
     }
 
-    /// The background has code to go on with. Gives false if Escape has halted it instead.
+    /// The background has code to go on with. Returns false if Escape has halted it instead.
     pub fn leave_prompt(&mut self) -> bool {
         let forth = self.forth();
         let is_escape_next = forth.board.line(0).peek() == Some(ESCAPE);
@@ -196,7 +196,7 @@ impl<'a> FrontPanel<'a> {
         !(panel.is_escaping || is_escape_next)
     }
 
-    /// At the prompt, switches to a scheduled program that is due, and gives where it goes on.
+    /// At the prompt, switches to a scheduled program that is due, and returns where it goes on.
     pub fn due_task(&mut self) -> Option<Label> {
         let tasks = &mut self.forth().tasks;
         tasks.must_switch().then(|| tasks.switch(FrontPanel::PROMPT))

@@ -57,7 +57,7 @@ pub(crate) struct Forth {
 
 impl Forth {
     fn power_up(board: Board, equipment: &Equipment) -> Result<Box<dyn Controller>, Error> {
-        let profile = PROFILES.iter().find(|profile| profile.model.dialects.contains(&board.dialect));
+        let profile = Profile::of(board.dialect);
         let profile = profile.ok_or_else(|| Error::internal("this is no TCS instrument"))?;
         let mut forth = Box::new(Forth {
             profile,
@@ -101,7 +101,9 @@ impl Forth {
 
     fn write_channels(&mut self, channel: impl Fn(u16) -> Signal, status: f32) {
         let status = self.bits(status);
-        (1..=8).for_each(|number| self.board.signals.set(channel(number), status >> (16 - number) & 1));
+        for number in 1..=8 {
+            self.board.signals.set(channel(number), status >> (16 - number) & 1);
+        }
     }
 
     fn show_tag(&mut self, text: &[u8]) {

@@ -11,7 +11,7 @@ use super::{Forth, cell, fault};
 const RESET_DISPLAY: &str = "\x1F\n\r";
 const PROMPT: &str = "?? CMD";
 const BELL: &str = "\x07";
-const LONGEST_ENTRY: usize = 12;
+const MAX_ENTRY_LENGTH: usize = 12;
 
 /// A parameter's name at the terminal, with the two numbers that a program would name it by.
 pub(super) struct Address {
@@ -74,7 +74,7 @@ impl Forth {
                 mode.sign = Some(if key == 'M' { -1.0 } else { 1.0 });
                 format!("{RESET_DISPLAY}{} {}", mode.addresses[index].name, if key == 'M' { "-" } else { "" })
             }
-            ('0'..='9' | 'A'..='F' | '.' | '#', _, Some(_)) if mode.typed.len() < LONGEST_ENTRY => {
+            ('0'..='9' | 'A'..='F' | '.' | '#', _, Some(_)) if mode.typed.len() < MAX_ENTRY_LENGTH => {
                 mode.typed.push(key);
                 key.into()
             }

@@ -5,9 +5,9 @@ use rcc_core::signal::{Family, Signal};
 use rcc_core::state::Sections;
 use rcc_core::{ClockKind, Dialect, Time};
 
-use super::Forth;
 use super::equipment::Tcs;
 use super::parameter_mode::Address;
+use super::{Forth, PROFILES};
 use crate::Model;
 
 pub struct Profile {
@@ -20,6 +20,13 @@ pub struct Profile {
     pub(super) accepts: fn(&mut Forth, Signal) -> bool,
     /// `None` if the front panel shows no parameters.
     pub(super) parameters: Option<Parameters>,
+}
+
+impl Profile {
+    /// `None` for a dialect of another language.
+    pub fn of(dialect: Dialect) -> Option<&'static Profile> {
+        PROFILES.iter().copied().find(|profile| profile.model.dialects.contains(&dialect))
+    }
 }
 
 /// The data base, by block and number.

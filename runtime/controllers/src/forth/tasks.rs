@@ -45,7 +45,10 @@ struct Schedule {
 impl Schedule {
     /// A run that overran is followed by one more at once, and no backlog builds up.
     fn next_due(&self) -> Time {
-        self.last_due.filter(|_| !self.is_ready).map_or(Time::NEVER, |last| last + self.period)
+        match self.last_due {
+            Some(last) if !self.is_ready => last + self.period,
+            _ => Time::NEVER,
+        }
     }
 }
 
@@ -134,7 +137,9 @@ impl Tasks {
     }
 
     pub(super) fn stop_scheduled(&mut self) {
-        self.schedules.iter_mut().for_each(|schedule| (schedule.last_due, schedule.is_ready) = (None, false));
+        for schedule in &mut self.schedules {
+            (schedule.last_due, schedule.is_ready) = (None, false);
+        }
     }
 
     /// Abandons whatever runs, and puts this in the background.

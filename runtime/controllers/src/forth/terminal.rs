@@ -11,7 +11,7 @@ use rcc_core::time::Time;
 use super::cell::{self, Limit};
 use super::{Forth, TAG_LENGTH, fault, restored, retain};
 
-const ENTRY_LIMIT: usize = 255;
+const MAX_TYPED_LENGTH: usize = 255;
 const FIELD_WIDTH: usize = 8;
 const NARROWEST_WINDOW: u16 = 6;
 const WINDOW_SECTION: &str = "window";
@@ -171,7 +171,7 @@ impl Forth {
         self.results[0]
     }
 
-    /// Gives false if another task must run first. The program then asks again.
+    /// Returns false if another task must run first. The program then asks again.
     pub(super) fn read_entry(&mut self, entry: u8) -> Fallible<bool> {
         loop {
             while let Some(key) = self.next_key() {
@@ -209,7 +209,7 @@ impl Forth {
                 self.print(&[BELL, b'\r', b'\n'])?;
             }
             BACKSPACE | DELETE if typed.pop().is_some() => self.print(&[BACKSPACE, b' ', BACKSPACE])?,
-            b' '..DELETE if typed.len() == ENTRY_LIMIT => return Err(fault::INPUT_OVERFLOW),
+            b' '..DELETE if typed.len() == MAX_TYPED_LENGTH => return Err(fault::INPUT_OVERFLOW),
             b' '..DELETE => {
                 typed.push(key);
                 self.print(&[key])?;

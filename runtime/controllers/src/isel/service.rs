@@ -11,10 +11,10 @@ use super::card::Card;
 services! {
     group isel;
     /// Plays the host: sends the lines of `stream`, each ending in CR, until one starts a stored
-    /// program. Gives the program's number in the stream, or -1 at the end. `places` has each
+    /// program. Returns the program's number in the stream, or -1 at the end. `places` has each
     /// line's place in the source: a line and a column, both 32-bit little-endian.
     timed PLAY = Card::play(stream: &[u8], places: &[u8]) -> Fallible<i64> => Shares ANY;
-    /// Obeys the serial line until it starts the stored program. Gives 0 if the caller is that
+    /// Obeys the serial line until it starts the stored program. Returns 0 if the caller is that
     /// program's code.
     timed LISTEN = Card::listen() -> Fallible<i64> => Shares ANY;
     /// Carries out steps that do not branch.
@@ -25,6 +25,6 @@ services! {
     timed READ_INPUT = Card::read_input(step: u16) -> Fallible<u8> => Shares ANY;
     /// The key that was last pressed, for a step that branches on it.
     timed READ_KEY = Card::read_key(step: u16) -> Fallible<u8> => Shares ANY;
-    /// Gives the step's character, or the one after it.
+    /// Returns the step's character, or the one after it.
     timed AWAIT_SYNC = Card::await_sync(step: u16) -> Fallible<u8> => Shares ANY;
 }

@@ -16,7 +16,7 @@ use super::{Caller, Code, EntryPoint, Exit, Fault, Label, Service, SiteId};
 use crate::{Error, Manifest};
 
 /// How many arguments of a service Pulley passes in registers.
-const MOST_ARGUMENTS: usize = 14;
+const MAX_ARGUMENTS: usize = 14;
 
 pub struct Bytecode {
     entry_points: Vec<(NonNull<u8>, u32)>,
@@ -40,7 +40,7 @@ impl Bytecode {
             Some((NonNull::new(regions[point.region as usize].cast_mut())?, point.entry))
         };
         let resolve =
-            |name: &String| Service::named(name).filter(|service| service.params.len() <= MOST_ARGUMENTS);
+            |name: &String| Service::named(name).filter(|service| service.params.len() <= MAX_ARGUMENTS);
         let unusable = || Error::internal("the bytecode cannot be linked");
         Ok(Bytecode {
             entry_points: labels.iter().map(locate).collect::<Option<_>>().ok_or_else(unusable)?,
@@ -50,7 +50,7 @@ impl Bytecode {
         })
     }
 
-    /// Gives the region's exit word, or nothing if the bytecode is at fault.
+    /// Returns the region's exit word, or `None` if the bytecode is at fault.
     fn run_region(&self, machine: &mut Vm, caller: &mut Caller<'_>, label: Label) -> Option<i64> {
         let &(mut position, entry) = self.entry_points.get(label.0 as usize)?;
         let frame = XRegVal::new_ptr(caller.frame.words().as_ptr().cast_mut());
@@ -67,7 +67,7 @@ impl Bytecode {
             }
             let registers = machine.state_mut();
             let service = self.services.get(registers[XReg::x0].get_i64() as usize)?;
-            let arguments = &mut [0; MOST_ARGUMENTS][..service.params.len()];
+            let arguments = &mut [0; MAX_ARGUMENTS][..service.params.len()];
             for (number, argument) in (1..).zip(&mut *arguments) {
                 *argument = registers[XReg::new(number)?].get_i64();
             }

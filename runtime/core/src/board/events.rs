@@ -72,7 +72,7 @@ impl Board {
         self.inbox.wait(duration);
     }
 
-    /// Gives a live peer a chance before the virtual clock skips to `due`. Gives the time to skip to.
+    /// Gives a live peer a chance before the virtual clock skips to `due`. Returns the time to skip to.
     pub(crate) fn await_live_input(&mut self, due: Time) -> Time {
         if self.inbox.wait(if due >= self.deadline { PEER_TIMEOUT } else { Time::ZERO }) {
             self.now()

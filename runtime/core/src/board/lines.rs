@@ -20,7 +20,7 @@ impl Board {
         Some(port.into()).filter(|&index| index < self.lines.len()).ok_or(Fault::BAD_ARGUMENT)
     }
 
-    /// Starts to read standard input, as if it had been sending since `since`. Gives whether this
+    /// Starts to read standard input, as if it had been sending since `since`. Returns whether this
     /// is the first time.
     pub fn listen(&mut self, line: usize, since: Time) -> bool {
         self.signals.touch(self.line_signals[line].0);

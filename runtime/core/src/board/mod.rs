@@ -80,7 +80,7 @@ impl Board {
         }
     }
 
-    /// Flushes and closes everything, and gives the exit status.
+    /// Flushes and closes everything, and returns the exit status.
     pub(crate) fn close(&mut self, outcome: &Outcome) -> Status {
         self.record_transmissions();
         let flushed: Result<Vec<()>, _> = self.lines.drain(..).map(SerialLine::close).collect();

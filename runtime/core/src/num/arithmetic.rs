@@ -79,7 +79,7 @@ static RECIPROCALS: [u64; 512] = {
     reciprocals
 };
 
-/// Divides a doubled mantissa by `2 × 10^|places|`. Gives the quotient, and a binary fraction that
+/// Divides a doubled mantissa by `2 × 10^|places|`. Returns the quotient, and a binary fraction that
 /// is good for two more decimal digits.
 #[inline(always)]
 pub(super) fn shift_down(doubled: u64, places: i32) -> (u64, u64) {

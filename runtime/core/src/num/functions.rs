@@ -143,7 +143,7 @@ impl Num {
         whole_power.multiply(power_of_e.multiply(sum)?)
     }
 
-    /// Advances the 16-bit generator behind `RND`, and gives the new seed with its fraction.
+    /// Advances the 16-bit generator behind `RND`, and returns the new seed with its fraction.
     pub fn random(seed: u16) -> (u16, Num) {
         let seed = seed.wrapping_add((seed % 256) * 128).wrapping_add(3);
         (seed, Num::from(seed).divide_by(LARGEST_SEED).unwrap_or(Num::ZERO))

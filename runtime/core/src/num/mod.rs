@@ -224,7 +224,7 @@ const LEAST_MISSING: [(u32, u32); 32] = {
     table
 };
 
-/// Scales a magnitude in 1..10^8 to eight digits, and gives how many it lacked.
+/// Scales a magnitude in 1..10^8 to eight digits, and returns how many it lacked.
 #[inline]
 fn normalise(magnitude: u64) -> (u64, usize) {
     let (scale, missing) = LEAST_MISSING[(magnitude as u32 | 1).ilog2() as usize];

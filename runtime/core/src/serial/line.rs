@@ -165,7 +165,7 @@ impl SerialLine {
         true
     }
 
-    /// Asks for another chunk if the last has arrived, and gives whether it did.
+    /// Asks for another chunk if the last has arrived, and returns whether it did.
     pub(crate) fn request_input(&mut self) -> bool {
         if self.input != Input::Idle || !self.is_drained() {
             return false;
@@ -175,7 +175,7 @@ impl SerialLine {
         true
     }
 
-    /// Notes that a chunk came, and gives whether it was piped.
+    /// Notes that a chunk came, and returns whether it was piped.
     pub(crate) fn acknowledge_input(&mut self) -> bool {
         self.input = Input::Idle;
         !self.is_interactive()

@@ -47,7 +47,7 @@ impl Session {
         }
     }
 
-    /// Saves the retained memory, finishes the traces, and gives the exit status.
+    /// Saves the retained memory, finishes the traces, and returns the exit status.
     pub fn close(mut self, outcome: &Outcome) -> Status {
         let controller = self.controller.as_mut();
 

@@ -164,7 +164,7 @@ impl Signals {
         self.failure.take()
     }
 
-    /// Completes the traces, and gives the verdict on the expectations. Outputs hold after a
+    /// Completes the traces, and returns the verdict on the expectations. Outputs hold after a
     /// program ends, but nothing is known of the time after a run that was `cut_short`.
     pub(crate) fn finish(&mut self, cut_short: bool, operator: &mut dyn Operator) -> Result<Status, Error> {
         self.check_expectations_before(if cut_short { self.now + Time::from_nanos(1) } else { Time::NEVER });

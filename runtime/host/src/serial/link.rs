@@ -22,7 +22,7 @@ use crate::say;
 /// The program waits while more than this is queued for a peer that is still reading.
 const BACKLOG: usize = 256;
 /// Beyond this, output for a peer that has stopped reading is dropped.
-const QUEUE_LIMIT: usize = 1 << 20;
+const MAX_QUEUED_BYTES: usize = 1 << 20;
 /// A peer that has taken nothing for this long has stopped.
 const STALL: Duration = Duration::from_millis(500);
 const RETRY: Duration = Duration::from_millis(250);
@@ -126,7 +126,7 @@ impl Peer for Link {
             if state.queue.is_empty() {
                 state.last_progress = Instant::now();
             }
-            if state.queue.len() + bytes.len() <= QUEUE_LIMIT {
+            if state.queue.len() + bytes.len() <= MAX_QUEUED_BYTES {
                 state.queue.extend(if state.lost { &[] } else { bytes });
             } else if !std::mem::replace(&mut state.overflowed, true) {
                 say(format_args!(
@@ -178,7 +178,7 @@ impl Worker {
         }
     }
 
-    /// Gives nothing once the link is closing.
+    /// Returns `None` once the link is closing.
     fn reconnect(&self) -> Option<OwnedFd> {
         let mut next_attempt = Instant::now() + RETRY;
         while !self.shared.state().closing {
@@ -241,7 +241,7 @@ impl Worker {
         }
     }
 
-    /// Gives false at the end of the peer's input.
+    /// Returns false at the end of the peer's input.
     fn receive(&self, peer: &OwnedFd) -> io::Result<bool> {
         let mut chunk = [0; 1024];
         let count = unless_interrupted(rustix::io::read(peer, &mut chunk))?;

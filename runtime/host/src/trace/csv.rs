@@ -19,7 +19,7 @@ struct CsvTrace {
     writer: csv::Writer<File>,
     names: Vec<String>,
     /// The rows for time 0. Signals come to light as the run goes, so these go in at its end.
-    opening: Vec<Option<(Signal, Value)>>,
+    initial_rows: Vec<Option<(Signal, Value)>>,
     cell: String,
 }
 
@@ -30,14 +30,14 @@ pub(super) fn open(path: &Path) -> Result<Box<dyn Trace>, Error> {
         path: path.into(),
         writer,
         names: Vec::new(),
-        opening: Vec::new(),
+        initial_rows: Vec::new(),
         cell: String::new(),
     }))
 }
 
 impl Trace for CsvTrace {
     fn declare(&mut self, signal: Signal, initial: &Value) -> Result<(), Error> {
-        self.opening.push(Some((signal, initial.clone())));
+        self.initial_rows.push(Some((signal, initial.clone())));
         self.names.push(signal.to_string());
         Ok(())
     }
@@ -45,7 +45,7 @@ impl Trace for CsvTrace {
     fn change(&mut self, time: Time, signal: usize, value: &Value) -> Result<(), Error> {
         if time == Time::ZERO {
             // The first change at time 0 is the signal's real starting value.
-            self.opening[signal] = None;
+            self.initial_rows[signal] = None;
         }
         let written = write_row(&mut self.writer, &mut self.cell, time, &self.names[signal], value);
         written.map_err(|cause| Error::file("write", &self.path, cause))
@@ -58,16 +58,16 @@ impl Trace for CsvTrace {
     fn finish(mut self: Box<Self>, _: Time) -> Result<(), Error> {
         self.flush()?;
         // Sorted, because a replay meets the signals in another order.
-        let mut opening: Vec<_> = self.opening.drain(..).flatten().collect();
-        opening.sort_by_key(|(signal, _)| signal.rank());
-        // A pipe or a device cannot be rewritten, so its opening rows come last.
+        let mut initial_rows: Vec<_> = self.initial_rows.drain(..).flatten().collect();
+        initial_rows.sort_by_key(|(signal, _)| signal.rank());
+        // A pipe or a device cannot be rewritten, so its initial rows come last.
         if !self.path.is_file() {
-            return write_opening(&mut self.writer, &opening)
+            return write_initial_rows(&mut self.writer, &initial_rows)
                 .map_err(|cause| Error::file("write", &self.path, cause));
         }
         replace_file(&self.path, |output| {
             output.write_all(HEADER)?;
-            write_opening(&mut csv::Writer::from_writer(&mut *output), &opening)?;
+            write_initial_rows(&mut csv::Writer::from_writer(&mut *output), &initial_rows)?;
             let mut changes = File::open(&self.path)?;
             changes.seek(SeekFrom::Start(HEADER.len() as u64))?;
             io::copy(&mut Read::by_ref(&mut changes), output).map(drop)
@@ -75,7 +75,7 @@ impl Trace for CsvTrace {
     }
 }
 
-fn write_opening(writer: &mut csv::Writer<impl Write>, rows: &[(Signal, Value)]) -> io::Result<()> {
+fn write_initial_rows(writer: &mut csv::Writer<impl Write>, rows: &[(Signal, Value)]) -> io::Result<()> {
     for (signal, value) in rows {
         write_row(writer, &mut String::new(), Time::ZERO, &signal.to_string(), value)?;
     }

@@ -18,11 +18,11 @@ const EDGES: u32 = 64;
 
 pub(super) struct Chip {
     path: PathBuf,
-    lines: Vec<Line>,
+    lines: Vec<GpioDevice>,
     config: DeviceConfig,
 }
 
-struct Line {
+struct GpioDevice {
     pin: GpioLine,
     is_output: bool,
     request: Option<Request>,
@@ -32,7 +32,7 @@ impl Chip {
     pub(super) fn new(path: &Path, connections: &[Connection]) -> Chip {
         let line = |connection: &Connection| match &connection.place {
             Place::Gpio(pin) => {
-                Some(Line { pin: pin.clone(), is_output: connection.is_output(), request: None })
+                Some(GpioDevice { pin: pin.clone(), is_output: connection.is_output(), request: None })
             }
             _ => None,
         };
@@ -41,7 +41,7 @@ impl Chip {
     }
 }
 
-impl Line {
+impl GpioDevice {
     /// Claims the line if need be. A failure gives it up, so that the next use claims it afresh.
     fn with_request(
         &mut self,

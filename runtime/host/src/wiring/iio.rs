@@ -15,7 +15,7 @@ use super::worker::{Answer, Device, DeviceConfig, Lost};
 const DEVICES: &str = "/sys/bus/iio/devices";
 const POLL: Duration = Duration::from_millis(20);
 /// More than any number needs.
-const LONGEST_READING: u64 = 64;
+const MAX_READING_LENGTH: u64 = 64;
 
 pub(super) struct Converter {
     name: String,
@@ -62,7 +62,7 @@ fn find(devices: &Path, name: &str) -> Result<PathBuf, String> {
 
 fn read_number(path: &Path) -> io::Result<f64> {
     let mut text = String::new();
-    File::open(path)?.take(LONGEST_READING).read_to_string(&mut text)?;
+    File::open(path)?.take(MAX_READING_LENGTH).read_to_string(&mut text)?;
     text.trim().parse().map_err(|_| io::Error::other("it holds no number"))
 }
 

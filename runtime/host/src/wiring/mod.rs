@@ -109,7 +109,9 @@ impl Wiring {
 
     /// Gives every output its safe value, and returns once each device has taken them.
     pub(crate) fn make_safe(&mut self) -> Result<(), Error> {
-        self.workers.iter().for_each(|worker| worker.queue.close());
+        for worker in &self.workers {
+            worker.queue.close();
+        }
         let threads = self.workers.drain(..).filter_map(|worker| worker.thread);
         let results = threads
             .map(|thread| thread.join().unwrap_or_else(|_| Err(Error::internal("an I/O thread failed"))));

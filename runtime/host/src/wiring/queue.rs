@@ -42,9 +42,9 @@ impl WriteQueue {
         }
         if pending.changes.len() > self.backlog {
             // Keeping each output's last change, in order, still opens one contactor before closing another.
-            std::mem::take(&mut pending.changes)
-                .into_iter()
-                .for_each(|change| supersede(&mut pending.changes, change));
+            for change in std::mem::take(&mut pending.changes) {
+                supersede(&mut pending.changes, change);
+            }
             pending.has_skipped = true;
         }
         drop(pending);
@@ -81,7 +81,9 @@ mod tests {
 
     fn after(backlog: usize, changes: &[(usize, bool)]) -> PendingWrites {
         let queue = WriteQueue::new(backlog);
-        changes.iter().for_each(|&(output, level)| queue.push(output, level.into(), true));
+        for &(output, level) in changes {
+            queue.push(output, level.into(), true);
+        }
         queue.take(Duration::ZERO, true)
     }
 

@@ -11,7 +11,7 @@ use super::{Server, WriteQueue};
 use crate::say;
 
 /// A program that sweeps through memory can meet thousands of unmapped signals.
-const MOST_NAMED: usize = 40;
+const MAX_NAMED: usize = 40;
 
 pub(super) enum Sink {
     Device(WriteQueue),
@@ -54,7 +54,9 @@ pub(super) struct Tap {
 
 impl Tap {
     pub(super) fn new(plan: Plan, mut routes: Vec<Route>, signals: &Signals) -> Tap {
-        routes.iter_mut().for_each(|route| route.send(&signals.peek(route.point.signal)));
+        for route in &mut routes {
+            route.send(&signals.peek(route.point.signal));
+        }
         Tap { plan, routes, routes_of: Vec::new(), unmapped: Vec::new(), told: 0 }
     }
 }
@@ -64,14 +66,16 @@ impl Trace for Tap {
         self.routes_of.push(
             (0..self.routes.len()).filter(|&route| self.routes[route].point.signal == signal).collect(),
         );
-        if self.unmapped.len() < MOST_NAMED && self.plan.is_unexpected(signal) {
+        if self.unmapped.len() < MAX_NAMED && self.plan.is_unexpected(signal) {
             self.unmapped.push(signal);
         }
         Ok(())
     }
 
     fn change(&mut self, _: Time, signal: usize, value: &Value) -> Result<(), Error> {
-        self.routes_of[signal].iter().for_each(|&route| self.routes[route].send(value));
+        for &route in &self.routes_of[signal] {
+            self.routes[route].send(value);
+        }
         Ok(())
     }
 
@@ -82,7 +86,7 @@ impl Trace for Tap {
             say(format_args!(
                 "warning: the program uses {}{}, which the map connects to nothing; add each to the map, or to its `unwired` list",
                 names.join(", "),
-                if self.told == MOST_NAMED { " and perhaps more" } else { "" },
+                if self.told == MAX_NAMED { " and perhaps more" } else { "" },
             ));
         }
         Ok(())

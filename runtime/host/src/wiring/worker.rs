@@ -125,7 +125,9 @@ impl Worker {
     fn run(mut self, queue: &WriteQueue) -> Result<(), Error> {
         let mut has_warned = false;
         loop {
-            self.inputs.complaints.drain(..).for_each(|complaint| say(format_args!("warning: {complaint}")));
+            for complaint in self.inputs.complaints.drain(..) {
+                say(format_args!("warning: {complaint}"));
+            }
             let pause =
                 if self.is_lost { RETRY } else { self.next_poll.saturating_duration_since(Instant::now()) };
             let PendingWrites { changes, has_skipped, is_closed } = queue.take(pause, !self.is_lost);
@@ -138,7 +140,9 @@ impl Worker {
             if is_closed {
                 return self.make_safe(&changes);
             }
-            changes.iter().for_each(|change| supersede(&mut self.wanted, change.clone()));
+            for change in &changes {
+                supersede(&mut self.wanted, change.clone());
+            }
             match self.exchange_or_retry(&changes) {
                 Ok(()) if std::mem::take(&mut self.is_lost) => {
                     say(format_args!("note: {} answers again", self.device))
@@ -189,7 +193,9 @@ impl Worker {
 
     fn lose(&mut self, Lost(cause): Lost) {
         self.is_lost = true;
-        (0..self.inputs.connections.len()).for_each(|input| self.inputs.fall_back(input));
+        for input in 0..self.inputs.connections.len() {
+            self.inputs.fall_back(input);
+        }
         say(format_args!(
             "warning: {} does not answer: {cause}. Its inputs hold or fall back until it does",
             self.device

@@ -12,7 +12,7 @@ use crate::place::Context;
 use crate::point::{Limits, Point};
 
 /// The most registers that one request can write.
-const LONGEST_TEXT: u16 = 123;
+const MAX_TEXT_LENGTH: u16 = 123;
 
 /// Each is numbered as the function that reads it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -119,10 +119,10 @@ impl Cells {
                 (cells.count, cells.is_low_first) = (2, keys.word_order.take() == Some(WordOrder::LowFirst));
             }
             Format::Text => {
-                let length = keys.length.take().filter(|length| (1..=LONGEST_TEXT).contains(length));
+                let length = keys.length.take().filter(|length| (1..=MAX_TEXT_LENGTH).contains(length));
                 cells.count = length.ok_or(MapError::new(
                     "text needs `length`",
-                    format!("give 1 to {LONGEST_TEXT} registers"),
+                    format!("give 1 to {MAX_TEXT_LENGTH} registers"),
                 ))?;
             }
         }

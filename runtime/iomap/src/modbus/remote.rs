@@ -108,7 +108,8 @@ impl Remote {
 }
 
 fn with_port(address: &str) -> Result<String, MapError> {
-    match address.rsplit_once(':').filter(|_| !address.ends_with(']')) {
+    // The colons in brackets are those of an IPv6 address.
+    match if address.ends_with(']') { None } else { address.rsplit_once(':') } {
         None if !address.is_empty() => Ok(format!("{address}:{TCP_PORT}")),
         Some((host, port)) if !host.is_empty() && port.parse::<u16>().is_ok() => Ok(address.into()),
         _ => Err(MapError::new(format!("`{address}` is not an address"), "write HOST or HOST:PORT")),

@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use rcc_testsuite::{Sandbox, rcc, repository};
 
-use crate::measure::{Measurement, fastest, milliseconds, once, print_header, print_row};
+use crate::measure::{Measurement, fastest, milliseconds, once, print_header, print_row, rounded};
 
 const NATIVE_RUNS: usize = 7;
 const INTERPRETER_RUNS: usize = 2;
@@ -70,14 +70,15 @@ pub(crate) fn compare(group: &Group) -> Result<(), String> {
         let (times, ratios) =
             race(group, kernel).map_err(|cause| format!("{}: {cause}", kernel.display()))?;
         let name = kernel.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        let cells =
-            times.into_iter().map(milliseconds).chain(ratios.iter().map(|ratio| format!("{ratio:.2}")));
+        let cells = times.into_iter().map(milliseconds).chain(ratios.iter().map(|&ratio| rounded(ratio)));
         print_row(&[name].into_iter().chain(cells).collect::<Vec<_>>());
         logarithms.resize(ratios.len(), 0.0);
-        logarithms.iter_mut().zip(ratios).for_each(|(sum, ratio)| *sum += ratio.ln() / kernels.len() as f64);
+        for (sum, ratio) in logarithms.iter_mut().zip(ratios) {
+            *sum += ratio.ln() / kernels.len() as f64;
+        }
     }
     let blanks = std::iter::repeat_n(String::new(), group.interpreters.len() + 2);
-    let means = logarithms.iter().map(|logarithm| format!("**{:.2}**", logarithm.exp()));
+    let means = logarithms.iter().map(|logarithm| format!("**{}**", rounded(logarithm.exp())));
     print_row(&["**Geometric mean**".into()].into_iter().chain(blanks).chain(means).collect::<Vec<_>>());
     Ok(())
 }
@@ -95,7 +96,8 @@ fn race(group: &Group, kernel: &Path) -> Result<(Vec<Duration>, Vec<f64>), Strin
     let ours = run_image(&source)?;
     let checked = |name: &str, other: Measurement| {
         // brandy draws what it prints, so its programs write their answers to a file.
-        let answer = sandbox.read("answer").filter(|_| other.stdout.is_empty()).unwrap_or(other.stdout);
+        let answer =
+            if other.stdout.is_empty() { sandbox.read("answer").unwrap_or_default() } else { other.stdout };
         if agree(&ours.stdout, &answer, group.tolerance) {
             Ok(other.wall)
         } else {

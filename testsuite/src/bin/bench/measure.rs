@@ -45,8 +45,15 @@ pub(crate) fn once(sandbox: &Sandbox, program: &Path, arguments: &[&str]) -> Res
     Ok(Measurement { wall, cpu, peak_bytes: usage.rusage.maxrss, stdout })
 }
 
+/// Two significant digits, since a third would be noise.
+pub(crate) fn rounded(value: f64) -> String {
+    let value: f64 = format!("{value:.1e}").parse().unwrap_or(value);
+    let decimals = if value > 0.0 { (1.0 - value.log10().floor()).max(0.0) as usize } else { 0 };
+    format!("{value:.decimals$}")
+}
+
 pub(crate) fn milliseconds(time: Duration) -> String {
-    format!("{:.1} ms", time.as_secs_f64() * 1e3)
+    format!("{} ms", rounded(time.as_secs_f64() * 1e3))
 }
 
 pub(crate) fn megabytes(bytes: u64) -> String {

@@ -59,7 +59,9 @@ impl Basic {
 
     pub(super) fn release_energised(&mut self) {
         let Ladder { image, energised, .. } = &mut self.bac.ladder;
-        energised.drain(..).for_each(|bit| image[usize::from(bit)] = false);
+        for bit in energised.drain(..) {
+            image[usize::from(bit)] = false;
+        }
     }
 
     pub(super) fn toggle(&mut self, bit: u16) {
@@ -72,14 +74,18 @@ impl Basic {
         for bit in 0..OUTPUTS {
             self.board.signals.set(BIT.at(bit), image[usize::from(bit)]);
         }
-        for bit in TERMINALS.filter(|_| read_inputs) {
-            image[usize::from(bit)] = self.board.signals.number(BIT.at(bit)) != 0.0;
+        if read_inputs {
+            for bit in TERMINALS {
+                image[usize::from(bit)] = self.board.signals.number(BIT.at(bit)) != 0.0;
+            }
         }
     }
 
     pub(super) fn reset_ladder(&mut self) {
         self.bac.ladder = Ladder::default();
-        (0..OUTPUTS).for_each(|bit| self.board.signals.update(BIT.at(bit), false));
+        for bit in 0..OUTPUTS {
+            self.board.signals.update(BIT.at(bit), false);
+        }
     }
 
     pub(super) fn set_jump(&mut self, number: u8) {

@@ -28,6 +28,7 @@ pub static PROFILE: Profile = Profile {
     devices: Devices::Clock(CLOCK_CELLS),
     input: InputStyle::Packet,
     priorities: Priorities::Flat,
+    measures_baud: false,
     battery_backed: SYSTEM_AREA..2 * SEGMENT,
     buffers_get: true,
     restarts_after_error: true,
@@ -59,7 +60,7 @@ struct Switch {
 
 impl Switch {
     fn live_handler(self) -> Option<Label> {
-        self.handler.filter(|_| self.enabled)
+        if self.enabled { self.handler } else { None }
     }
 }
 

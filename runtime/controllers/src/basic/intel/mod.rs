@@ -31,6 +31,7 @@ pub static PROFILE: Profile = Profile {
     devices: Devices::AboveMtop,
     input: InputStyle::OneLine,
     priorities: Priorities::Nested,
+    measures_baud: true,
     battery_backed: SYSTEM_AREA..SEGMENT,
     buffers_get: false,
     restarts_after_error: false,
@@ -127,7 +128,7 @@ impl Basic {
         }
     }
 
-    /// Gives the levels of the pins.
+    /// Returns the levels of the pins.
     fn show_port(&mut self) -> u8 {
         let pins = self.intel.port_latch & self.intel.port_drive;
         self.board.signals.set(PORT_DRIVE.only(), self.intel.port_drive);

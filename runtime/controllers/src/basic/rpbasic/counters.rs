@@ -98,7 +98,9 @@ impl Basic {
         }
         if commands & (RESET | MASTER_RESET | LOAD_PRESET) != 0 {
             count = if commands & LOAD_PRESET != 0 { counter.preset } else { 0 };
-            counter.measurement.iter_mut().for_each(|measurement| measurement.last_count = count);
+            if let Some(measurement) = &mut counter.measurement {
+                measurement.last_count = count;
+            }
         }
         self.board.signals.set(COUNT.at(number), count);
     }

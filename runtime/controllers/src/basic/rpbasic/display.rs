@@ -35,12 +35,17 @@ impl Layer {
     }
 
     fn clear(&mut self) {
-        self.rows.iter_mut().for_each(|row| row.fill(self.blank));
+        for row in &mut self.rows {
+            row.fill(self.blank);
+        }
     }
 
     /// What a row shows, without its blank end.
     fn visible(&self, row: usize) -> Value {
-        let cells = self.rows.get(row).filter(|_| self.shown).map_or(&[][..], Vec::as_slice);
+        let cells = match self.rows.get(row) {
+            Some(cells) if self.shown => cells.as_slice(),
+            _ => &[],
+        };
         Value::Text(
             cells[..cells.iter().rposition(|&cell| cell != self.blank).map_or(0, |last| last + 1)].to_vec(),
         )
@@ -99,14 +104,16 @@ impl Basic {
     pub(super) fn reset_display(&mut self) {
         let old = std::mem::take(&mut self.rpc.display);
         for layer in [old.characters, old.graphics] {
-            (0..layer.rows.len()).for_each(|row| {
+            for row in 0..layer.rows.len() {
                 self.board.signals.update(layer.family.at(row as u16), Value::Text(Vec::new()))
-            });
+            }
         }
     }
 
     pub(super) fn display_text(&mut self, text: &[u8]) {
-        text.iter().for_each(|&byte| self.rpc.display.put(byte));
+        for &byte in text {
+            self.rpc.display.put(byte);
+        }
         self.publish_characters();
     }
 
@@ -180,7 +187,9 @@ impl Basic {
             display.require_graphics()?;
         }
         let layers = [(characters, &mut display.characters), (graphics, &mut display.graphics)];
-        layers.into_iter().filter(|(chosen, _)| *chosen).for_each(|(_, layer)| change(layer));
+        for (_, layer) in layers.into_iter().filter(|(chosen, _)| *chosen) {
+            change(layer);
+        }
         self.publish_characters();
         self.publish_graphics(0..self.rpc.display.graphics.rows.len());
         Ok(())
@@ -188,12 +197,14 @@ impl Basic {
 
     fn publish_characters(&mut self) {
         let layer = &self.rpc.display.characters;
-        (0..layer.rows.len()).for_each(|row| self.board.signals.set(ROW.at(row as u16), layer.visible(row)));
+        for row in 0..layer.rows.len() {
+            self.board.signals.set(ROW.at(row as u16), layer.visible(row));
+        }
     }
 
     fn publish_graphics(&mut self, rows: std::ops::Range<usize>) {
-        rows.for_each(|row| {
+        for row in rows {
             self.board.signals.update(PIXELS.at(row as u16), self.rpc.display.graphics.visible(row))
-        });
+        }
     }
 }

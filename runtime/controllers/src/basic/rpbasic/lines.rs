@@ -192,7 +192,7 @@ impl Basic {
         Ok(())
     }
 
-    /// Gives what an empty bus reads as.
+    /// Returns what an empty bus reads as.
     fn miss_device(&mut self, bank: u8, address: u16) -> u8 {
         self.board.warn_once(format!(
             "LINEB: rcc has no device at bank {bank}, address {address}; it reads as 255"

@@ -45,7 +45,9 @@ impl Flash {
 
     fn write(&mut self, address: usize, bytes: impl Iterator<Item = u8>) {
         self.0.resize(FLASH_SIZE, ERASED);
-        (address..).zip(bytes).for_each(|(address, byte)| self.0[address % FLASH_SIZE] = byte);
+        for (address, byte) in (address..).zip(bytes) {
+            self.0[address % FLASH_SIZE] = byte;
+        }
     }
 }
 

@@ -20,7 +20,7 @@ use rcc_core::serial::{COM, TX};
 use rcc_core::signal::{Signal, Value};
 use rcc_core::state::Sections;
 use rcc_core::time::Time;
-pub use timers::LONGEST_PERIOD;
+pub use timers::MAX_PERIOD;
 
 use super::Basic;
 use super::memory::SEGMENT;
@@ -50,6 +50,7 @@ pub static PROFILE: Profile = Profile {
     devices: Devices::None,
     input: InputStyle::Lines,
     priorities: Priorities::Nested,
+    measures_baud: false,
     battery_backed: SEGMENT..Ram::SIZE,
     buffers_get: true,
     restarts_after_error: false,
@@ -124,7 +125,9 @@ impl Basic {
         self.rpc.sampler = Default::default();
         self.rpc.timers = timers::Timers::starting_at(self.board.now());
         self.rpc.keypad = Default::default();
-        self.rpc.counters.iter_mut().for_each(counters::Counter::stop_measuring);
+        for counter in &mut self.rpc.counters {
+            counter.stop_measuring();
+        }
         self.reset_lines();
         self.reset_display();
         self.reset_serial();

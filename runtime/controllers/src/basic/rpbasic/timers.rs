@@ -10,7 +10,7 @@ use crate::basic::interrupts::Source;
 use crate::basic::{Basic, TICK, within};
 use crate::calendar::Date;
 
-pub const LONGEST_PERIOD: f64 = 327.6;
+pub const MAX_PERIOD: f64 = 327.6;
 const WATCHDOG_TIMEOUTS: [Time; 3] = [Time::NEVER, Time::from_millis(380), Time::from_millis(2800)];
 const HUNDREDTH: Time = Time::from_millis(10);
 
@@ -76,8 +76,7 @@ impl Basic {
     }
 
     pub(super) fn on_tick(&mut self, seconds: Num, handler: Option<Label>) -> Fallible<()> {
-        let period =
-            Time::from_seconds(within(seconds.to_f64(), 0.0..=LONGEST_PERIOD)?).floor(TICK).max(TICK);
+        let period = Time::from_seconds(within(seconds.to_f64(), 0.0..=MAX_PERIOD)?).floor(TICK).max(TICK);
         let handler = if seconds.is_zero() { None } else { Some(handler.ok_or(INVALID_LINE)?) };
         self.rpc.timers.period = period;
         self.rpc.timers.next_tick = handler.map_or(Time::NEVER, |_| self.board.now().floor(TICK) + period);

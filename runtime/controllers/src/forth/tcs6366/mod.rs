@@ -34,7 +34,7 @@ static BLOCKS: LazyLock<Vec<Block>> = LazyLock::new(|| Block::all().collect());
 /// What the blocks remember between calls, beside their parameters.
 #[derive(Default)]
 pub(super) struct Loops {
-    pids: [Option<pid::Memory>; 2],
+    pids: [Option<pid::PidState>; 2],
     filters: [Option<functions::Sample>; 2],
     totals: [Option<functions::Sample>; 2],
     delays: [functions::Delay; 2],
@@ -89,8 +89,10 @@ pub(super) fn of_channel(arguments: &[i64], access: signal::Access) -> Vec<(Sign
 impl Forth {
     pub(super) fn restore_blocks(&mut self) {
         let kept: BTreeMap<String, f32> = restored(&self.board, SECTION);
-        for (_, signal, _) in BLOCKS.iter().flat_map(|block| block.signals()).filter(|_| !kept.is_empty()) {
-            kept.get(&signal.to_string()).into_iter().for_each(|&value| self.write(signal, value));
+        for (_, signal, _) in BLOCKS.iter().flat_map(|block| block.signals()) {
+            if let Some(&value) = kept.get(&signal.to_string()) {
+                self.write(signal, value);
+            }
         }
     }
 
@@ -121,7 +123,9 @@ impl Forth {
     }
 
     fn store(&mut self, block: Block, parameter: Parameter, value: f32) {
-        block.signal(parameter).into_iter().for_each(|(signal, _)| self.write(signal, value));
+        if let Some((signal, _)) = block.signal(parameter) {
+            self.write(signal, value);
+        }
     }
 
     /// Keeps a value between the block's LL and HL.

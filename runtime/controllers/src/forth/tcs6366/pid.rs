@@ -17,7 +17,7 @@ const NARROWEST_BAND: f64 = 0.01;
 
 /// A loop as its last calculation left it. All are percentages.
 #[derive(Clone, Copy)]
-pub(super) struct Memory {
+pub(super) struct PidState {
     time: Time,
     measured: f64,
     error: f64,
@@ -63,7 +63,7 @@ impl Forth {
         let [measured, wanted] = [Pv, Sp].map(|parameter| value(setpoint, parameter) * 100.0 / span);
         let sign = if self.status(terms) & DIRECT_ACTION != 0 { -1.0 } else { 1.0 };
         let (gain, error) = (sign * 100.0 / value(terms, Xp).max(NARROWEST_BAND), wanted - measured);
-        let now = Memory { time: self.board.now(), measured, error, gain, integral: 0.0 };
+        let now = PidState { time: self.board.now(), measured, error, gain, integral: 0.0 };
         let last = self.loops.pids[index].unwrap_or(now);
         let step = (now.time - last.time).seconds();
 
@@ -84,7 +84,7 @@ impl Forth {
         };
         // A range without a span gives no number, and must not spoil the loop for good.
         if output.is_finite() && integral.is_finite() {
-            self.loops.pids[index] = Some(Memory { integral, ..now });
+            self.loops.pids[index] = Some(PidState { integral, ..now });
         }
         self.store(terms, Op, self.limited(station, output as f32));
         self.value(terms, Op)

@@ -10,7 +10,7 @@ use crate::isel::protocol::{Command, Complaint, Direct, Parsed, Refusal};
 const ROM_BYTE: u8 = 0xFF;
 
 impl Card {
-    /// Gives whether the line starts the stored program.
+    /// Returns whether the line starts the stored program.
     pub(super) fn obey(&mut self, line: &[u8]) -> Fallible<bool> {
         let Parsed { command, fraction } = match self.decoder.parse(line) {
             Ok(parsed) => parsed,
@@ -20,7 +20,9 @@ impl Card {
             self.board.warn_once("the host sent a number with a fraction, which was cut".into());
         }
         self.decoder.accept(&command, line);
-        self.host.iter_mut().for_each(|host| host.note(&command));
+        if let Some(host) = &mut self.host {
+            host.note(&command);
+        }
         match command {
             Command::Ignored => {}
             Command::Store(_) | Command::EndOfProgram => self.reply(ACKNOWLEDGE, ""),
@@ -29,7 +31,7 @@ impl Card {
         Ok(false)
     }
 
-    /// Gives whether there is a program to start.
+    /// Returns whether there is a program to start.
     pub(super) fn start_by_button(&mut self) -> bool {
         let starts = !self.decoder.is_storing() && !self.decoder.program().is_empty();
         if starts {
@@ -53,10 +55,9 @@ impl Card {
             }
             Direct::SetAxes(_) => self.kinematics.initialise(),
             Direct::ReferenceSpeeds(speeds) => {
-                self.decoder
-                    .axes()
-                    .iter()
-                    .for_each(|axis| self.kinematics.reference_speeds[axis] = speeds[axis]);
+                for axis in self.decoder.axes().iter() {
+                    self.kinematics.reference_speeds[axis] = speeds[axis];
+                }
             }
             Direct::Position => {
                 data = self.kinematics.counters().map(|steps| format!("{:06X}", steps & 0xFF_FFFF)).concat();

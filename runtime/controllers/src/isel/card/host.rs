@@ -93,7 +93,9 @@ impl Card {
 
     /// The fault for an error reply.
     pub(super) fn complain(&mut self, Refusal { complaint, cause, remedy, .. }: Refusal) -> Fault {
-        self.host.iter_mut().for_each(|host| host.cause = Some(format!("{cause}; {remedy}")));
+        if let Some(host) = &mut self.host {
+            host.cause = Some(format!("{cause}; {remedy}"));
+        }
         complaint.fault()
     }
 

@@ -5,12 +5,12 @@ use rcc_core::scheduler;
 use rcc_core::serial::COM;
 
 use super::{Activity, CANCELLED, Card, Request, START};
-use crate::isel::protocol::{Command, Complaint, Direct, LINE_LIMIT, significant_bytes};
+use crate::isel::protocol::{Command, Complaint, Direct, MAX_LINE_LENGTH, significant_bytes};
 
 pub(super) const ACKNOWLEDGE: u8 = b'0';
 
 #[derive(Default)]
-pub(super) struct Line {
+pub(super) struct Receiver {
     /// The significant bytes since the last CR.
     partial: Vec<u8>,
     /// A line that ended a hold, and has yet to be obeyed.
@@ -127,7 +127,7 @@ impl Card {
         }
     }
 
-    /// The next line, or nothing if the Start button comes first.
+    /// The next line, or `None` if the Start button comes first.
     fn receive(&mut self) -> Fallible<Option<Vec<u8>>> {
         scheduler::wait_to_send(self, 0)?;
         self.await_some(&[START.only()], |card| match card.line.put_back.take() {
@@ -144,7 +144,7 @@ impl Card {
             }
             // A waiting card hears nothing but `@`.
             let is_open = !partial.is_empty() || byte == b'@' || self.decoder.is_storing();
-            if is_open && partial.len() <= LINE_LIMIT {
+            if is_open && partial.len() <= MAX_LINE_LENGTH {
                 partial.extend(significant_bytes(&[byte]));
             }
         }

@@ -17,7 +17,7 @@ const REFERENCE_SPEEDS: &str = "reference-speeds";
 const RAM: &str = "ram";
 
 #[derive(Default)]
-pub(super) struct Memory {
+pub(super) struct ProgramMemory {
     /// As far as the highest address that was poked.
     ram: Vec<u8>,
     card: Vec<u8>,
@@ -83,7 +83,7 @@ impl Card {
     pub(super) fn recall(&mut self) -> Result<(), Error> {
         let section = |name| self.board.store.section(name).to_vec();
         let (program, speeds) = (section(PROGRAM), section(REFERENCE_SPEEDS));
-        self.memory = Memory { ram: section(RAM), card: section(MEMORY_CARD) };
+        self.memory = ProgramMemory { ram: section(RAM), card: section(MEMORY_CARD) };
         for (speed, &bytes) in self.kinematics.reference_speeds.iter_mut().zip(speeds.as_chunks().0) {
             *speed = u16::from_le_bytes(bytes);
         }

@@ -11,7 +11,7 @@ mod single_step;
 
 use host::Host;
 pub use host::run_time;
-use memory::Memory;
+use memory::ProgramMemory;
 use rcc_core::abi::{Fallible, Fault, Label};
 use rcc_core::board::Board;
 use rcc_core::clock::ClockKind;
@@ -106,10 +106,10 @@ pub(crate) struct Card {
     envelope: Envelope,
     machine: Machine,
     extents: Extents,
-    memory: Memory,
+    memory: ProgramMemory,
     /// Present when rcc plays a file, and absent when a host is on the serial line.
     host: Option<Host>,
-    line: line::Line,
+    line: line::Receiver,
     run: program::Run,
     activity: Activity,
     request: Option<Request>,
@@ -122,7 +122,9 @@ pub(crate) struct Card {
 impl Card {
     fn power_up(mut board: Board, equipment: &Equipment) -> Result<Box<dyn Controller>, Error> {
         board.line(0).make_binary(RECEIVE_BUFFER);
-        POSITION.iter().for_each(|axis| _ = board.signals.touch(axis.only()));
+        for axis in &POSITION {
+            _ = board.signals.touch(axis.only());
+        }
         let mut card = Card {
             envelope: Envelope::of(&equipment.machine),
             machine: equipment.machine,
@@ -130,9 +132,9 @@ impl Card {
             decoder: Decoder::default(),
             kinematics: Kinematics::default(),
             extents: Extents::default(),
-            memory: Memory::default(),
+            memory: ProgramMemory::default(),
             host: None,
-            line: line::Line::default(),
+            line: line::Receiver::default(),
             run: program::Run::default(),
             activity: Activity::Idle,
             request: None,
@@ -202,7 +204,7 @@ impl Card {
 
     fn reset(&mut self) {
         self.kinematics.reset();
-        self.line = line::Line::default();
+        self.line = line::Receiver::default();
         self.reset_memory();
         for output in [PORT.at(1), PORT.at(2), SPINDLE.only(), BRAKE.only()] {
             self.board.signals.update(output, false);

@@ -10,7 +10,7 @@ use crate::isel::protocol::{Action, Complaint, Leg};
 
 /// How often the position signals change during a move that is being watched.
 const SAMPLE: Time = Time::from_millis(10);
-const MOST_SAMPLES: f64 = 2000.0;
+const MAX_SAMPLES: f64 = 2000.0;
 /// An arc is also sampled this often in each radius of its length, so that it can be drawn.
 const SAMPLES_PER_RADIUS: i64 = 16;
 
@@ -49,7 +49,7 @@ impl Card {
         Ok(())
     }
 
-    /// Goes on from step `from` to the end, or until a stop. Gives the step that it came to.
+    /// Goes on from step `from` to the end, or until a stop. Returns the step that it came to.
     pub(super) fn travel(&mut self, segment: &Segment, from: i64, stops_at_pulse: bool) -> Fallible<i64> {
         let acceleration = segment.acceleration(&self.machine);
         let mut ramp = Ramp::new(segment.steps - from, segment.speed.into(), acceleration);
@@ -87,10 +87,9 @@ impl Card {
     fn arrive(&mut self, segment: &Segment, step: i64) {
         let point = segment.point(step);
         let passed = segment.reversals().filter(|&reversal| reversal < step);
-        passed
-            .map(|reversal| segment.point(reversal))
-            .chain([point])
-            .for_each(|point| self.extents.include(point));
+        for point in passed.map(|reversal| segment.point(reversal)).chain([point]) {
+            self.extents.include(point);
+        }
         for axis in (0..3).filter(|&axis| point[axis] != self.kinematics.position[axis]) {
             self.board.signals.set(POSITION[axis].only(), point[axis] as f64);
         }
@@ -108,5 +107,5 @@ impl Card {
 fn sample_interval(segment: &Segment) -> Time {
     let time_for = |steps: f64| Time::from_seconds(steps / f64::from(segment.speed));
     let chord = segment.circle().map(|circle| time_for((circle.radius() / SAMPLES_PER_RADIUS).max(1) as f64));
-    SAMPLE.min(chord.unwrap_or(SAMPLE)).max(time_for(segment.steps as f64 / MOST_SAMPLES))
+    SAMPLE.min(chord.unwrap_or(SAMPLE)).max(time_for(segment.steps as f64 / MAX_SAMPLES))
 }

@@ -47,7 +47,7 @@ impl Circle {
         (2 * error_term - self.twice_error_term()).abs() <= 1
     }
 
-    /// Gives how far each axis has come from the start after some steps.
+    /// Returns how far each axis has come from the start after some steps.
     pub(super) fn offset(&self, steps: i64) -> [i64; 2] {
         let phase = self.phase();
         let ([x0, y0], [x1, y1]) = (self.point(phase), self.point(phase + steps));

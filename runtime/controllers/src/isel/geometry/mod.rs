@@ -78,7 +78,7 @@ impl Kinematics {
         Axes(1 << first | 1 << second)
     }
 
-    /// Takes on an action's settings, and gives its moves in order. The position stays, since a
+    /// Takes on an action's settings, and returns its moves in order. The position stays, since a
     /// move may be cut short.
     pub fn plan(&mut self, action: &Action, axes: Axes) -> impl Iterator<Item = Segment> + use<> {
         let mut route = Route { end: self.position, segments: [None; 3], count: 0 };
@@ -103,7 +103,11 @@ impl Kinematics {
                 let circle = arc.circle(self.counter_clockwise);
                 route.push(Segment::arc(self.position, self.plane.axes().0, circle, arc.length));
             }
-            Action::SetZero(chosen) => chosen.iter().for_each(|axis| self.zero[axis] = self.position[axis]),
+            Action::SetZero(chosen) => {
+                for axis in chosen.iter() {
+                    self.zero[axis] = self.position[axis];
+                }
+            }
             Action::SelectPlane(plane) => self.plane = plane,
             Action::Interpolate3d(is_on) => self.is_3d = is_on,
             Action::CounterClockwise(is_on) => self.counter_clockwise = is_on,

@@ -64,10 +64,14 @@ impl Segment {
         let mut point = self.from;
         match self.shape {
             Shape::Line(delta) => {
-                (0..3).for_each(|axis| point[axis] += share(delta[axis], steps, self.steps))
+                for axis in 0..3 {
+                    point[axis] += share(delta[axis], steps, self.steps);
+                }
             }
             Shape::Arc(axes, circle) => {
-                axes.into_iter().zip(circle.offset(steps)).for_each(|(axis, offset)| point[axis] += offset);
+                for (axis, offset) in axes.into_iter().zip(circle.offset(steps)) {
+                    point[axis] += offset;
+                }
             }
         }
         point

@@ -2,9 +2,9 @@
 
 use super::fields::Fields;
 use super::parse::Parser;
-use super::{Axes, Command, Complaint, Direct, LINE_LIMIT, Refusal, Step};
+use super::{Axes, Command, Complaint, Direct, MAX_LINE_LENGTH, Refusal, Step};
 
-const DEEPEST_LOOP: u8 = 15;
+const MAX_LOOP_DEPTH: u8 = 15;
 
 #[derive(Clone, Debug)]
 pub struct Decoder {
@@ -66,7 +66,7 @@ impl Decoder {
             }
             _ => return Ok(Parsed { command: Command::Ignored, fraction: None }),
         };
-        if line.len() > LINE_LIMIT {
+        if line.len() > MAX_LINE_LENGTH {
             return Err(
                 Complaint::TooManyParameters.because("the line is too long", "end each command with CR")
             );
@@ -155,8 +155,8 @@ impl Decoder {
             let cause = format!("a card with the axes {} holds only {capacity} commands", self.axes);
             return Err(Complaint::MemoryFull.because(cause, "split the program, or send the moves directly"));
         }
-        if self.nesting(step).is_some_and(|(_, depth)| depth > DEEPEST_LOOP) {
-            let cause = format!("loops are nested more than {DEEPEST_LOOP} deep");
+        if self.nesting(step).is_some_and(|(_, depth)| depth > MAX_LOOP_DEPTH) {
+            let cause = format!("loops are nested more than {MAX_LOOP_DEPTH} deep");
             return Err(Complaint::Loop.because(cause, "merge two loops by multiplying their counts"));
         }
         Ok(step)
@@ -164,7 +164,8 @@ impl Decoder {
 
     /// For a loop about to be stored: how many of `outer_loops` stay outside it, and its depth.
     fn nesting(&self, step: Step) -> Option<(usize, u8)> {
-        let start = step.target(self.program.len()).filter(|_| matches!(step, Step::Loop { .. }))?;
+        let Step::Loop { .. } = step else { return None };
+        let start = step.target(self.program.len())?;
         let outside = self.outer_loops.partition_point(|&(index, _)| index < start);
         Some((outside, 1 + self.outer_loops[outside..].iter().map(|&(_, depth)| depth).max().unwrap_or(0)))
     }

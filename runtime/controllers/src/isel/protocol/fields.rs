@@ -23,7 +23,10 @@ pub(super) struct Fields {
 
 impl Fields {
     pub(super) fn read(&mut self, text: &[u8]) -> Result<&Fields, Refusal> {
-        for (index, field) in text.split(|&byte| byte == b',').enumerate().filter(|_| !text.is_empty()) {
+        if text.is_empty() {
+            return Ok(self);
+        }
+        for (index, field) in text.split(|&byte| byte == b',').enumerate() {
             let (value, has_fraction) = number(field).ok_or_else(|| {
                 let cause = match field {
                     [] => "a number is missing".into(),
@@ -31,7 +34,9 @@ impl Fields {
                 };
                 Complaint::NotANumber.because(cause, "write whole numbers with commas between them").at(index)
             })?;
-            self.values.get_mut(index).into_iter().for_each(|slot| *slot = value);
+            if let Some(slot) = self.values.get_mut(index) {
+                *slot = value;
+            }
             self.fraction = self.fraction.or(has_fraction.then_some(index));
             self.count += 1;
         }
@@ -60,7 +65,7 @@ impl Fields {
         T: TryFrom<i64>,
     {
         let value = self.values[index];
-        T::try_from(value).ok().filter(|_| range.contains(&value)).ok_or_else(|| {
+        range.contains(&value).then(|| T::try_from(value).ok()).flatten().ok_or_else(|| {
             let remedy = format!("the {what} must be from {} to {}", range.start(), range.end());
             Complaint::OutOfRange.because(format!("the {what} is out of range"), remedy).at(index)
         })

@@ -12,7 +12,7 @@ pub use decoder::{Decoder, Parsed};
 pub use refusal::{Complaint, Refusal};
 
 /// The most significant bytes that a line may have.
-pub(crate) const LINE_LIMIT: usize = 255;
+pub(crate) const MAX_LINE_LENGTH: usize = 255;
 
 /// The card passes over blanks and line feeds, wherever they are.
 pub fn significant_bytes(bytes: &[u8]) -> impl Iterator<Item = u8> {

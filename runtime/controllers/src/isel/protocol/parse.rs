@@ -5,7 +5,7 @@ use super::{
     Action, Arc, Axes, Complaint, Direct, INPUT_PORT, Leg, OUTPUT_PORTS, Plane, Pulse, Refusal, Step,
 };
 
-const LONGEST_JUMP: i64 = 3000;
+const MAX_JUMP: i64 = 3000;
 const WORD: i64 = 32_767;
 
 pub(super) struct Parser<'a> {
@@ -198,10 +198,7 @@ impl Parser<'_> {
 
     fn loop_or_branch(&mut self) -> Result<Step, Refusal> {
         let fields = self.read()?.named("COUNT,OFFSET")?;
-        match (
-            fields.within(0, "count", 0..=WORD)?,
-            fields.within(1, "offset", -LONGEST_JUMP..=LONGEST_JUMP)?,
-        ) {
+        match (fields.within(0, "count", 0..=WORD)?, fields.within(1, "offset", -MAX_JUMP..=MAX_JUMP)?) {
             (0, offset) => Ok(Step::Branch { offset }),
             (passes, offset @ ..0) => Ok(Step::Loop { passes, offset }),
             _ => {

@@ -6,7 +6,7 @@ use rcc_core::time::Time;
 /// About how many steps a history keeps, which is more than a chart has pixels across.
 const DETAIL: usize = 1024;
 /// No label on a chart is longer.
-const LONGEST_TEXT: usize = 160;
+const MAX_TEXT_LENGTH: usize = 160;
 
 /// One change, or several that came too close together to tell apart.
 pub(super) struct Step {
@@ -20,7 +20,7 @@ pub(super) struct Step {
 impl Step {
     fn new(time: Time, value: &Value) -> Step {
         let value = match value {
-            Value::Text(text) => Value::Text(text[..text.len().min(LONGEST_TEXT)].to_vec()),
+            Value::Text(text) => Value::Text(text[..text.len().min(MAX_TEXT_LENGTH)].to_vec()),
             number => number.clone(),
         };
         Step { time, low: value.number(), high: value.number(), value }
@@ -50,7 +50,9 @@ impl History {
         self.push(Step::new(time, value));
         if self.steps.len() > 2 * DETAIL {
             self.grain = Time::from_nanos((time.nanos() / DETAIL as u64).next_power_of_two());
-            std::mem::take(&mut self.steps).into_iter().for_each(|step| self.push(step));
+            for step in std::mem::take(&mut self.steps) {
+                self.push(step);
+            }
         }
     }
 

@@ -15,7 +15,7 @@ use rcc_core::time::Time;
 use super::Trace;
 
 /// A program can touch thousands of signals. The first to change are the ones that are drawn.
-const MOST_LANES: usize = 64;
+const MAX_LANES: usize = 64;
 
 struct Chart {
     path: PathBuf,
@@ -52,7 +52,7 @@ impl Trace for Chart {
     fn change(&mut self, time: Time, signal: usize, value: &Value) -> Result<(), Error> {
         let lane = &mut self.lanes[signal];
         if lane.state == State::Constant {
-            lane.state = if self.changed_lanes < MOST_LANES { State::Changed } else { State::LeftOut };
+            lane.state = if self.changed_lanes < MAX_LANES { State::Changed } else { State::LeftOut };
             self.changed_lanes += 1;
         }
         if lane.state == State::Changed {
@@ -65,8 +65,8 @@ impl Trace for Chart {
         let Chart { path, output, mut lanes, .. } = *self;
         lanes.retain(|lane| lane.state != State::Constant || lane.has_a_level());
         lanes.sort_by_key(|lane| lane.state);
-        let left_out = lanes.len().saturating_sub(MOST_LANES);
-        lanes.truncate(MOST_LANES);
+        let left_out = lanes.len().saturating_sub(MAX_LANES);
+        lanes.truncate(MAX_LANES);
         lanes.sort_by_key(|lane| {
             let direction = lane.signal.family.direction;
             (direction == Direction::Output, direction != Direction::Input, lane.signal.rank())

@@ -75,7 +75,7 @@ impl Drawing {
         let Extents { low, high } = extents;
         let is_metric =
             scale.0[0].is_some() && (1..3).all(|axis| scale.0[axis].is_some() || low[axis] == high[axis]);
-        let steps_per_unit = scale.0.map(|steps| steps.filter(|_| is_metric).unwrap_or(1.0));
+        let steps_per_unit = scale.0.map(|steps| if is_metric { steps.unwrap_or(1.0) } else { 1.0 });
         let size: [f64; 3] =
             std::array::from_fn(|axis| (high[axis] - low[axis]) as f64 / steps_per_unit[axis]);
         let fit = (ROOM[0] / size[0]).min(ROOM[1] / (size[1] + size[2]));
@@ -134,7 +134,9 @@ impl Drawing {
                 r#"<title>Toolpath</title><style>{STYLE}</style><rect class="page" width="100%" height="100%"/>"#
             ),
         ];
-        self.views.iter().for_each(|view| svg.extend(self.backdrop(view)));
+        for view in &self.views {
+            svg.extend(self.backdrop(view));
+        }
         svg.extend(self.legend(end));
         for view in self.views {
             let (start, end) = (view.place([0; 3]), view.place(self.position));

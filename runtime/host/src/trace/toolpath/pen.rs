@@ -76,7 +76,7 @@ impl Pen {
         }
     }
 
-    /// Gives whether the line covers anything that is still blank.
+    /// Returns whether the line covers anything that is still blank.
     fn ink(&mut self, from: Pixel, to: Pixel) -> bool {
         let delta = [to[0] - from[0], to[1] - from[1]];
         let cells = (delta[0].abs().max(delta[1].abs()) * FINENESS) as usize + 1;

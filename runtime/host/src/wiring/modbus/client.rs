@@ -83,7 +83,7 @@ fn blocks(cells: &[Cells], mut inputs: Vec<usize>) -> Vec<Block> {
 }
 
 impl Client {
-    /// `parse` is given the reply's data, and gives nothing if that is not what was asked for.
+    /// `parse` is given the reply's data, and returns `None` if that is not what was asked for.
     fn ask<T>(&mut self, request: &[u8], parse: impl FnOnce(&[u8]) -> Option<T>) -> Result<Answer<T>, Lost> {
         std::thread::sleep(self.quiet_until.saturating_duration_since(Instant::now()));
         let reply = lock(&self.link).ask(self.remote.unit, request, self.remote.timeout);

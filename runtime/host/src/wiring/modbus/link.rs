@@ -12,7 +12,7 @@ use rustix::io::Errno;
 use super::{EXCEPTION, WRITE_COIL};
 use crate::channel::{LineSettings, connect, open_serial};
 
-const LONGEST_MESSAGE: usize = 253;
+const MAX_MESSAGE_LENGTH: usize = 253;
 /// The most bits that a byte takes on a serial line.
 const BITS_PER_BYTE: u32 = 12;
 /// The standard's least silence between RTU frames, however fast the line is.
@@ -36,7 +36,7 @@ impl Link {
         Link { route, connection: None, addresses: Vec::new(), transaction: 0 }
     }
 
-    /// Sends a request, and gives the message in the reply.
+    /// Sends a request, and returns the message in the reply.
     pub(super) fn ask(&mut self, unit: u8, request: &[u8], timeout: Duration) -> io::Result<Vec<u8>> {
         let connection = match (self.connection.take(), self.route.clone()) {
             (Some(connection), _) => connection,
@@ -105,7 +105,7 @@ pub(super) fn send_by_tcp(
 
 pub(super) fn receive_by_tcp(stream: impl AsFd, deadline: Instant) -> io::Result<(Envelope, Vec<u8>)> {
     match read(&stream, 7, deadline)?[..] {
-        [high, low, 0, 0, 0, length, unit] if (2..=LONGEST_MESSAGE + 1).contains(&length.into()) => {
+        [high, low, 0, 0, 0, length, unit] if (2..=MAX_MESSAGE_LENGTH + 1).contains(&length.into()) => {
             let envelope = Envelope { transaction: u16::from_be_bytes([high, low]), unit };
             Ok((envelope, read(&stream, usize::from(length) - 1, deadline)?))
         }
@@ -141,7 +141,11 @@ fn ask_by_rtu(
     timeout: Duration,
 ) -> io::Result<Vec<u8>> {
     let time_for = |bytes: usize| Duration::from_secs(BITS_PER_BYTE.into()) * bytes as u32 / framing.baud;
-    await_silence(port, time_for(4).max(SHORTEST_GAP), Instant::now() + timeout + time_for(LONGEST_MESSAGE))?;
+    await_silence(
+        port,
+        time_for(4).max(SHORTEST_GAP),
+        Instant::now() + timeout + time_for(MAX_MESSAGE_LENGTH),
+    )?;
 
     let mut frame = [&[unit], request].concat();
     frame.extend(crc(&frame));

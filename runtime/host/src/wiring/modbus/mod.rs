@@ -41,7 +41,7 @@ fn pack(table: Table, cells: &[u16]) -> Vec<u8> {
     [&[bytes.len() as u8][..], &bytes].concat()
 }
 
-/// Gives nothing unless the data holds exactly `count` cells.
+/// Returns `None` unless the data holds exactly `count` cells.
 fn unpack(table: Table, count: u16, data: &[u8]) -> Option<Vec<u16>> {
     let ((&length, bytes), count) = (data.split_first()?, usize::from(count));
     let expected = if table.holds_bits() { count.div_ceil(8) } else { 2 * count };

@@ -20,9 +20,9 @@ use crate::inbox::{Message, Reading};
 use crate::say;
 use crate::wiring::lock;
 
-const MOST_CLIENTS: usize = 32;
+const MAX_CLIENTS: usize = 32;
 /// A client that has vanished gives up its place after this long.
-const IDLE_LIMIT: Duration = Duration::from_secs(120);
+const IDLE_TIMEOUT: Duration = Duration::from_secs(120);
 const PAUSE_AFTER_FAILURE: Duration = Duration::from_millis(100);
 
 #[derive(Clone, Copy)]
@@ -85,7 +85,7 @@ impl Server {
                 let server = self.clone();
                 let spawn = |stream| thread::Builder::new().spawn(move || server.converse(&stream));
                 match stream {
-                    Ok(stream) if clients.len() < MOST_CLIENTS => clients.extend(spawn(stream).ok()),
+                    Ok(stream) if clients.len() < MAX_CLIENTS => clients.extend(spawn(stream).ok()),
                     Ok(_) => {}
                     Err(_) => thread::sleep(PAUSE_AFTER_FAILURE),
                 }
@@ -98,13 +98,13 @@ impl Server {
     fn converse(&self, stream: &TcpStream) -> io::Result<()> {
         prepare(stream)?;
         loop {
-            let (envelope, request) = receive_by_tcp(stream, Instant::now() + IDLE_LIMIT)?;
+            let (envelope, request) = receive_by_tcp(stream, Instant::now() + IDLE_TIMEOUT)?;
             let Some((&function, data)) = request.split_first() else { return Ok(()) };
             let reply = match self.answer(function, data) {
                 Ok(data) => [vec![function], data].concat(),
                 Err(exception) => vec![function | EXCEPTION, exception as u8],
             };
-            send_by_tcp(stream, envelope, &reply, Instant::now() + IDLE_LIMIT)?;
+            send_by_tcp(stream, envelope, &reply, Instant::now() + IDLE_TIMEOUT)?;
         }
     }
 
@@ -154,9 +154,10 @@ impl Server {
         while !words.is_empty() {
             let Served { point, cells, is_writable } = self.served[self.owner(table, address)?];
             let split = words.split_at_checked(cells.count.into());
-            let (own, rest) = split
-                .filter(|_| is_writable && address == cells.addresses().start)
-                .ok_or(Exception::Address)?;
+            if !is_writable || address != cells.addresses().start {
+                return Err(Exception::Address);
+            }
+            let (own, rest) = split.ok_or(Exception::Address)?;
             let raw = Some(cells.unpack(own)).filter(|raw| point.is_within_scale(raw));
             readings.push(Reading {
                 point,
@@ -168,7 +169,9 @@ impl Server {
         readings.retain(|Reading { point, value }| {
             !point.signal.family.is_event || *value != point.signal.initial()
         });
-        readings.into_iter().for_each(|reading| drop(self.inbox.send(Message::Reading(reading))));
+        for reading in readings {
+            drop(self.inbox.send(Message::Reading(reading)));
+        }
         Ok(())
     }
 }

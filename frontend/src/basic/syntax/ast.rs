@@ -8,8 +8,8 @@ use std::ops::Range;
 use rcc_core::num::Num;
 use rcc_ir::{Condition, Fault};
 
-use super::builtin::{Builtin, Handler, Interrupts, Param};
 use crate::Span;
+use crate::basic::builtin::{Builtin, Handler, Interrupts, Param};
 use crate::basic::dialect::Descriptor;
 
 /// A position in [`Program::statements`]. One past the last is the end of the program.
@@ -105,6 +105,13 @@ pub(crate) struct Input {
 pub(crate) enum InputTarget {
     Number(Place),
     String(Expr),
+}
+
+impl InputTarget {
+    /// Returns the number of the string, if it is one.
+    pub(crate) fn string(&self) -> Option<&Expr> {
+        if let InputTarget::String(number) = self { Some(number) } else { None }
+    }
 }
 
 /// A line number that a statement refers to. The line need not exist.
@@ -218,11 +225,21 @@ impl Expr {
         visit(self);
         match &self.kind {
             ExprKind::Number(_) | ExprKind::Fault(_) | ExprKind::Text => {}
-            ExprKind::Place(place) => place.subscript.iter().for_each(|subscript| subscript.walk(visit)),
+            ExprKind::Place(place) => {
+                if let Some(subscript) = &place.subscript {
+                    subscript.walk(visit);
+                }
+            }
             ExprKind::Negate(inner) | ExprKind::String(inner) => inner.walk(visit),
-            ExprKind::Binary(_, left, right) => [left, right].into_iter().for_each(|side| side.walk(visit)),
+            ExprKind::Binary(_, left, right) => {
+                for side in [left, right] {
+                    side.walk(visit);
+                }
+            }
             ExprKind::Call(Call { arguments: all, .. }) | ExprKind::Tuple(all) => {
-                all.iter().for_each(|one| one.walk(visit))
+                for one in all {
+                    one.walk(visit);
+                }
             }
         }
     }
@@ -248,27 +265,39 @@ impl StatementKind {
 
     /// Visits every expression in the statement, including the subscripts of what it assigns.
     pub(crate) fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
-        use StatementKind as Kind;
         let subscripts = self.assigned().into_iter().filter_map(|place| place.subscript.as_deref());
-        subscripts.for_each(|subscript| subscript.walk(visit));
-        let mut walk = |expr: &'a Expr| expr.walk(visit);
+        for expr in subscripts.chain(self.operands()) {
+            expr.walk(visit);
+        }
+    }
+
+    fn operands(&self) -> Vec<&Expr> {
+        use StatementKind as Kind;
         match self {
-            Kind::Assign(_, one) | Kind::If(one) | Kind::Until(one) | Kind::While(one) => walk(one),
-            Kind::OnGoto(index, _) | Kind::OnGosub(index, _) => walk(index),
-            Kind::AssignString(string, value) => [string, value].into_iter().for_each(walk),
-            Kind::Calls(calls) => calls.iter().flat_map(|call| &call.arguments).for_each(walk),
-            Kind::Dim(arrays) => arrays.iter().map(|(_, bound)| bound).for_each(walk),
-            Kind::For(header) => {
-                [&header.start, &header.limit].into_iter().chain(&header.step).for_each(walk)
-            }
-            Kind::Data { items, .. } | Kind::Push(items) => items.iter().for_each(walk),
-            Kind::Print(print) => print.port.iter().chain(&print.items).for_each(walk),
-            Kind::Input(input) => input.targets.iter().for_each(|target| {
-                if let InputTarget::String(string) = target {
-                    walk(string);
-                }
-            }),
-            _ => {}
+            Kind::Assign(_, one) | Kind::If(one) | Kind::Until(one) | Kind::While(one) => vec![one],
+            Kind::OnGoto(index, _) | Kind::OnGosub(index, _) => vec![index],
+            Kind::AssignString(string, value) => vec![string, value],
+            Kind::Calls(calls) => calls.iter().flat_map(|call| &call.arguments).collect(),
+            Kind::Dim(arrays) => arrays.iter().map(|(_, bound)| bound).collect(),
+            Kind::For(header) => [&header.start, &header.limit].into_iter().chain(&header.step).collect(),
+            Kind::Data { items, .. } | Kind::Push(items) => items.iter().collect(),
+            Kind::Print(print) => print.port.iter().chain(&print.items).collect(),
+            Kind::Input(input) => input.targets.iter().filter_map(InputTarget::string).collect(),
+            Kind::Remark
+            | Kind::Invalid
+            | Kind::Unsupported(_)
+            | Kind::Else
+            | Kind::Goto(_)
+            | Kind::Gosub(_)
+            | Kind::Return
+            | Kind::Reti
+            | Kind::Next(_)
+            | Kind::Do
+            | Kind::End
+            | Kind::Stop
+            | Kind::Read(_)
+            | Kind::Restore
+            | Kind::Pop(_) => Vec::new(),
         }
     }
 
@@ -307,7 +336,7 @@ impl StatementKind {
 }
 
 impl Program {
-    pub(super) fn empty(dialect: &'static Descriptor) -> Program {
+    pub(in crate::basic) fn empty(dialect: &'static Descriptor) -> Program {
         Program { dialect, lines: Vec::new(), numbered: 0, statements: Vec::new(), stored_length: 1 }
     }
 

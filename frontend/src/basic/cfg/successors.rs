@@ -3,9 +3,9 @@
 
 use rcc_controllers::basic::InputStyle;
 
-use super::ast::{Call, Program, StatementId, StatementKind as Kind};
-use super::builtin::{Handler, Role};
-use super::flow::{Frame, FrameKind};
+use super::control_stack::{Record, RecordKind};
+use crate::basic::builtin::{Handler, Role};
+use crate::basic::syntax::ast::{Call, Program, StatementId, StatementKind as Kind};
 
 /// A statement in one of these may be one past the last, which is the end of the program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,10 +28,10 @@ pub(crate) enum Successor {
     Call(StatementId),
     /// To the next statement, once a subroutine has returned.
     AfterCall,
-    /// Into the body of a loop, with this frame pushed.
-    Open(Frame),
-    /// To wherever the latest frame of this kind says. A loop may also end, and go on.
-    Close(FrameKind),
+    /// Into the body of a loop, with this record pushed.
+    Open(Record),
+    /// To wherever the latest record of this kind says. A loop may also end, and go on.
+    Close(RecordKind),
     /// To a handler that the statement installs, at some later time.
     Handler(Handler, StatementId),
 }
@@ -69,16 +69,16 @@ impl Program {
             Kind::Gosub(_) | Kind::OnGosub(..) => {
                 targets.map(Successor::Call).chain([Successor::AfterCall]).collect()
             }
-            Kind::For(_) => vec![Successor::Open(Frame::For(id))],
-            Kind::Do => vec![Successor::Open(Frame::Do(id))],
-            Kind::Next(_) => vec![Successor::Close(FrameKind::For)],
-            Kind::Until(_) | Kind::While(_) => vec![Successor::Close(FrameKind::Do)],
-            Kind::Return | Kind::Reti => vec![Successor::Close(FrameKind::Call)],
+            Kind::For(_) => vec![Successor::Open(Record::For(id))],
+            Kind::Do => vec![Successor::Open(Record::Do(id))],
+            Kind::Next(_) => vec![Successor::Close(RecordKind::For)],
+            Kind::Until(_) | Kind::While(_) => vec![Successor::Close(RecordKind::Do)],
+            Kind::Return | Kind::Reti => vec![Successor::Close(RecordKind::Call)],
         }
     }
 
-    /// Returns the kind of frame that a statement closes, if it closes one.
-    pub(crate) fn closes(&self, id: StatementId) -> Option<FrameKind> {
+    /// Returns the kind of record that a statement closes, if it closes one.
+    pub(crate) fn closes(&self, id: StatementId) -> Option<RecordKind> {
         if let [Successor::Close(kind)] = self.successors(id)[..] { Some(kind) } else { None }
     }
 

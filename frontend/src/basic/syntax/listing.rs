@@ -7,11 +7,11 @@ use crate::{Diagnostic, Rule, Source, Span};
 /// Commands and replies that surround a listing, and change nothing in it.
 const CHATTER: [&str; 8] = ["READY", "RUN", "LIST", "SAVE", "PROG", "FPROG", "RAM", "ROM"];
 
-pub(super) struct NumberedLine {
+pub(in crate::basic) struct NumberedLine {
     /// From the number on.
-    pub(super) span: Span,
+    pub(in crate::basic) span: Span,
     /// After the number.
-    pub(super) body: Span,
+    pub(in crate::basic) body: Span,
 }
 
 pub(crate) struct Replacement {
@@ -26,15 +26,15 @@ pub(crate) fn recognises(source: &Source) -> bool {
         let body = source.slice(line.body).trim_start();
         body.starts_with(['?', '$']) || (body.starts_with(char::is_alphabetic) && body.len() > 1)
     };
-    let (lines, faults) = read(source);
-    lines.values().filter(|line| has_word(line)).count() * 2 > lines.len() + faults.len()
+    let (lines, diagnostics) = read(source);
+    lines.values().filter(|line| has_word(line)).count() * 2 > lines.len() + diagnostics.len()
 }
 
 /// The lines in the order of their numbers. A repeated number replaces its line, and a bare number
 /// deletes it.
-pub(super) fn read(source: &Source) -> (BTreeMap<u16, NumberedLine>, Vec<Diagnostic>) {
-    let Editor { lines, faults, .. } = Editor::given(source);
-    (lines, faults)
+pub(in crate::basic) fn read(source: &Source) -> (BTreeMap<u16, NumberedLine>, Vec<Diagnostic>) {
+    let Editor { lines, diagnostics, .. } = Editor::given(source);
+    (lines, diagnostics)
 }
 
 /// The lines that take the place of earlier ones. In a terminal capture that is done on purpose.
@@ -52,7 +52,7 @@ fn is_capture(source: &Source) -> bool {
 struct Editor {
     lines: BTreeMap<u16, NumberedLine>,
     replacements: Vec<Replacement>,
-    faults: Vec<Diagnostic>,
+    diagnostics: Vec<Diagnostic>,
 }
 
 impl Editor {
@@ -88,7 +88,7 @@ impl Editor {
             {
                 let message = "this line has no number, so it is not part of the program";
                 let help = "give it a number, join it to the line above, or begin it with REM";
-                editor.faults.push(Diagnostic::error(Rule::Syntax, span, message).help(help));
+                editor.diagnostics.push(Diagnostic::error(Rule::Syntax, span, message).help(help));
             }
         }
         editor
@@ -98,12 +98,12 @@ impl Editor {
         let digits = text.bytes().take_while(u8::is_ascii_digit).count();
         let body = Span::new(span.start + digits, span.end);
         let Ok(number) = text[..digits].parse() else {
-            let fault = Diagnostic::error(
+            let diagnostic = Diagnostic::error(
                 Rule::Syntax,
                 Span::new(span.start, body.start),
                 "this line number is too large",
             );
-            return self.faults.push(fault.help("line numbers go up to 65535"));
+            return self.diagnostics.push(diagnostic.help("line numbers go up to 65535"));
         };
         let earlier = if digits == text.len() {
             self.lines.remove(&number)
@@ -119,6 +119,6 @@ impl Editor {
 }
 
 /// The line editor ignored control characters, such as tabs and flow control.
-pub(super) fn is_blank(character: char) -> bool {
+pub(in crate::basic) fn is_blank(character: char) -> bool {
     character.is_whitespace() || character.is_ascii_control()
 }

@@ -2,12 +2,12 @@
 
 use lalrpop_util::ParseError;
 
+use super::build::Context;
 use super::lexer::Token;
 use super::parser::{Failure, Tokens};
-use super::typed::Context;
 use crate::{Diagnostic, Rule, Span};
 
-pub(super) fn describe(failure: Failure, statement: &Tokens, cx: Context<'_>) -> Diagnostic {
+pub(in crate::basic) fn describe(failure: Failure, statement: &Tokens, cx: Context<'_>) -> Diagnostic {
     let end = statement.last().map_or(0, |(_, span)| span.end);
     match failure {
         ParseError::User { error } => *error,
@@ -30,33 +30,34 @@ fn unexpected(
     cx: Context<'_>,
 ) -> Diagnostic {
     let text = cx.source.slice(span);
-    let fault = |message: String, help: &str| Diagnostic::error(Rule::Syntax, span, message).help(help);
+    let diagnostic = |message: String, help: &str| Diagnostic::error(Rule::Syntax, span, message).help(help);
     match (token, statement[0].0) {
         (Token::OpenText, _) => {
-            fault("this string has no closing quote".into(), "end it with a quote on the same line")
+            diagnostic("this string has no closing quote".into(), "end it with a quote on the same line")
         }
-        (Token::Stray, _) if text.starts_with(['-', '+']) => {
-            fault("a hexadecimal constant cannot have a sign".into(), "put it in parentheses, as in -(10H)")
-        }
+        (Token::Stray, _) if text.starts_with(['-', '+']) => diagnostic(
+            "a hexadecimal constant cannot have a sign".into(),
+            "put it in parentheses, as in -(10H)",
+        ),
         (Token::Semicolon, Token::Print(_)) => {
-            fault("PRINT does not take `;`".into(), "separate items with commas, which print nothing")
+            diagnostic("PRINT does not take `;`".into(), "separate items with commas, which print nothing")
         }
         (Token::Comma, Token::Next) => {
-            fault("NEXT takes one variable".into(), "write a NEXT for each loop, as in NEXT J : NEXT I")
+            diagnostic("NEXT takes one variable".into(), "write a NEXT for each loop, as in NEXT J : NEXT I")
         }
         (Token::Comma, Token::Dim | Token::Name(_)) if expected.iter().any(|name| name == r#"")""#) => {
-            fault("an array has only one dimension".into(), "compute one subscript, as in A(ROW*10+COL)")
+            diagnostic("an array has only one dimension".into(), "compute one subscript, as in A(ROW*10+COL)")
         }
-        (Token::Dollar, Token::Name(_)) => fault(
+        (Token::Dollar, Token::Name(_)) => diagnostic(
             "strings have numbers, not names".into(),
             "reserve them with STRING, and write $(0), $(1) and so on",
         ),
-        (Token::Reserved, _) => fault(
+        (Token::Reserved, _) => diagnostic(
             format!("{} is a command for the prompt", text.to_uppercase()),
             "it cannot be used in a program",
         ),
-        (Token::Remark, _) => fault("a remark needs a colon before it".into(), "write `: REM`"),
-        _ if span == statement[0].1 => fault(
+        (Token::Remark, _) => diagnostic("a remark needs a colon before it".into(), "write `: REM`"),
+        _ if span == statement[0].1 => diagnostic(
             format!("a statement cannot begin with `{text}`"),
             "begin it with a keyword, or a variable to assign",
         ),
@@ -70,8 +71,8 @@ fn unexpected(
 
 fn unfinished(end: usize, expected: &[String], statement: &Tokens) -> Diagnostic {
     if let [(Token::Name(_), span)] = *statement {
-        let fault = Diagnostic::error(Rule::Syntax, span, "this is not a statement of this dialect");
-        return fault.help("check its spelling, or name the program's dialect with --dialect");
+        let diagnostic = Diagnostic::error(Rule::Syntax, span, "this is not a statement of this dialect");
+        return diagnostic.help("check its spelling, or name the program's dialect with --dialect");
     }
     with_expectation(
         Diagnostic::error(Rule::Syntax, Span::new(end, end), "this statement is not finished"),
@@ -80,7 +81,7 @@ fn unfinished(end: usize, expected: &[String], statement: &Tokens) -> Diagnostic
     )
 }
 
-fn with_expectation(fault: Diagnostic, expected: &[String], statement: &Tokens) -> Diagnostic {
+fn with_expectation(diagnostic: Diagnostic, expected: &[String], statement: &Tokens) -> Diagnostic {
     let allows = |terminal: &str| expected.iter().any(|name| name.trim_matches('"') == terminal);
     let count = |wanted: fn(&Token) -> bool| statement.iter().filter(|(token, _)| wanted(token)).count();
     let is_unbalanced =
@@ -101,5 +102,5 @@ fn with_expectation(fault: Diagnostic, expected: &[String], statement: &Tokens) 
         () if allows("(") && !allows("*") => ("`(`", "the arguments go in parentheses"),
         () => ("the end of the statement", "put a comma between items, and a colon between statements"),
     };
-    fault.label(format!("expected {wanted}")).help(help)
+    diagnostic.label(format!("expected {wanted}")).help(help)
 }

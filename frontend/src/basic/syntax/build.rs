@@ -3,19 +3,18 @@
 use rcc_core::num::{Format, Num};
 
 use super::ast::{Call, Expr, ExprKind, Operator, Place, StatementKind, Target};
-use super::builtin::{self, Builtin, Param, Role};
-use super::dialect::common;
 use super::keyword::Keyword;
 use super::lexer::Constant;
-use crate::basic::dialect::Descriptor;
+use crate::basic::builtin::{self, Builtin, Param, Role};
+use crate::basic::dialect::{Descriptor, common};
 use crate::{Diagnostic, Rule, Source, Span};
 
-pub(super) type Checked<T> = Result<T, Box<Diagnostic>>;
+pub(in crate::basic) type Checked<T> = Result<T, Box<Diagnostic>>;
 
 #[derive(Clone, Copy)]
-pub(super) struct Context<'a> {
-    pub(super) source: &'a Source,
-    pub(super) dialect: &'static Descriptor,
+pub(in crate::basic) struct Context<'a> {
+    pub(in crate::basic) source: &'a Source,
+    pub(in crate::basic) dialect: &'static Descriptor,
 }
 
 /// What an expression can be used as.
@@ -64,47 +63,50 @@ fn require(expr: Expr, allowed: &[Kind], wanted: &str) -> Checked<Expr> {
     Err(Diagnostic::error(rule, expr.span, message).label(format!("this is {found}")).help(help).into())
 }
 
-pub(super) fn number(expr: Expr) -> Checked<Expr> {
+pub(in crate::basic) fn number(expr: Expr) -> Checked<Expr> {
     require(expr, &[Kind::Number], "a number")
 }
 
-pub(super) fn string(expr: Expr) -> Checked<Expr> {
+pub(in crate::basic) fn string(expr: Expr) -> Checked<Expr> {
     require(expr, &[Kind::Text, Kind::String, Kind::StringSource], "a string")
 }
 
-pub(super) fn print_item(expr: Expr) -> Checked<Expr> {
+pub(in crate::basic) fn print_item(expr: Expr) -> Checked<Expr> {
     require(expr, &[Kind::Number, Kind::Text, Kind::String, Kind::PrintItem], "something to print")
 }
 
-pub(super) fn literal(value: impl Into<Num>, span: Span) -> Expr {
+pub(in crate::basic) fn literal(value: impl Into<Num>, span: Span) -> Expr {
     Expr { kind: ExprKind::Number(value.into()), span }
 }
 
-pub(super) fn constant(constant: Constant, span: Span) -> Expr {
+pub(in crate::basic) fn constant(constant: Constant, span: Span) -> Expr {
     Expr { kind: constant.value.map_or_else(ExprKind::Fault, ExprKind::Number), span }
 }
 
-pub(super) fn target(line: Expr) -> Checked<Target> {
-    let fault = || {
+pub(in crate::basic) fn target(line: Expr) -> Checked<Target> {
+    let diagnostic = || {
         Diagnostic::error(Rule::Syntax, line.span, "expected a line number")
             .help("write a whole number from 0 to 65535")
     };
-    line.as_target().ok_or_else(|| fault().into())
+    line.as_target().ok_or_else(|| diagnostic().into())
 }
 
-pub(super) fn binary(operator: Operator, left: Expr, right: Expr) -> Checked<Expr> {
+pub(in crate::basic) fn binary(operator: Operator, left: Expr, right: Expr) -> Checked<Expr> {
     let span = left.span.to(right.span);
     Ok(Expr { kind: ExprKind::Binary(operator, number(left)?.into(), number(right)?.into()), span })
 }
 
-pub(super) fn negated_exponent(span: Span) -> Box<Diagnostic> {
-    let fault = Diagnostic::error(Rule::Syntax, span, "a negated exponent needs parentheses");
-    fault.label("the controller would take the wrong operands here").help("write it as in 2**(-A)").into()
+pub(in crate::basic) fn negated_exponent(span: Span) -> Box<Diagnostic> {
+    let diagnostic = Diagnostic::error(Rule::Syntax, span, "a negated exponent needs parentheses");
+    diagnostic
+        .label("the controller would take the wrong operands here")
+        .help("write it as in 2**(-A)")
+        .into()
 }
 
 impl Context<'_> {
     /// A use of whichever form of a builtin has one of these roles and takes these arguments.
-    pub(super) fn call(
+    pub(in crate::basic) fn call(
         self,
         keyword: &Keyword,
         roles: &[Role],
@@ -115,13 +117,18 @@ impl Context<'_> {
         self.choose(keyword.spelling, forms.collect(), arguments, span)
     }
 
-    pub(super) fn function(self, keyword: &Keyword, arguments: Vec<Expr>, span: Span) -> Checked<Expr> {
+    pub(in crate::basic) fn function(
+        self,
+        keyword: &Keyword,
+        arguments: Vec<Expr>,
+        span: Span,
+    ) -> Checked<Expr> {
         let call =
             self.call(keyword, &[Role::Function, Role::StringSource, Role::PrintItem], arguments, span)?;
         Ok(Expr { kind: ExprKind::Call(call), span })
     }
 
-    pub(super) fn command(
+    pub(in crate::basic) fn command(
         self,
         keyword: &Keyword,
         roles: &[Role],
@@ -140,31 +147,38 @@ impl Context<'_> {
     }
 
     /// A BAC552's `@n`.
-    pub(super) fn indexed(self, index: Expr, span: Span) -> Checked<Expr> {
+    pub(in crate::basic) fn indexed(self, index: Expr, span: Span) -> Checked<Expr> {
         let base = literal(self.dialect.index_base.unwrap_or_default(), span);
         let arguments = vec![binary(Operator::Add, base, index)?];
         Ok(Expr { kind: ExprKind::Call(Call { builtin: &common::INDEXED, arguments }), span })
     }
 
-    pub(super) fn using(self, span: Span) -> Checked<Expr> {
+    pub(in crate::basic) fn using(self, span: Span) -> Checked<Expr> {
         let format = self
             .spelling(span)
             .split_once('(')
             .and_then(|(_, rest)| parse_format(rest.strip_suffix(')')?))
             .ok_or_else(|| {
-                let fault = Diagnostic::error(Rule::Syntax, span, "this is not a format that USING takes");
-                fault.help("write USING(0), USING(F0) to USING(F8), or up to eight marks as in USING(##.#)")
+                let diagnostic =
+                    Diagnostic::error(Rule::Syntax, span, "this is not a format that USING takes");
+                diagnostic
+                    .help("write USING(0), USING(F0) to USING(F8), or up to eight marks as in USING(##.#)")
             })?;
         let call = Call { builtin: &common::USING, arguments: vec![literal(u16::from(format.code()), span)] };
         Ok(Expr { kind: ExprKind::Call(call), span })
     }
 
     /// One option of DISPLAY. `word` is what the option begins with, if that decides its meaning.
-    pub(super) fn display_option(self, word: &str, arguments: Vec<Expr>, span: Span) -> Checked<Call> {
+    pub(in crate::basic) fn display_option(
+        self,
+        word: &str,
+        arguments: Vec<Expr>,
+        span: Span,
+    ) -> Checked<Call> {
         self.choose("DISPLAY", self.dialect.display_forms(word).collect(), arguments, span)
     }
 
-    pub(super) fn display_value(self, value: Expr) -> Checked<Call> {
+    pub(in crate::basic) fn display_value(self, value: Expr) -> Checked<Call> {
         let (span, spelling) = (value.span, self.spelling(value.span));
         match &value.kind {
             ExprKind::Tuple(_) => self.display_option("AT", vec![value], span),
@@ -207,7 +221,7 @@ impl Context<'_> {
                 .copied()
                 .find(has_room)
                 .and_then(|form| form.arguments().zip(&arguments).find(|&pair| !fits(pair)));
-            let fault = match misfit {
+            let diagnostic = match misfit {
                 _ if forms.is_empty() => {
                     return Err(Diagnostic::error(
                         Rule::Syntax,
@@ -229,7 +243,7 @@ impl Context<'_> {
                     Diagnostic::error(Rule::Syntax, span, format!("{name} has the wrong number of arguments"))
                 }
             };
-            return Err(fault.help(format!("write {}", usage.join(" or "))).into());
+            return Err(diagnostic.help(format!("write {}", usage.join(" or "))).into());
         };
         for (param, argument) in builtin.arguments().zip(&mut arguments) {
             if matches!(param, Param::Switch(..)) && self.is_off(argument) {
@@ -245,7 +259,7 @@ impl Context<'_> {
     }
 
     /// The text of a span as the controller read it.
-    pub(super) fn spelling(self, span: Span) -> String {
+    pub(in crate::basic) fn spelling(self, span: Span) -> String {
         self.source.slice(span).to_ascii_uppercase().split_whitespace().collect()
     }
 }

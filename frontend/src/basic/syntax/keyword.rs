@@ -7,10 +7,9 @@ use std::cmp::Reverse;
 use std::sync::OnceLock;
 
 use super::ast::Operator;
-use super::builtin::{Builtin, Lookalike, Role};
-use super::dialect::DIALECTS;
 use super::lexer::Token;
-use crate::basic::dialect::Descriptor;
+use crate::basic::builtin::{Builtin, Lookalike, Role};
+use crate::basic::dialect::{DIALECTS, Descriptor};
 
 #[rustfmt::skip]
 const STRUCTURAL: &[(&str, Token)] = &[
@@ -32,18 +31,18 @@ const STRUCTURAL: &[(&str, Token)] = &[
 
 /// A spelling, with all that it can mean in one dialect.
 #[derive(Debug)]
-pub(super) struct Keyword {
-    pub(super) spelling: &'static str,
-    pub(super) structural: Option<Token>,
-    pub(super) builtins: Vec<&'static Builtin>,
+pub(in crate::basic) struct Keyword {
+    pub(in crate::basic) spelling: &'static str,
+    pub(in crate::basic) structural: Option<Token>,
+    pub(in crate::basic) builtins: Vec<&'static Builtin>,
 }
 
 impl Keyword {
-    pub(super) fn lookalike(&self) -> Option<Lookalike> {
+    pub(in crate::basic) fn lookalike(&self) -> Option<Lookalike> {
         self.builtins.iter().find_map(|builtin| builtin.unless)
     }
 
-    pub(super) fn has_role(&self, role: Role) -> bool {
+    pub(in crate::basic) fn has_role(&self, role: Role) -> bool {
         self.builtins.iter().any(|builtin| builtin.role == role)
     }
 
@@ -56,7 +55,7 @@ impl Keyword {
     }
 }
 
-pub(super) struct Vocabulary {
+pub(in crate::basic) struct Vocabulary {
     /// Of words with one first letter, the longest comes first.
     keywords: Vec<Keyword>,
     /// Where the words with each first byte begin.
@@ -64,7 +63,7 @@ pub(super) struct Vocabulary {
 }
 
 impl Vocabulary {
-    pub(super) fn of(dialect: &'static Descriptor) -> &'static Vocabulary {
+    pub(in crate::basic) fn of(dialect: &'static Descriptor) -> &'static Vocabulary {
         static VOCABULARIES: [OnceLock<Vocabulary>; DIALECTS.len()] = [const { OnceLock::new() }; _];
         let position =
             DIALECTS.iter().position(|&listed| listed == dialect).expect("descriptors come from the list");
@@ -93,16 +92,16 @@ impl Vocabulary {
         Vocabulary { keywords, starts }
     }
 
-    pub(super) fn get(&self, index: u8) -> &Keyword {
+    pub(in crate::basic) fn get(&self, index: u8) -> &Keyword {
         &self.keywords[usize::from(index)]
     }
 
-    pub(super) fn named(&self, spelling: &str) -> Option<&Keyword> {
+    pub(in crate::basic) fn named(&self, spelling: &str) -> Option<&Keyword> {
         self.keywords.iter().find(|keyword| keyword.spelling == spelling)
     }
 
     /// The index and the length of each word that the upper-cased text starts with, longest first.
-    pub(super) fn matches(&self, text: &[u8]) -> impl Iterator<Item = (u8, usize)> {
+    pub(in crate::basic) fn matches(&self, text: &[u8]) -> impl Iterator<Item = (u8, usize)> {
         let first = usize::from(text[0]);
         (self.starts[first]..self.starts[first + 1])
             .filter_map(move |index| Some((index as u8, self.keywords[index].length_in(text)?)))

@@ -1,17 +1,17 @@
-//! Cuts each line into statements and parses them one by one, so that one run reports every fault.
+//! Cuts each line into statements and parses them one by one, so that one run reports every error.
 
 use lalrpop_util::ParseError;
 use rcc_controllers::basic::fault::BAD_SYNTAX;
 
 use super::ast::{Expr, ExprKind, Line, Program, Statement, StatementKind};
-use super::builtin::Action;
+use super::build::Context;
 use super::crunch::crunch;
 use super::grammar::{ConditionParser, StatementParser};
 use super::keyword::Vocabulary;
 use super::lexer::{self, Token};
 use super::listing::NumberedLine;
-use super::typed::Context;
-use super::{listing, syntax_error};
+use super::{error, listing};
+use crate::basic::builtin::Action;
 use crate::basic::dialect::Descriptor;
 use crate::{Diagnostic, Rule, Source, Span};
 
@@ -23,10 +23,10 @@ const MAX_STATEMENTS: usize = 200_000;
 /// Beside its tokens, a stored line has a length, a number and a CR.
 const LINE_OVERHEAD: usize = 4;
 
-pub(super) type Tokens = [(Token, Span)];
-pub(super) type Failure = ParseError<usize, Token, Box<Diagnostic>>;
+pub(in crate::basic) type Tokens = [(Token, Span)];
+pub(in crate::basic) type Failure = ParseError<usize, Token, Box<Diagnostic>>;
 
-pub(super) fn parse(source: &Source, dialect: &'static Descriptor) -> (Program, Vec<Diagnostic>) {
+pub(in crate::basic) fn parse(source: &Source, dialect: &'static Descriptor) -> (Program, Vec<Diagnostic>) {
     let (lines, diagnostics) = listing::read(source);
     let mut parser = Parser::new(source, dialect, diagnostics);
     for (number, line) in lines {
@@ -36,24 +36,26 @@ pub(super) fn parse(source: &Source, dialect: &'static Descriptor) -> (Program, 
             let message = format!(
                 "the program has over {MAX_STATEMENTS} statements, or {MAX_STORED_LENGTH} bytes as tokens"
             );
-            let fault =
+            let diagnostic =
                 Diagnostic::error(Rule::ProgramTooLong, span, message).label("it passes the limit here");
             let nothing = Program::empty(dialect);
-            return (nothing, vec![fault.help("split it into programs that run one after another")]);
+            return (nothing, vec![diagnostic.help("split it into programs that run one after another")]);
         }
     }
     (parser.program, parser.diagnostics)
 }
 
 /// A console's program, then lines without a number, which no jump can name.
-pub(super) fn parse_at_prompt(
+pub(in crate::basic) fn parse_at_prompt(
     source: &Source,
     dialect: &'static Descriptor,
     lines: impl IntoIterator<Item = (u16, NumberedLine)>,
     unnumbered: impl IntoIterator<Item = Span>,
 ) -> (Program, Vec<Diagnostic>) {
     let mut parser = Parser::new(source, dialect, Vec::new());
-    lines.into_iter().for_each(|(number, line)| parser.numbered_line(number, line));
+    for (number, line) in lines {
+        parser.numbered_line(number, line);
+    }
     for span in unnumbered {
         parser.add_line(0, NumberedLine { span, body: span });
     }
@@ -61,12 +63,16 @@ pub(super) fn parse_at_prompt(
 }
 
 /// The tokens of a piece of a line, which begins at this offset in its source.
-pub(super) fn tokens(text: &str, offset: usize, dialect: &'static Descriptor) -> Vec<(Token, Span)> {
+pub(in crate::basic) fn tokens(
+    text: &str,
+    offset: usize,
+    dialect: &'static Descriptor,
+) -> Vec<(Token, Span)> {
     lexer::tokens(&crunch(text, offset, Vocabulary::of(dialect)), dialect)
 }
 
 /// The errors that a line would have, if these were its tokens.
-pub(super) fn errors_in(tokens: &Tokens, line_end: usize, cx: Context<'_>) -> Vec<Diagnostic> {
+pub(in crate::basic) fn errors_in(tokens: &Tokens, line_end: usize, cx: Context<'_>) -> Vec<Diagnostic> {
     let mut parser = Parser::new(cx.source, cx.dialect, Vec::new());
     parser.line(tokens, line_end);
     parser.diagnostics.into_iter().filter(Diagnostic::is_error).collect()
@@ -88,7 +94,7 @@ impl<'a> Parser<'a> {
         self.program.numbered += 1;
     }
 
-    /// Gives the size of its tokens.
+    /// Returns the size of its tokens.
     fn add_line(&mut self, number: u16, NumberedLine { span, body }: NumberedLine) -> usize {
         let Context { source, dialect } = self.cx;
         let crunched = crunch(source.slice(body), body.start, Vocabulary::of(dialect));
@@ -124,7 +130,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Parses `IF condition THEN`, and gives how many tokens that took. THEN may be left out.
+    /// Parses `IF condition THEN`, and returns how many tokens that took. THEN may be left out.
     fn condition(&mut self, tokens: &Tokens) -> usize {
         let is_over = |pair: &Tokens| {
             matches!(pair[1].0, Token::Then)
@@ -207,18 +213,16 @@ impl<'a> Parser<'a> {
         grammar: impl FnOnce(Context<'_>, &mut dyn Iterator<Item = (usize, Token, usize)>) -> Result<T, Failure>,
     ) -> Option<T> {
         let result = if nesting(tokens) > MAX_OPERATORS {
-            let fault = Diagnostic::error(
+            let diagnostic = Diagnostic::error(
                 Rule::Syntax,
                 span_of(statement),
                 format!("this expression has over {MAX_OPERATORS} operators"),
             );
-            Err(Box::new(fault.help("split it into several statements")).into())
+            Err(Box::new(diagnostic.help("split it into several statements")).into())
         } else {
             grammar(self.cx, &mut tokens.iter().map(|&(token, span)| (span.start, token, span.end)))
         };
-        result
-            .map_err(|failure| self.diagnostics.push(syntax_error::describe(failure, statement, self.cx)))
-            .ok()
+        result.map_err(|failure| self.diagnostics.push(error::describe(failure, statement, self.cx))).ok()
     }
 
     fn push(&mut self, kind: StatementKind, span: Span) {

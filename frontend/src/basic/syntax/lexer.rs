@@ -5,15 +5,15 @@ use rcc_core::num::{Num, scan_constant};
 use rcc_ir::{Condition, Fault};
 
 use super::ast::{NameKey, Operator};
-use super::builtin::Role;
 use super::crunch::Crunched;
 use super::keyword::{Keyword, Vocabulary};
 use crate::Span;
+use crate::basic::builtin::Role;
 use crate::basic::dialect::Descriptor;
 
 #[derive(Clone, Copy, Debug, Logos)]
 #[logos(utf8 = false)]
-pub(super) enum Token {
+pub(in crate::basic) enum Token {
     #[regex("[0-9.]", number)]
     Number(Constant),
     #[regex("[A-Z][A-Z0-9_]*", |lexer| NameKey::of(lexer.slice()))]
@@ -111,10 +111,10 @@ pub(super) enum Token {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Constant {
+pub(in crate::basic) struct Constant {
     /// A constant that is out of range fails when it is reached.
-    pub(super) value: Result<Num, Fault>,
-    pub(super) is_hexadecimal: bool,
+    pub(in crate::basic) value: Result<Num, Fault>,
+    pub(in crate::basic) is_hexadecimal: bool,
 }
 
 fn number(lexer: &mut logos::Lexer<'_, Token>) -> Option<Constant> {
@@ -125,7 +125,7 @@ fn number(lexer: &mut logos::Lexer<'_, Token>) -> Option<Constant> {
 }
 
 impl Token {
-    pub(super) fn ends_operand(self) -> bool {
+    pub(in crate::basic) fn ends_operand(self) -> bool {
         matches!(
             self,
             Token::Number(_)
@@ -138,7 +138,7 @@ impl Token {
     }
 
     /// Whether it can follow a complete operand within an expression.
-    pub(super) fn continues_expression(self) -> bool {
+    pub(in crate::basic) fn continues_expression(self) -> bool {
         use Token::{Close, Comma, Equals, Logic, Minus, Open, Plus, Power, Relation, Slash, Star};
         matches!(
             self,
@@ -147,7 +147,7 @@ impl Token {
     }
 }
 
-pub(super) fn tokens(crunched: &Crunched, dialect: &'static Descriptor) -> Vec<(Token, Span)> {
+pub(in crate::basic) fn tokens(crunched: &Crunched, dialect: &'static Descriptor) -> Vec<(Token, Span)> {
     let vocabulary = Vocabulary::of(dialect);
     let mut tokens: Vec<(Token, Span)> = Vec::new();
     let mut in_display = false;

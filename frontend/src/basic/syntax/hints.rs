@@ -1,18 +1,17 @@
 //! Other ways to read a line: in another dialect, or with a keyword taken as part of a name.
 
-use super::analysis::variables::Variable;
 use super::ast::Line;
-use super::builtin::Role;
-use super::dialect::DIALECTS;
+use super::build::Context;
 use super::keyword::Vocabulary;
 use super::lexer::Token;
 use super::parser::{errors_in, tokens};
-use super::typed::Context;
-use crate::basic::dialect::Descriptor;
+use crate::basic::analysis::variables::Variable;
+use crate::basic::builtin::Role;
+use crate::basic::dialect::{DIALECTS, Descriptor};
 use crate::{Diagnostic, Source, Span};
 
 /// Each one costs a parse of the line.
-const MOST_SUSPECTS: usize = 8;
+const MAX_SUSPECTS: usize = 8;
 
 /// What was meant as a name, and the keyword that the controller finds in it.
 #[derive(Clone, Copy)]
@@ -21,7 +20,7 @@ pub(crate) struct HiddenKeyword {
     pub(crate) keyword: Span,
 }
 
-/// The word that makes a faulty line correct in another dialect, and that dialect.
+/// The word that makes a bad line correct in another dialect, and that dialect.
 pub(crate) fn foreign_word(
     source: &Source,
     line: &Line,
@@ -96,7 +95,7 @@ pub(crate) fn name_assigned(
 }
 
 fn suspects(source: &Source, text: Span, dialect: &'static Descriptor) -> Vec<HiddenKeyword> {
-    words(source, text).filter_map(|word| suspect(source, word, dialect)).take(MOST_SUSPECTS).collect()
+    words(source, text).filter_map(|word| suspect(source, word, dialect)).take(MAX_SUSPECTS).collect()
 }
 
 fn body(source: &Source, line: &Line) -> Span {

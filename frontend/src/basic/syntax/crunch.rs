@@ -1,31 +1,31 @@
 //! The ROM's first look at a line. It upper-cases the text, finds keywords at every position, even
 //! inside names, and only then drops the blanks. That is why `fora=0to5` works and `TOTAL=1` fails.
 
-use super::builtin::Lookalike;
 use super::keyword::Vocabulary;
 use super::lexer::Token;
 use super::listing::is_blank;
 use crate::Span;
+use crate::basic::builtin::Lookalike;
 
 // The marks that stand in crunched text for what the lexer must not look into.
 /// Followed by the keyword's index in the vocabulary.
-pub(super) const KEYWORD: u8 = 1;
-pub(super) const STRING: u8 = 2;
-pub(super) const OPEN_STRING: u8 = 3;
+pub(in crate::basic) const KEYWORD: u8 = 1;
+pub(in crate::basic) const STRING: u8 = 2;
+pub(in crate::basic) const OPEN_STRING: u8 = 3;
 /// `ASC(c)`, followed by its value.
-pub(super) const CHARACTER: u8 = 4;
+pub(in crate::basic) const CHARACTER: u8 = 4;
 const STRAY: u8 = 5;
 
 #[derive(Default)]
-pub(super) struct Crunched {
-    pub(super) bytes: Vec<u8>,
+pub(in crate::basic) struct Crunched {
+    pub(in crate::basic) bytes: Vec<u8>,
     /// Where each byte came from.
-    pub(super) spans: Vec<Span>,
+    pub(in crate::basic) spans: Vec<Span>,
     /// How many bytes the controller would store.
-    pub(super) stored_length: usize,
+    pub(in crate::basic) stored_length: usize,
 }
 
-pub(super) fn crunch(text: &str, offset: usize, vocabulary: &Vocabulary) -> Crunched {
+pub(in crate::basic) fn crunch(text: &str, offset: usize, vocabulary: &Vocabulary) -> Crunched {
     let upper = text.to_ascii_uppercase();
     let mut crunched = Crunched::default();
     let mut at = 0;
