@@ -7,6 +7,7 @@ import tomllib
 from pathlib import Path
 
 FUZZ = Path(__file__).resolve().parent
+ROOT = FUZZ.parent.parent
 TARGETS = {"bas": "basic", "b52": "basic", "fth": "forth", "cnc": "isel", "pal": "palpc", "csv": "signals", "toml": "io_map"}
 
 
@@ -25,14 +26,19 @@ def add_cases(path: Path) -> None:
             add(TARGETS.get(name.rpartition(".")[2]), text.encode("latin-1"))
 
 
-for path in [*FUZZ.parent.glob("testsuite/cases/**/*"), *FUZZ.parent.glob("examples/**/*")]:
+for path in [*ROOT.glob("testsuite/cases/**/*"), *ROOT.glob("examples/**/*")]:
     if path.suffix == ".toml" and "cases" in path.parts:
         add_cases(path)
     elif path.is_file():
         add(TARGETS.get(path.suffix[1:]), path.read_bytes())
 
+for path in ROOT.glob("examples/*.fth"):
+    add("forth_console", path.read_bytes())
+for path in ROOT.glob("ir/**/*.ir"):
+    add("ir", path.read_bytes())
+
 # A state file with one section, of each name that the runtime may use, for each dialect.
-runtime = "".join(path.read_text() for path in FUZZ.parent.glob("runtime/src/**/*.rs"))
+runtime = "".join(path.read_text() for path in ROOT.glob("runtime/controllers/src/**/*.rs"))
 for section in set(re.findall(r'const \w+: &str = "([a-z-]+)"', runtime)):
     for dialect in range(8):
         add("state", bytes([dialect, 1, len(section)]) + section.encode() + bytes([40, *range(40)]))

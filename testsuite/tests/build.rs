@@ -18,7 +18,9 @@ fn an_image_is_named_after_its_source_and_needs_neither_it_nor_rcc() {
     // keeps the open file out of the processes that other tests are starting.
     sandbox.finish(sandbox.command("cp", &[&rcc().to_string_lossy(), "rcc"]), b"");
     assert_eq!(run_image(&sandbox, "rcc", &["build", "plant.bas"]).status, Some(0));
-    ["rcc", "plant.bas"].iter().for_each(|name| fs::remove_file(sandbox.path(name)).unwrap());
+    for name in &["rcc", "plant.bas"] {
+        fs::remove_file(sandbox.path(name)).unwrap();
+    }
     assert_eq!(run_image(&sandbox, "plant", &[]).stdout, ANSWER);
     assert!(run_image(&sandbox, "plant", &["--help"]).stdout.contains("--clock"));
 }
@@ -114,4 +116,21 @@ fn a_damaged_image_says_so() {
         assert_eq!(output.status, Some(2));
         assert!(output.stderr.contains(expected), "{}", output.stderr);
     }
+}
+
+#[test]
+fn a_flag_for_forth_is_not_ignored_in_silence() {
+    let output = Sandbox::with(&[("a.bas", "10 END\n")]).rcc(&["run", "a.bas", "--l1", "FOO"]);
+    assert_eq!(output.status, Some(0));
+    assert_eq!(output.stderr, "warning: --l1 is for FORTH, and has no effect on this program\n");
+}
+
+#[test]
+fn the_ir_can_be_shown_after_any_pass() {
+    let sandbox = Sandbox::with(&[("a.bas", "10 FOR I=1 TO 9 : S=S+I : NEXT\n")]);
+    let has_guards = |pass| {
+        sandbox.rcc(&["build", "a.bas", "--emit", "ir", "--stop-after", pass]).stdout.contains("guard")
+    };
+    assert_eq!(["lower", "clone", "speculate"].map(has_guards), [false, false, true]);
+    assert_eq!(sandbox.rcc(&["build", "a.bas", "--stop-after", "clone"]).status, Some(2));
 }

@@ -10,7 +10,7 @@ fn the_engines_agree_on_generated_programs() {
             scope.spawn(move || {
                 for seed in 0..60 {
                     differential::compare(generator, seed, &[Engine::Jit, Engine::Image])
-                        .unwrap_or_else(|fault| panic!("{fault}"));
+                        .unwrap_or_else(|failure| panic!("{failure}"));
                 }
             });
         }

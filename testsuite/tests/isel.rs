@@ -22,7 +22,9 @@ fn points(trace: &str) -> Vec<[f64; 2]> {
     let mut point = [0.0; 2];
     let after = |moment: &[Vec<&str>]| {
         for row in moment {
-            "xy".find(row[1]).into_iter().for_each(|axis| point[axis] = row[2].parse().expect("a number"));
+            if let Some(axis) = "xy".find(row[1]) {
+                point[axis] = row[2].parse().expect("a number");
+            }
         }
         point
     };

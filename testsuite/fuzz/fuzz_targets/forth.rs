@@ -1,6 +1,6 @@
 #![no_main]
 
-use rcc_runtime::Dialect::{Tcs6366, Tcs6433, Tcs6445};
+use rcc_core::Dialect::{Tcs6366, Tcs6433, Tcs6445};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| rcc_fuzz::source(
     "plant.fth",

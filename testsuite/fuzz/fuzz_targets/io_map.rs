@@ -1,7 +1,7 @@
 #![no_main]
 
 use rcc_frontend::{Options, Source};
-use rcc_runtime::io_map::IoMap;
+use rcc_iomap::IoMap;
 
 // The map is only read and checked against. Nothing that it names is opened.
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {

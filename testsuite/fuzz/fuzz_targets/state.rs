@@ -1,12 +1,13 @@
 #![no_main]
 
-use rcc_runtime::{ClockKind, RunOptions, Session};
+use rcc_core::{ClockKind, Dialect};
+use rcc_host::{HostedSession, RunOptions};
 
 // No fuzzer would find the checksum, so most inputs get a sound header. Powering up then reads the
 // sections.
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Some((&choice, rest)) = bytes.split_first() else { return };
-    let dialect = rcc_fuzz::dialects()[usize::from(choice) % rcc_fuzz::dialects().len()];
+    let dialect = Dialect::ALL[usize::from(choice) % Dialect::ALL.len()];
     let name = dialect.to_string();
     let body = [&[name.len() as u8], name.as_bytes(), rest].concat();
     let sound =
@@ -14,5 +15,5 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let file = rcc_fuzz::scratch_file("memory.rcc", if bytes.starts_with(b"RCC") { bytes } else { &sound });
     let mut options = RunOptions::default();
     (options.state, options.clock) = (file.parent().map(Into::into), Some(ClockKind::Virtual));
-    let _ = Session::open(dialect, &options);
+    let _ = HostedSession::open(dialect, &options);
 });

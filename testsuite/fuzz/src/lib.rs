@@ -1,15 +1,11 @@
 //! What the fuzz targets share.
 
+use rcc_ir::Verified;
 use std::fs;
 use std::path::PathBuf;
 
-use clap::ValueEnum;
+use rcc_core::Dialect;
 use rcc_frontend::{Options, Source};
-use rcc_runtime::Dialect;
-
-pub fn dialects() -> &'static [Dialect] {
-    Dialect::value_variants()
-}
 
 /// Takes a file through decoding, every rule, lowering, the verifier and the optimiser. Its length
 /// picks one of the dialects, or leaves that to rcc.
@@ -23,11 +19,11 @@ pub fn source(name: &str, bytes: &[u8], dialects: &[Dialect]) {
             assert!(source.position(span.start) <= source.position(span.end), "{finding:?}");
         }
     }
-    findings.iter().take(2).for_each(|finding| _ = finding.render(&source, false));
-    if let Some(mut program) = rcc_frontend::compile(&source, &options).unwrap().program {
-        rcc_ir::verify(&program).unwrap();
-        rcc_ir::optimise(&mut program).unwrap();
-        rcc_ir::verify(&program).unwrap();
+    for finding in findings.iter().take(2) {
+        _ = finding.render(&source, false);
+    }
+    if let Some(program) = rcc_frontend::compile(&source, &options).unwrap().program {
+        Verified::lowered(program).unwrap().optimise().unwrap();
     }
 }
 

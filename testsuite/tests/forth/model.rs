@@ -87,7 +87,11 @@ impl Machine<'_> {
                     loops.push((next, limit, index));
                 }
                 "I" => self.stack.push(loops[loops.len() - 1].2),
-                "LEAVE" => loops.last_mut().into_iter().for_each(|(_, limit, index)| *index = *limit),
+                "LEAVE" => {
+                    if let Some((_, limit, index)) = loops.last_mut() {
+                        *index = *limit;
+                    }
+                }
                 "LOOP" | "+LOOP" => {
                     let step = if word == "LOOP" { 1.0 } else { self.pop()? };
                     let (start, limit, index) = loops.pop().expect("DO came first");

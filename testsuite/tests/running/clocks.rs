@@ -15,7 +15,10 @@ fn paced_keeps_the_length_of_a_delay_loop_and_real_does_not() {
 
     // Under the real clock these statements would otherwise take hours.
     let real = sandbox.rcc(&["run", "plant.bas", "--statement-time", "1m", "--for", "100s"]);
-    assert!(real.stdout.ends_with('\n'), "{real:?}");
+    assert!(
+        real.stdout.replace(' ', "").trim().parse::<f64>().is_ok_and(|seconds| seconds < 100.0),
+        "{real:?}"
+    );
 }
 
 #[test]

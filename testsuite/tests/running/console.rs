@@ -21,7 +21,7 @@ impl Vdu {
         Vdu { screen: Stream::of(line.try_clone().unwrap()), keys: line }
     }
 
-    /// Types, and gives what comes before `awaited`.
+    /// Types, and returns what comes before `awaited`.
     #[track_caller]
     pub(crate) fn ask(&mut self, keys: &str, awaited: &str) -> String {
         self.keys.write_all(keys.as_bytes()).unwrap();
@@ -132,4 +132,26 @@ fn a_terminal_has_history_and_a_break_key_and_is_restored() {
         assert_eq!(console.wait().unwrap().code(), Some(0));
         assert_eq!(modes(), before);
     }
+}
+
+#[test]
+fn the_eeprom_keeps_any_letter_and_opens_under_any_version() {
+    let sandbox = Sandbox::default();
+    let console = |version: &str, typed: &str| {
+        script(&sandbox, &["--dialect", "tcs6433", "--state", "state", "--tcs-version", version], typed)
+    };
+    console("3", ": ZAWÓR 6 7 * ?DUP . . ;\n: PRICE .\" 5 €\" ;\nSTORE\n");
+    let shown = console("2", "ZAWÓR\nPRICE\n");
+    let shown = String::from_utf8(shown.chars().map(|byte| byte as u8).collect()).unwrap();
+    assert!(shown.contains("\n4242") && shown.contains("\n5 €"), "{shown}");
+}
+
+/// `released/tcs6433.rcc` was stored by rcc 0.1.0, which lost the Ó of the first name:
+/// `: ZAWÓR 6 7 * ; : SHOW ZAWÓR . ." °C" ; STORE`.
+#[test]
+fn an_eeprom_of_the_first_release_opens_whole() {
+    let sandbox = Sandbox::default();
+    sandbox.write("state/memory.rcc", include_bytes!("released/tcs6433.rcc"));
+    let shown = script(&sandbox, &["--dialect", "tcs6433", "--state", "state"], "SHOW\n");
+    assert!(shown.contains("\n42Â°C"), "{shown}");
 }

@@ -13,7 +13,7 @@ use rustix::pty::{self, OpenptFlags};
 use wait_timeout::ChildExt;
 
 /// Only a hang takes this long.
-const TIME_LIMIT: Duration = Duration::from_secs(60);
+const TIMEOUT: Duration = Duration::from_secs(60);
 
 /// Text that another process sends when it is ready.
 pub(crate) struct Stream {
@@ -33,7 +33,7 @@ impl Stream {
         Stream { chunks, unread: String::new() }
     }
 
-    /// Waits for `text`, and gives what came before it.
+    /// Waits for `text`, and returns what came before it.
     #[track_caller]
     pub(crate) fn until(&mut self, text: &str) -> String {
         let started = Instant::now();
@@ -43,7 +43,7 @@ impl Stream {
                 self.unread = after.to_owned();
                 return before;
             }
-            match self.chunks.recv_timeout(TIME_LIMIT.saturating_sub(started.elapsed())) {
+            match self.chunks.recv_timeout(TIMEOUT.saturating_sub(started.elapsed())) {
                 Ok(chunk) => self.unread += &chunk,
                 Err(_) => panic!("waited for {text:?}, but got {:?}", self.unread),
             }
@@ -80,7 +80,7 @@ impl Running {
     }
 
     pub(crate) fn status(&mut self) -> Option<i32> {
-        self.child.wait_timeout(TIME_LIMIT).unwrap().expect("the run ends").code()
+        self.child.wait_timeout(TIMEOUT).unwrap().expect("the run ends").code()
     }
 }
 

@@ -36,7 +36,9 @@ fn a_pty_serves_one_client_after_another() {
     plant.stderr.until("com1: ");
     let path = plant.stderr.until("\n");
     plant.stdout.until("UP");
-    (1..=2).for_each(|count| exchange(&mut open_device(&path), count));
+    for count in 1..=2 {
+        exchange(&mut open_device(&path), count);
+    }
 }
 
 #[test]
@@ -81,7 +83,9 @@ fn listen_takes_one_client_after_another_on_loopback() {
     plant.stderr.until("listening on 127.0.0.1:");
     let address = format!("127.0.0.1:{}", plant.stderr.until("\n"));
     plant.stdout.until("UP");
-    (1..=2).for_each(|count| exchange(&mut TcpStream::connect(&address).unwrap(), count));
+    for count in 1..=2 {
+        exchange(&mut TcpStream::connect(&address).unwrap(), count);
+    }
     plant.stderr.until("com1: lost the peer");
 }
 

@@ -121,3 +121,13 @@ fn a_trace_never_replaces_a_file_that_the_run_reads() {
     }
     assert_eq!(sandbox.read("in.csv").unwrap(), "time,signal,value\n");
 }
+
+#[test]
+fn a_trace_keeps_the_mode_of_the_file_that_it_replaces() {
+    use std::os::unix::fs::PermissionsExt;
+    let sandbox = Sandbox::with(&[("plant.bas", "10 AOT 0,7\n"), ("t.csv", "")]);
+    std::fs::set_permissions(sandbox.path("t.csv"), PermissionsExt::from_mode(0o600)).unwrap();
+    sandbox.rcc(&["run", "plant.bas", "--clock", "virtual", "--trace", "t.csv"]);
+    assert!(sandbox.read("t.csv").unwrap().contains("aot.0,7"));
+    assert_eq!(sandbox.path("t.csv").metadata().unwrap().permissions().mode() & 0o777, 0o600);
+}

@@ -29,7 +29,9 @@ fn every_way_of_stopping_leaves_the_outputs_safe_and_the_trace_whole() {
         let sandbox = wired(&rack, &format!("10 POKE B1,5,A+1 : LINE 4,1\n20 {ending}\n"), VALVE);
         let mut live = Live::start(&sandbox, &["a.bas"], &["--trace", "trace.csv", "--state", "state"]);
         eventually(|| !rack.memory().history.is_empty());
-        signal.into_iter().for_each(|signal| live.signal(signal));
+        if let Some(signal) = signal {
+            live.signal(signal);
+        }
         assert_eq!(live.status(), Some(status));
         assert_eq!(rack.memory().history, [(1, 0, true), (1, 0, false)], "{ending}");
         assert!(sandbox.read("trace.csv").unwrap().contains(",line.4,1\n"));

@@ -15,13 +15,13 @@ use rustix::process::{Pid, Signal, kill_process};
 use tokio_modbus::client::sync::{Context, tcp};
 
 /// Only a failure takes this long.
-const PATIENCE: Duration = Duration::from_secs(60);
+const TIMEOUT: Duration = Duration::from_secs(60);
 
 #[track_caller]
 fn eventually(mut holds: impl FnMut() -> bool) {
     let start = Instant::now();
     while !holds() {
-        assert!(start.elapsed() < PATIENCE, "what the test waits for has not happened");
+        assert!(start.elapsed() < TIMEOUT, "what the test waits for has not happened");
         std::thread::sleep(Duration::from_millis(5));
     }
 }
@@ -60,7 +60,7 @@ impl<'a> Live<'a> {
     }
 
     fn scada(&self) -> Context {
-        tcp::connect_with_timeout(self.server(), Some(PATIENCE)).unwrap()
+        tcp::connect_with_timeout(self.server(), Some(TIMEOUT)).unwrap()
     }
 
     fn signal(&self, signal: Signal) {

@@ -14,7 +14,7 @@ rtu = './port'
 ";
 
 /// What to replace in the map, with what, and the line and the words of the complaint.
-const FAULTS: &[(&str, &str, u32, &str)] = &[
+const MISTAKES: &[(&str, &str, u32, &str)] = &[
     ("'line.0'", "'lien.0'", 3, "there is no signal `lien.0`"),
     ("'line.0'", "'out.8'", 3, "it is an output of the controller"),
     ("'aot.0'", "'ain.0'", 6, "it is an input of the controller"),
@@ -68,7 +68,7 @@ fn each_fault_is_found_by_the_check_and_by_the_start() {
     let sandbox = Sandbox::with(&[("a.bas", PROGRAM), ("io.toml", MAP)]);
     assert_eq!(sandbox.rcc(&["check", "a.bas", "--io", "io.toml"]).status, Some(0));
     sandbox.build_image(&["a.bas"]);
-    for &(old, new, line, words) in FAULTS {
+    for &(old, new, line, words) in MISTAKES {
         sandbox.write("io.toml", MAP.replacen(old, new, 1).replace('\n', "\r\n"));
         let checked = sandbox.rcc(&["check", "a.bas", "--io", "io.toml", "--format", "json"]);
         let items: Vec<serde_json::Value> = serde_json::from_str(&checked.stdout).unwrap();
@@ -145,4 +145,45 @@ fn the_example_map_fits_the_example() {
     let [program, map] = ["plant.bas", "plant.io.toml"].map(|name| repository().join("examples").join(name));
     let output = Sandbox::default().rcc(&["check", program.to_str().unwrap(), "--io", map.to_str().unwrap()]);
     assert_eq!(output.status, Some(0), "{output:?}");
+}
+
+#[test]
+fn every_word_that_touches_a_signal_is_checked_against_the_map() {
+    let programs = [
+        ("a.bas", "10 ON KEYPAD 20\n20 RETURN\n", "rpbasic", "line.0", "keypad"),
+        ("a.fth", ": BGRND 5 SETDS ;\n", "tcs6445", "di.1", "do.1"),
+    ];
+    for (name, text, dialect, mapped, unmapped) in programs {
+        let map = format!("[inputs]\n'{mapped}' = {{ gpio = './chip', line = 1 }}\n");
+        let output = Sandbox::with(&[(name, text), ("io.toml", &map)]).rcc(&[
+            "check",
+            name,
+            "--dialect",
+            dialect,
+            "--io",
+            "io.toml",
+        ]);
+        assert_eq!(output.status, Some(1), "{output:?}");
+        assert!(output.stderr.contains(&format!("uses {unmapped}")), "{}", output.stderr);
+    }
+}
+
+#[test]
+fn a_map_that_does_not_parse_is_a_finding_with_its_place() {
+    let sandbox = Sandbox::with(&[("a.bas", PROGRAM), ("io.toml", "[inputs]\n'line.0' = { gpio = }\n")]);
+    let output = sandbox.rcc(&["check", "a.bas", "--io", "io.toml", "--format", "json"]);
+    let findings: serde_json::Value = serde_json::from_str(&output.stdout).unwrap();
+    assert_eq!(output.status, Some(2));
+    assert_eq!([&findings[0]["rule"], &findings[0]["file"]], ["io-map", "io.toml"]);
+    assert_eq!(findings[0]["line"], 2);
+}
+
+#[test]
+fn a_map_from_a_pipe_is_read_once() {
+    let sandbox = Sandbox::with(&[("job.cnc", "@01\n@0A 5000,900\n")]);
+    let script =
+        "echo 'machine.x = { steps_per_mm = 100, travel = 10 }' | \"$0\" run job.cnc --io /dev/stdin";
+    let output =
+        sandbox.finish(sandbox.command("sh", &["-c", script, rcc_testsuite::rcc().to_str().unwrap()]), b"");
+    assert_eq!(output.status, Some(3), "{output:?}");
 }
