@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use rcc_iomap::modbus::{self, Parity};
 use rustix::fs::{fstat, major, minor};
-use rustix::termios::ControlModes;
+use rustix::termios::{ControlModes, InputModes, OptionalActions, tcgetattr, tcsetattr};
 pub use serial2::SerialPort;
 use serial2::{CharSize, Settings, StopBits};
 
@@ -56,7 +56,7 @@ pub(crate) fn configure(port: &mut SerialPort, line: LineSettings) -> io::Result
     settings.set_raw();
     // The line must not hang up for want of a modem's carrier.
     settings.as_termios_mut().c_cflag |= (ControlModes::CLOCAL | ControlModes::CREAD).bits();
-    settings.set_baud_rate(line.baud)?;
+
     settings.set_stop_bits(line.stop_bits);
     // A pseudo-terminal carries whole bytes, and refuses to be told otherwise.
     if !is_pseudo_terminal(port)? {
@@ -67,7 +67,14 @@ pub(crate) fn configure(port: &mut SerialPort, line: LineSettings) -> io::Result
             Parity::Odd => serial2::Parity::Odd,
         });
     }
-    port.set_configuration(&settings)
+    port.set_configuration(&settings)?;
+
+    // serial2 would write even a standard rate as a custom one, which `stty` shows as 0, and would hide
+    // a break, which a controller's UART takes as a NUL.
+    let mut modes = tcgetattr(&*port)?;
+    modes.set_speed(line.baud)?;
+    modes.input_modes -= InputModes::IGNBRK | InputModes::IGNPAR;
+    Ok(tcsetattr(&*port, OptionalActions::Now, &modes)?)
 }
 
 /// By Linux's device numbers for `/dev/ptmx` and `/dev/pts`.

@@ -10,6 +10,7 @@ mod inbox;
 mod options;
 mod process;
 mod progress;
+mod released;
 mod serial;
 mod session;
 mod sheet;

@@ -86,11 +86,17 @@ macro_rules! services {
                 admit($($param),*)?;
                 Ok($owner::$function($(<$type as Argument>::from_word($param, &[])?),*))
             }
-            call($($param),*).into_word()
+            let run = || call($($param),*).into_word();
+            if <Output as Returned>::CAN_FAIL {
+                std::panic::catch_unwind(run).unwrap_or(Fault::INTERNAL.to_word())
+            } else {
+                run()
+            }
         }
     };
-    // For the core's own services, which work on the caller itself.
+    // For the core's own services, which work on the caller itself, and so could reach its frame.
     (@entry frame $name:ident $owner:tt $function:ident ($($param:ident: $type:ty),*)) => {
+        const _: () = $crate::abi::ONLY_IN_CORE;
         $crate::services!(@stateful Local ($($param),*) |caller| {
             Ok(caller.$function($(<$type as Argument>::from_word($param, &[])?),*).into_word())
         });

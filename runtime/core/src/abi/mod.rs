@@ -31,3 +31,6 @@ pub trait Code {
     /// Runs from `entry` until the program yields, faults or ends.
     fn run(&self, caller: &mut Caller<'_>, entry: Label) -> Exit;
 }
+
+/// No other crate can name this, and so none can declare a `frame` service.
+pub(crate) const ONLY_IN_CORE: () = ();

@@ -79,10 +79,13 @@ impl Service {
         inventory::iter::<ServiceTable>().flat_map(|table| table.0.iter().copied())
     }
 
-    /// Finds a service by the name that it displays.
+    /// Finds a service by the name that it displays. Returns `None` if two share it, since code that was
+    /// verified against one must never call the other.
     pub fn named(name: &str) -> Option<&'static Service> {
         let (group, name) = name.split_once('.')?;
-        Service::all().find(|service| service.group == group && service.name.eq_ignore_ascii_case(name))
+        let mut found = Service::all()
+            .filter(|service| service.group == group && service.name.eq_ignore_ascii_case(name));
+        if let (Some(only), None) = (found.next(), found.next()) { Some(only) } else { None }
     }
 
     pub fn call(&self, caller: &mut Caller<'_>, arguments: &[i64]) -> Fallible<i64> {

@@ -174,7 +174,7 @@ fn is_readable(timeout: Option<&Timespec>) -> bool {
     poll(&mut [PollFd::new(&io::stdin(), PollFlags::IN)], timeout).is_ok_and(|ready| ready > 0)
 }
 
-/// Returns `None` at the end of input, and if the stream cannot be read.
+/// Returns no bytes at the end of input, and if the stream cannot be read.
 fn read_chunk() -> Vec<u8> {
     let mut chunk = [0; CHUNK];
     loop {

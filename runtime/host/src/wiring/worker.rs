@@ -1,6 +1,7 @@
 //! The thread that serves one device, and what it does when the device fails.
 
 use std::fmt::Display;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::mpsc::Sender;
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
@@ -45,7 +46,7 @@ pub(super) struct DeviceConfig {
 }
 
 impl DeviceConfig {
-    /// Those of a device on this board, which is polled as often as its most urgent input asks.
+    /// For a device on this board, which is polled as often as its most urgent input asks.
     pub(super) fn local(connections: &[Connection], default_poll: Duration) -> DeviceConfig {
         let inputs = connections.iter().filter(|connection| !connection.is_output());
         let poll = inputs.map(|input| input.poll.unwrap_or(default_poll)).min().unwrap_or(REFRESH);
@@ -118,11 +119,16 @@ impl Worker {
         if let Some(cause) = failure {
             return Err(Error::new(format!("cannot use {}: {cause}", self.device)));
         }
-        let thread = thread::Builder::new().name("io".into()).spawn(move || self.run(&queue));
+        let thread = thread::Builder::new().name("io".into()).spawn(move || self.run_guarded(&queue));
         thread.map_err(|cause| Error::new(format!("cannot start a thread for I/O: {cause}")))
     }
 
-    fn run(mut self, queue: &WriteQueue) -> Result<(), Error> {
+    /// Only this thread can make the device's outputs safe, so it does that after a panic too.
+    fn run_guarded(mut self, queue: &WriteQueue) -> Result<(), Error> {
+        catch_unwind(AssertUnwindSafe(|| self.run(queue))).unwrap_or_else(|_| self.make_safe(&[]))
+    }
+
+    fn run(&mut self, queue: &WriteQueue) -> Result<(), Error> {
         let mut has_warned = false;
         loop {
             for complaint in self.inputs.complaints.drain(..) {
@@ -262,5 +268,60 @@ impl InputState {
             // The inbox outlives every run that could care.
             let _ = self.inbox.send(Message::Reading(Reading { point, value }));
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::mpsc;
+
+    use rcc_core::Dialect;
+    use rcc_iomap::IoMap;
+
+    use super::*;
+
+    /// Passes on what is written to it, and has a bug that shows once its output is on.
+    struct Buggy {
+        config: DeviceConfig,
+        written: Sender<f64>,
+        is_on: bool,
+    }
+
+    impl Device for Buggy {
+        fn config(&self) -> DeviceConfig {
+            self.config
+        }
+
+        fn read(&mut self, _: &mut dyn FnMut(usize, Answer<Value>)) -> Result<(), Lost> {
+            assert!(!self.is_on, "the bug");
+            Ok(())
+        }
+
+        fn write(&mut self, _: usize, raw: &Value) -> Result<Answer<()>, Lost> {
+            self.is_on = raw.number() != 0.0;
+            self.written.send(raw.number()).unwrap();
+            Ok(Ok(()))
+        }
+    }
+
+    impl Display for Buggy {
+        fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+            f.write_str("the buggy device")
+        }
+    }
+
+    #[test]
+    fn a_panic_in_an_adapter_leaves_its_outputs_safe() {
+        let map =
+            IoMap::parse("io.toml".as_ref(), b"outputs.'line.4' = { gpio = './none', line = 1, safe = 0 }");
+        let connections = map.unwrap().plan(Dialect::Rpbasic, None, std::iter::empty()).unwrap().connections;
+        let config = DeviceConfig { poll: Duration::ZERO, ..DeviceConfig::local(&connections, REFRESH) };
+        let ((written, levels), (inbox, _messages)) = (mpsc::channel(), mpsc::channel());
+        let (device, queue) =
+            (Box::new(Buggy { config, written, is_on: false }), WriteQueue::new(config.backlog));
+        let thread = Worker::new(device, connections, inbox).start(queue.clone()).unwrap();
+        queue.push(0, 1.0.into(), true);
+        assert_eq!(thread.join().unwrap(), Ok(()));
+        assert_eq!(levels.iter().collect::<Vec<_>>(), [0.0, 1.0, 0.0]);
     }
 }

@@ -46,7 +46,7 @@ services! {
     timed ADC = Basic::adc(channel: u8 [0..=7]) -> u16 [0..=1023] => Reads CONVERTER[channel];
     /// Sends `ST@`, `LD@` and MOVE's destination to a second 64K (1), and back (0) (assumed).
     local HIGH_MEMORY = Basic::high_memory(selected: u8 [0..=1]);
-    /// Copies bytes from the first address to the second.
+    /// Copies bytes.
     timed MOVE = Basic::move_block(source: u16, destination: u16, length: u8);
 
     /// Traps one error.

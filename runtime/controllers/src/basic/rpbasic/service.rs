@@ -116,9 +116,9 @@ services! {
     local PEEK_STRING = Basic::peek_string(string: u16, segment: u8 [0..=7], address: u16) -> Fallible<()>;
     /// Stores a string and its CR.
     local POKE_STRING = Basic::poke_string(segment: u8 [0..=7], address: u16, string: u16) -> Fallible<()>;
-    /// Copies flash to RAM. The place in RAM comes first. A length of 0 is 64K.
+    /// Copies flash to RAM. A length of 0 is 64K.
     timed BLOAD = Basic::load_block(segment: u8 [0..=7], address: u16, flash_segment: u8 [0..=7], flash_address: u16, length: u16) -> Fallible<()>;
-    /// Copies RAM to flash, in whole sectors of 512 bytes. The place in flash comes first, and is rounded
+    /// Copies RAM to flash, in whole sectors of 512 bytes. The flash address is rounded
     /// *down* to a sector. A length of 0 is 64K.
     timed BSAVE = Basic::save_block(flash_segment: u8 [0..=7], flash_address: u16, segment: u8 [0..=7], address: u16, length: u16) -> Fallible<()>;
     /// Starts a program, or program 0, with fresh variables and no handlers. Memory, timers, outputs and
@@ -132,7 +132,7 @@ services! {
     /// 6 appends the second string, as far as it fits, and is the length. 8 is where the second first is in
     /// the first, or 0. 9 is where they first differ, or 0.
     local STR_TWO = Basic::str_of_two(function: u8 [6..=6, 8..=9], string: u16, other: u16) -> Fallible<u16>;
-    /// The same, with quoted text.
+    /// As with two strings, but the second is quoted text.
     local STR_TEXT = Basic::str_with_text(function: u8 [6..=6, 8..=9], string: u16, other: &[u8]) -> Fallible<u16>;
     /// Copies a part of the second string, to its end if `length` is 0, and is how much.
     local STR_EXTRACT = Basic::str_extract(function: u8 [7..=7], string: u16, source: u16, position: u8, length: u8) -> Fallible<u16>;
