@@ -3,7 +3,7 @@
 use rcc_frontend::{ForthOptions, Language};
 use rcc_host::say;
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 pub(crate) struct ForthFlags {
     /// FORTH: allow only this version's words, and use its logic [default: all words, version 3's logic]
     #[arg(long, value_name = "1|2|3", value_parser = clap::value_parser!(u8).range(1..=3))]
@@ -23,6 +23,10 @@ pub(crate) struct ForthFlags {
 }
 
 impl ForthFlags {
+    pub(crate) fn of_version(tcs_version: Option<u8>) -> ForthFlags {
+        ForthFlags { tcs_version, ..ForthFlags::default() }
+    }
+
     pub(crate) fn warn_if_unused(&self, language: Language) {
         let flags = [
             ("--tcs-version", self.tcs_version.is_some()),

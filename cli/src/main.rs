@@ -28,7 +28,7 @@ enum Command {
     Console(Box<console::Arguments>),
     /// Load a program into an original controller, over a serial line
     Send(send::Arguments),
-    /// Find the faults in programs, without running them
+    /// Find what is wrong in programs, without running them
     Check(check::Arguments),
     /// List the rules of `rcc check`, or explain one
     Explain(explain::Arguments),

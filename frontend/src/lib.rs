@@ -83,7 +83,7 @@ pub fn check(source: &Source, options: &Options) -> Result<Vec<Diagnostic>, Erro
     let allowed = Allowances::of(source);
     findings.extend(allowed.warnings.iter().cloned());
     findings.retain(|finding| !allowed.cover(finding));
-    findings.sort_by_key(|finding| (source.reading_order(finding.span), finding.rule));
+    findings.sort_by_cached_key(|finding| (source.reading_order(finding.span), finding.rule));
     note_inclusions(source, &mut findings);
     Ok(findings)
 }
@@ -93,7 +93,7 @@ fn finish_build(source: &Source, diagnostics: &mut Vec<Diagnostic>) {
     if !diagnostics.is_empty() {
         let allowed = Allowances::of(source);
         diagnostics.retain(|diagnostic| diagnostic.is_error() || !allowed.cover(diagnostic));
-        diagnostics.sort_by_key(|diagnostic| source.reading_order(diagnostic.span));
+        diagnostics.sort_by_cached_key(|diagnostic| source.reading_order(diagnostic.span));
         note_inclusions(source, diagnostics);
     }
 }

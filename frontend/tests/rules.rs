@@ -88,7 +88,7 @@ fn an_included_file_is_reported_over_its_own_text() {
     let mut options = Options::default();
     options.read_included = Some(|path| {
         let text = if path.ends_with("outer.pal") {
-            "move 1(900);\n#include \"inner.pal\"\n"
+            "move 1(900);\n#include \"inner.pal\"\ndealy 1;\n"
         } else {
             "{ é }\n\nmvoe 2(900);\n"
         };

@@ -120,9 +120,11 @@ fn a_damaged_image_says_so() {
 
 #[test]
 fn a_flag_for_forth_is_not_ignored_in_silence() {
-    let output = Sandbox::with(&[("a.bas", "10 END\n")]).rcc(&["run", "a.bas", "--l1", "FOO"]);
-    assert_eq!(output.status, Some(0));
-    assert_eq!(output.stderr, "warning: --l1 is for FORTH, and has no effect on this program\n");
+    for command in ["run", "check"] {
+        let output = Sandbox::with(&[("a.bas", "10 END\n")]).rcc(&[command, "a.bas", "--l1", "FOO"]);
+        assert_eq!(output.status, Some(0));
+        assert!(output.stderr.starts_with("warning: --l1 is for FORTH, and has no effect"), "{output:?}");
+    }
 }
 
 #[test]

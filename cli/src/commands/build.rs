@@ -69,10 +69,11 @@ pub(crate) fn build(arguments: &Arguments) -> Result<Status, Error> {
     match output {
         Some(path) => replace_file(&path, |file| {
             let metadata = file.metadata()?;
-            if arguments.emit == Emit::Exe && metadata.is_file() {
-                // Whoever the umask lets read it may run it.
-                let mode = metadata.permissions().mode();
-                file.set_permissions(Permissions::from_mode(mode | (mode & 0o444) >> 2))?;
+            if metadata.is_file() {
+                // Whoever may read an image may run it.
+                let mode = metadata.permissions().mode() & !0o111;
+                let may_run = if arguments.emit == Emit::Exe { (mode & 0o444) >> 2 } else { 0 };
+                file.set_permissions(Permissions::from_mode(mode | may_run))?;
             }
             file.write_all(&bytes)
         })?,

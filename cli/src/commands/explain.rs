@@ -70,5 +70,5 @@ fn section(rule: Rule) -> String {
 fn example(example: &Example) -> String {
     let indent = |text: &str| text.lines().map(|line| format!("    {line}\n")).collect::<String>();
     let (failing, corrected) = (indent(example.failing), indent(example.corrected));
-    format!("\nIn `{}`, this has the fault:\n\n{failing}\nThis does not:\n\n{corrected}", example.dialect)
+    format!("\nIn `{}`, this breaks the rule:\n\n{failing}\nThis does not:\n\n{corrected}", example.dialect)
 }

@@ -7,6 +7,8 @@ use rcc_core::{Dialect, Error, Status, Time};
 use rcc_frontend::Language;
 use rcc_host::Port;
 
+use crate::forth_flags::ForthFlags;
+
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
     /// The program
@@ -71,5 +73,7 @@ pub(crate) fn send(arguments: &Arguments) -> Result<Status, Error> {
         stop: arguments.stop,
         security_number: arguments.security_number,
     };
-    rcc_console::protocol(Language::of(&source, arguments.dialect)?)?.send(&source, &options, &send_options)
+    let language = Language::of(&source, arguments.dialect)?;
+    ForthFlags::of_version(arguments.tcs_version).warn_if_unused(language);
+    rcc_console::protocol(language)?.send(&source, &options, &send_options)
 }

@@ -22,6 +22,8 @@ pub(crate) struct Builtin {
     /// In the order in which the action takes them. Any that it has no use for come last.
     pub(crate) params: &'static [Param],
     pub(crate) action: Action,
+    /// How it is written, if its name and its parameters do not show that.
+    pub(super) written: Option<&'static str>,
     /// Empty if the service's own help will do.
     pub(super) help: &'static str,
     pub(crate) result: Yields,
@@ -230,6 +232,7 @@ impl Builtin {
             role,
             params,
             action,
+            written: None,
             help: "",
             result: Yields::AsDeclared,
             watches: Watch::Events,
@@ -293,6 +296,9 @@ impl Builtin {
 
     /// How the form is written, for messages.
     pub(crate) fn usage(&self) -> String {
+        if let Some(written) = self.written {
+            return written.into();
+        }
         let name = |param: &Param| match param {
             Param::Number(name) | Param::Integer(name, _) | Param::Switch(name, _) => *name,
             Param::Real(limits) => limits.name,

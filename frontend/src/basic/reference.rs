@@ -1,5 +1,7 @@
 //! BASIC's part of the reference page.
 
+use rustc_hash::FxHashSet;
+
 use crate::basic::builtin::{Action, Builtin, Handler, Param, Role};
 use crate::basic::dialect::{DIALECTS, common};
 use crate::reference::{Entry, Section, help};
@@ -43,6 +45,7 @@ fn entry(builtin: &Builtin) -> Entry {
             | Param::Absent => {}
         }
     }
-    ranges.dedup();
+    let mut seen = FxHashSet::default();
+    ranges.retain(|range| seen.insert(range.clone()));
     Entry { form: builtin.usage(), ranges, service: builtin.service(), help }
 }

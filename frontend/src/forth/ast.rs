@@ -108,7 +108,7 @@ impl OpKind {
 }
 
 /// Whether any op passes the test, however deep in a structure it is.
-pub(super) fn any(ops: &[Op], test: &impl Fn(&OpKind) -> bool) -> bool {
+pub(super) fn any(ops: &[Op], test: &mut impl FnMut(&OpKind) -> bool) -> bool {
     ops.iter().any(|op| {
         test(&op.kind)
             || match &op.kind {

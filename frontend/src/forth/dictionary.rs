@@ -3,7 +3,8 @@
 //! A definition never changes. Editing a word makes a new one, and new copies of those that call
 //! it, so code that was loaded earlier keeps its meaning and a callee always has the lower id.
 
-use std::ops::Index;
+use std::collections::BTreeSet;
+use std::ops::{Index, Range};
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -31,6 +32,8 @@ pub(crate) struct Definition {
     pub(super) body: Vec<Op>,
     /// On one line, without its comments.
     pub(super) text: Rc<str>,
+    /// Its part of [`Dictionary::strings`].
+    pub(super) strings: Range<usize>,
 }
 
 pub(crate) struct Word {
@@ -221,7 +224,31 @@ impl Dictionary {
 
     /// Whether any word has a fixed word with this action in its body.
     pub(super) fn mentions(&self, action: Action) -> bool {
-        self.words.values().any(|word| any(&word.definition.body, &|kind| kind.is(action)))
+        self.words.values().any(|word| any(&word.definition.body, &mut |kind| kind.is(action)))
+    }
+
+    /// Whether running these ops can lead to a fixed word with this action.
+    pub(super) fn reaches(&self, ops: &[Op], action: Action) -> bool {
+        let (mut pending, mut seen) = (vec![ops], FxHashSet::default());
+        while let Some(ops) = pending.pop() {
+            let is_found = any(ops, &mut |kind| {
+                if let OpKind::Call(id) = *kind
+                    && seen.insert(id)
+                {
+                    pending.push(&self[id].definition.body);
+                }
+                kind.is(action)
+            });
+            if is_found {
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Returns the strings that some word can still stack. The runtime has kept any other that was.
+    pub(super) fn live_strings(&self) -> BTreeSet<usize> {
+        self.words.values().flat_map(|word| word.definition.strings.clone()).collect()
     }
 
     fn add(

@@ -187,7 +187,7 @@ table! {
     "NUMBER" (-- n) => Read(Entry::Number);
     /// Makes each user word print its name and the stack, top first, as it ends.
     "TRA-ON" (--) => Trace(true);
-    /// Ends that.
+    /// Ends tracing.
     "TRA-OFF" (--) => Trace(false);
     /// The same as `TRA-OFF`.
     "TRA-OF" (--) => Trace(false);
@@ -311,6 +311,6 @@ table! {
     "GETDATE" (-- year month day) => Call(&s::GETDATE);
     "SETDATE" (day month year --) => Call(&s::SETDATE);
     "DATE." (--) => Call(&s::PRINT_DATE);
-    /// The same for the date.
+    /// Waits for six digits, echoes them with their separators, and sets the date.
     "KEYDATE" (--) => Read(Entry::Date);
 }

@@ -30,14 +30,14 @@ impl<'a> Unit<'a> {
         loading: &'a Effect,
     ) -> Unit<'a> {
         let trace = Action::Trace(true);
-        let is_traced = dictionary.mentions(trace) || any(immediate, &|kind| kind.is(trace));
+        let is_traced = dictionary.mentions(trace) || any(immediate, &mut |kind| kind.is(trace));
         Unit { source, dictionary, immediate, loading, programs: Vec::new(), is_traced }
     }
 
     /// Whether nothing starts at power-up, and the file does not run its last word itself either.
     pub(super) fn lacks_a_program(&self) -> bool {
         let is_script = match self.dictionary.entries().last() {
-            Some(last) => any(self.immediate, &|kind| matches!(kind, OpKind::Call(id) if id == last)),
+            Some(last) => any(self.immediate, &mut |kind| matches!(kind, OpKind::Call(id) if id == last)),
             None => !self.immediate.is_empty(),
         };
         !is_script && self.programs.iter().all(|&(task, _)| task == Task::Error)

@@ -23,6 +23,13 @@ impl Charset {
             .collect()
     }
 
+    /// Frees the bytes that these characters have borrowed.
+    pub(crate) fn release_borrowed(&mut self, is_unused: impl Fn(char) -> bool) {
+        self.glyphs.retain(|&byte, &mut character| {
+            self.encoding.byte_for(character) == Some(byte) || !is_unused(character)
+        });
+    }
+
     pub(crate) fn glyphs(&self) -> Vec<(u8, char)> {
         self.glyphs.iter().map(|(&byte, &character)| (byte, character)).collect()
     }

@@ -179,8 +179,10 @@ impl Source {
     }
 
     /// Returns a key that sorts what is included at the place of its directive.
-    pub(crate) fn reading_order(&self, span: Span) -> (usize, usize) {
-        (self.outermost(span).start, span.start)
+    pub(crate) fn reading_order(&self, span: Span) -> Vec<usize> {
+        let mut starts: Vec<usize> = self.inclusion_chain(span).map(|span| span.start).collect();
+        starts.reverse();
+        starts
     }
 
     /// From one span to another, or only the first if the two are in different files.

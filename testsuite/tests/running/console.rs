@@ -155,3 +155,30 @@ fn an_eeprom_of_the_first_release_opens_whole() {
     let shown = script(&sandbox, &["--dialect", "tcs6433", "--state", "state"], "SHOW\n");
     assert!(shown.contains("\n42Â°C"), "{shown}");
 }
+
+#[test]
+fn a_stored_name_that_is_a_fixed_word_in_another_version_stays_the_users() {
+    let sandbox = Sandbox::default();
+    let console = |version: &[&str], typed: &str| {
+        script(&sandbox, &[&["--dialect", "tcs6433", "--state", "state"], version].concat(), typed)
+    };
+    console(&["--tcs-version", "1"], ": MID + 2 / ;\n: AVG 100 10 20 MID . ;\nSTORE\n");
+    for version in [&["--tcs-version", "1"][..], &[]] {
+        assert!(console(version, "AVG\n").contains("\n15\n"), "{version:?}");
+    }
+    console(&["--tcs-version", "3"], ": RES 42 ;\n: SHOW RES . ;\nSTORE\n");
+    assert!(console(&["--tcs-version", "3"], "SHOW\n").contains("\n42\n"));
+}
+
+#[test]
+fn forgotten_letters_give_their_bytes_back() {
+    let edits: String = ('\u{4E00}'..'\u{4F00}').map(|letter| format!(": A .\" {letter}\" ;\n")).collect();
+    let shown = script(&Sandbox::default(), &["--dialect", "tcs6433"], &(edits + ": B .\" café\" ;\nB\n"));
+    assert!(shown.contains("\nB\ncafÃ©"), "{}", &shown[shown.len() - 60..]);
+}
+
+#[test]
+fn run_in_a_called_word_needs_its_programs() {
+    let shown = script(&Sandbox::default(), &["--dialect", "tcs6366", "--l1", "L1"], ": GO RUN ;\nGO\n");
+    assert!(shown.contains("GO\nUndefined or forward referenced word"), "{shown}");
+}

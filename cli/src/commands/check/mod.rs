@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use output::{Format, Output};
 use rcc_core::{Dialect, Error, Status};
 use rcc_driver::{read_source, report};
-use rcc_frontend::{Diagnostic, Language, Options, Rule, Source};
+use rcc_frontend::{Diagnostic, ForthOptions, Language, Options, Rule, Source};
 use rcc_iomap::MapFile;
 use walkdir::{DirEntry, WalkDir};
 
@@ -82,10 +82,14 @@ pub(crate) fn check(arguments: &Arguments) -> Result<Status, Error> {
             }
         }
     }
+    let mut languages = Vec::new();
     for path in arguments.paths.iter().flat_map(|path| programs_at(path, arguments.dialect)) {
         match path.and_then(|path| check_file(&path, &options)) {
             Ok(reports) => {
                 output.tally.files += 1;
+                if options.forth != ForthOptions::default() {
+                    languages.extend(Language::of(&reports[0].0, arguments.dialect));
+                }
                 for (source, mut findings) in reports {
                     findings.retain(|finding| !arguments.allow.contains(&finding.rule));
                     output.add(&source, &findings);
@@ -97,6 +101,11 @@ pub(crate) fn check(arguments: &Arguments) -> Result<Status, Error> {
                 output.tally.failures.push(failure);
             }
         }
+    }
+    if !languages.contains(&Language::Forth)
+        && let Some(&language) = languages.first()
+    {
+        arguments.forth.warn_if_unused(language);
     }
     output.finish(arguments.deny_warnings)
 }

@@ -2,7 +2,6 @@
 //! into which.
 
 use rcc_controllers::basic::Priorities;
-use rcc_core::num::Num;
 
 use super::graph::{Edge, EdgeKind, Graph};
 use crate::basic::builtin::{Event, Handler, Interrupts, Param, Trigger};
@@ -145,7 +144,7 @@ fn switch(call: &Call, handler: &Interrupt) -> Option<bool> {
         Interrupts::Arms(_) | Interrupts::ArmsPeriodic => call.handler().is_some(),
         Interrupts::Enables(_) => true,
         Interrupts::Disables(_) => false,
-        Interrupts::Switches(_) => call.arguments.last()?.constant().is_none_or(|value| !value.is_zero()),
+        Interrupts::Switches(_) => call.arguments.last()?.constant_word() != Some(0),
     };
     let Cause(event, number) = Cause::of(call)?;
     let is_another = number.zip(handler.cause.1).is_some_and(|(one, other)| one != other);
@@ -167,9 +166,7 @@ impl Cause {
         Some(match (trigger, call.builtin.params.first()) {
             (Trigger::Any(event), _) => Cause(event, None),
             (Trigger::Numbered(event), Some(&Param::Fixed(number))) => Cause(event, Some(number)),
-            (Trigger::Numbered(event), _) => {
-                Cause(event, call.arguments[0].constant().and_then(Num::as_whole))
-            }
+            (Trigger::Numbered(event), _) => Cause(event, call.arguments[0].constant_word().map(i64::from)),
         })
     }
 }

@@ -9,6 +9,7 @@ pub const STACK_DEPTH: &str = "stack.depth";
 #[deprecated(note = "look for `Origin::ControlStack(Field::Link)`")]
 pub const STACK_LINKS: &str = "stack.link";
 
+/// Two spellings of one variable now have different names, and only the same origin.
 #[deprecated(note = "the manifest's symbols are what lasts")]
 pub fn is_lasting(name: &str) -> bool {
     name.starts_with(|first: char| first.is_ascii_uppercase())

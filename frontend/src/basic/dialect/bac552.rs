@@ -64,7 +64,7 @@ table! {
     Function "ADC6" [Fixed(6)] => ADC;
     Function "ADC7" [Fixed(7)] => ADC;
     Statement "HIMEM" [switch("setting")] => HIGH_MEMORY;
-    Statement "MOVE" [int("address"), int("address"), int("length")] => MOVE;
+    Statement "MOVE" [int("source"), int("destination"), int("length")] => MOVE;
     /// Restarts the program, with the image table and the outputs cleared (assumed).
     Statement "RESET" [] => RESET;
 

@@ -65,8 +65,8 @@ table! {
     Statement "CONFIG LINE" [int("group"), int("configuration"), int("byte"), Absent, Absent] => CONFIGURE_LINES;
     Statement "CONFIG LINE" [int("group"), int("configuration"), int("byte"), int("byte"), int("byte")] => CONFIGURE_LINES;
     Statement "CONFIG LINE" [int("group"), int("configuration"), int("byte"), int("byte"), int("byte"), BYTE] => CONFIGURE_LINES;
-    Statement "PWM" [int("line"), int("time"), int("time"), Absent] => PWM;
-    Statement "PWM" [int("line"), int("time"), int("time"), int("cycles")] => PWM;
+    Statement "PWM" [int("line"), int("low time"), int("high time"), Absent] => PWM;
+    Statement "PWM" [int("line"), int("low time"), int("high time"), int("cycles")] => PWM;
     Function "AIN" [int("channel")] => AIN;
     Statement "AOT" [int("channel"), int("value")] => AOT;
     Statement "CONFIG AIN" [int("channel"), int("mode"), int("range")] => CONFIGURE_AIN;
@@ -131,8 +131,8 @@ table! {
     Statement "POKE F" [int("segment"), int("address"), Number("value")] => POKE_NUMBER;
     StringSource "PEEK $" [int("segment"), int("address")] => PEEK_STRING;
     Statement "POKE $" [int("segment"), int("address"), String] => POKE_STRING;
-    Statement "BLOAD" [int("segment"), int("address"), int("segment"), int("address"), int("length")] => BLOAD;
-    Statement "BSAVE" [int("segment"), int("address"), int("segment"), int("address"), int("length")] => BSAVE;
+    Statement "BLOAD" [int("segment"), int("address"), int("flash segment"), int("flash address"), int("length")] => BLOAD;
+    Statement "BSAVE" [int("flash segment"), int("flash address"), int("segment"), int("address"), int("length")] => BSAVE;
     Statement "EXECUTE" [Absent] => EXECUTE;
     Statement "EXECUTE" [int("program")] => EXECUTE;
 
@@ -147,10 +147,10 @@ table! {
     Statement "CLEAR DISPLAY C" [YES, NO] => CLEAR_LAYERS;
     Statement "CLEAR DISPLAY G" [NO, YES] => CLEAR_LAYERS;
     Statement "CLEAR DISPLAY LINE" [] => CLEAR_ROW;
-    /// Erases a line, on type 3. It is written `LINE(x,y)-(x,y)`.
-    Statement "CLEAR DISPLAY LINE" [NO, X, Y, X, Y] => DISPLAY_LINE;
-    /// Erases a point, on type 3. It is written `P(x,y)`.
-    Statement "CLEAR DISPLAY P" [NO, X, Y] => DISPLAY_POINT;
+    /// Erases a line, on type 3.
+    Statement "CLEAR DISPLAY LINE" [NO, X, Y, X, Y] => DISPLAY_LINE { written: Some("CLEAR DISPLAY LINE(x,y)-(x,y)") };
+    /// Erases a point, on type 3.
+    Statement "CLEAR DISPLAY P" [NO, X, Y] => DISPLAY_POINT { written: Some("CLEAR DISPLAY P(x,y)") };
 }
 
 table! {
@@ -160,14 +160,12 @@ table! {
     Statement "DISPLAY" [int("byte")] => DISPLAY_BYTE;
     /// Shows a return.
     Statement "DISPLAY CR" [Fixed(13)] => DISPLAY_BYTE;
-    /// Moves the cursor. It is written without AT: `DISPLAY (row,column)`, or `DISPLAY (row,column,ON)`.
-    Statement "DISPLAY AT" [int("row"), int("column"), Absent] => DISPLAY_AT;
-    /// Moves the cursor. It is written without AT: `DISPLAY (row,column)`, or `DISPLAY (row,column,ON)`.
-    Statement "DISPLAY AT" [int("row"), int("column"), switch("setting")] => DISPLAY_AT;
-    /// Draws a line, on type 3. It is written `LINE(x,y)-(x,y)`.
-    Statement "DISPLAY LINE" [YES, X, Y, X, Y] => DISPLAY_LINE;
-    /// Draws a point, on type 3. It is written `P(x,y)`.
-    Statement "DISPLAY P" [YES, X, Y] => DISPLAY_POINT;
+    Statement "DISPLAY AT" [int("row"), int("column"), Absent] => DISPLAY_AT { written: Some("DISPLAY (row,column)") };
+    Statement "DISPLAY AT" [int("row"), int("column"), switch("setting")] => DISPLAY_AT { written: Some("DISPLAY (row,column,setting)") };
+    /// Draws a line, on type 3.
+    Statement "DISPLAY LINE" [YES, X, Y, X, Y] => DISPLAY_LINE { written: Some("DISPLAY LINE(x,y)-(x,y)") };
+    /// Draws a point, on type 3.
+    Statement "DISPLAY P" [YES, X, Y] => DISPLAY_POINT { written: Some("DISPLAY P(x,y)") };
     Statement "DISPLAY ON" [YES, YES, YES] => SHOW_LAYERS;
     Statement "DISPLAY ONC" [YES, YES, NO] => SHOW_LAYERS;
     Statement "DISPLAY ONG" [YES, NO, YES] => SHOW_LAYERS;

@@ -33,10 +33,10 @@ impl Lowerer<'_> {
 
     pub(super) fn function(&mut self, call: &Call) -> Operand {
         let result = self.perform(call, None);
-        let selector = || call.arguments[0].constant()?.to_word().ok();
+
         match call.builtin.action {
             _ if let Yields::WordUnless(fractional) = call.builtin.result
-                && selector().is_some_and(|function| function != fractional) =>
+                && call.arguments[0].constant_word().is_some_and(|function| function != fractional) =>
             {
                 Operand::Word(self.b.call(&TO_WORD, &[result]))
             }

@@ -193,7 +193,7 @@ impl Lowerer<'_> {
             is_plain && !uses_array && !diverts && !self.runs.is_entry(id)
         };
         let Dim(arrays) = self.program.kind(dim) else { return None };
-        let bound = arrays.iter().find(|(name, _)| name.key == key)?.1.constant()?.to_word().ok()?;
+        let bound = arrays.iter().find(|(name, _)| name.key == key)?.1.constant_word()?;
         let is_settled = self.storage.last_clear.is_none_or(|clear| clear < dim)
             && dim < MAX_PRELUDE_STATEMENTS
             && (0..=dim).all(is_prelude);

@@ -216,6 +216,11 @@ impl Expr {
         if let ExprKind::Number(value) = self.kind { Some(value) } else { None }
     }
 
+    /// Returns a constant as a parameter that is cut to a word takes it.
+    pub(crate) fn constant_word(&self) -> Option<u16> {
+        self.constant()?.to_word().ok()
+    }
+
     pub(crate) fn as_target(&self) -> Option<Target> {
         Some(Target { number: self.constant()?.as_whole()?.try_into().ok()?, span: self.span })
     }
@@ -259,7 +264,30 @@ impl StatementKind {
                     .map(|target| if let InputTarget::Number(place) = target { Some(place) } else { None });
                 numbers.flatten().collect()
             }
-            _ => Vec::new(),
+            Self::Remark
+            | Self::Invalid
+            | Self::Unsupported(_)
+            | Self::AssignString(..)
+            | Self::Calls(_)
+            | Self::Dim(_)
+            | Self::If(_)
+            | Self::Else
+            | Self::Goto(_)
+            | Self::Gosub(_)
+            | Self::OnGoto(..)
+            | Self::OnGosub(..)
+            | Self::Return
+            | Self::Reti
+            | Self::Next(None)
+            | Self::Do
+            | Self::Until(_)
+            | Self::While(_)
+            | Self::End
+            | Self::Stop
+            | Self::Data { .. }
+            | Self::Restore
+            | Self::Push(_)
+            | Self::Print(_) => Vec::new(),
         }
     }
 
@@ -330,7 +358,31 @@ impl StatementKind {
         match self {
             StatementKind::Goto(target) | StatementKind::Gosub(target) => std::slice::from_ref(target),
             StatementKind::OnGoto(_, targets) | StatementKind::OnGosub(_, targets) => targets,
-            _ => &[],
+            Self::Remark
+            | Self::Invalid
+            | Self::Unsupported(_)
+            | Self::Assign(..)
+            | Self::AssignString(..)
+            | Self::Calls(_)
+            | Self::Dim(_)
+            | Self::If(_)
+            | Self::Else
+            | Self::Return
+            | Self::Reti
+            | Self::For(_)
+            | Self::Do
+            | Self::Until(_)
+            | Self::While(_)
+            | Self::End
+            | Self::Stop
+            | Self::Data { .. }
+            | Self::Read(_)
+            | Self::Restore
+            | Self::Push(_)
+            | Self::Pop(_)
+            | Self::Print(_)
+            | Self::Input(_)
+            | Self::Next(_) => &[],
         }
     }
 }

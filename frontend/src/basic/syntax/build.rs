@@ -137,7 +137,7 @@ impl Context<'_> {
     ) -> Checked<StatementKind> {
         let call = self.call(keyword, roles, arguments, span)?;
         Ok(match call.builtin.action {
-            builtin::Action::MachineCode if call.arguments[0].constant() != Some(Num::ZERO) => {
+            builtin::Action::MachineCode if call.arguments[0].constant_word() != Some(0) => {
                 StatementKind::Unsupported(
                     "CALL runs 8051 machine code, which rcc cannot; rewrite the routine in BASIC",
                 )
@@ -182,7 +182,7 @@ impl Context<'_> {
         let (span, spelling) = (value.span, self.spelling(value.span));
         match &value.kind {
             ExprKind::Tuple(_) => self.display_option("AT", vec![value], span),
-            _ if ["ON", "OFF", "OFFC", "OFFG", "CR"].contains(&spelling.as_str()) => {
+            _ if self.dialect.display_forms(&spelling).any(|form| form.arguments().next().is_none()) => {
                 self.display_option(&spelling, Vec::new(), span)
             }
             _ => self.display_option("", vec![value], span),

@@ -10,6 +10,7 @@ use rcc_core::Dialect;
 use rcc_core::text::Encoding;
 #[allow(deprecated, reason = "they were released")]
 pub use released::{Circumstances, STACK_DEPTH, Words, is_lasting};
+use rustc_hash::FxHashSet;
 
 use super::ast::{OpKind, any};
 use super::builtin::{Action, Command};
@@ -80,17 +81,14 @@ impl UserDictionary {
 
     /// Puts definitions in the EEPROM and the RAM, as at power-up. Returns those that do not load.
     pub fn restore<'a>(&mut self, definitions: impl IntoIterator<Item = &'a str>) -> Vec<(&'a str, Refusal)> {
-        // They may have been stored under another `--tcs-version`.
-        let version = self.dictionary.version.take();
         let mut refused = Vec::new();
         for text in definitions {
             // The first release stored a no-break space for a letter that its code page lacked.
             let loaded = self
-                .define(text)
-                .or_else(|refusal| self.define(&text.replace('\u{A0}', "?")).or(Err(refusal)));
+                .define_in_any_version(text)
+                .or_else(|refusal| self.define_in_any_version(&text.replace('\u{A0}', "?")).or(Err(refusal)));
             refused.extend(loaded.err().map(|refusal| (text, refusal)));
         }
-        self.dictionary.version = version;
         self.dictionary.stored = self.dictionary.entries().to_vec();
         refused
     }
@@ -138,7 +136,23 @@ impl UserDictionary {
     /// A line with an error changes nothing.
     pub fn submit(&mut self, line: &str, options: LineOptions) -> Result<Accepted, Refusal> {
         self.dictionary.collect_garbage();
+        let texts = self.current().chain(self.stored()).filter(|text| !text.is_ascii());
+        let in_use: FxHashSet<char> = texts.flat_map(str::chars).collect();
+        self.charset.release_borrowed(|character| !in_use.contains(&character));
         self.load(line, |this, loaded| this.compile(loaded, options))
+    }
+
+    /// It may have been stored under another `--tcs-version`. The run's own comes first, because a name
+    /// that is the user's in one version is a fixed word in another.
+    fn define_in_any_version(&mut self, text: &str) -> Result<(), Refusal> {
+        let Err(refusal) = self.define(text) else { return Ok(()) };
+        let own = self.dictionary.version;
+        let is_loaded = [None, Some(1), Some(2), Some(3)].into_iter().any(|version| {
+            self.dictionary.version = version;
+            self.define(text).is_ok()
+        });
+        self.dictionary.version = own;
+        if is_loaded { Ok(()) } else { Err(refusal) }
     }
 
     fn define(&mut self, text: &str) -> Result<(), Refusal> {
@@ -184,7 +198,7 @@ impl UserDictionary {
         unit.is_traced |= is_tracing;
 
         let run = Action::Call(&service::RUN);
-        let must_start = starts_programs || any(&immediate, &|kind| kind.is(run));
+        let must_start = starts_programs || self.dictionary.reaches(&immediate, run);
         let errors = unit.choose_programs(&self.options);
         // Until then, the words that the flags name may be yet to come.
         if must_start {
@@ -197,7 +211,7 @@ impl UserDictionary {
         Ok(Accepted {
             program: runs.then(|| lower::lower(&unit, &self.charset, Input::Terminal { starts_programs })),
             is_brief: !must_start
-                && !any(&immediate, &|kind| matches!(kind, OpKind::Call(_) | OpKind::Loop(_))),
+                && !any(&immediate, &mut |kind| matches!(kind, OpKind::Call(_) | OpKind::Loop(_))),
             transfers: commands.into_iter().filter_map(Transfer::of).collect(),
         })
     }

@@ -146,8 +146,8 @@ impl<'a> Lowerer<'a> {
             let version = self.b.int(version);
             self.b.call(&service::SET_VERSION, &[version]);
         }
-        for (string, index) in self.dictionary.strings.iter().zip(0..) {
-            let arguments = [self.b.int(index), self.b.text(string)];
+        for index in self.dictionary.live_strings() {
+            let arguments = [self.b.int(index as u32), self.b.text(&self.dictionary.strings[index])];
             self.b.call(&service::DEFINE_STRING, &arguments);
         }
         if matches!(self.input, Input::File { .. }) && unit.lacks_a_program() {

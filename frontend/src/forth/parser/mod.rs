@@ -97,7 +97,7 @@ impl<'text> Parser<'_, 'text> {
     }
 
     fn definition(&mut self) {
-        let all = self.tokens;
+        let (all, first_string) = (self.tokens, self.dictionary.strings.len());
         self.advance();
         let Some(name) = self.advance() else {
             let diagnostic = refusal(Rule::Syntax, all[0].span, MATCHING_PAIRS, "`:` has no name after it");
@@ -118,7 +118,8 @@ impl<'text> Parser<'_, 'text> {
         let text: Vec<&str> =
             all[..all.len() - self.tokens.len()].iter().map(|token| self.source.slice(token.span)).collect();
         let text = text.join(" ").replace(char::is_control, " ").into();
-        let definition = Definition { name: name.word.into(), span: name.span, body, text };
+        let strings = first_string..self.dictionary.strings.len();
+        let definition = Definition { name: name.word.into(), span: name.span, body, text, strings };
         self.dictionary.define(definition, self.source, self.diagnostics);
     }
 
