@@ -30,7 +30,7 @@ rcc-runtime = { path = RUNTIME }
 "#;
 
 /// A board gets the same optimisation as the machine that the benchmarks run on.
-const PROFILE: &str = "[profile.release]\nstrip = true\n";
+const PROFILE: &str = "[profile.release]\nstrip = true\ncodegen-units = 1\nlto = \"off\"\n";
 
 pub(super) fn install(target: &Target, checkout: Option<&Path>) -> Result<(), Error> {
     let platform = target.platform().ok_or_else(|| Error::internal("a named target has a platform"))?;
@@ -100,7 +100,7 @@ mod tests {
     fn runners_are_built_with_the_profile_of_rcc_itself() {
         let workspace = include_str!("../../../../Cargo.toml");
         let tables: Vec<_> =
-            workspace.split("\n\n").filter(|table| table.contains("[profile.release")).collect();
+            workspace.split("\n\n").filter(|table| table.contains("[profile.release]")).collect();
         let settings = tables.iter().flat_map(|table| table.lines()).filter(|line| !line.starts_with('#'));
         assert!(settings.eq(super::PROFILE.lines()));
     }

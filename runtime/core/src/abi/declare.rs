@@ -87,7 +87,7 @@ macro_rules! services {
                 Ok($owner::$function($(<$type as Argument>::from_word($param, &[])?),*))
             }
             let run = || call($($param),*).into_word();
-            if <Output as Returned>::CAN_FAIL {
+            if <Output as Returned>::CAN_FAIL && !<Output as Returned>::IS_HOT {
                 std::panic::catch_unwind(run).unwrap_or(Fault::INTERNAL.to_word())
             } else {
                 run()

@@ -29,6 +29,8 @@ pub trait Returned {
     const TYPE: Option<Type>;
     const CAN_FAIL: bool = false;
     const RETURNS: bool = true;
+    /// For the four operations, to which catching a panic would add a tenth.
+    const IS_HOT: bool = false;
     const USUALLY_WHOLE: bool = false;
     const RANGE: Option<(i64, i64)> = None;
     fn into_word(self) -> i64;

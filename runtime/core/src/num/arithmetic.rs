@@ -18,6 +18,7 @@ impl From<Fallible<Num>> for Answer {
 }
 
 impl Returned for Answer {
+    const IS_HOT: bool = true;
     const TYPE: Option<Type> = Some(Type::Num);
     const CAN_FAIL: bool = true;
     #[inline(always)]
