@@ -1,8 +1,10 @@
 //! Which signals exist, and what values they take.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::ops::RangeInclusive;
+use std::sync::{Mutex, PoisonError};
 
 use super::Value;
 
@@ -34,6 +36,8 @@ pub struct Family {
     /// The names, as parts between dots. A part is a word, numbers such as `0-9,100-123`, or a
     /// choice such as `av|pv`. Each part that is not a plain word takes one index.
     pattern: &'static str,
+    /// Whether the pattern is one name, to be taken as it stands.
+    is_literal: bool,
     pub direction: Direction,
     pub shape: Shape,
     /// Whether a repeated value counts again.
@@ -54,6 +58,7 @@ impl Family {
     pub const fn input(pattern: &'static str, shape: Shape) -> Family {
         Family {
             pattern,
+            is_literal: false,
             direction: Direction::Input,
             shape,
             is_event: false,
@@ -115,6 +120,7 @@ impl Family {
 
     fn parts(&self) -> impl Iterator<Item = Part> {
         self.pattern.split('.').map(|part| match part {
+            _ if self.is_literal => Part::Word(part),
             _ if part.contains('|') => Part::Choice(part),
             _ if part.starts_with(|first: char| first.is_ascii_digit()) => Part::Numbers(part),
             _ => Part::Word(part),
@@ -222,6 +228,23 @@ pub struct Signal {
 }
 
 impl Signal {
+    /// A signal whose name comes from the user's files, as a variable's does. It has no terminal, and is
+    /// alone in its family. The same arguments give the same signal for as long as the process lasts.
+    pub fn named(name: &str, direction: Direction, shape: Shape) -> Signal {
+        static INTERNED: Mutex<BTreeMap<&str, Vec<&Family>>> = Mutex::new(BTreeMap::new());
+        let mut interned = INTERNED.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut namesakes = interned.get(name).into_iter().flatten();
+        if let Some(family) = namesakes.find(|family| family.direction == direction && family.shape == shape)
+        {
+            return family.only();
+        }
+        let pattern = String::leak(name.into());
+        let family = Family { is_literal: true, direction, ..Family::input(pattern, shape).internal() };
+        let family: &'static Family = Box::leak(Box::new(family));
+        interned.entry(family.pattern).or_default().push(family);
+        family.only()
+    }
+
     #[inline]
     pub fn is(self, family: &Family) -> bool {
         std::ptr::eq(self.family, family)
