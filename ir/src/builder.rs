@@ -1,12 +1,13 @@
 //! How front ends write IR.
 
 use rcc_core::abi::{Fault, Label, Service, SiteId, TextId, Type};
-use rcc_core::manifest::Origin;
+use rcc_core::manifest::{Link, Origin, Scope};
 use rcc_core::num::Num;
 use rcc_core::observer::STOP_POINT;
 use rcc_core::{Dialect, Site};
 use rustc_hash::FxHashMap;
 
+use crate::instrument::{Event, Mark};
 use crate::{
     Array, ArrayData, BinaryOp, Block, BlockData, Bounds, Condition, Inst, InstId, LabelData, Program,
     Region, Terminator, UnaryOp, Var, VarData,
@@ -35,6 +36,8 @@ pub struct Builder {
     /// None after a terminator. Whatever is appended then is unreachable, and starts a new block.
     current: Option<Block>,
     site: SiteId,
+    /// The scope of the last of the program's sites.
+    last_scope: Option<u32>,
     labels: FxHashMap<Block, Label>,
     texts: FxHashMap<Vec<u8>, TextId>,
     carriers: FxHashMap<Value, Var>,
@@ -47,7 +50,8 @@ impl Builder {
         let mut builder = Builder {
             program,
             current: None,
-            site: SiteId(0),
+            site: SiteId::NOWHERE,
+            last_scope: None,
             labels: FxHashMap::default(),
             texts: FxHashMap::default(),
             carriers: FxHashMap::default(),
@@ -102,10 +106,48 @@ impl Builder {
 
     /// Sets the place in the source of the faults and labels that follow.
     pub fn set_site(&mut self, site: Site) {
-        if self.program.sites.last() != Some(&site) {
+        self.set_site_in(None, site);
+    }
+
+    /// Likewise, for a place in one copy of a word's code.
+    pub fn set_site_in(&mut self, scope: Option<u32>, site: Site) {
+        // The first site is nowhere, even if the source has a word at its line and column.
+        let is_last = self.program.sites[1..].last() == Some(&site) && self.last_scope == scope;
+        if !is_last {
             self.program.sites.push(site);
         }
-        self.site = SiteId(self.program.sites.len() as u32 - 1);
+        (self.site, self.last_scope) = (SiteId(self.program.sites.len() as u32 - 1), scope);
+        if !is_last && let Some(scope) = scope {
+            self.program.calls.scoped_sites.push((self.site, scope));
+        }
+    }
+
+    /// For code that stands for no part of the source.
+    pub fn clear_site(&mut self) {
+        self.site = SiteId::NOWHERE;
+    }
+
+    /// Declares a copy of a word that stands in the place of a call at the present site.
+    pub fn inlined_scope(&mut self, word: &str) -> u32 {
+        self.scope(word, Link::Inlined(self.site))
+    }
+
+    /// Declares a copy of a word that is a subroutine, and the variable for the label that it returns to.
+    pub fn called_scope(&mut self, word: &str) -> (u32, Var) {
+        let origin = Origin::Return { scope: self.program.calls.scopes.len() as u32 };
+        (self.scope(word, Link::Stored(origin)), self.symbol(origin, format!("{word}.link"), Type::Int, 0))
+    }
+
+    fn scope(&mut self, word: &str, link: Link) -> u32 {
+        let word = self.intern(word.as_bytes());
+        self.program.calls.scopes.push(Scope { word, link });
+        self.program.calls.scopes.len() as u32 - 1
+    }
+
+    /// Records that a call at the present site returns to this block, and no other call does.
+    pub fn note_call(&mut self, return_to: Block) {
+        let label = self.label(return_to);
+        self.program.calls.returns.push((label.0, self.site));
     }
 
     /// Makes a block an entry that the runtime or a `resume` can name.
@@ -206,6 +248,17 @@ impl Builder {
     pub fn store_element(&mut self, array: Array, index: Value, value: Value) {
         let [index, value] = self.local([index, value]);
         self.push(Inst::StoreElement(array, index, value));
+    }
+
+    /// A store that the source asks for, which a run may watch.
+    pub fn assign(&mut self, var: Var, value: Value) {
+        self.store(var, value);
+        self.mark(Event::Assigned(self.program.var_origin(var)));
+    }
+
+    pub fn assign_element(&mut self, array: Array, index: Value, value: Value) {
+        self.store_element(array, index, value);
+        self.mark(Event::Assigned(self.program.array_origin(array)));
     }
 
     pub fn peek(&mut self, address: Value) -> Value {
@@ -338,6 +391,12 @@ impl Builder {
 
     pub fn end(&mut self) {
         self.terminate(Terminator::End);
+    }
+
+    fn mark(&mut self, event: Event) {
+        let block = self.open_block();
+        let position = self.program.blocks[block].insts.len() as u32;
+        self.program.marks.push(Mark { block, position, site: self.site, event });
     }
 
     fn terminate(&mut self, terminator: Terminator) {

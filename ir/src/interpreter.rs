@@ -1,7 +1,7 @@
 //! The reference for what IR means. It checks the preconditions that native code takes on trust.
 
 use cranelift_entity::{EntityRef, PrimaryMap};
-use rcc_core::abi::{Caller, Code, Exit, Fault, Label, Ram, SiteId, Type};
+use rcc_core::abi::{Caller, Code, Effect, Exit, Fault, Label, Ram, SiteId, Type};
 use rcc_core::{Error, Executable};
 use smallvec::SmallVec;
 
@@ -74,6 +74,9 @@ impl Interpreter {
                 Inst::Select(condition, a, b) => result = get(if get(condition) != 0 { a } else { b }),
                 Inst::Call(service, ref arguments, site) => {
                     let arguments: SmallVec<[i64; 6]> = arguments.iter().copied().map(get).collect();
+                    if service.effect != Effect::Pure {
+                        frame.set_site(site);
+                    }
                     result = service.call(caller, &arguments).map_err(|fault| Exit::Fault(fault, site))?;
                 }
                 Inst::Check(value, bounds, ..) | Inst::Guard(value, bounds, _)

@@ -69,6 +69,7 @@ impl Layout {
             glyphs: program.glyphs.clone(),
             signals: program.signals.clone(),
             symbols,
+            calls: program.calls.clone(),
             imports,
             frame_words: next,
             initial_words,

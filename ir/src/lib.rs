@@ -10,6 +10,7 @@ mod analysis;
 mod builder;
 mod eval;
 mod inst;
+mod instrument;
 mod interpreter;
 mod layout;
 mod opt;
@@ -21,6 +22,7 @@ mod verify;
 
 pub use builder::{Builder, Value};
 pub use inst::{BinaryOp, Bounds, Condition, Inst, InstId, Terminator, UnaryOp};
+pub use instrument::Mark;
 pub use interpreter::interpret;
 pub use layout::Layout;
 pub use opt::{optimise, passes};

@@ -2,11 +2,11 @@
 
 use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap, entity_impl};
 use rcc_core::abi::{Label, SiteId, Type};
-use rcc_core::manifest::Origin;
+use rcc_core::manifest::{Calls, Origin};
 use rcc_core::signal::SignalUse;
 use rcc_core::{Dialect, Site};
 
-use crate::{Inst, InstId, Terminator, UnaryOp};
+use crate::{Inst, InstId, Mark, Terminator, UnaryOp};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Block(u32);
@@ -113,6 +113,8 @@ pub struct Program {
     pub array_origins: SecondaryMap<Array, Origin>,
     /// Blocks that a front end says no cycle can pass for long, so that theirs need no safepoint.
     pub bounded: EntitySet<Block>,
+    pub calls: Calls,
+    pub marks: Vec<Mark>,
 }
 
 impl Program {
@@ -132,6 +134,8 @@ impl Program {
             var_origins: SecondaryMap::new(),
             array_origins: SecondaryMap::new(),
             bounded: EntitySet::new(),
+            calls: Calls::default(),
+            marks: Vec::new(),
         }
     }
 

@@ -31,20 +31,25 @@ impl Verified {
     }
 
     pub fn optimise(self) -> Result<Optimised, Error> {
-        self.run_passes(None).map(Optimised)
+        self.run_passes(None, true).map(Optimised)
+    }
+
+    /// Makes no hot copies, so the code is small and quick to compile.
+    pub fn optimise_in_place(self) -> Result<Verified, Error> {
+        self.run_passes(None, false)
     }
 
     /// The program as one of the [`passes`](crate::passes) leaves it.
     pub fn optimise_until(self, pass: &str) -> Result<Verified, Error> {
-        self.run_passes(Some(pass))
+        self.run_passes(Some(pass), true)
     }
 
     pub fn into_program(self) -> Program {
         self.0
     }
 
-    fn run_passes(mut self, last: Option<&str>) -> Result<Verified, Error> {
-        opt::run(&mut self.0, last)?;
+    fn run_passes(mut self, last: Option<&str>, makes_copies: bool) -> Result<Verified, Error> {
+        opt::run(&mut self.0, last, makes_copies)?;
         Verified::new(self.0)
     }
 }

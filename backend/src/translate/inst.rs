@@ -161,12 +161,16 @@ impl Translator<'_> {
             _ => value,
         };
         let words: Vec<_> = arguments.iter().zip(service.params).map(&mut to_word).collect();
-        let budget = if service.effect == Effect::Timed { self.held.budget } else { None };
-        if let Some(budget) = budget {
-            self.store_budget(budget);
+        // A signal may change during the call, and whoever hears of it may ask where and when.
+        if service.effect != Effect::Pure {
+            let site = self.builder.ins().iconst(I64, i64::from(site.0));
+            self.builder.ins().store(TRUSTED, site, self.frame, offset(Frame::SITE));
+            if let Some(budget) = self.held.budget {
+                self.store_budget(budget);
+            }
         }
         let result = self.call_service(service, &words);
-        if budget.is_some() {
+        if service.effect == Effect::Timed && self.held.budget.is_some() {
             self.held.budget = Some(self.load_budget());
         }
         if service.can_fail {

@@ -234,6 +234,7 @@ impl Console<'_> {
 
     fn forget_variables(&mut self) {
         (self.variables, self.stopped_at) = (Variables::default(), None);
+        self.card.session().forget_variables();
     }
 
     fn list(&mut self, port: Option<u8>, lines: RangeInclusive<u16>) -> Result<Reply, ExitReason> {
@@ -328,7 +329,7 @@ impl Console<'_> {
     }
 
     fn compile(&mut self, program: Program, engine: Engine) -> Result<Instance, Error> {
-        Ok(self.card.session().instantiate(Lowered::from(program).load(engine)?))
+        self.card.session().instantiate(Lowered::from(program).load(engine)?)
     }
 
     /// Returns an outcome that leads back to the prompt, and any other exit as the error.

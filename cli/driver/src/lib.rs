@@ -15,6 +15,7 @@ use rcc_frontend::{Options, Source, Translation};
 use rcc_ir::{Optimised, Program, Verified};
 
 /// A program as its front end has left it.
+#[derive(Clone)]
 pub struct Lowered(Program);
 
 /// What runs a program in this process.
@@ -59,7 +60,29 @@ impl Lowered {
         self.verify()?.optimise()
     }
 
+    /// Whether there is anything to watch.
+    pub fn has_variables(&self) -> bool {
+        self.0.has_variables()
+    }
+
+    /// The code that an image runs when any variable is watched. It has no hot copies, which would
+    /// double the time of every build.
+    pub fn twin(&self) -> Result<Verified, Error> {
+        Verified::lowered(self.0.clone().with_probes(|_| true))?.optimise_in_place()
+    }
+
+    /// A run that watches variables compiles the program again, with probes for those alone.
     pub fn load(self, engine: Engine) -> Result<Executable, Error> {
+        if !self.has_variables() {
+            return self.compile(engine);
+        }
+        Ok(self.clone().compile(engine)?.with_twin(move |watched| {
+            let is_watched = |origin| watched.iter().any(|home| home.index_in(origin).is_some());
+            Lowered(self.0.clone().with_probes(is_watched)).compile(engine)
+        }))
+    }
+
+    fn compile(self, engine: Engine) -> Result<Executable, Error> {
         match engine {
             Engine::Jit => rcc_backend::compile_in_memory(self.optimise()?.into()),
             Engine::Interpreter => self.verify()?.interpret(),

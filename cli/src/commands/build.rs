@@ -91,6 +91,10 @@ fn product(arguments: &Arguments) -> Result<Option<Vec<u8>>, Error> {
         return Ok(arguments.sources.translate()?.map(String::into_bytes));
     }
     let Some(programs) = arguments.sources.lower(&arguments.sources.options(None)?)? else { return Ok(None) };
+    let mut twins = Vec::new();
+    if arguments.emit == Emit::Exe && programs.iter().any(Lowered::has_variables) {
+        twins = programs.iter().map(Lowered::twin).collect::<Result<_, _>>()?;
+    }
     let prepare = |program: Lowered| match arguments.stop_after.as_deref() {
         None => program.optimise().map(Verified::from),
         Some(LOWER) => program.verify(),
@@ -103,7 +107,7 @@ fn product(arguments: &Arguments) -> Result<Option<Vec<u8>>, Error> {
         programs.iter().map(write).collect::<Result<String, _>>()
     };
     Ok(Some(match (arguments.emit, &programs[..]) {
-        (Emit::Exe, _) => target.image(&programs, runner(arguments, &target)?)?,
+        (Emit::Exe, _) => target.image(&programs, &twins, runner(arguments, &target)?)?,
         (Emit::Ir, _) => text(&|program| Ok(program.to_string()))?.into(),
         (Emit::Clif, _) => text(&|program| target.cranelift_ir(program))?.into(),
         (Emit::Asm, _) => text(&|program| target.assembly(program))?.into(),

@@ -62,23 +62,24 @@ pub fn passes() -> impl Iterator<Item = &'static str> {
 /// Verifies a program fresh from a front end, optimises it, and divides it into regions.
 pub fn optimise(program: &mut Program) -> Result<(), Error> {
     verify(program)?;
-    run(program, None)
+    run(program, None, true)
 }
 
 /// Runs the passes up to `last`, or all of them. A debug build verifies the program after each.
-pub(crate) fn run(program: &mut Program, last: Option<&str>) -> Result<(), Error> {
+pub(crate) fn run(program: &mut Program, last: Option<&str>, makes_copies: bool) -> Result<(), Error> {
     if let Some(unknown) = last.filter(|&last| passes().all(|name| name != last)) {
         return Err(Error::new(format!("there is no pass `{unknown}`")));
     }
     if !matches!(&program.regions[..], [general] if !general.hot) {
         return Err(Error::internal("the program has been optimised already"));
     }
+    program.marks = Vec::new();
     let (mut copies, mut guesses) = (Vec::new(), Guesses::default());
     for (name, pass) in PIPELINE {
         match pass {
             Pass::General(run) => run(program),
             // An observer may change a variable under what a hot copy has proved.
-            Pass::Copy if has_stop_points(program) => {}
+            Pass::Copy if !makes_copies || has_stop_points(program) => {}
             Pass::Copy => {
                 guesses = Guesses::new(program);
                 copies = hot_loops::copy_hot_loops(program);

@@ -8,5 +8,6 @@ mod calendar;
 pub mod forth;
 pub mod isel;
 mod model;
+mod variables;
 
 pub use model::{Equipment, Model};

@@ -3,6 +3,7 @@
 use rcc_core::board::{Board, Parts, Settings, Transcript};
 use rcc_core::controller::Controller;
 use rcc_core::signal::{Family, Row};
+use rcc_core::watch::Variable;
 use rcc_core::{ClockKind, Dialect, Error, Session, Time};
 
 use crate::forth::equipment::Tcs;
@@ -22,6 +23,8 @@ pub struct Model {
     pub default_clock: ClockKind,
     /// Whether an SVG trace shows the path of a tool, instead of a timing chart.
     pub has_toolpath: bool,
+    /// Reads the name of a variable. The error says what such names are like.
+    pub(crate) read_variable: fn(&str) -> Result<Variable, String>,
     pub(crate) power_up: PowerUp,
 }
 

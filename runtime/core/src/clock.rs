@@ -85,6 +85,16 @@ impl Clock {
         wall
     }
 
+    /// As [`Self::settle`], but it stops short of `due`, and leaves the other statements for later.
+    pub(crate) fn settle_before(&mut self, now: Time, remaining: i64, due: Time) -> Time {
+        let limit = due - Time::from_nanos(1);
+        if self.kind == ClockKind::Real {
+            return self.wall.elapsed().min(limit);
+        }
+        let spent = (self.granted - remaining).max(0) as u64;
+        self.settle(now, self.granted - spent.min((limit - now).periods(self.statement_time)) as i64)
+    }
+
     pub(crate) fn note_chores(&mut self, now: Time) {
         self.last_chores = (now, 0);
     }

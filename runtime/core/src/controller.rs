@@ -87,6 +87,11 @@ pub trait Controller: Any {
         Flow::Finish(Outcome::Ended)
     }
 
+    /// The text of a string variable, for one that is watched.
+    fn string(&self, _number: u16) -> &[u8] {
+        &[]
+    }
+
     /// The run is over, however it ended.
     fn on_power_down(&mut self) {}
 

@@ -4,17 +4,23 @@
 //! the variables.
 
 use std::cell::Cell;
+use std::rc::Rc;
 
 use crate::Error;
 use crate::abi::{Caller, Code, Exit, Frame, Label, Ram, Service};
 use crate::controller::Controller;
 use crate::manifest::{Manifest, Symbol};
+use crate::watch::Home;
+
+/// Makes the same program, with a probe after each assignment to these variables at least.
+type Twin = Box<dyn Fn(&[Home]) -> Result<Executable, Error>>;
 
 /// A program that is ready to run.
 pub struct Executable {
-    manifest: Manifest,
+    pub(crate) manifest: Rc<Manifest>,
     code: Box<dyn Code>,
     services: Vec<&'static Service>,
+    twin: Option<Twin>,
 }
 
 impl Executable {
@@ -26,7 +32,23 @@ impl Executable {
             })
         };
         let services = manifest.imports.iter().map(resolve).collect::<Result<_, _>>()?;
-        Ok(Executable { manifest, code, services })
+        Ok(Executable { manifest: Rc::new(manifest), code, services, twin: None })
+    }
+
+    /// Says how to get the code that a watched run needs. No other run pays for it.
+    pub fn with_twin(self, twin: impl Fn(&[Home]) -> Result<Executable, Error> + 'static) -> Executable {
+        Executable { twin: Some(Box::new(twin)), ..self }
+    }
+
+    /// Returns `None` if this code will do, since its frame has none of the variables.
+    pub(crate) fn twin_for(&self, watched: &[Home]) -> Result<Option<Executable>, Error> {
+        if watched.iter().all(|home| home.find_in(&self.manifest).is_none()) {
+            return Ok(None);
+        }
+        let twin = self.twin.as_ref().ok_or_else(|| {
+            Error::new("this code cannot show its variables; compile it with `rcc run` or `rcc build`")
+        })?;
+        twin(watched).map(Some)
     }
 
     pub fn manifest(&self) -> &Manifest {
@@ -39,7 +61,11 @@ impl Executable {
 
     /// `frame` must have come from [`Self::new_frame`].
     pub(crate) fn run(&self, frame: &Frame, controller: &mut dyn Controller, label: Label) -> Exit {
-        self.code.run(&mut Caller { frame, manifest: &self.manifest, controller }, label)
+        let is_watched = !controller.board().watch.is_empty();
+        if is_watched {
+            crate::watch::look(controller, frame);
+        }
+        self.code.run(&mut Caller { frame, manifest: &self.manifest, controller, is_watched }, label)
     }
 }
 

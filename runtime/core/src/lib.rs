@@ -13,6 +13,7 @@ mod error;
 mod executable;
 #[cfg(feature = "hosted")]
 mod hosted;
+pub mod location;
 pub mod manifest;
 pub mod num;
 pub mod observer;
@@ -23,6 +24,7 @@ pub mod signal;
 pub mod state;
 pub mod text;
 pub mod time;
+pub mod watch;
 
 pub use clock::ClockKind;
 pub use controller::Outcome;

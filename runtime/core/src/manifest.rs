@@ -63,6 +63,37 @@ pub enum Origin {
     },
     /// The next constant to be read from the program's text.
     ReadPosition,
+    /// The label that a word returns to, by its [`Scope`].
+    Return {
+        scope: u32,
+    },
+}
+
+impl Origin {
+    /// Whether the source itself names it.
+    pub fn is_variable(self) -> bool {
+        matches!(self, Origin::Scalar { .. } | Origin::Array { .. })
+    }
+}
+
+/// The records of the control stack that one kind of statement closes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RecordKind {
+    For,
+    Do,
+    Call,
+}
+
+impl RecordKind {
+    /// Reads a record's [`Field::Kind`].
+    pub(crate) fn of(word: i64) -> Option<RecordKind> {
+        [RecordKind::For, RecordKind::Do, RecordKind::Call].into_iter().find(|&kind| kind as i64 == word)
+    }
+
+    /// The record's size on the controller's stack.
+    pub fn bytes(self) -> u8 {
+        if self == RecordKind::For { 17 } else { 3 }
+    }
 }
 
 /// A field of a record on the control stack.
@@ -95,6 +126,43 @@ impl Symbol {
     }
 }
 
+/// What it takes to read a call stack from a frame.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Calls {
+    /// The number of each label that a call returns to, with the site of that call.
+    pub returns: Vec<(u32, SiteId)>,
+    pub scopes: Vec<Scope>,
+    /// The sites that are in a scope, in order, each with its position in `scopes`.
+    pub scoped_sites: Vec<(SiteId, u32)>,
+}
+
+/// One copy of a word's code.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Scope {
+    pub word: TextId,
+    pub link: Link,
+}
+
+/// How to find the caller of a scope.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub enum Link {
+    /// It stands in the place of the call at this site.
+    Inlined(SiteId),
+    /// This symbol holds the label that it returns to.
+    Stored(Origin),
+}
+
+impl Calls {
+    pub(crate) fn returning_to(&self, label: Label) -> Option<SiteId> {
+        self.returns.iter().find(|&&(other, _)| other == label.0).map(|&(_, site)| site)
+    }
+
+    pub(crate) fn scope_of(&self, site: SiteId) -> Option<&Scope> {
+        let index = self.scoped_sites.binary_search_by_key(&site.0, |(site, _)| site.0).ok()?;
+        self.scopes.get(self.scoped_sites[index].1 as usize)
+    }
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Manifest {
     pub dialect: Dialect,
@@ -109,6 +177,7 @@ pub struct Manifest {
     pub signals: Vec<SignalUse>,
     /// Every variable and array that is not a temporary.
     pub symbols: Vec<Symbol>,
+    pub calls: Calls,
     /// The services in the frame's table, by name.
     pub imports: Vec<String>,
     pub frame_words: u32,
@@ -122,7 +191,15 @@ impl Manifest {
     }
 
     pub fn site_of(&self, label: Label) -> Site {
-        self.site(self.label_sites.get(label.0 as usize).copied().unwrap_or_default())
+        self.site(self.site_id_of(label))
+    }
+
+    pub(crate) fn site_id_of(&self, label: Label) -> SiteId {
+        self.label_sites.get(label.0 as usize).copied().unwrap_or_default()
+    }
+
+    pub fn symbol(&self, origin: Origin) -> Option<&Symbol> {
+        self.symbols.iter().find(|symbol| symbol.origin == origin)
     }
 
     /// The first label at a place, from which its statement can be run again.
@@ -132,5 +209,10 @@ impl Manifest {
 
     pub fn text(&self, text: TextId) -> &[u8] {
         self.texts.get(text.0 as usize).map_or(&[], Vec::as_slice)
+    }
+
+    /// A text of the source, made safe for a terminal.
+    pub(crate) fn printable(&self, text: TextId) -> String {
+        String::from_utf8_lossy(self.text(text)).trim().replace('\t', " ").replace(char::is_control, "?")
     }
 }

@@ -24,6 +24,18 @@ pub(crate) fn catch_up(controller: &mut dyn Controller, remaining: i64) -> Falli
     controller.board().check_diversion()
 }
 
+/// Brings the time as near to that of the running statement as it can come without meeting an event.
+/// Events are then still delivered where they would have been.
+pub(crate) fn approach(controller: &mut dyn Controller, remaining: i64) {
+    let due = next_event(controller);
+    let board = controller.board();
+    let target = board.clock.settle_before(board.now(), remaining, due);
+    if target > board.now() {
+        board.record_transmissions();
+        board.signals.advance(target);
+    }
+}
+
 /// The budget that lasts until the runtime next has something to do.
 pub(crate) fn grant(controller: &mut dyn Controller) -> i64 {
     let due = if controller.wants_safepoint() { Time::ZERO } else { next_event(controller) };

@@ -5,11 +5,12 @@ use std::path::Path;
 use rcc_controllers::Model;
 use rcc_core::{Dialect, Error};
 
+use crate::names::Names;
 use crate::sheet;
 
 /// Reads a signal file both as `--inputs` and as `--expect` do.
 pub fn read_signals(path: &Path, dialect: Dialect) -> Result<(), Error> {
-    let families = Model::of(dialect).signals;
-    sheet::read_expectations(path, families)?;
-    sheet::read_inputs(path, families).map(drop)
+    let names = Names::new(Model::of(dialect), &[]);
+    sheet::read_expectations(path, &names)?;
+    sheet::read_inputs(path, &names).map(drop)
 }

@@ -7,6 +7,7 @@ pub mod files;
 #[cfg(fuzzing)]
 pub mod fuzzing;
 mod inbox;
+mod names;
 mod options;
 mod process;
 mod progress;

@@ -35,6 +35,10 @@ pub struct RunOptions {
     #[arg(long, value_name = "FILE")]
     pub trace: Vec<PathBuf>,
 
+    /// Trace these variables as the signals var.NAME: LEVEL, T(3), $(0), or in FORTH a number
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
+    pub watch: Vec<String>,
+
     /// Keep battery RAM, flash and EEPROM in this folder between runs
     #[arg(long, value_name = "DIR")]
     pub state: Option<PathBuf>,

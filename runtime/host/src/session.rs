@@ -8,11 +8,12 @@ use rcc_controllers::Model;
 use rcc_core::board::{Board, Parts, Settings};
 use rcc_core::serial::PeerKind;
 use rcc_core::signal::{Direction, SignalUse};
-use rcc_core::{ClockKind, Dialect, Error, Executable, Outcome, Session, Status, Time};
+use rcc_core::{ClockKind, Dialect, Error, Executable, Manifest, Outcome, Session, Status, Time};
 use rcc_iomap::{IoMap, MapFile};
 
 use crate::clock::SystemClock;
 use crate::inbox::Mailbox;
+use crate::names::Names;
 use crate::progress::Progress;
 use crate::terminal::Terminal;
 use crate::wiring::Wiring;
@@ -39,9 +40,32 @@ impl HostedSession {
         map: &IoMap,
         uses: Option<&[SignalUse]>,
     ) -> Result<HostedSession, Error> {
+        HostedSession::power_up(dialect, options, map, uses, &[])
+    }
+
+    /// For these programs, which must then use each variable that the options name.
+    pub fn for_programs(
+        dialect: Dialect,
+        options: &RunOptions,
+        map: &IoMap,
+        programs: &[&Manifest],
+    ) -> Result<HostedSession, Error> {
+        let uses: Vec<_> = programs.iter().flat_map(|program| program.signals.clone()).collect();
+        HostedSession::power_up(dialect, options, map, Some(&uses), programs)
+    }
+
+    fn power_up(
+        dialect: Dialect,
+        options: &RunOptions,
+        map: &IoMap,
+        uses: Option<&[SignalUse]>,
+        programs: &[&Manifest],
+    ) -> Result<HostedSession, Error> {
         let model = Model::of(dialect);
+        let names = Names::new(model, programs);
+        names.watch(&options.watch)?;
         let mut script = match &options.inputs {
-            Some(path) => sheet::read_inputs(path, model.signals)?,
+            Some(path) => sheet::read_inputs(path, &names)?,
             None => Vec::new(),
         };
         script.retain(|row| row.signal.family.direction != Direction::Output);
@@ -51,7 +75,7 @@ impl HostedSession {
         }
         let plan = map.plan(dialect, uses, script.iter().map(|row| row.signal))?;
         let expectations = match &options.expect {
-            Some(path) => Some(sheet::read_expectations(path, model.signals)?),
+            Some(path) => Some(sheet::read_expectations(path, &names)?),
             None => None,
         };
         let store = state::open(options.state.as_deref(), dialect)?;
@@ -83,6 +107,7 @@ impl HostedSession {
             expectations,
         };
         let mut session = model.power_up(Board::new(settings, parts), &map.equipment())?;
+        session.watch(&names.variables());
         wiring.engage(session.board())?;
         Ok(HostedSession { wiring, session })
     }
@@ -112,8 +137,8 @@ impl DerefMut for HostedSession {
 /// Powers up the controller that the first program is for, runs, and powers down.
 pub fn run(slots: &[Executable], options: &RunOptions, map: &IoMap) -> Result<Status, Error> {
     let first = slots.first().ok_or_else(|| Error::internal("there is no program to run"))?;
-    let uses: Vec<_> = slots.iter().flat_map(|slot| slot.manifest().signals.clone()).collect();
-    let mut session = HostedSession::with_map(first.manifest().dialect, options, map, Some(&uses))?;
+    let programs: Vec<_> = slots.iter().map(Executable::manifest).collect();
+    let mut session = HostedSession::for_programs(first.manifest().dialect, options, map, &programs)?;
     let outcome = session.run(slots);
     Ok(session.close(&outcome))
 }

@@ -2,15 +2,19 @@
 
 use std::path::Path;
 
-use rcc_core::signal::{Expectations, Family, Row, Shape, Signal, Value, find_signal};
+use rcc_core::signal::{Expectations, Row, Shape, Signal, Value};
 use rcc_core::time::Time;
+use rcc_core::watch::variable_name;
 use rcc_core::{Error, text};
 use rustc_hash::FxHashSet;
 
+use crate::names::Names;
+
 const DELIMITERS: [u8; 4] = *b",;\t|";
 
-pub(crate) fn read_inputs(path: &Path, families: &[&'static Family]) -> Result<Vec<Row>, Error> {
-    let mut rows = read(path, families)?;
+pub(crate) fn read_inputs(path: &Path, names: &Names<'_>) -> Result<Vec<Row>, Error> {
+    // A trace that is replayed may show variables, which are no inputs.
+    let mut rows = read(path, names, |name| variable_name(name).is_some())?;
     if let Some(row) = rows.last().filter(|row| row.time == Time::NEVER) {
         let cause = "only an expectation can have the time `end`; give an input a time in seconds";
         return Err(Error::new(format!("{}, row {}: {cause}", path.display(), row.line)));
@@ -28,8 +32,8 @@ pub(crate) fn read_inputs(path: &Path, families: &[&'static Family]) -> Result<V
     Ok(rows)
 }
 
-pub(crate) fn read_expectations(path: &Path, families: &[&'static Family]) -> Result<Expectations, Error> {
-    let rows = read(path, families)?;
+pub(crate) fn read_expectations(path: &Path, names: &Names<'_>) -> Result<Expectations, Error> {
+    let rows = read(path, names, |_| false)?;
     if rows.is_empty() {
         return Err(Error::file("use", path, "it has no rows, so it would check nothing; add some"));
     }
@@ -37,15 +41,15 @@ pub(crate) fn read_expectations(path: &Path, families: &[&'static Family]) -> Re
 }
 
 /// The rows in time order. Rows with the same time keep the file's order.
-fn read(path: &Path, families: &[&'static Family]) -> Result<Vec<Row>, Error> {
+fn read(path: &Path, names: &Names<'_>, is_skipped: fn(&str) -> bool) -> Result<Vec<Row>, Error> {
     let bytes = std::fs::read(path).map_err(|cause| Error::file("read", path, cause))?;
-    let mut rows =
-        parse(&bytes, families).map_err(|cause| Error::new(format!("{}, {cause}", path.display())))?;
+    let mut rows = parse(&bytes, names, is_skipped)
+        .map_err(|cause| Error::new(format!("{}, {cause}", path.display())))?;
     rows.sort_by_key(|row| row.time);
     Ok(rows)
 }
 
-fn parse(bytes: &[u8], families: &[&'static Family]) -> Result<Vec<Row>, String> {
+fn parse(bytes: &[u8], names: &Names<'_>, is_skipped: fn(&str) -> bool) -> Result<Vec<Row>, String> {
     if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0") {
         return Err("row 1: this is a workbook; save the sheet as CSV".into());
     }
@@ -60,7 +64,10 @@ fn parse(bytes: &[u8], families: &[&'static Family]) -> Result<Vec<Row>, String>
         if record.iter().all(|cell| cell.trim().is_empty()) || is_comment(&record[0]) || repeats_header {
             continue;
         }
-        rows.push(layout.row(line, &record, families).map_err(|cause| format!("row {line}: {cause}"))?);
+        if record.get(layout.signal).is_some_and(|name| is_skipped(name.trim())) {
+            continue;
+        }
+        rows.push(layout.row(line, &record, names).map_err(|cause| format!("row {line}: {cause}"))?);
     }
     Ok(rows)
 }
@@ -124,12 +131,7 @@ impl Layout {
         DELIMITERS.into_iter().find_map(with)
     }
 
-    fn row(
-        &self,
-        line: u64,
-        record: &csv::StringRecord,
-        families: &[&'static Family],
-    ) -> Result<Row, String> {
+    fn row(&self, line: u64, record: &csv::StringRecord, names: &Names<'_>) -> Result<Row, String> {
         if record.iter().skip(self.columns).any(|cell| !cell.trim().is_empty()) {
             return Err(
                 "it has more cells than the header; write decimals with a point, and quote text".into()
@@ -145,8 +147,7 @@ impl Layout {
                 _ => return Err(format!("the time `{seconds}` is out of range; count seconds from 0")),
             },
         };
-        let signal =
-            find_signal(cell(self.signal)?.trim(), families).map_err(|unknown| unknown.to_string())?;
+        let signal = names.find(cell(self.signal)?.trim()).map_err(|unknown| unknown.to_string())?;
         let value = self.value(signal, cell(self.value)?).map_err(|cause| format!("{signal}: {cause}"))?;
         let tolerance = match self.tolerance.and_then(|column| record.get(column)).map(str::trim) {
             None | Some("") => 0.0,

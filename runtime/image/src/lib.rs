@@ -70,7 +70,20 @@ pub struct Slot {
 
 /// The bytes to append at `offset` in a runner, and the stamp that describes them.
 pub fn attachment(offset: usize, code: &[u8], slots: &[Slot]) -> Result<(Vec<u8>, Stamp), Error> {
-    let bytes = postcard::to_extend(slots, code.to_vec()).map_err(Error::internal)?;
+    attachment_with_twins(offset, code, slots, &[])
+}
+
+/// Likewise, with the twin of each slot for a run that is watched. Only such a run decodes them.
+pub fn attachment_with_twins(
+    offset: usize,
+    code: &[u8],
+    slots: &[Slot],
+    twins: &[Slot],
+) -> Result<(Vec<u8>, Stamp), Error> {
+    let mut bytes = postcard::to_extend(slots, code.to_vec()).map_err(Error::internal)?;
+    if !twins.is_empty() {
+        bytes = postcard::to_extend(twins, bytes).map_err(Error::internal)?;
+    }
     let stamp = Stamp {
         offset: offset as u64,
         code_length: code.len() as u64,

@@ -50,25 +50,43 @@ fn load(stamp: Stamp) -> Result<Vec<Executable>, Error> {
     if u64::from(crc32fast::hash(&memory)) != stamp.checksum {
         return Err(Error::new("this image is damaged: its checksum does not match. Build or copy it again"));
     }
-    let slots: Vec<Slot> =
-        postcard::from_bytes(&memory[stamp.code_length as usize..]).map_err(Error::internal)?;
-    let link = |Slot { manifest, labels, regions }| {
-        let regions: Vec<_> = regions.iter().map(|&offset| memory[offset as usize..].as_ptr()).collect();
-        // SAFETY: the back end wrote this code with this manifest, for this build of the runtime,
-        // and the checksum shows that both are intact.
-        let code = unsafe {
-            cfg_select! {
-                target_arch = "arm" => abi::Bytecode::new(&manifest, &labels, &regions, Box::new(memory.clone()))?,
-                _ => {{
-                    let code = abi::NativeCode::new(labels, regions.len(), Box::new(memory.clone()));
-                    for (region, &address) in regions.iter().enumerate() {
-                        code.install(region, address);
-                    }
-                    code
-                }}
-            }
-        };
-        Executable::link(manifest, Box::new(code))
+    let (slots, twins): (Vec<Slot>, _) =
+        postcard::take_from_bytes(&memory[stamp.code_length as usize..]).map_err(Error::internal)?;
+    let twins_at = memory.len() - twins.len();
+    let mut programs = Vec::new();
+    for (index, slot) in slots.into_iter().enumerate() {
+        let mut program = link(&memory, slot)?;
+        if !twins.is_empty() {
+            let memory = memory.clone();
+            program = program.with_twin(move |_| {
+                let twins: Vec<Slot> = postcard::from_bytes(&memory[twins_at..]).map_err(Error::internal)?;
+                link(
+                    &memory,
+                    twins.into_iter().nth(index).ok_or_else(|| Error::internal("a twin is missing"))?,
+                )
+            });
+        }
+        programs.push(program);
+    }
+    Ok(programs)
+}
+
+/// The slot must have been read from `memory`, after its checksum was tested.
+fn link(memory: &Rc<Mmap>, Slot { manifest, labels, regions }: Slot) -> Result<Executable, Error> {
+    let regions: Vec<_> = regions.iter().map(|&offset| memory[offset as usize..].as_ptr()).collect();
+    // SAFETY: the back end wrote this code with this manifest, for this build of the runtime,
+    // and the checksum shows that both are intact.
+    let code = unsafe {
+        cfg_select! {
+            target_arch = "arm" => abi::Bytecode::new(&manifest, &labels, &regions, Box::new(memory.clone()))?,
+            _ => {{
+                let code = abi::NativeCode::new(labels, regions.len(), Box::new(memory.clone()));
+                for (region, &address) in regions.iter().enumerate() {
+                    code.install(region, address);
+                }
+                code
+            }}
+        }
     };
-    slots.into_iter().map(link).collect()
+    Executable::link(manifest, Box::new(code))
 }

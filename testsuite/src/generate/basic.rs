@@ -59,7 +59,8 @@ pub(super) fn generate(rng: &mut Rng) -> Sample {
         .map(|edge| format!("{},{signal},{}\n", f64::from(edge * 217) / 1e3, (edge + 1) % 2))
         .collect();
     let compile_args = vec!["--dialect", if is_intel { "basic52" } else { "rpbasic" }];
-    Sample { file: "plant.bas", source, compile_args, inputs, stdin: String::new(), duration: "5s" }
+    let watched = Some("A,C,N,X,P(3)");
+    Sample { file: "plant.bas", source, compile_args, inputs, stdin: String::new(), duration: "5s", watched }
 }
 
 struct Writer<'a> {

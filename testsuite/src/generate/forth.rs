@@ -26,6 +26,8 @@ const OTHERS: [(&str, usize, usize); 11] = [
 ];
 
 /// A program for a 6445, or for a 6356/66 with a scheduled task.
+const WATCHED: Option<&str> = Some("1,2,3");
+
 pub(super) fn generate(rng: &mut Rng) -> Sample {
     if rng.u8(..4) > 0 {
         return single_task(rng);
@@ -36,7 +38,14 @@ pub(super) fn generate(rng: &mut Rng) -> Sample {
     source += &format!(": ERROR .\" SAFE \" {} ;\n", writer.body(0, 0, 1));
     source += &format!(": MAIN 1 2 BEGIN {} REPEAT ;\n", writer.body(2, 2, 2));
     let compile_args = vec!["--l1", "FAST"];
-    Sample { file: "plant.fth", source, compile_args, duration: "300ms", ..Sample::default() }
+    Sample {
+        file: "plant.fth",
+        source,
+        compile_args,
+        duration: "300ms",
+        watched: WATCHED,
+        ..Sample::default()
+    }
 }
 
 /// A program that ends, and whose output does not depend on time. Remote instrument 3 reads 7.
@@ -49,7 +58,14 @@ pub fn single_task(rng: &mut Rng) -> Sample {
     if !writer.indexes_variables {
         source = source.replace("5 1 DO I GETVAR", "1 GETVAR . SPACE 1 0 DO 2 GETVAR");
     }
-    Sample { file: "plant.fth", source, inputs: "0,ext.3.1,7\n".into(), duration: "1h", ..Sample::default() }
+    Sample {
+        file: "plant.fth",
+        source,
+        inputs: "0,ext.3.1,7\n".into(),
+        duration: "1h",
+        watched: WATCHED,
+        ..Sample::default()
+    }
 }
 
 struct Writer<'a> {

@@ -8,3 +8,4 @@ mod serial;
 mod sheets;
 mod state;
 mod traces;
+mod watch;

@@ -36,7 +36,7 @@ impl Tasks {
         panel: &mut FrontPanel<'_>,
         code: Executable,
     ) -> Result<(), ExitReason> {
-        self.newest = Some(Rc::new(panel.session().instantiate(code)));
+        self.newest = Some(Rc::new(panel.session().instantiate(code)?));
         panel.begin_line();
         self.run(panel, Label::START)
     }

@@ -5,6 +5,7 @@
 //! statement, and which can lie directly beneath each record. Where it leaves a NEXT only one FOR,
 //! the pair becomes a plain loop.
 
+pub(crate) use rcc_core::manifest::RecordKind;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::successors::Successor;
@@ -28,14 +29,6 @@ pub(crate) enum Record {
     Interrupt,
 }
 
-/// The records that one kind of statement closes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum RecordKind {
-    For,
-    Do,
-    Call,
-}
-
 impl Record {
     pub(crate) fn kind(self) -> Option<RecordKind> {
         match self {
@@ -44,13 +37,6 @@ impl Record {
             Record::Do(_) => Some(RecordKind::Do),
             Record::Subroutine(_) | Record::Interrupt => Some(RecordKind::Call),
         }
-    }
-}
-
-impl RecordKind {
-    /// The record's size on the controller's stack.
-    pub(crate) fn bytes(self) -> u8 {
-        if self == RecordKind::For { 17 } else { 3 }
     }
 }
 

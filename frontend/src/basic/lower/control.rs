@@ -42,13 +42,21 @@ impl Lowerer<'_> {
 
     pub(super) fn gosub(&mut self, target: Target) {
         let Some(id) = self.program.resolve(target) else { return self.b.fault(INVALID_LINE) };
-        let (subroutine, after) = (self.block_of(id), self.block_of(self.current + 1));
+        // Even a call that never returns needs a label of its own, to be named in a call stack.
+        let never_returns = self.is_lowered.get(self.current + 1) == Some(&false);
+        let after = if never_returns { self.b.cold_block() } else { self.block_of(self.current + 1) };
+        let subroutine = self.block_of(id);
         self.push_linked_record(RecordKind::Call, after);
+        self.b.note_call(after);
         // Recursion cannot be inlined. As plain branches, its calls and returns form a loop.
         if self.flow.is_recursive(Record::Subroutine(id)) {
             self.b.jump(subroutine)
         } else {
             self.b.enter(subroutine, after)
+        }
+        if never_returns {
+            self.b.start(after);
+            self.b.end();
         }
     }
 

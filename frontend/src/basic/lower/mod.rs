@@ -38,7 +38,7 @@ pub(super) fn lower(
         (0..program.end()).map(|id| prompt.is_some() || flow.is_reachable(id)).collect();
     let mut lowerer = Lowerer {
         storage: storage::Storage::new(program, prompt.is_some()),
-        stack: stack::ControlStack::new(&mut b, program, &flow, prompt.is_some()),
+        stack: stack::ControlStack::new(&mut b, program),
         loops: loops::Loops::new(program, &flow),
         data: data::Data::new(&mut b, program),
         runs: timing::Runs::new(program, &is_lowered, prompt.is_some()),

@@ -68,6 +68,9 @@ impl Lowerer<'_> {
         }
         let end = self.block_of(self.program.end());
         let exit = self.b.label(end);
+        // The console puts it in the records of the calls that a typed line has made.
+        self.b.clear_site();
+        self.b.note_call(end);
         if let Some(prompt) = &mut self.prompt {
             prompt.exit = exit;
         }

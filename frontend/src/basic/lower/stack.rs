@@ -13,17 +13,14 @@ pub(super) struct ControlStack {
     depth: Var,
     capacity: u32,
     fields: [Option<Array>; 6],
-    /// Records need not say their kind if no statement ever has to look for its own.
-    records_kinds: bool,
 }
 
 impl ControlStack {
-    pub(super) fn new(b: &mut Builder, program: &Program, flow: &Flow, has_prompt: bool) -> ControlStack {
+    pub(super) fn new(b: &mut Builder, program: &Program) -> ControlStack {
         ControlStack {
             depth: b.symbol(Origin::ControlDepth, "stack.depth", Type::Int, 0),
             capacity: program.dialect.control_stack,
             fields: [None; 6],
-            records_kinds: has_prompt || (0..program.end()).any(|id| must_search(program, flow, id)),
         }
     }
 }
@@ -41,10 +38,8 @@ impl Lowerer<'_> {
         let depth = self.b.binary_with(BinaryOp::Add, depth, kind.bytes());
         self.b.check(depth, Bounds::at_most(self.stack.capacity.into()), C_STACK);
         self.b.store(self.stack.depth, depth);
-        if self.stack.records_kinds {
-            let code = self.b.int(kind as u8);
-            self.set_field(Field::Kind, depth, code);
-        }
+        let code = self.b.int(kind as u8);
+        self.set_field(Field::Kind, depth, code);
         depth
     }
 

@@ -121,8 +121,8 @@ impl Lowerer<'_> {
 
     pub(super) fn store(&mut self, slot: Slot, value: Value) {
         match slot {
-            Slot::Scalar(var) => self.b.store(var, value),
-            Slot::Element(array, index) => self.b.store_element(array, index, value),
+            Slot::Scalar(var) => self.b.assign(var, value),
+            Slot::Element(array, index) => self.b.assign_element(array, index, value),
         }
     }
 

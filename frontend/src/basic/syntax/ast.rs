@@ -121,21 +121,18 @@ pub(crate) struct Target {
     pub(crate) span: Span,
 }
 
-/// What identifies a variable: its last character, and a hash of its first and its length.
+/// What identifies a variable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub(crate) struct NameKey(u8, u8);
+pub(crate) struct NameKey(u16);
 
 impl NameKey {
     pub(crate) fn of(name: &[u8]) -> NameKey {
-        match *name {
-            [first, .., last] => NameKey(last, first.wrapping_add(((name.len() - 2) * 26) as u8)),
-            _ => NameKey(0, name.first().copied().unwrap_or_default()),
-        }
+        NameKey(rcc_controllers::basic::name_key(name))
     }
 
     /// The key in a symbol's origin.
     pub(crate) fn to_bits(self) -> u32 {
-        u16::from_be_bytes([self.0, self.1]).into()
+        self.0.into()
     }
 }
 

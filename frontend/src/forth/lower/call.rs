@@ -15,6 +15,7 @@ pub(super) struct Subroutine {
     entry: Block,
     inputs: Vec<Var>,
     outputs: Vec<Var>,
+    scope: u32,
     link: Var,
     returns: Vec<Block>,
 }
@@ -23,7 +24,12 @@ impl Lowerer<'_> {
     pub(super) fn call(&mut self, id: WordId) {
         let (word, is_traced) = (&self.dictionary[id], self.is_traced);
         if word.is_small() && !is_traced {
-            return self.sequence(&word.definition.body);
+            let inner = self.builder().inlined_scope(&word.definition.name);
+            let outer = self.scope.replace(inner);
+            self.locate(word.definition.span);
+            self.sequence(&word.definition.body);
+            self.scope = outer;
+            return;
         }
         self.converge();
         // Cells that are not cached may not exist, and the word must meet that in its own time.
@@ -41,11 +47,13 @@ impl Lowerer<'_> {
         let key = (id, passed.is_some());
         let mut subroutine = self.subroutines.remove(&key).unwrap_or_else(|| {
             let (name, (inputs, outputs)) = (&word.definition.name, passed.unwrap_or_default());
+            let (scope, link) = self.b.called_scope(name);
             Subroutine {
                 entry: self.b.block(),
                 inputs: self.cell_variables(&format!("{name}.in"), inputs),
                 outputs: self.cell_variables(&format!("{name}.out"), outputs),
-                link: self.b.variable(format!("{name}.link"), Type::Int, 0),
+                scope,
+                link,
                 returns: Vec::new(),
             }
         });
@@ -53,6 +61,7 @@ impl Lowerer<'_> {
         self.assign(subroutine.inputs.iter().copied().zip(cells));
         self.charge_down_to(0);
         let after = self.b.block();
+        self.builder().note_call(after);
         let address = self.b.address(after);
         self.b.store(subroutine.link, address);
         self.b.enter(subroutine.entry, after);
@@ -70,14 +79,16 @@ impl Lowerer<'_> {
         while let Some(((id, _), subroutine)) = self.subroutines.pop_last() {
             let definition = &self.dictionary[id].definition;
             self.b.start(subroutine.entry);
-            self.b.safepoint(0);
+            self.scope = Some(subroutine.scope);
+            self.locate(definition.span);
+            self.builder().safepoint(0);
             self.path =
                 Path { cells: subroutine.inputs.into_iter().map(Cell::Held).collect(), ..Path::default() };
             self.sequence(&definition.body);
             if !self.converge() {
                 continue;
             }
-            self.unlocated = Some(definition.span);
+            self.locate(definition.span);
             self.conform_to(&subroutine.outputs);
             self.charge_down_to(0);
             if self.is_traced {

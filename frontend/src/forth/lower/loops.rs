@@ -68,7 +68,7 @@ impl Lowerer<'_> {
         self.charge_down_to(0);
         let block = self.b.block();
         self.b.start(block);
-        self.b.safepoint(0);
+        self.builder().safepoint(0);
         Head { block, vars }
     }
 
@@ -123,7 +123,7 @@ impl Lowerer<'_> {
         self.charge_down_to(0);
         let again = self.b.cold_block();
         self.b.start(again);
-        self.b.safepoint(0);
+        self.builder().safepoint(0);
         let entry = self.b.int(entry as u8);
         let is_complete = self.call_service(&service::READ_ENTRY, &[entry]);
         self.b.jump_unless(is_complete, again);

@@ -72,8 +72,10 @@ struct Lowerer<'a> {
     frames: Vec<locals::LocalFrame>,
     /// The words that are called and not yet lowered, with whether their cells are in variables.
     subroutines: BTreeMap<(WordId, bool), call::Subroutine>,
-    /// The word that faults should point at, until the builder has been told.
-    unlocated: Option<Span>,
+    /// The copy of a user's word that is being lowered.
+    scope: Option<u32>,
+    /// The word that faults should point at, and its scope, until the builder has been told.
+    unlocated: Option<(Span, Option<u32>)>,
 }
 
 impl<'a> Lowerer<'a> {
@@ -108,6 +110,7 @@ impl<'a> Lowerer<'a> {
             counters: Vec::new(),
             frames: Vec::new(),
             subroutines: BTreeMap::new(),
+            scope: None,
             unlocated: None,
         };
         let idle = lowerer.b.cold_block();
@@ -130,6 +133,7 @@ impl<'a> Lowerer<'a> {
         }
         lowerer.finish_subroutines();
         lowerer.b.start(idle);
+        lowerer.locate_nowhere();
         lowerer.b.call(&service::IDLE, &[]);
         lowerer.safepoint();
         lowerer.b.jump(idle);
@@ -168,7 +172,8 @@ impl<'a> Lowerer<'a> {
     fn task(&mut self, id: WordId, entry: Block, idle: Block) {
         self.b.start(entry);
         self.path = Path::default();
-        self.unlocated = Some(self.dictionary[id].definition.span);
+        self.scope = None;
+        self.locate_nowhere();
         if self.task != Task::Background {
             self.empty_memory();
         }
@@ -224,18 +229,27 @@ impl<'a> Lowerer<'a> {
 
     /// Moves on to a word of the source, which takes its time on every path.
     fn at(&mut self, span: Span) {
-        self.unlocated = Some(span);
+        self.locate(span);
         self.path.words += 1;
         for fork in &mut self.forks {
             fork.path.words += 1;
         }
     }
 
-    /// The builder, for an instruction that can fault.
+    fn locate(&mut self, span: Span) {
+        self.unlocated = Some((span, self.scope));
+    }
+
+    fn locate_nowhere(&mut self) {
+        self.unlocated = None;
+        self.b.clear_site();
+    }
+
+    /// The builder, for an instruction whose place a run may report.
     fn builder(&mut self) -> &mut Builder {
-        if let Some(span) = self.unlocated.take() {
+        if let Some((span, scope)) = self.unlocated.take() {
             let excerpt = self.b.intern(self.source.slice(span).as_bytes());
-            self.b.set_site(self.source.site(span.start, 0, excerpt));
+            self.b.set_site_in(scope, self.source.site(span.start, 0, excerpt));
         }
         &mut self.b
     }
@@ -251,7 +265,8 @@ impl<'a> Lowerer<'a> {
     fn safepoint(&mut self) {
         let block = self.b.block();
         self.b.start(block);
-        self.b.safepoint(std::mem::take(&mut self.path.words));
+        let words = std::mem::take(&mut self.path.words);
+        self.builder().safepoint(words);
     }
 
     fn call_service(&mut self, service: &'static Service, arguments: &[Value]) -> Value {

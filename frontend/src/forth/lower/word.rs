@@ -151,14 +151,14 @@ impl Lowerer<'_> {
         let value = match &mut self.variables {
             &mut Variables::Indexed(array) => {
                 let index = self.checked(number, Limit::VARIABLE);
-                new.inspect(|&value| self.b.store_element(array, index, value))
+                new.inspect(|&value| self.builder().assign_element(array, index, value))
                     .unwrap_or_else(|| self.b.load_element(array, index))
             }
             Variables::Separate { vars, is_indexed } => {
                 let number = constant_within(number, Limit::VARIABLE);
                 *is_indexed |= number.is_none();
                 let var = vars[number.unwrap_or(1) - 1];
-                new.inspect(|&value| self.b.store(var, value)).unwrap_or_else(|| self.b.load(var))
+                new.inspect(|&value| self.builder().assign(var, value)).unwrap_or_else(|| self.b.load(var))
             }
         };
         Cell::Float(value)

@@ -10,6 +10,7 @@ mod input;
 pub mod intel;
 mod interrupts;
 mod memory;
+mod names;
 mod print;
 mod profile;
 pub mod rpbasic;
@@ -18,6 +19,7 @@ mod strings;
 
 pub use command_mode::CommandMode;
 use interrupts::Interrupts;
+pub use names::name_key;
 pub use profile::{Devices, InputStyle, Priorities, Profile};
 use rcc_core::abi::{Fallible, Fault, Label, Never};
 use rcc_core::board::Board;
@@ -198,6 +200,10 @@ impl Controller for Basic {
             fault::BREAK => self.announce_stop(site.number, program.label_at(site)),
             _ => self.trap_or_report(fault, site, program),
         }
+    }
+
+    fn string(&self, number: u16) -> &[u8] {
+        self.strings.peek(number).unwrap_or_default()
     }
 
     fn retained(&self) -> Sections {

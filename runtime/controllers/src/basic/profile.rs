@@ -86,6 +86,7 @@ pub(super) const fn model(
         statement_time: Time::from_millis(1),
         default_clock: ClockKind::Real,
         has_toolpath: false,
+        read_variable: super::names::variable,
         power_up: Basic::power_up,
     }
 }

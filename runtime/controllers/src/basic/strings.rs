@@ -1,5 +1,7 @@
 //! String slots: fixed runs of bytes, each ended by CR.
 
+use std::ops::Range;
+
 use rcc_core::abi::{Fallible, Fault};
 
 use super::Basic;
@@ -24,13 +26,15 @@ impl Strings {
     }
 
     #[inline]
-    fn slot(&mut self, string: u16) -> Fallible<&mut [u8]> {
+    fn range(&self, string: u16) -> Fallible<Range<usize>> {
         let (start, size) = (usize::from(string) * (self.capacity + 1), self.capacity + 1);
-        if start + size < self.bytes.len() {
-            Ok(&mut self.bytes[start..start + size])
-        } else {
-            Err(MEMORY_ALLOCATION)
-        }
+        if start + size < self.bytes.len() { Ok(start..start + size) } else { Err(MEMORY_ALLOCATION) }
+    }
+
+    #[inline]
+    fn slot(&mut self, string: u16) -> Fallible<&mut [u8]> {
+        let range = self.range(string)?;
+        Ok(&mut self.bytes[range])
     }
 
     /// What PRINT shows: it stops at a zero too.
@@ -39,10 +43,14 @@ impl Strings {
     }
 
     /// The bytes before the CR. A string that was never assigned has none, and ends at a zero.
-    pub(super) fn text(&mut self, string: u16) -> Fallible<Vec<u8>> {
-        let slot = self.slot(string)?;
+    pub(super) fn peek(&self, string: u16) -> Fallible<&[u8]> {
+        let slot = &self.bytes[self.range(string)?];
         let end = if slot.contains(&END) { END } else { 0 };
-        Ok(slot.iter().copied().take_while(|&byte| byte != end).collect())
+        Ok(slot.split(|&byte| byte == end).next().unwrap_or_default())
+    }
+
+    pub(super) fn text(&self, string: u16) -> Fallible<Vec<u8>> {
+        self.peek(string).map(<[u8]>::to_vec)
     }
 
     /// Stores as much of the text as fits, and returns its length. Older bytes stay behind it.

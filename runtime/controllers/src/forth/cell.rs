@@ -111,14 +111,6 @@ pub(super) fn rounded(cell: f32, decimals: u16) -> f64 {
     (f64::from(cell) * scale).round() / scale + 0.0
 }
 
-/// The float's shortest decimal, so that a trace shows 0.1 and not 0.10000000149.
-pub(super) fn widened(cell: f32) -> f64 {
-    if cell.fract() == 0.0 && cell.abs() < 1e7 {
-        return f64::from(cell) + 0.0;
-    }
-    cell.to_string().parse().unwrap_or(cell.into())
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

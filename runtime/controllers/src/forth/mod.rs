@@ -90,7 +90,7 @@ impl Forth {
             return self.board.warn_once(format!("{signal} keeps its value: the program gave it {value}"));
         }
         let is_observed = self.board.signals.is_observed();
-        self.board.signals.set(signal, if is_observed { cell::widened(value) } else { value.into() });
+        self.board.signals.set(signal, if is_observed { Value::widened(value) } else { value.into() });
     }
 
     /// Eight channels as a status word, in which channel 1 is the top bit.

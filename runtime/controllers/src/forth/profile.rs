@@ -3,8 +3,10 @@
 use rcc_core::abi::Fallible;
 use rcc_core::signal::{Family, Signal};
 use rcc_core::state::Sections;
+use rcc_core::watch::{Home, Variable};
 use rcc_core::{ClockKind, Dialect, Time};
 
+use super::cell::Limit;
 use super::equipment::Tcs;
 use super::parameter_mode::Address;
 use super::{Forth, PROFILES};
@@ -49,6 +51,17 @@ pub(super) const fn model(
         statement_time: Time::from_micros(100),
         default_clock: ClockKind::Real,
         has_toolpath: false,
+        read_variable,
         power_up: Forth::power_up,
+    }
+}
+
+fn read_variable(name: &str) -> Result<Variable, String> {
+    let Limit { low, high, .. } = Limit::VARIABLE;
+    match name.trim().parse::<u16>() {
+        Ok(number) if (low..=high).contains(&number) => {
+            Ok(Variable::new(&number.to_string(), Home::Numbered(number.into())))
+        }
+        _ => Err(format!("an instrument's variables are numbered from {low} to {high}")),
     }
 }

@@ -15,6 +15,11 @@ impl Label {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct SiteId(pub u32);
 
+impl SiteId {
+    /// The site of code that stands for no part of the source.
+    pub const NOWHERE: SiteId = SiteId(0);
+}
+
 /// An index into a manifest's constant byte strings.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct TextId(pub u32);

@@ -3,6 +3,7 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
+use super::SiteId;
 use crate::manifest::Manifest;
 
 /// The controller's byte-addressed memory, shared by its services and by compiled code.
@@ -44,7 +45,7 @@ impl Ram {
 
 /// One run of one program, as 64-bit words: a header, the service table, then the variables.
 pub struct Frame {
-    words: Box<[Cell<i64>]>,
+    words: Rc<[Cell<i64>]>,
     ram: Ram,
 }
 
@@ -55,11 +56,14 @@ impl Frame {
     pub const CALLER: usize = 1;
     /// The address of the [`Ram`].
     pub const RAM: usize = 2;
+    /// Where the program is: the site of the service that it has called, or at which it has left its code.
+    pub const SITE: usize = 3;
     /// The entry point of the manifest's first import.
-    pub const SERVICES: usize = 3;
+    pub const SERVICES: usize = 4;
 
     pub(crate) fn new(manifest: &Manifest, services: &[&super::Service], ram: Ram) -> Frame {
-        let words: Box<[Cell<i64>]> = vec![Cell::new(0); manifest.frame_words as usize].into();
+        let words: Rc<[Cell<i64>]> =
+            std::iter::repeat_n(Cell::new(0), manifest.frame_words as usize).collect();
         words[Frame::RAM].set(ram.0.as_ptr().expose_provenance() as i64);
         for (word, service) in words[Frame::SERVICES..].iter().zip(services) {
             word.set(service.address() as i64);
@@ -75,6 +79,15 @@ impl Frame {
     #[inline]
     pub fn words(&self) -> &[Cell<i64>] {
         &self.words
+    }
+
+    pub(crate) fn shared_words(&self) -> Rc<[Cell<i64>]> {
+        self.words.clone()
+    }
+
+    #[inline]
+    pub fn set_site(&self, site: SiteId) {
+        self.words[Frame::SITE].set(site.0.into());
     }
 
     #[inline]

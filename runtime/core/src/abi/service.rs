@@ -13,7 +13,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use super::{Domain, Fallible, Fault, Frame, Type};
 use crate::controller::Controller;
 use crate::signal::Touch;
-use crate::{Manifest, scheduler};
+use crate::{Manifest, scheduler, watch};
 
 /// What a service may touch.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -144,6 +144,7 @@ pub struct Caller<'a> {
     pub frame: &'a Frame,
     pub(crate) manifest: &'a Manifest,
     pub(crate) controller: &'a mut dyn Controller,
+    pub(crate) is_watched: bool,
 }
 
 impl<'a> Caller<'a> {
@@ -179,7 +180,13 @@ impl<'a> Caller<'a> {
     /// an internal error, and the run ends in good order.
     #[inline(always)]
     pub fn contain(&mut self, call: impl FnOnce(&mut Self) -> Fallible<i64>) -> i64 {
-        let result = catch_unwind(AssertUnwindSafe(|| call(self)));
+        let result = catch_unwind(AssertUnwindSafe(|| {
+            let result = call(self);
+            if self.is_watched {
+                watch::look(self.controller, self.frame);
+            }
+            result
+        }));
         result.unwrap_or(Err(Fault::INTERNAL)).unwrap_or_else(Fault::to_word)
     }
 }

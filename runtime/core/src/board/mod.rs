@@ -16,12 +16,14 @@ pub use simulated::Transcript;
 use crate::abi::{Fallible, Fault, Ram};
 use crate::clock::{Clock, ClockKind};
 use crate::controller::{Flow, Outcome};
+use crate::location::Locator;
 use crate::manifest::{Manifest, Site};
 use crate::observer::{Observer, Stop};
 use crate::serial::{COM, SerialLine, TX};
 use crate::signal::{Row, Signal, Signals};
 use crate::state::Store;
 use crate::time::Time;
+use crate::watch::Watch;
 use crate::{Dialect, Status, Variables};
 
 /// How long output may sit in a buffer while the program computes.
@@ -48,6 +50,8 @@ pub struct Board {
     wired_inputs: Option<Vec<Signal>>,
     inbox: Box<dyn Inbox>,
     pub(crate) observer: Option<Box<dyn Observer>>,
+    pub locator: Locator,
+    pub(crate) watch: Watch,
     diversion: Option<Flow>,
     /// Whether anything has happened since [`Self::take_activity`].
     activity: bool,
@@ -73,6 +77,8 @@ impl Board {
             wired_inputs: parts.wired_inputs,
             inbox: parts.inbox,
             observer: None,
+            locator: Locator::default(),
+            watch: Watch::default(),
             diversion: None,
             activity: false,
             next_flush: Time::ZERO,
@@ -139,6 +145,13 @@ impl Board {
             "" => self.operator.say(&format!("note: {message}")),
             file => self.operator.say(&format!("{file}:{}:{}: error: {message}", site.line, site.column)),
         }
+    }
+
+    /// The controller has come to a command of a program that it reads by itself.
+    #[inline]
+    pub fn interpret_at(&mut self, site: Site) -> Fallible<()> {
+        self.locator.note_interpreted(site);
+        self.stop_at(site, Variables::default())
     }
 
     /// Tells the observer, if there is one, of the statement that is about to run.

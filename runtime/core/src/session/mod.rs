@@ -4,10 +4,12 @@ mod prompt;
 
 pub use prompt::ExitReason;
 
-use crate::abi::{Exit, Fault, Frame, Label};
+use crate::abi::{Exit, Fault, Frame, Label, SiteId};
 use crate::board::Board;
 use crate::controller::{Controller, Flow, Outcome};
+use crate::location::Locator;
 use crate::observer::Observer;
+use crate::watch::Variable;
 use crate::{Error, Executable, Status, scheduler};
 
 pub struct Session {
@@ -27,14 +29,32 @@ impl Session {
         self.board().observer = Some(observer);
     }
 
+    /// Makes these variables signals of the run, beside any that already are. Call it before the run.
+    pub fn watch(&mut self, variables: &[Variable]) {
+        let board = self.board();
+        for &variable in variables {
+            board.watch.add(variable, &mut board.signals);
+        }
+    }
+
+    pub fn locator(&mut self) -> Locator {
+        self.board().locator.clone()
+    }
+
     /// Runs the first of `slots`, and whichever it chains to, until the run ends.
     pub fn run(&mut self, slots: &[Executable]) -> Outcome {
         self.controller.board().slots = slots.len();
+        let watched = self.board().watch.homes();
+        let twins = match slots.iter().map(|slot| slot.twin_for(&watched)).collect::<Result<Vec<_>, _>>() {
+            Ok(twins) => twins,
+            Err(error) => return Outcome::Failed(error),
+        };
         let mut slot = 0;
         loop {
             let Some(program) = slots.get(slot) else {
                 return Outcome::Failed(Error::internal(format!("there is no program in slot {slot}")));
             };
+            let program = twins[slot].as_ref().unwrap_or(program);
             let frame = self.start(program);
             match self.resume(program, &frame, Label::START) {
                 Flow::Finish(outcome) => return outcome,
@@ -77,15 +97,24 @@ impl Session {
         board.line(0).set_glyphs(&program.manifest().glyphs);
         let frame = program.new_frame(board.ram.clone());
         self.controller.on_start(program.manifest());
+        self.forget_variables();
         frame
     }
 
     /// Runs until control leaves this frame.
     fn resume(&mut self, program: &Executable, frame: &Frame, mut label: Label) -> Flow {
         let (controller, manifest) = (self.controller.as_mut(), program.manifest());
+        controller.board().watch.bind(manifest);
+        controller.board().locator.follow(&program.manifest, frame);
+        frame.set_site(manifest.site_id_of(label));
         loop {
             frame.budget().set(scheduler::grant(controller));
             let exit = program.run(frame, controller, label);
+            frame.set_site(match exit {
+                Exit::Yield(label) | Exit::Jump(label) => manifest.site_id_of(label),
+                Exit::Fault(_, site) => site,
+                Exit::End => SiteId::NOWHERE,
+            });
             // A diversion is picked up below, whoever caused it.
             let _ = scheduler::catch_up(controller, frame.budget().get());
             if let Exit::Yield(_) = exit {

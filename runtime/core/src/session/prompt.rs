@@ -58,8 +58,15 @@ impl Session {
     }
 
     /// Gives a program a frame, in which the console can put what earlier code has left.
-    pub fn instantiate(&mut self, executable: Executable) -> Instance {
-        Instance { frame: executable.new_frame(self.board().ram.clone()), executable }
+    pub fn instantiate(&mut self, executable: Executable) -> Result<Instance, Error> {
+        let executable = executable.twin_for(&self.board().watch.homes())?.unwrap_or(executable);
+        Ok(Instance { frame: executable.new_frame(self.board().ram.clone()), executable })
+    }
+
+    /// Shows every watched variable as it is at power-up, even those that the next program lacks.
+    pub fn forget_variables(&mut self) {
+        let board = self.board();
+        board.watch.forget(&mut board.signals);
     }
 
     /// Runs from a label. Unlike [`Self::run`], it tells the controller of no new program.

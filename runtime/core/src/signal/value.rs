@@ -17,6 +17,14 @@ impl Value {
         }
     }
 
+    /// The number that has a 32-bit float's shortest digits, so that 0.1 is not traced as 0.10000000149.
+    pub fn widened(float: f32) -> f64 {
+        if float.fract() == 0.0 && float.abs() < 1e7 {
+            return f64::from(float) + 0.0;
+        }
+        float.to_string().parse().unwrap_or(float.into())
+    }
+
     /// Reads text with the escapes `\r`, `\n`, `\\` and `\xNN`.
     pub fn unescape(text: &str) -> Result<Value, String> {
         let mut bytes = Vec::with_capacity(text.len());

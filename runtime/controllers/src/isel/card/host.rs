@@ -5,7 +5,7 @@ use rcc_core::controller::{Flow, Outcome};
 use rcc_core::manifest::{Manifest, Site};
 use rcc_core::serial::TX;
 use rcc_core::signal::Value;
-use rcc_core::{Error, Time, Variables};
+use rcc_core::{Error, Time};
 
 use super::{Card, START};
 use crate::isel::geometry::Scale;
@@ -79,7 +79,7 @@ impl Card {
     /// Tells an observer of the command in hand.
     pub(super) fn stop_at_place(&mut self) -> Fallible<()> {
         let Some(host) = &self.host else { return Ok(()) };
-        self.board.stop_at(host.place, Variables::default())
+        self.board.interpret_at(host.place)
     }
 
     fn launch_from_file(&mut self) -> Fallible<i64> {

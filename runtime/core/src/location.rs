@@ -1,0 +1,184 @@
+//! Where a program is, and through which calls it came there.
+//!
+//! Nothing is recorded for this but the site of the latest service, which is a word of the frame. The
+//! calls are read from the program's own control stack or return links, and only when they are asked for.
+
+use std::cell::{Cell, RefCell};
+use std::fmt;
+use std::rc::Rc;
+
+use crate::abi::{Frame, Label, SiteId};
+use crate::manifest::{Field, Link, Manifest, Origin, RecordKind, Site, Symbol};
+use crate::watch;
+
+/// A statement or a word of the source.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Place {
+    /// Empty for what a console holds.
+    pub file: String,
+    pub line: u32,
+    pub column: u32,
+    /// BASIC's whole line, or FORTH's one word. It has no control characters.
+    pub excerpt: String,
+    /// The FORTH word whose definition it is in.
+    pub word: Option<String>,
+}
+
+/// A call that has not returned.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Call {
+    /// Whether a handler broke in before `from`, which otherwise made the call.
+    pub is_interrupt: bool,
+    pub from: Place,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Location {
+    pub place: Place,
+    /// The innermost first.
+    pub callers: Vec<Call>,
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let position = format!("{}:{}:{}", self.file, self.line, self.column);
+        let excerpt = match &self.word {
+            Some(word) => format!("{}, in {word}", self.excerpt),
+            None => self.excerpt.clone(),
+        };
+        match (self.file.is_empty(), excerpt.is_empty()) {
+            (true, _) => f.write_str(&excerpt),
+            (false, true) => f.write_str(&position),
+            (false, false) => write!(f, "{position}: {excerpt}"),
+        }
+    }
+}
+
+impl fmt::Display for Call {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} {}", if self.is_interrupt { "interrupting" } else { "called from" }, self.from)
+    }
+}
+
+/// A line for the place, and an indented one for each call. Recursion takes one line.
+impl fmt::Display for Location {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.place)?;
+        for calls in self.callers.chunk_by(PartialEq::eq) {
+            write!(f, "\n  {}", calls[0])?;
+            if calls.len() > 1 {
+                write!(f, " ({} times)", calls.len())?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Tells where a session's program is. A [`Trace`](crate::signal::Trace) may keep one, and ask it at any change.
+#[derive(Clone, Default)]
+pub struct Locator(Rc<State>);
+
+#[derive(Default)]
+struct State {
+    running: RefCell<Option<Running>>,
+    /// The place in a program that the controller reads by itself, which the frame knows nothing of.
+    interpreted: Cell<Option<Site>>,
+    /// The error that ended the run, if other tasks went on after it.
+    pinned: RefCell<Option<Location>>,
+}
+
+impl Locator {
+    /// `None` before the program starts, and once it has come to its end.
+    pub fn location(&self) -> Option<Location> {
+        if let Some(location) = &*self.0.pinned.borrow() {
+            return Some(location.clone());
+        }
+        let running = self.0.running.borrow();
+        let running = running.as_ref()?;
+        if let Some(site) = self.0.interpreted.get() {
+            return Some(Location { place: running.place(site), callers: Vec::new() });
+        }
+        let site = SiteId(running.words[Frame::SITE].get() as u32);
+        let mut callers = running.stacked_calls();
+        callers.extend(running.linked_calls(site));
+        Some(Location { place: running.place_of(site)?, callers })
+    }
+
+    /// The name and present value of each scalar variable of the program, watched or not.
+    pub fn scalars(&self) -> Vec<(String, f64)> {
+        let Some(Running { manifest, words }) = &*self.0.running.borrow() else { return Vec::new() };
+        let scalars = manifest.symbols.iter().filter(|symbol| matches!(symbol.origin, Origin::Scalar { .. }));
+        let value = |symbol: &Symbol| watch::number(words[symbol.words.start as usize].get(), symbol.ty);
+        scalars.map(|symbol| (symbol.name.clone(), value(symbol))).collect()
+    }
+
+    pub(crate) fn follow(&self, manifest: &Rc<Manifest>, frame: &Frame) {
+        self.0.running.replace(Some(Running { manifest: manifest.clone(), words: frame.shared_words() }));
+        self.pin(None);
+    }
+
+    #[inline]
+    pub(crate) fn note_interpreted(&self, site: Site) {
+        self.0.interpreted.set(Some(site));
+    }
+
+    pub(crate) fn pin(&self, location: Option<Location>) {
+        self.0.pinned.replace(location);
+    }
+}
+
+struct Running {
+    manifest: Rc<Manifest>,
+    words: Rc<[Cell<i64>]>,
+}
+
+impl Running {
+    fn place(&self, site: Site) -> Place {
+        let excerpt = self.manifest.printable(site.excerpt);
+        Place { file: self.manifest.file.clone(), line: site.line, column: site.column, excerpt, word: None }
+    }
+
+    fn place_of(&self, site: SiteId) -> Option<Place> {
+        let word = self.manifest.calls.scope_of(site).map(|scope| self.manifest.printable(scope.word));
+        (site != SiteId::NOWHERE).then(|| Place { word, ..self.place(self.manifest.site(site)) })
+    }
+
+    fn read(&self, origin: Origin, index: i64) -> Option<i64> {
+        let offset = self.manifest.symbol(origin)?.words.clone().nth(index.try_into().ok()?)?;
+        Some(self.words[offset as usize].get())
+    }
+
+    /// The calls among the records of the control stack.
+    fn stacked_calls(&self) -> Vec<Call> {
+        let mut calls = Vec::new();
+        let mut depth = self.read(Origin::ControlDepth, 0).unwrap_or(0);
+        while depth > 0
+            && let Some(kind) = self.read(Origin::ControlStack(Field::Kind), depth).and_then(RecordKind::of)
+        {
+            if kind == RecordKind::Call
+                && let Some(link) = self.read(Origin::ControlStack(Field::Link), depth)
+            {
+                let link = Label(link as u32);
+                let call = self.manifest.calls.returning_to(link);
+                let from = self.place_of(call.unwrap_or_else(|| self.manifest.site_id_of(link)));
+                calls.extend(from.map(|from| Call { is_interrupt: call.is_none(), from }));
+            }
+            depth -= i64::from(kind.bytes());
+        }
+        calls
+    }
+
+    /// The calls that lead to the scope of a site. Each scope is passed once at most, as words cannot recurse.
+    fn linked_calls(&self, site: SiteId) -> Vec<Call> {
+        let calls = &self.manifest.calls;
+        let caller = |&site: &SiteId| match calls.scope_of(site)?.link {
+            Link::Inlined(caller) => Some(caller),
+            Link::Stored(origin) => calls.returning_to(Label(self.read(origin, 0)? as u32)),
+        };
+        let sites = std::iter::successors(caller(&site), caller).take(calls.scopes.len());
+        sites.filter_map(|site| Some(Call { is_interrupt: false, from: self.place_of(site)? })).collect()
+    }
+}

@@ -1,0 +1,51 @@
+//! Resolves the names in a run's options and files, and remembers the variables among them.
+
+use std::cell::RefCell;
+
+use rcc_controllers::Model;
+use rcc_core::signal::{Signal, UnknownSignal, find_signal};
+use rcc_core::watch::{Variable, variable_name};
+use rcc_core::{Error, Manifest};
+
+pub(crate) struct Names<'a> {
+    model: &'static Model,
+    /// None for a console.
+    programs: &'a [&'a Manifest],
+    named: RefCell<Vec<Variable>>,
+}
+
+impl<'a> Names<'a> {
+    pub(crate) fn new(model: &'static Model, programs: &'a [&'a Manifest]) -> Names<'a> {
+        Names { model, programs, named: RefCell::default() }
+    }
+
+    /// A signal of the controller, or a variable, which the run must then watch.
+    pub(crate) fn find(&self, name: &str) -> Result<Signal, UnknownSignal> {
+        match variable_name(name) {
+            Some(_) => self.variable(name),
+            None => find_signal(name, self.model.signals),
+        }
+    }
+
+    /// Takes the names of `--watch`, which need no `var.`.
+    pub(crate) fn watch(&self, names: &[String]) -> Result<(), Error> {
+        for name in names {
+            self.variable(name.trim()).map_err(|unknown| Error::new(format!("--watch: {unknown}")))?;
+        }
+        Ok(())
+    }
+
+    /// Every variable that has been named so far.
+    pub(crate) fn variables(&self) -> Vec<Variable> {
+        self.named.borrow().clone()
+    }
+
+    fn variable(&self, name: &str) -> Result<Signal, UnknownSignal> {
+        let variable = self.model.find_variable(name, self.programs)?;
+        let mut named = self.named.borrow_mut();
+        if !named.contains(&variable) {
+            named.push(variable);
+        }
+        Ok(variable.signal)
+    }
+}
