@@ -1,7 +1,9 @@
 //! How front ends write IR.
 
+use std::ops::RangeInclusive;
+
 use rcc_core::abi::{Fault, Label, Service, SiteId, TextId, Type};
-use rcc_core::manifest::{Link, Origin, Scope};
+use rcc_core::manifest::{Link, Mention, Origin, Scope, Subject};
 use rcc_core::num::Num;
 use rcc_core::observer::STOP_POINT;
 use rcc_core::{Dialect, Site};
@@ -12,6 +14,9 @@ use crate::{
     Array, ArrayData, BinaryOp, Block, BlockData, Bounds, Condition, Inst, InstId, LabelData, Program,
     Region, Terminator, UnaryOp, Var, VarData,
 };
+
+/// A report shows no more of a line's variables than fit on a line of its own.
+const MAX_MENTIONS: usize = 10;
 
 /// A value that a [`Builder`] has computed.
 ///
@@ -36,8 +41,8 @@ pub struct Builder {
     /// None after a terminator. Whatever is appended then is unreachable, and starts a new block.
     current: Option<Block>,
     site: SiteId,
-    /// The scope of the last of the program's sites.
-    last_scope: Option<u32>,
+    /// The scope of that site.
+    scope: Option<u32>,
     labels: FxHashMap<Block, Label>,
     texts: FxHashMap<Vec<u8>, TextId>,
     carriers: FxHashMap<Value, Var>,
@@ -51,7 +56,7 @@ impl Builder {
             program,
             current: None,
             site: SiteId::NOWHERE,
-            last_scope: None,
+            scope: None,
             labels: FxHashMap::default(),
             texts: FxHashMap::default(),
             carriers: FxHashMap::default(),
@@ -111,14 +116,26 @@ impl Builder {
 
     /// Likewise, for a place in one copy of a word's code.
     pub fn set_site_in(&mut self, scope: Option<u32>, site: Site) {
-        // The first site is nowhere, even if the source has a word at its line and column.
-        let is_last = self.program.sites[1..].last() == Some(&site) && self.last_scope == scope;
-        if !is_last {
-            self.program.sites.push(site);
+        let is_same = self.program.sites[self.site.0 as usize] == site && self.scope == scope;
+        if !is_same || self.site == SiteId::NOWHERE {
+            self.scope = scope;
+            self.site = self.new_site(site);
         }
-        (self.site, self.last_scope) = (SiteId(self.program.sites.len() as u32 - 1), scope);
-        if !is_last && let Some(scope) = scope {
-            self.program.calls.scoped_sites.push((self.site, scope));
+    }
+
+    fn new_site(&mut self, site: Site) -> SiteId {
+        let id = SiteId(self.program.sites.len() as u32);
+        self.program.sites.push(site);
+        self.program.calls.scoped_sites.extend(self.scope.map(|scope| (id, scope)));
+        id
+    }
+
+    /// Records that the line of the present site reads a variable, for a report to show its value.
+    pub fn mention(&mut self, mention: Mention) {
+        let line = self.program.sites[self.site.0 as usize].line;
+        let earlier = self.program.mentions.iter().rev().take_while(|(other, _)| *other == line);
+        if earlier.clone().count() < MAX_MENTIONS && earlier.clone().all(|&(_, other)| other != mention) {
+            self.program.mentions.push((line, mention));
         }
     }
 
@@ -129,16 +146,19 @@ impl Builder {
 
     /// Declares a copy of a word that stands in the place of a call at the present site.
     pub fn inlined_scope(&mut self, word: &str) -> u32 {
-        self.scope(word, Link::Inlined(self.site))
+        self.new_scope(word, Link::Inlined(self.site))
     }
 
     /// Declares a copy of a word that is a subroutine, and the variable for the label that it returns to.
     pub fn called_scope(&mut self, word: &str) -> (u32, Var) {
         let origin = Origin::Return { scope: self.program.calls.scopes.len() as u32 };
-        (self.scope(word, Link::Stored(origin)), self.symbol(origin, format!("{word}.link"), Type::Int, 0))
+        (
+            self.new_scope(word, Link::Stored(origin)),
+            self.symbol(origin, format!("{word}.link"), Type::Int, 0),
+        )
     }
 
-    fn scope(&mut self, word: &str, link: Link) -> u32 {
+    fn new_scope(&mut self, word: &str, link: Link) -> u32 {
         let word = self.intern(word.as_bytes());
         self.program.calls.scopes.push(Scope { word, link });
         self.program.calls.scopes.len() as u32 - 1
@@ -314,6 +334,18 @@ impl Builder {
     pub fn check(&mut self, value: Value, bounds: Bounds, fault: Fault) {
         let [value] = self.local([value]);
         self.push(Inst::Check(value, bounds, fault, self.site));
+    }
+
+    /// A check that can tell the user which value has failed it.
+    pub fn check_subject(&mut self, subject: Subject, value: Value, bounds: Bounds, fault: Fault) {
+        let ([value], site) = (self.local([value]), self.new_site(self.program.sites[self.site.0 as usize]));
+        self.program.subjects.push((site, subject));
+        self.push(Inst::Check(value, bounds, fault, site));
+    }
+
+    /// The subject of a check on a number plus `offset`. `what` names such numbers, in the plural.
+    pub fn range(&mut self, what: &str, range: RangeInclusive<u16>, offset: i8) -> Subject {
+        Subject::Range { what: self.intern(what.as_bytes()), low: *range.start(), high: *range.end(), offset }
     }
 
     // Time

@@ -1,7 +1,7 @@
 //! The reference for what IR means. It checks the preconditions that native code takes on trust.
 
 use cranelift_entity::{EntityRef, PrimaryMap};
-use rcc_core::abi::{Caller, Code, Effect, Exit, Fault, Label, Ram, SiteId, Type};
+use rcc_core::abi::{Caller, Code, Effect, Exit, Fault, Frame, Label, Ram, SiteId, Type};
 use rcc_core::{Error, Executable};
 use smallvec::SmallVec;
 
@@ -81,7 +81,10 @@ impl Interpreter {
                 }
                 Inst::Check(value, bounds, ..) | Inst::Guard(value, bounds, _)
                     if bounds.contains(get(value)) => {}
-                Inst::Check(.., fault, site) => return Err(Exit::Fault(fault, site)),
+                Inst::Check(value, _, fault, site) => {
+                    frame.words()[Frame::CULPRIT].set(get(value));
+                    return Err(Exit::Fault(fault, site));
+                }
                 Inst::Guard(.., exit) => return Ok(exit),
                 Inst::Charge(statements) => charge(statements.into()),
                 Inst::ChargeFor(statements) => charge(get(statements)),

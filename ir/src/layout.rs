@@ -70,6 +70,8 @@ impl Layout {
             signals: program.signals.clone(),
             symbols,
             calls: program.calls.clone(),
+            subjects: program.subjects.clone(),
+            mentions: program.mentions.clone(),
             imports,
             frame_words: next,
             initial_words,

@@ -2,7 +2,7 @@
 
 use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap, entity_impl};
 use rcc_core::abi::{Label, SiteId, Type};
-use rcc_core::manifest::{Calls, Origin};
+use rcc_core::manifest::{Calls, Mention, Origin, Subject};
 use rcc_core::signal::SignalUse;
 use rcc_core::{Dialect, Site};
 
@@ -114,6 +114,8 @@ pub struct Program {
     /// Blocks that a front end says no cycle can pass for long, so that theirs need no safepoint.
     pub bounded: EntitySet<Block>,
     pub calls: Calls,
+    pub subjects: Vec<(SiteId, Subject)>,
+    pub mentions: Vec<(u32, Mention)>,
     pub marks: Vec<Mark>,
 }
 
@@ -135,6 +137,8 @@ impl Program {
             array_origins: SecondaryMap::new(),
             bounded: EntitySet::new(),
             calls: Calls::default(),
+            subjects: Vec::new(),
+            mentions: Vec::new(),
             marks: Vec::new(),
         }
     }

@@ -3,16 +3,18 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{self as clif, BlockArg, BlockCall, InstBuilder, JumpTableData};
-use rcc_core::abi::Exit;
+use rcc_core::abi::{Exit, Frame};
 use rcc_ir::{Block, Terminator};
 
-use super::{Held, Translator};
+use super::{Held, TRUSTED, Translator, offset};
 
 /// Where an edge leads.
 #[derive(Clone, Copy)]
 pub(super) enum Destination {
     Block(Block),
     Exit(Exit),
+    /// The exit of a check, and the value that has failed it.
+    Failure(clif::Value, Exit),
     /// An exit whose word is a value, with these bits added.
     Computed(clif::Value, u32),
 }
@@ -158,6 +160,10 @@ impl Translator<'_> {
                 );
             }
             Destination::Exit(exit) => self.builder.ins().iconst(I64, exit.to_word()),
+            Destination::Failure(value, exit) => {
+                self.builder.ins().store(TRUSTED, value, self.frame, offset(Frame::CULPRIT));
+                self.builder.ins().iconst(I64, exit.to_word())
+            }
             Destination::Computed(word, 0) => word,
             Destination::Computed(word, bits) => self.builder.ins().bor_imm_u(word, i64::from(bits)),
         };

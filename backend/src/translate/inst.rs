@@ -58,7 +58,7 @@ impl Translator<'_> {
                 self.builder.ins().istore8(TRUSTED, operands[1], address, 0);
             }
             Inst::Check(_, bounds, fault, site) => {
-                self.require(operands[0], bounds, Destination::Exit(Exit::Fault(fault, site)))
+                self.require(operands[0], bounds, Destination::Failure(operands[0], Exit::Fault(fault, site)))
             }
             Inst::Guard(_, bounds, exit) => self.require(operands[0], bounds, Destination::Block(exit)),
             Inst::Charge(statements) => _ = self.charge_constant(statements),

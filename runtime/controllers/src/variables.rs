@@ -41,7 +41,7 @@ fn suggestion(name: &str, prefix: &str, home: Home, programs: &[&Manifest]) -> S
     for symbol in programs.iter().flat_map(|program| &program.symbols) {
         match symbol.origin {
             Origin::Scalar { .. } => names.push(symbol.name.clone()),
-            Origin::Array { .. } => names.push(symbol.name.replace("()", &format!("({index})"))),
+            Origin::Array { .. } => names.push(symbol.element_name(index)),
             _ => {}
         }
     }

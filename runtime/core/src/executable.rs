@@ -6,11 +6,11 @@
 use std::cell::Cell;
 use std::rc::Rc;
 
-use crate::Error;
 use crate::abi::{Caller, Code, Exit, Frame, Label, Ram, Service};
 use crate::controller::Controller;
 use crate::manifest::{Manifest, Symbol};
-use crate::watch::Home;
+use crate::watch::{self, Home};
+use crate::{Error, culprit};
 
 /// Makes the same program, with a probe after each assignment to these variables at least.
 type Twin = Box<dyn Fn(&[Home]) -> Result<Executable, Error>>;
@@ -63,8 +63,9 @@ impl Executable {
     pub(crate) fn run(&self, frame: &Frame, controller: &mut dyn Controller, label: Label) -> Exit {
         let is_watched = !controller.board().watch.is_empty();
         if is_watched {
-            crate::watch::look(controller, frame);
+            watch::look(controller, frame);
         }
+        culprit::forget();
         self.code.run(&mut Caller { frame, manifest: &self.manifest, controller, is_watched }, label)
     }
 }

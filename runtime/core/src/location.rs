@@ -8,8 +8,10 @@ use std::fmt;
 use std::rc::Rc;
 
 use crate::abi::{Frame, Label, SiteId};
-use crate::manifest::{Field, Link, Manifest, Origin, RecordKind, Site, Symbol};
-use crate::watch;
+use crate::culprit::figure;
+use crate::manifest::{Field, Link, Manifest, Mention, Origin, RecordKind, Site, Symbol};
+use crate::num::Num;
+use crate::{Time, watch};
 
 /// A statement or a word of the source.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -34,12 +36,27 @@ pub struct Call {
     pub from: Place,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Location {
     pub place: Place,
     /// The innermost first.
     pub callers: Vec<Call>,
+    /// The variables that the line reads, by name.
+    pub values: Vec<(String, f64)>,
+}
+
+impl Location {
+    /// The notes that follow a message about this moment.
+    pub(crate) fn notes(&self, time: Time) -> String {
+        let mut notes = format!("  note: at {time} s, in {}", self.to_string().replace('\n', "\n  "));
+        if !self.values.is_empty() {
+            let values: Vec<_> =
+                self.values.iter().map(|(name, value)| format!("{name} = {}", figure(*value))).collect();
+            notes += &format!("\n  note: {}", values.join(", "));
+        }
+        notes
+    }
 }
 
 impl fmt::Display for Place {
@@ -99,12 +116,13 @@ impl Locator {
         let running = self.0.running.borrow();
         let running = running.as_ref()?;
         if let Some(site) = self.0.interpreted.get() {
-            return Some(Location { place: running.place(site), callers: Vec::new() });
+            return Some(Location { place: running.place(site), callers: Vec::new(), values: Vec::new() });
         }
         let site = SiteId(running.words[Frame::SITE].get() as u32);
         let mut callers = running.stacked_calls();
         callers.extend(running.linked_calls(site));
-        Some(Location { place: running.place_of(site)?, callers })
+        let place = running.place_of(site)?;
+        Some(Location { values: running.values_in(place.line), place, callers })
     }
 
     /// The name and present value of each scalar variable of the program, watched or not.
@@ -149,6 +167,35 @@ impl Running {
     fn read(&self, origin: Origin, index: i64) -> Option<i64> {
         let offset = self.manifest.symbol(origin)?.words.clone().nth(index.try_into().ok()?)?;
         Some(self.words[offset as usize].get())
+    }
+
+    fn values_in(&self, line: u32) -> Vec<(String, f64)> {
+        let mut values = Vec::new();
+        for &(_, mention) in self.manifest.mentions.iter().filter(|(other, _)| *other == line) {
+            values.extend(self.value(mention).filter(|value| !values.contains(value)));
+        }
+        values
+    }
+
+    fn value(&self, mention: Mention) -> Option<(String, f64)> {
+        let (origin, index) = match mention {
+            Mention::Scalar { key } => (Origin::Scalar { key }, None),
+            Mention::Element { key, index } => (Origin::Array { key }, Some(index)),
+            Mention::Indexed { key, by } => {
+                let subscript = Num::from_bits(self.read(Origin::Scalar { key: by }, 0)?);
+                (Origin::Array { key }, Some(subscript.to_word().ok()?))
+            }
+        };
+        // An array may have more room than elements.
+        if let (Origin::Array { key }, Some(index)) = (origin, index)
+            && self.read(Origin::ArrayLength { key }, 0).is_some_and(|length| length <= index.into())
+        {
+            return None;
+        }
+        let symbol = self.manifest.symbol(origin)?;
+        let word = self.read(origin, index.unwrap_or(0).into())?;
+        let name = index.map_or_else(|| symbol.name.clone(), |index| symbol.element_name(index.into()));
+        Some((name, watch::number(word, symbol.ty)))
     }
 
     /// The calls among the records of the control stack.

@@ -124,6 +124,39 @@ impl Symbol {
     pub fn new(name: String, origin: Origin, ty: Type, words: Range<u32>) -> Symbol {
         Symbol { name, origin, ty, words }
     }
+
+    /// How the source would name an element of this array.
+    pub fn element_name(&self, index: u32) -> String {
+        format!("{}({index})", self.name.trim_end_matches("()"))
+    }
+}
+
+/// What the value of a check stands for.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub enum Subject {
+    /// A subscript of this array, less the array's length if only the run can tell that.
+    Subscript { key: u32 },
+    /// Whether this array has been made.
+    Existence { key: u32 },
+    /// A number plus `offset`. `what` names such numbers, in the plural.
+    Range { what: TextId, low: u16, high: u16, offset: i8 },
+}
+
+/// A value that a line reads, and that can be found again without running anything.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Mention {
+    Scalar {
+        key: u32,
+    },
+    Element {
+        key: u32,
+        index: u16,
+    },
+    /// An element whose subscript is the scalar with the key `by`.
+    Indexed {
+        key: u32,
+        by: u32,
+    },
 }
 
 /// What it takes to read a call stack from a frame.
@@ -178,6 +211,10 @@ pub struct Manifest {
     /// Every variable and array that is not a temporary.
     pub symbols: Vec<Symbol>,
     pub calls: Calls,
+    /// The checks that have a site to themselves.
+    pub subjects: Vec<(SiteId, Subject)>,
+    /// By the line of the file.
+    pub mentions: Vec<(u32, Mention)>,
     /// The services in the frame's table, by name.
     pub imports: Vec<String>,
     pub frame_words: u32,

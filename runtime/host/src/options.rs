@@ -39,6 +39,10 @@ pub struct RunOptions {
     #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
     pub watch: Vec<String>,
 
+    /// Show the line and the calls that the program was in, if the run is cut short as by --for
+    #[arg(long = "where")]
+    pub shows_last_location: bool,
+
     /// Keep battery RAM, flash and EEPROM in this folder between runs
     #[arg(long, value_name = "DIR")]
     pub state: Option<PathBuf>,

@@ -107,6 +107,7 @@ impl HostedSession {
             expectations,
         };
         let mut session = model.power_up(Board::new(settings, parts), &map.equipment())?;
+        session.board().shows_last_location = options.shows_last_location;
         session.watch(&names.variables());
         wiring.engage(session.board())?;
         Ok(HostedSession { wiring, session })

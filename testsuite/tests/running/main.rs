@@ -2,6 +2,7 @@
 
 mod clocks;
 mod console;
+mod errors;
 mod live;
 mod send;
 mod serial;

@@ -8,7 +8,7 @@ use rcc_controllers::basic::service::{
 use rcc_core::abi::Service;
 use rcc_core::num::Num;
 use rcc_core::num::service::TO_WORD;
-use rcc_ir::{BinaryOp, Bounds, Condition, Fault, Type, UnaryOp, Value};
+use rcc_ir::{BinaryOp, Condition, Fault, Type, UnaryOp, Value};
 
 use super::Lowerer;
 use super::expr::{Operand, TRUE};
@@ -192,13 +192,13 @@ impl Lowerer<'_> {
     }
 
     fn linear_address(&mut self, segment: Value, address: Value) -> Value {
-        self.b.check(segment, Bounds::at_most(7), Fault::BAD_ARGUMENT);
+        self.check_at_most("segments", segment, 7, Fault::BAD_ARGUMENT);
         let base = self.b.binary_with(BinaryOp::Multiply, segment, 1 << 16);
         self.b.binary(BinaryOp::Add, base, address)
     }
 
     fn poke(&mut self, address: Value, byte: Value) {
-        self.b.check(byte, Bounds::at_most(u8::MAX.into()), Fault::BAD_ARGUMENT);
+        self.check_at_most("bytes", byte, u8::MAX.into(), Fault::BAD_ARGUMENT);
         self.b.poke(address, byte);
     }
 }

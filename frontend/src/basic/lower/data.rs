@@ -54,7 +54,14 @@ impl Lowerer<'_> {
 
     pub(super) fn read_data(&mut self) -> Value {
         let position = self.b.load(self.data.position);
-        self.b.check(position, Bounds::new(0, self.data.items.len() as i64 - 1), NO_DATA);
+        let bounds = Bounds::new(0, self.data.items.len() as i64 - 1);
+        match u16::try_from(self.data.items.len()) {
+            Ok(count @ 1..) => {
+                let subject = self.b.range("the items of DATA", 1..=count, -1);
+                self.b.check_subject(subject, position, bounds, NO_DATA);
+            }
+            _ => self.b.check(position, bounds, NO_DATA),
+        }
         let value = match self.data.evaluator {
             None => self.b.load_element(self.data.constants, position),
             Some(Evaluator { entry, value, link }) => {

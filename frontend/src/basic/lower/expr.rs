@@ -1,7 +1,7 @@
 //! Expressions. Relations and logic stay integers until something needs a BASIC number.
 
 use rcc_core::num::service::{ADD, DIVIDE, MULTIPLY, NEGATE, POWER, SUBTRACT, TO_WORD};
-use rcc_ir::{BinaryOp, Bounds, Condition, Type, UnaryOp, Value};
+use rcc_ir::{BinaryOp, Bounds, Condition, Fault, Type, UnaryOp, Value};
 
 use super::Lowerer;
 use crate::basic::syntax::ast::{Expr, ExprKind, Operator};
@@ -42,6 +42,12 @@ impl Lowerer<'_> {
         }
     }
 
+    /// Checks a word. `what` names such words, in the plural.
+    pub(super) fn check_at_most(&mut self, what: &str, word: Value, most: u16, fault: Fault) {
+        let subject = self.b.range(what, 0..=most, 0);
+        self.b.check_subject(subject, word, Bounds::at_most(most.into()), fault);
+    }
+
     fn as_word(&mut self, operand: Operand) -> Value {
         match operand {
             Operand::Number(number) => self.b.call(&TO_WORD, &[number]),
@@ -58,10 +64,7 @@ impl Lowerer<'_> {
                 self.b.check(zero, Bounds::TRUE, *fault);
                 Operand::Number(self.b.constant(Type::Num, 0))
             }
-            ExprKind::Place(place) => {
-                let slot = self.slot(place);
-                Operand::Number(self.load(slot))
-            }
+            ExprKind::Place(place) => Operand::Number(self.read(place)),
             ExprKind::Negate(inner) => {
                 let inner = self.number(inner);
                 Operand::Number(self.b.call(&NEGATE, &[inner]))

@@ -2,8 +2,8 @@
 
 use rcc_controllers::basic::fault::{A_STACK, ARRAY_SIZE};
 use rcc_controllers::basic::service::{CLEAR, SET_MTOP};
-use rcc_core::manifest::Origin;
-use rcc_ir::{Array, BinaryOp, Block, Bounds, Condition, Type, Value, Var};
+use rcc_core::manifest::{Mention, Origin, Subject};
+use rcc_ir::{Array, BinaryOp, Block, Bounds, Type, Value, Var};
 use rustc_hash::FxHashMap;
 
 use super::Lowerer;
@@ -83,15 +83,15 @@ impl Lowerer<'_> {
     pub(super) fn slot(&mut self, place: &Place) -> Slot {
         let Some(subscript) = &place.subscript else { return self.slot_at(place.name, None) };
         let (index, elements) = (self.word(subscript), self.elements(place.name));
-        match elements.length {
-            Length::Fixed(length) => self.b.check(index, Bounds::new(0, i64::from(length) - 1), ARRAY_SIZE),
+        let (value, bounds) = match elements.length {
+            Length::Fixed(length) => (index, Bounds::new(0, i64::from(length) - 1)),
             Length::Dynamic { length, exists } => {
                 self.set(exists, 1);
                 let length = self.b.load(length);
-                let is_inside = self.b.compare(Condition::Less, index, length);
-                self.b.check(is_inside, Bounds::at_least(1), ARRAY_SIZE);
+                (self.b.binary(BinaryOp::Subtract, index, length), Bounds::at_most(-1))
             }
-        }
+        };
+        self.b.check_subject(Subject::Subscript { key: place.name.key.to_bits() }, value, bounds, ARRAY_SIZE);
         Slot::Element(elements.values, index)
     }
 
@@ -110,6 +110,21 @@ impl Lowerer<'_> {
             0,
         );
         Slot::Scalar(*self.storage.scalars.entry(name.key).or_insert(var))
+    }
+
+    pub(super) fn read(&mut self, place: &Place) -> Value {
+        let (slot, key) = (self.slot(place), place.name.key.to_bits());
+        match place.subscript.as_deref() {
+            None => self.b.mention(Mention::Scalar { key }),
+            Some(subscript) if let Some(index) = subscript.constant_word() => {
+                self.b.mention(Mention::Element { key, index });
+            }
+            Some(Expr { kind: ExprKind::Place(Place { name, subscript: None }), .. }) => {
+                self.b.mention(Mention::Indexed { key, by: name.key.to_bits() });
+            }
+            Some(_) => {}
+        }
+        self.load(slot)
     }
 
     pub(super) fn load(&mut self, slot: Slot) -> Value {
@@ -134,8 +149,13 @@ impl Lowerer<'_> {
     pub(super) fn dimension(&mut self, name: Name, bound: &Expr) {
         let Length::Dynamic { length, exists } = self.elements(name).length else { return };
         let (bound, existed) = (self.word(bound), self.b.load(exists));
-        self.b.check(existed, Bounds::exactly(0), ARRAY_SIZE);
-        self.b.check(bound, Bounds::at_most(MAX_BOUND.into()), ARRAY_SIZE);
+        self.b.check_subject(
+            Subject::Existence { key: name.key.to_bits() },
+            existed,
+            Bounds::exactly(0),
+            ARRAY_SIZE,
+        );
+        self.check_at_most("the bounds of arrays", bound, MAX_BOUND, ARRAY_SIZE);
         let count = self.b.binary_with(BinaryOp::Add, bound, 1);
         self.b.store(length, count);
         self.set(exists, 1);

@@ -47,7 +47,8 @@ impl Lowerer<'_> {
         let shift = i64::from(limit.low == 0);
         let cell = if shift == 1 { self.arithmetic(BinaryOp::Add, cell, Cell::Constant(1.0)) } else { cell };
         let (index, bounds) = (self.index(cell), Bounds::new(1, i64::from(limit.high) + shift));
-        self.builder().check(index, bounds, limit.fault);
+        let subject = self.b.range(limit.what, limit.low..=limit.high, shift as i8);
+        self.builder().check_subject(subject, index, bounds, limit.fault);
         self.b.binary_with(BinaryOp::Subtract, index, shift)
     }
 

@@ -17,6 +17,8 @@ pub mod rpbasic;
 pub mod service;
 mod strings;
 
+use std::ops::RangeInclusive;
+
 pub use command_mode::CommandMode;
 use interrupts::Interrupts;
 pub use names::name_key;
@@ -28,7 +30,7 @@ use rcc_core::manifest::{Manifest, Site};
 use rcc_core::signal::{Signal, Value};
 use rcc_core::state::Sections;
 use rcc_core::time::Time;
-use rcc_core::{Error, scheduler};
+use rcc_core::{Error, culprit, scheduler};
 
 use crate::Equipment;
 use crate::calendar::Calendar;
@@ -215,8 +217,17 @@ impl Controller for Basic {
 }
 
 /// Checks a value against a range that is no constant, and so is not in the row of a service.
-fn within<T: PartialOrd>(value: T, range: std::ops::RangeInclusive<T>) -> Fallible<T> {
-    if range.contains(&value) { Ok(value) } else { Err(Fault::BAD_ARGUMENT) }
+/// `what` names such values, in the plural.
+fn within<T: Copy + PartialOrd + Into<f64>>(
+    what: &'static str,
+    value: T,
+    range: RangeInclusive<T>,
+) -> Fallible<T> {
+    if range.contains(&value) {
+        return Ok(value);
+    }
+    culprit::note_out_of_range(what, value.into(), (*range.start()).into()..=(*range.end()).into());
+    Err(Fault::BAD_ARGUMENT)
 }
 
 #[cfg(test)]

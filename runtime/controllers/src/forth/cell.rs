@@ -3,6 +3,8 @@
 //! Nothing here shows a NaN's sign or payload, which differ between processors.
 
 use rcc_core::abi::{Fallible, Fault};
+use rcc_core::culprit;
+use rcc_core::signal::Value;
 
 use super::fault;
 
@@ -38,7 +40,14 @@ impl Limit {
     pub fn check(self, cell: f32) -> Fallible<u16> {
         match u16::try_from(nearest(cell)) {
             Ok(number) if !cell.is_nan() && (self.low..=self.high).contains(&number) => Ok(number),
-            _ => Err(self.fault),
+            _ => {
+                culprit::note_out_of_range(
+                    self.what,
+                    Value::widened(cell),
+                    self.low.into()..=self.high.into(),
+                );
+                Err(self.fault)
+            }
         }
     }
 }

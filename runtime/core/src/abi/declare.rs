@@ -46,6 +46,9 @@ macro_rules! services {
                     name: stringify!($name),
                     help: concat!($($help),+).trim_ascii(),
                     params: &[$(<$type as Argument>::TYPE),*],
+                    param_names: &[$(
+                        if <$type as Argument>::IS_NUMBER { Some(stringify!($param)) } else { None }
+                    ),*],
                     domains: &[$(
                         $crate::services!(@some <$type as Argument>::DOMAIN; $(Domain(&[$(($low, $high)),+]))?)
                     ),*],
@@ -73,6 +76,12 @@ macro_rules! services {
     (@or $default:ty; $given:ty) => { $given };
     (@some $default:expr;) => { $default };
     (@some $default:expr; $given:expr) => { Some($given) };
+    (@noted $word:ident $name:ident ($($param:ident),*)) => {{
+        if $word < Fault::LOWEST_VALUE {
+            $crate::culprit::note_failed_call(&$name, &[$($param),*]);
+        }
+        $word
+    }};
     (@entry pure $name:ident $owner:tt $function:ident ($($param:ident: $type:ty),*)) => {
         const EFFECT: Effect = Effect::Pure;
         const ENTRY: Entry = Entry::Pure(|arguments| match *arguments {
@@ -88,7 +97,8 @@ macro_rules! services {
             }
             let run = || call($($param),*).into_word();
             if <Output as Returned>::CAN_FAIL && !<Output as Returned>::IS_HOT {
-                std::panic::catch_unwind(run).unwrap_or(Fault::INTERNAL.to_word())
+                let word = std::panic::catch_unwind(run).unwrap_or(Fault::INTERNAL.to_word());
+                $crate::services!(@noted word $name ($($param),*))
             } else {
                 run()
             }
@@ -97,14 +107,14 @@ macro_rules! services {
     // For the core's own services, which work on the caller itself, and so could reach its frame.
     (@entry frame $name:ident $owner:tt $function:ident ($($param:ident: $type:ty),*)) => {
         const _: () = $crate::abi::ONLY_IN_CORE;
-        $crate::services!(@stateful Local ($($param),*) |caller| {
+        $crate::services!(@stateful Local $name ($($param),*) |caller| {
             Ok(caller.$function($(<$type as Argument>::from_word($param, &[])?),*).into_word())
         });
     };
     (@entry local $($rest:tt)*) => { $crate::services!(@method Local $($rest)*); };
     (@entry timed $($rest:tt)*) => { $crate::services!(@method Timed $($rest)*); };
     (@method $effect:ident $name:ident $owner:tt $function:ident ($($param:ident: $type:ty),*)) => {
-        $crate::services!(@stateful $effect ($($param),*) |caller| {
+        $crate::services!(@stateful $effect $name ($($param),*) |caller| {
             let texts = caller.texts();
             caller.serve(&$name, |controller: &mut $owner| {
                 admit($($param),*)?;
@@ -113,7 +123,7 @@ macro_rules! services {
             })
         });
     };
-    (@stateful $effect:ident ($($param:ident),*) $body:expr) => {
+    (@stateful $effect:ident $name:ident ($($param:ident),*) $body:expr) => {
         const EFFECT: Effect = Effect::$effect;
         const ENTRY: Entry = Entry::Controller(|caller, arguments| match *arguments {
             [$($param),*] => call(caller, $($param),*),
@@ -121,7 +131,8 @@ macro_rules! services {
         });
 
         fn call(caller: &mut $crate::abi::Caller<'_>, $($param: i64),*) -> i64 {
-            caller.contain($body)
+            let word = caller.contain($body);
+            $crate::services!(@noted word $name ($($param),*))
         }
 
         unsafe extern "C" fn native(frame: *const std::cell::Cell<i64>, $($param: i64),*) -> i64 {

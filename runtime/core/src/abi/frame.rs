@@ -58,8 +58,10 @@ impl Frame {
     pub const RAM: usize = 2;
     /// Where the program is: the site of the service that it has called, or at which it has left its code.
     pub const SITE: usize = 3;
+    /// The value that has failed a check.
+    pub const CULPRIT: usize = 4;
     /// The entry point of the manifest's first import.
-    pub const SERVICES: usize = 4;
+    pub const SERVICES: usize = 5;
 
     pub(crate) fn new(manifest: &Manifest, services: &[&super::Service], ram: Ram) -> Frame {
         let words: Rc<[Cell<i64>]> =

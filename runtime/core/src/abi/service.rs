@@ -33,6 +33,8 @@ pub struct Service {
     /// What it does, for the reference pages.
     pub help: &'static str,
     pub params: &'static [Type],
+    /// The name of each parameter that is a number to the user, unlike a text or a label.
+    pub param_names: &'static [Option<&'static str>],
     /// For each parameter, the values that do not raise BAD ARGUMENT.
     pub domains: &'static [Option<Domain>],
     pub result: Option<Type>,

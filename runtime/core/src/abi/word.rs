@@ -20,6 +20,8 @@ pub enum Type {
 pub trait Argument<'a>: Sized {
     const TYPE: Type;
     const DOMAIN: Option<Domain> = None;
+    /// Whether its word is a number to the user.
+    const IS_NUMBER: bool = true;
 
     fn from_word(word: i64, texts: &'a [Vec<u8>]) -> Fallible<Self>;
 }
@@ -66,13 +68,28 @@ words! {
     u16: Int up to 0xFFFF, |word| word.try_into().map_err(|_| Fault::BAD_ARGUMENT)?, |value| value.into();
     u32: Int, |word| word.try_into().map_err(|_| Fault::BAD_ARGUMENT)?, |value| value.into();
     bool: Int up to 1, |word| word != 0, |value| value.into();
-    Label: Int, |word| Label(word as u32), |value| value.0.into();
     Num: Num, |word| Num::from_bits(word), |value| value.to_bits();
     f32: Float, |word| f32::from_bits(word as u32), |value| value.to_bits().into();
 }
 
+impl Argument<'_> for Label {
+    const TYPE: Type = Type::Int;
+    const IS_NUMBER: bool = false;
+    fn from_word(word: i64, _: &[Vec<u8>]) -> Fallible<Self> {
+        Ok(Label(word as u32))
+    }
+}
+
+impl Returned for Label {
+    const TYPE: Option<Type> = Some(Type::Int);
+    fn into_word(self) -> i64 {
+        self.0.into()
+    }
+}
+
 impl<'a> Argument<'a> for &'a [u8] {
     const TYPE: Type = Type::Int;
+    const IS_NUMBER: bool = false;
     fn from_word(word: i64, texts: &'a [Vec<u8>]) -> Fallible<Self> {
         texts.get(word as usize).map(Vec::as_slice).ok_or(Fault::INTERNAL)
     }
@@ -82,6 +99,7 @@ impl<'a> Argument<'a> for &'a [u8] {
 impl<'a, T: Argument<'a>> Argument<'a> for Option<T> {
     const TYPE: Type = Type::Int;
     const DOMAIN: Option<Domain> = T::DOMAIN;
+    const IS_NUMBER: bool = T::IS_NUMBER;
     fn from_word(word: i64, texts: &'a [Vec<u8>]) -> Fallible<Self> {
         (word >= 0).then(|| T::from_word(word, texts)).transpose()
     }

@@ -51,6 +51,10 @@ pub struct Board {
     inbox: Box<dyn Inbox>,
     pub(crate) observer: Option<Box<dyn Observer>>,
     pub locator: Locator,
+    /// Whether a run that is cut short says where its program was.
+    pub shows_last_location: bool,
+    /// Whether an error has been reported that still lacks its notes.
+    pub(crate) has_reported_fault: bool,
     pub(crate) watch: Watch,
     diversion: Option<Flow>,
     /// Whether anything has happened since [`Self::take_activity`].
@@ -78,6 +82,8 @@ impl Board {
             inbox: parts.inbox,
             observer: None,
             locator: Locator::default(),
+            shows_last_location: false,
+            has_reported_fault: false,
             watch: Watch::default(),
             diversion: None,
             activity: false,
@@ -140,6 +146,7 @@ impl Board {
     /// Reports a run-time error on standard error, after the controller's own message.
     pub fn report_fault(&mut self, program: &Manifest, site: Site, message: &str) {
         self.flush_lines();
+        self.has_reported_fault = true;
         match program.file.as_str() {
             // What a console holds is in no file.
             "" => self.operator.say(&format!("note: {message}")),

@@ -7,10 +7,10 @@ pub use prompt::ExitReason;
 use crate::abi::{Exit, Fault, Frame, Label, SiteId};
 use crate::board::Board;
 use crate::controller::{Controller, Flow, Outcome};
-use crate::location::Locator;
+use crate::location::{Location, Locator};
 use crate::observer::Observer;
 use crate::watch::Variable;
-use crate::{Error, Executable, Status, scheduler};
+use crate::{Error, Executable, Status, culprit, scheduler};
 
 pub struct Session {
     controller: Box<dyn Controller>,
@@ -78,6 +78,13 @@ impl Session {
                 "note: stopped at {now} s: the program waits for input that can no longer come"
             ));
         }
+        let board = controller.board();
+        if board.shows_last_location
+            && matches!(outcome, Outcome::TimeUp | Outcome::Starved | Outcome::Terminated)
+        {
+            let notes = board.locator.location().map(|location| location.notes(board.now()));
+            board.operator.say(notes.as_deref().unwrap_or("note: no program was running").trim_start());
+        }
         controller.on_power_down();
         let _ = scheduler::retain_durably(controller);
         let failure = match controller.board().take_diversion() {
@@ -107,6 +114,7 @@ impl Session {
         controller.board().watch.bind(manifest);
         controller.board().locator.follow(&program.manifest, frame);
         frame.set_site(manifest.site_id_of(label));
+        let mut faulted_at = None;
         loop {
             frame.budget().set(scheduler::grant(controller));
             let exit = program.run(frame, controller, label);
@@ -128,12 +136,35 @@ impl Session {
                     let place = format!("{}:{}", manifest.file, manifest.site(site).line);
                     Flow::Finish(Outcome::Failed(Error::internal(format!("compiled code failed at {place}"))))
                 }
-                (None, Exit::Fault(fault, site)) => controller.on_fault(fault, manifest.site(site), manifest),
+                (None, Exit::Fault(fault, site)) => {
+                    let flow = controller.on_fault(fault, manifest.site(site), manifest);
+                    if std::mem::take(&mut controller.board().has_reported_fault) {
+                        faulted_at = explain_fault(
+                            controller.board(),
+                            culprit::describe(manifest, frame, fault, site),
+                        );
+                    }
+                    flow
+                }
             };
             match flow {
                 Flow::Continue(next) => label = next,
+                Flow::Finish(Outcome::Faulted) => {
+                    controller.board().locator.pin(faulted_at);
+                    return flow;
+                }
                 flow => return flow,
             }
         }
     }
+}
+
+/// Adds the notes to the error that has just been reported, and returns its location.
+fn explain_fault(board: &mut Board, culprit: Option<String>) -> Option<Location> {
+    if let Some(culprit) = culprit {
+        board.operator.say(&format!("  note: {culprit}"));
+    }
+    let location = board.locator.location()?;
+    board.operator.say(&location.notes(board.now()));
+    Some(location)
 }

@@ -218,7 +218,11 @@ impl Basic {
     }
 
     fn set_register(&mut self, register: u8, value: u16) -> Fallible<()> {
-        let value = within(value, 0..=if register < BYTE_REGISTERS { 255 } else { u16::MAX })?;
+        let value = within(
+            "this register's values",
+            value,
+            0..=if register < BYTE_REGISTERS { 255 } else { u16::MAX },
+        )?;
         self.intel.registers.get_mut(usize::from(register)).map(|slot| *slot = value).ok_or(Fault::INTERNAL)
     }
 

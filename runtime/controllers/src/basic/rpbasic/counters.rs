@@ -70,7 +70,7 @@ impl Basic {
     }
 
     pub(super) fn preset_counter(&mut self, counter: u8, value: Num) -> Fallible<()> {
-        let value = within(value.abs().truncate().to_f64(), 0.0..=MASK.into())?;
+        let value = within("counts", value.abs().truncate().to_f64(), 0.0..=MASK.into())?;
         self.counter(counter).map(|counter| counter.preset = value as u32)
     }
 

@@ -131,8 +131,9 @@ impl Basic {
         let display = &mut self.rpc.display;
         let rows = &display.characters.rows;
 
-        (display.row, display.column) =
-            (within(row.into(), 0..=rows.len() - 1)?, within(column.into(), 0..=rows[0].len() - 1)?);
+        let row = within("rows", row, 0..=rows.len() as u8 - 1)?;
+        let column = within("columns", column, 0..=rows[0].len() as u8 - 1)?;
+        (display.row, display.column) = (row.into(), column.into());
         Ok(())
     }
 
@@ -142,7 +143,11 @@ impl Basic {
 
     pub(super) fn display_line(&mut self, lit: bool, x1: u8, y1: u8, x2: u8, y2: u8) -> Fallible<()> {
         self.rpc.display.require_graphics()?;
-        within(x1.max(x2), 0..=WIDTH - 1).and(within(y1.max(y2), 0..=HEIGHT - 1))?;
+        within("x coordinates", x1.max(x2), 0..=WIDTH - 1).and(within(
+            "y coordinates",
+            y1.max(y2),
+            0..=HEIGHT - 1,
+        ))?;
         let graphics = &mut self.rpc.display.graphics;
         // Each point is the nearest to the true line, so a line is erased from either end.
         let steps = usize::from(x1.abs_diff(x2).max(y1.abs_diff(y2)).max(1));

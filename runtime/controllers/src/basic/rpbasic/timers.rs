@@ -76,7 +76,8 @@ impl Basic {
     }
 
     pub(super) fn on_tick(&mut self, seconds: Num, handler: Option<Label>) -> Fallible<()> {
-        let period = Time::from_seconds(within(seconds.to_f64(), 0.0..=MAX_PERIOD)?).floor(TICK).max(TICK);
+        let period =
+            Time::from_seconds(within("periods", seconds.to_f64(), 0.0..=MAX_PERIOD)?).floor(TICK).max(TICK);
         let handler = if seconds.is_zero() { None } else { Some(handler.ok_or(INVALID_LINE)?) };
         self.rpc.timers.period = period;
         self.rpc.timers.next_tick = handler.map_or(Time::NEVER, |_| self.board.now().floor(TICK) + period);
