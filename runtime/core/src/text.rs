@@ -1,5 +1,6 @@
 //! Text files as people really saved them.
 
+use std::fmt::{self, Write};
 use std::str::Utf8Chunk;
 
 use yore::code_pages::{CP437, CP1252};
@@ -129,6 +130,24 @@ fn plausibility(text: &str) -> usize {
         }
     };
     characters.iter().enumerate().map(score).sum()
+}
+
+/// Displays a user's text so that it stays text in HTML, SVG or XML, even in an attribute.
+pub struct Markup<'a>(pub &'a str);
+
+impl fmt::Display for Markup<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.chars().try_for_each(|character| match character {
+            '&' => f.write_str("&amp;"),
+            '<' => f.write_str("&lt;"),
+            '>' => f.write_str("&gt;"),
+            '"' => f.write_str("&quot;"),
+            '\t' | '\n' => f.write_char(character),
+            // XML has no way to write these.
+            '\0'..' ' | '\u{FFFE}' | '\u{FFFF}' => f.write_char(char::REPLACEMENT_CHARACTER),
+            _ => f.write_char(character),
+        })
+    }
 }
 
 /// The candidate nearest in spelling, if any is near enough to be what was meant.

@@ -25,3 +25,4 @@ pub use process::{run_attached, run_main};
 pub use serial::{Port, borrow_keyboard};
 pub use session::{HostedSession, read_map, read_map_file, run};
 pub use terminal::{print, report, say};
+pub use trace::chart;

@@ -6,6 +6,7 @@ use rcc_core::clock::ClockKind;
 use rcc_core::time::Time;
 
 use crate::serial::Port;
+use crate::trace::chart::ChartOptions;
 
 #[derive(Clone, Debug, Default, clap::Args)]
 #[command(next_help_heading = "Run options")]
@@ -34,6 +35,9 @@ pub struct RunOptions {
     /// Record every signal change in a .csv, .vcd or .svg file; may be repeated
     #[arg(long, value_name = "FILE")]
     pub trace: Vec<PathBuf>,
+
+    #[command(flatten)]
+    pub chart: ChartOptions,
 
     /// Trace these variables as the signals var.NAME: LEVEL, T(3), $(0), or in FORTH a number
     #[arg(long, value_name = "NAME,...", value_delimiter = ',')]

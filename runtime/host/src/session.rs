@@ -78,12 +78,13 @@ impl HostedSession {
             Some(path) => Some(sheet::read_expectations(path, &names)?),
             None => None,
         };
+        let view = options.chart.view(&names)?;
         let store = state::open(options.state.as_deref(), dialect)?;
         let mailbox = Mailbox::new();
         let peers = serial::open_peers(dialect, options, &mailbox.sender)?;
         let mut wiring = Wiring::open(plan, &mailbox.sender)?;
         // Traces come last, so that a run that cannot start leaves the old ones alone.
-        let traces = trace::open_traces(options, model.has_toolpath.then_some(map.machine))?;
+        let traces = trace::open_traces(options, model.has_toolpath.then_some(map.machine), &view)?;
         mailbox.catch_signals()?;
 
         let is_wired = map.maps_signals() || peers.iter().any(|peer| peer.kind() == PeerKind::Port);

@@ -105,6 +105,46 @@ fn a_chart_keeps_text_as_text_and_stays_small() {
 }
 
 #[test]
+fn a_chart_shows_what_is_chosen_within_its_window() {
+    let source = "10 ONTICK 1,100 : LINE 5,1 : A=AIN(0)\n20 GOTO 20\n100 N=N+1 : AOT 0,N*100 : LINE 4,N.AND.1 : RETI\n";
+    let sandbox = Sandbox::with(&[("p.bas", source)]);
+    let chart = |options: &[&str]| {
+        let ran = sandbox
+            .rcc(&[&["run", "p.bas", "--clock=virtual", "--for=30.5s", "--trace=t.svg"], options].concat());
+        assert_eq!(ran.status, Some(0), "{ran:?}");
+        sandbox.read("t.svg").unwrap()
+    };
+    let lanes = |chart: &str| {
+        let names = chart.lines().filter(|line| line.starts_with("<text class=\"name\""));
+        names.map(|line| line.split(['>', '<']).nth(2).unwrap().to_owned()).collect::<Vec<_>>()
+    };
+
+    let window = chart(&["--chart-from=10.5s", "--chart-until=14.5s"]);
+    assert_eq!(lanes(&window), ["line.4", "aot.0"]);
+    assert!(window.contains("Never moved: ain.0 = 0, line.5 = 1"), "{window}");
+    assert!(
+        [">1000<", ">1400<"].iter().all(|extreme| window.contains(extreme)) && !window.contains(">1500<")
+    );
+
+    let chosen = chart(&["--chart=var.n=<Ticks> [1/s],ain.0,line.*", "--chart-last=3s"]);
+    assert_eq!(lanes(&chosen), ["&lt;Ticks&gt;", "ain.0", "line.4"]);
+    assert!(
+        chosen.contains(">var.N, 1/s<") && chosen.contains(">27<") && !chosen.contains(">26<"),
+        "{chosen}"
+    );
+
+    assert!(chart(&["--chart-from=1h"]).contains("The run ended at 30.5 s, before the window begins."));
+    for (options, remedy) in [
+        (&["--trace=t.svg", "--chart=aot.9"][..], "did you mean `aot.1`?"),
+        (&["--trace=t.svg", "--chart-from=2s", "--chart-until=1s"], "window is empty"),
+        (&["--trace=t.csv", "--chart=aot.0"], "add `--trace chart.svg`"),
+    ] {
+        let refused = sandbox.rcc(&[&["run", "p.bas"], options].concat());
+        assert!(refused.status == Some(2) && refused.stderr.contains(remedy), "{refused:?}");
+    }
+}
+
+#[test]
 fn the_chart_in_the_docs_is_the_examples() {
     let chart =
         trace(&Sandbox::default(), &example("plant", "bas"), &example("plant", "inputs.csv"), "t.svg");

@@ -1,6 +1,6 @@
 //! `--trace`: records every change of every signal. Traces stream, so memory stays flat.
 
-mod chart;
+pub mod chart;
 mod csv;
 mod toolpath;
 mod vcd;
@@ -20,10 +20,11 @@ enum Format {
     Svg,
 }
 
-/// With a machine, an SVG shows the path of its tool.
+/// With a machine, an SVG shows the path of its tool, unless the options ask for a chart.
 pub(crate) fn open_traces(
     options: &RunOptions,
     machine: Option<Machine>,
+    view: &chart::View,
 ) -> Result<Vec<Box<dyn Trace>>, Error> {
     let refuse = |path, cause| Err(Error::file("write the trace", path, cause));
     // Every name is checked before any file is touched.
@@ -40,10 +41,14 @@ pub(crate) fn open_traces(
             _ => return refuse(path, "its name must end in .csv, .vcd or .svg"),
         });
     }
+    if options.chart.is_given() && !formats.iter().any(|format| matches!(format, Format::Svg)) {
+        return Err(Error::new("the --chart options shape an .svg trace; add `--trace chart.svg`"));
+    }
+    let machine = machine.filter(|_| !options.chart.is_given());
     let open = |(path, format): (&PathBuf, Format)| match (format, machine) {
         (Format::Csv, _) => csv::open(path),
         (Format::Vcd, _) => vcd::open(path),
-        (Format::Svg, None) => chart::open(path),
+        (Format::Svg, None) => chart::open(path, view),
         (Format::Svg, Some(machine)) => toolpath::open(path, machine),
     };
     options.trace.iter().zip(formats).map(open).collect()

@@ -2,85 +2,138 @@
 
 mod draw;
 mod history;
+mod view;
 
+use std::cell::RefCell;
 use std::fs::File;
-use std::io::{BufWriter, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
+use draw::{Lane, Picture};
 use history::History;
 use rcc_core::Error;
 use rcc_core::signal::{Direction, Signal, Value};
 use rcc_core::time::Time;
+pub use view::{ChartOptions, Legend, View, Window};
 
 use super::Trace;
 
-/// A program can touch thousands of signals. The first to change are the ones that are drawn.
+/// A program can touch thousands of signals. Beside the chosen ones, the first to move are drawn.
 const MAX_LANES: usize = 64;
 
-struct Chart {
-    path: PathBuf,
-    output: File,
-    lanes: Vec<Lane>,
-    changed_lanes: usize,
+/// Keeps as much of a run as one chart can show, however long the run is.
+#[derive(Clone)]
+pub struct Recorder(Rc<RefCell<Recording>>);
+
+struct Recording {
+    view: View,
+    /// By the trace's numbers. A signal that the view has no use for has none.
+    channels: Vec<Option<Channel>>,
+    moved_channels: usize,
 }
 
-struct Lane {
+struct Channel {
     signal: Signal,
     history: History,
     state: State,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum State {
-    Changed,
-    Constant,
-    /// It changed when the chart was already full.
+    Chosen,
+    Still,
+    Moved,
+    /// It moved when the chart was already full.
     LeftOut,
 }
 
-pub(super) fn open(path: &Path) -> Result<Box<dyn Trace>, Error> {
-    let output = File::create(path).map_err(|cause| Error::file("write", path, cause))?;
-    Ok(Box::new(Chart { path: path.into(), output, lanes: Vec::new(), changed_lanes: 0 }))
+impl Recorder {
+    pub fn new(view: View) -> Recorder {
+        Recorder(Rc::new(RefCell::new(Recording { view, channels: Vec::new(), moved_channels: 0 })))
+    }
+
+    /// The trace that feeds it, for one run.
+    pub fn trace(&self) -> Box<dyn Trace> {
+        Box::new(Feed { recorder: self.clone(), output: None })
+    }
+
+    /// The chart of a run that has come to `end`, with a line at the `mark`. It can stand in an HTML page.
+    pub fn svg(&self, end: Time, mark: Option<Time>) -> String {
+        let Recording { view, channels, .. } = &*self.0.borrow();
+        let (from, until) = view.window.at(end);
+        let lane = |signal: Signal, history: &History| Lane {
+            signal,
+            legend: view.legend_of(signal),
+            steps: history.between(from, until),
+        };
+        let mut picture = Picture { from, until, mark, lanes: Vec::new(), still: Vec::new(), left_out: 0 };
+        for &signal in &view.chosen {
+            picture.lanes.push(match channels.iter().flatten().find(|channel| channel.signal == signal) {
+                Some(channel) => lane(signal, &channel.history),
+                None => lane(signal, &History::new(&signal.initial(), view.window)),
+            });
+        }
+        let mut others: Vec<_> = channels.iter().flatten().collect();
+        others.sort_by_key(|channel| {
+            let direction = channel.signal.family.direction;
+            (direction == Direction::Output, direction != Direction::Input, channel.signal.rank())
+        });
+        for channel in others {
+            match (channel.state, lane(channel.signal, &channel.history)) {
+                (State::Chosen, _) => {}
+                (State::LeftOut, _) => picture.left_out += 1,
+                (_, lane) if lane.moves_after(from) => picture.lanes.push(lane),
+                (_, lane) => picture.still.push(lane),
+            }
+        }
+        picture.to_string()
+    }
 }
 
-impl Trace for Chart {
+struct Feed {
+    recorder: Recorder,
+    output: Option<(PathBuf, File)>,
+}
+
+pub(super) fn open(path: &Path, view: &View) -> Result<Box<dyn Trace>, Error> {
+    let file = File::create(path).map_err(|cause| Error::file("write", path, cause))?;
+    Ok(Box::new(Feed { recorder: Recorder::new(view.clone()), output: Some((path.into(), file)) }))
+}
+
+impl Trace for Feed {
     fn declare(&mut self, signal: Signal, initial: &Value) -> Result<(), Error> {
-        self.lanes.push(Lane { signal, history: History::starting_at(initial), state: State::Constant });
+        let Recording { view, channels, .. } = &mut *self.recorder.0.borrow_mut();
+        let state = if view.chosen.contains(&signal) {
+            Some(State::Chosen)
+        } else {
+            view.admits(signal).then_some(State::Still)
+        };
+        channels.push(state.map(|state| Channel {
+            signal,
+            history: History::new(initial, view.window),
+            state,
+        }));
         Ok(())
     }
 
     fn change(&mut self, time: Time, signal: usize, value: &Value) -> Result<(), Error> {
-        let lane = &mut self.lanes[signal];
-        if lane.state == State::Constant {
-            lane.state = if self.changed_lanes < MAX_LANES { State::Changed } else { State::LeftOut };
-            self.changed_lanes += 1;
-        }
-        if lane.state == State::Changed {
-            lane.history.record(time, value);
+        let Recording { channels, moved_channels, .. } = &mut *self.recorder.0.borrow_mut();
+        let Some(channel) = channels[signal].as_mut().filter(|channel| channel.state != State::LeftOut)
+        else {
+            return Ok(());
+        };
+        channel.history.record(time, value);
+        if channel.state == State::Still && channel.history.has_moved() {
+            channel.state = if *moved_channels < MAX_LANES { State::Moved } else { State::LeftOut };
+            *moved_channels += 1;
         }
         Ok(())
     }
 
     fn finish(self: Box<Self>, end: Time) -> Result<(), Error> {
-        let Chart { path, output, mut lanes, .. } = *self;
-        lanes.retain(|lane| lane.state != State::Constant || lane.has_a_level());
-        lanes.sort_by_key(|lane| lane.state);
-        let left_out = lanes.len().saturating_sub(MAX_LANES);
-        lanes.truncate(MAX_LANES);
-        lanes.sort_by_key(|lane| {
-            let direction = lane.signal.family.direction;
-            (direction == Direction::Output, direction != Direction::Input, lane.signal.rank())
-        });
-        let mut output = BufWriter::new(output);
-        draw::chart(&mut output, &lanes, end, left_out)
-            .and_then(|()| output.flush())
+        let Some((path, mut file)) = self.output else { return Ok(()) };
+        file.write_all(self.recorder.svg(end, None).as_bytes())
             .map_err(|cause| Error::file("write", &path, cause))
-    }
-}
-
-impl Lane {
-    /// Whether there is something to draw even if the signal never changed.
-    fn has_a_level(&self) -> bool {
-        !self.signal.family.is_event && matches!(self.history.steps()[0].value, Value::Number(_))
     }
 }
