@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use rcc_core::abi::{Fault, Label, Service, SiteId, TextId, Type};
+use rcc_core::coverage::{Passage, Point};
 use rcc_core::manifest::{Link, Mention, Origin, Scope, Subject};
 use rcc_core::num::Num;
 use rcc_core::observer::STOP_POINT;
@@ -273,12 +274,12 @@ impl Builder {
     /// A store that the source asks for, which a run may watch.
     pub fn assign(&mut self, var: Var, value: Value) {
         self.store(var, value);
-        self.mark(Event::Assigned(self.program.var_origin(var)));
+        self.mark(Event::Assigned(self.program.var_origin(var), self.site));
     }
 
     pub fn assign_element(&mut self, array: Array, index: Value, value: Value) {
         self.store_element(array, index, value);
-        self.mark(Event::Assigned(self.program.array_origin(array)));
+        self.mark(Event::Assigned(self.program.array_origin(array), self.site));
     }
 
     pub fn peek(&mut self, address: Value) -> Value {
@@ -374,6 +375,28 @@ impl Builder {
         self.call(&STOP_POINT, &[site]);
     }
 
+    // Coverage
+
+    /// Only a point that is declared is counted.
+    pub fn declare_point(&mut self, point: Point) {
+        self.program.marks.points.push(point);
+    }
+
+    pub fn pass(&mut self, point: Point) {
+        self.mark(Event::Passed(point));
+    }
+
+    /// Likewise, at the end of a block that is suspended.
+    pub fn pass_in(&mut self, block: Block, point: Point) {
+        self.mark_in(block, Event::Passed(point));
+    }
+
+    /// Passes the point if the integer is not 0, and else the other way out of the same branch.
+    pub fn decide(&mut self, condition: Value, point: Point, other: Passage) {
+        let [condition] = self.local([condition]);
+        self.mark(Event::Decided(condition, point, other));
+    }
+
     // Terminators
 
     pub fn jump(&mut self, target: Block) {
@@ -427,8 +450,12 @@ impl Builder {
 
     fn mark(&mut self, event: Event) {
         let block = self.open_block();
+        self.mark_in(block, event);
+    }
+
+    fn mark_in(&mut self, block: Block, event: Event) {
         let position = self.program.blocks[block].insts.len() as u32;
-        self.program.marks.push(Mark { block, position, site: self.site, event });
+        self.program.marks.placed.push(Mark { block, position, event });
     }
 
     fn terminate(&mut self, terminator: Terminator) {

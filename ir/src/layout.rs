@@ -72,6 +72,7 @@ impl Layout {
             calls: program.calls.clone(),
             subjects: program.subjects.clone(),
             mentions: program.mentions.clone(),
+            points: program.points.clone(),
             imports,
             frame_words: next,
             initial_words,

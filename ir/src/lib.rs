@@ -22,7 +22,7 @@ mod verify;
 
 pub use builder::{Builder, Value};
 pub use inst::{BinaryOp, Bounds, Condition, Inst, InstId, Terminator, UnaryOp};
-pub use instrument::Mark;
+pub use instrument::Marks;
 pub use interpreter::interpret;
 pub use layout::Layout;
 pub use opt::{optimise, passes};

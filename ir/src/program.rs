@@ -2,11 +2,12 @@
 
 use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap, entity_impl};
 use rcc_core::abi::{Label, SiteId, Type};
+use rcc_core::coverage::Point;
 use rcc_core::manifest::{Calls, Mention, Origin, Subject};
 use rcc_core::signal::SignalUse;
 use rcc_core::{Dialect, Site};
 
-use crate::{Inst, InstId, Mark, Terminator, UnaryOp};
+use crate::{Inst, InstId, Marks, Terminator, UnaryOp};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Block(u32);
@@ -116,7 +117,9 @@ pub struct Program {
     pub calls: Calls,
     pub subjects: Vec<(SiteId, Subject)>,
     pub mentions: Vec<(u32, Mention)>,
-    pub marks: Vec<Mark>,
+    pub marks: Marks,
+    /// What the code counts.
+    pub points: Vec<Point>,
 }
 
 impl Program {
@@ -139,7 +142,8 @@ impl Program {
             calls: Calls::default(),
             subjects: Vec::new(),
             mentions: Vec::new(),
-            marks: Vec::new(),
+            marks: Marks::default(),
+            points: Vec::new(),
         }
     }
 

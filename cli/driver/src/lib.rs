@@ -6,6 +6,7 @@
 //!
 //! It is a part of the `rcc` command, not a stable library.
 
+pub mod coverage;
 mod input;
 pub mod report;
 
@@ -58,6 +59,11 @@ impl Lowered {
 
     pub fn optimise(self) -> Result<Optimised, Error> {
         self.verify()?.optimise()
+    }
+
+    /// Makes the program count its lines and branches, for a [`coverage::Coverage`].
+    pub fn counting(self) -> Lowered {
+        Lowered(self.0.with_counters())
     }
 
     /// Whether there is anything to watch.

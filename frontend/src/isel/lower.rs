@@ -5,6 +5,7 @@
 
 use rcc_controllers::isel::{Complaint, Step, service, significant_bytes};
 use rcc_core::abi::Service;
+use rcc_core::coverage::{Passage, Point};
 use rcc_core::{Dialect, Site};
 use rcc_ir::{BinaryOp, Block, Bounds, Builder, Condition, Program, Type, Value, Var};
 
@@ -16,15 +17,17 @@ use crate::{Source, Span};
 const LONG_LINE: usize = 1000;
 
 pub(super) fn job(source: &Source, stream: Stream<'_>, programs: &[StoredProgram]) -> Program {
+    // PAL-PC is only another way to write for the same card.
+    let mut lowering = Lowering::new(source.name());
     let (mut table, mut places) = (Vec::new(), Vec::with_capacity(8 * stream.lines().len()));
     for (line, span) in stream.lines() {
         table.extend(significant_bytes(line.as_bytes()).chain([b'\r']));
         let Site { line, column, .. } = site(source, span);
+        // The card counts its own lines.
+        lowering.builder.declare_point(Point { line, offset: 0, passage: Passage::Entered });
         places.extend([line, column].map(u32::to_le_bytes).as_flattened());
     }
     drop(stream);
-    // PAL-PC is only another way to write for the same card.
-    let mut lowering = Lowering::new(source.name());
     let tables = [table, places].map(|table| lowering.builder.text(&table));
     let started = lowering.builder.call(&service::PLAY, &tables);
     lowering.dispatch(started, programs, |span| site(source, span))
@@ -95,10 +98,11 @@ impl Lowering {
                 self.builder.start(block);
             }
             let Some(step) = steps.get(index) else { return self.builder.jump(self.idle) };
-            self.builder.set_site(site(program.spans[index]));
+            let site = site(program.spans[index]);
+            self.builder.set_site(site);
             if step.target(index).is_some() {
                 let target = program.target(index).and_then(|target| targets[target]);
-                self.branch(index, step, target, &mut counters);
+                self.branch(index, site, step, target, &mut counters);
                 index += 1;
             } else {
                 let is_plain = |&next: &usize| targets[next].is_none() && steps[next].target(next).is_none();
@@ -126,6 +130,7 @@ impl Lowering {
     fn branch(
         &mut self,
         index: usize,
+        site: Site,
         step: &Step,
         target: Option<Block>,
         counters: &mut impl Iterator<Item = Var>,
@@ -160,6 +165,19 @@ impl Lowering {
                 self.builder.int(1)
             }
         };
+        let ways = match step {
+            Step::Loop { .. } => Some([Passage::Repeated, Passage::Left]),
+            Step::OnInput { .. } | Step::OnKey { .. } | Step::AwaitSync { .. } => {
+                Some([Passage::True, Passage::False])
+            }
+            _ => None,
+        };
+        if let Some([taken, other]) = ways {
+            let point = |passage| Point { line: site.line, offset: site.column, passage };
+            self.builder.declare_point(point(taken));
+            self.builder.declare_point(point(other));
+            self.builder.decide(is_taken, point(taken), other);
+        }
         match target {
             Some(target) => self.builder.jump_if(is_taken, target),
             None => self.builder.check(is_taken, Bounds::exactly(0), Complaint::Loop.fault()),

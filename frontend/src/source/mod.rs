@@ -11,6 +11,7 @@ use std::sync::OnceLock;
 
 pub(crate) use charset::Charset;
 use rcc_core::abi::TextId;
+use rcc_core::coverage::{Passage, Point};
 use rcc_core::text::{self, Encoding};
 use rcc_core::{Error, Site};
 pub use saved::SavedBytes;
@@ -237,6 +238,11 @@ impl Source {
     pub(crate) fn site(&self, offset: usize, number: u32, excerpt: TextId) -> Site {
         let (line, column) = self.position(offset);
         Site { line: line as u32, column: column as u32, number, excerpt }
+    }
+
+    /// A place for coverage.
+    pub(crate) fn point(&self, offset: usize, passage: Passage) -> Point {
+        Point { line: self.line_of(offset) as u32, offset: offset as u32, passage }
     }
 
     pub(crate) fn line_starts(&self) -> &[usize] {

@@ -24,7 +24,7 @@ use rcc_core::Error;
 use rcc_core::observer::STOP_POINT;
 
 use crate::analysis::guess::Guesses;
-use crate::{Inst, Program, Region, verify};
+use crate::{Inst, Marks, Program, Region, verify};
 
 enum Pass {
     General(fn(&mut Program)),
@@ -73,7 +73,7 @@ pub(crate) fn run(program: &mut Program, last: Option<&str>, makes_copies: bool)
     if !matches!(&program.regions[..], [general] if !general.hot) {
         return Err(Error::internal("the program has been optimised already"));
     }
-    program.marks = Vec::new();
+    program.marks = Marks::default();
     let (mut copies, mut guesses) = (Vec::new(), Guesses::default());
     for (name, pass) in PIPELINE {
         match pass {

@@ -8,6 +8,7 @@ pub mod ascii;
 pub mod board;
 pub mod clock;
 pub mod controller;
+pub mod coverage;
 pub mod culprit;
 mod dialect;
 mod error;

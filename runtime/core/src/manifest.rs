@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::Dialect;
 use crate::abi::{Label, SiteId, TextId, Type};
+use crate::coverage::Point;
 use crate::signal::SignalUse;
 
 /// A place in the source, for run-time messages.
@@ -67,6 +68,8 @@ pub enum Origin {
     Return {
         scope: u32,
     },
+    /// How often each of the manifest's points has been passed.
+    Counts,
 }
 
 impl Origin {
@@ -215,6 +218,8 @@ pub struct Manifest {
     pub subjects: Vec<(SiteId, Subject)>,
     /// By the line of the file.
     pub mentions: Vec<(u32, Mention)>,
+    /// What the code counts, in order. Empty unless it was compiled for coverage.
+    pub points: Vec<Point>,
     /// The services in the frame's table, by name.
     pub imports: Vec<String>,
     pub frame_words: u32,

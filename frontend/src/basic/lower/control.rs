@@ -2,6 +2,7 @@
 
 use rcc_controllers::basic::fault::{BAD_SYNTAX, INVALID_LINE};
 use rcc_controllers::basic::service::{INTERRUPTED_AT, LEAVE_INTERRUPT};
+use rcc_core::coverage::Passage;
 use rcc_core::manifest::Field;
 use rcc_ir::{Block, Condition, Value};
 
@@ -30,6 +31,7 @@ impl Lowerer<'_> {
 
     pub(super) fn skip_line_unless(&mut self, condition: Value) {
         let next_line = self.block_of(self.program.next_line(self.current));
+        self.count_branch(condition, [Passage::True, Passage::False]);
         self.b.jump_unless(condition, next_line);
     }
 
@@ -68,8 +70,11 @@ impl Lowerer<'_> {
         self.b.switch(index, cases.clone(), too_large);
         self.b.start(too_large);
         self.b.fault(BAD_SYNTAX);
-        for (case, &target) in cases.into_iter().zip(targets) {
+        for (number, (case, &target)) in cases.into_iter().zip(targets).enumerate() {
             self.b.start(case);
+            if let Ok(number) = number.try_into() {
+                self.count(Passage::Case(number));
+            }
             transfer(self, target);
         }
     }

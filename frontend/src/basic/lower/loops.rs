@@ -4,6 +4,7 @@
 //! step are constants or plain variables. Otherwise it reads them from the record.
 
 use rcc_controllers::basic::fault::C_STACK;
+use rcc_core::coverage::Passage;
 use rcc_core::manifest::{Field, Origin};
 use rcc_core::num::Num;
 use rcc_core::num::service::ADD;
@@ -142,8 +143,10 @@ impl<'a> Lowerer<'a> {
         self.find_record(RecordKind::Do);
         let done = self.b.block();
         if repeats_if {
+            self.count_branch(holds, [Passage::Repeated, Passage::Left]);
             self.b.jump_unless(holds, done)
         } else {
+            self.count_branch(holds, [Passage::Left, Passage::Repeated]);
             self.b.jump_if(holds, done)
         }
         let starts = openers(self.flow, self.current, RecordKind::Do);
@@ -171,6 +174,7 @@ impl<'a> Lowerer<'a> {
             let place = slot(this);
             let (value, limit) = (this.load(place), this.loop_field(only, Field::Limit));
             let goes_on = this.b.compare(condition, value, limit);
+            this.count_branch(goes_on, [Passage::Repeated, Passage::Left]);
             this.b.branch(goes_on, again, done);
         };
         if let Some(step) = only.and_then(|only| constant_field(self.header(only), Field::Step)) {

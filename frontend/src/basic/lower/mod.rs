@@ -2,6 +2,7 @@
 
 mod call;
 mod control;
+mod coverage;
 mod data;
 mod expr;
 mod io;
@@ -17,6 +18,7 @@ use rcc_controllers::basic::UNNUMBERED;
 use rcc_controllers::basic::fault::BAD_SYNTAX;
 use rcc_controllers::basic::service::{STOP, UNSUPPORTED};
 use rcc_core::abi::TextId;
+use rcc_core::coverage::Passage;
 use rcc_ir::{Block, Builder, Fault};
 
 use crate::basic::cfg::control_stack::Flow;
@@ -55,12 +57,14 @@ pub(super) fn lower(
         prompt,
     };
     lowerer.fix_shared_numbers();
+    lowerer.declare_points();
     for id in (0..program.end()).filter(|&id| is_lowered[id]) {
         lowerer.note_labels(id);
         lowerer.begin_statement(id);
         if has_stop_points && !matches!(program.kind(id), StatementKind::Else) {
             lowerer.b.stop_point();
         }
+        lowerer.count_line();
         lowerer.statement(id);
     }
     let end = lowerer.block_of(program.end());
@@ -119,6 +123,7 @@ impl Lowerer<'_> {
 
             Kind::If(condition) => {
                 let (holds, otherwise) = (self.truth(condition), self.block_of(self.program.when_false(id)));
+                self.count_branch(holds, [Passage::True, Passage::False]);
                 self.b.jump_unless(holds, otherwise);
             }
             Kind::Else => self.skip_line(),

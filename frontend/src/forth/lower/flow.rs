@@ -3,6 +3,7 @@
 use rcc_ir::{Block, Condition, Value, Var};
 
 use super::Lowerer;
+use super::coverage::{CHOICE, Ways};
 use super::stack::{Cell, Path};
 use crate::Span;
 use crate::forth::ast::{Arm, Op};
@@ -10,7 +11,7 @@ use crate::forth::builtin::{Action, Builtin};
 
 /// A path whose block has been set aside.
 pub(super) struct Waiting {
-    block: Block,
+    pub(super) block: Block,
     pub(super) path: Path,
 }
 
@@ -98,16 +99,19 @@ impl Lowerer<'_> {
     }
 
     /// Takes a flag, and returns the paths where it is set and those where it is not.
-    pub(super) fn test(&mut self) -> (Vec<Waiting>, Vec<Waiting>) {
+    pub(super) fn test(&mut self, span: Span, ways: Ways) -> (Vec<Waiting>, Vec<Waiting>) {
         let (mut set, mut clear) = (Vec::new(), Vec::new());
         for waiting in self.suspend() {
             self.reopen(waiting);
             let cell = self.pop();
             match cell.truth() {
-                Some(true) => set.append(&mut self.suspend()),
-                Some(false) => clear.append(&mut self.suspend()),
+                Some(is_set) => {
+                    self.count_way(span, ways[usize::from(!is_set)]);
+                    if is_set { &mut set } else { &mut clear }.append(&mut self.suspend());
+                }
                 None => {
                     let flag = self.flag(cell);
+                    self.count_branch(flag, span, ways);
                     let [taken, untaken] = self.split(flag);
                     set.push(taken);
                     clear.push(untaken);
@@ -171,8 +175,8 @@ impl Lowerer<'_> {
         true
     }
 
-    pub(super) fn choice(&mut self, then: &[Op], otherwise: &[Op]) {
-        let (set, clear) = self.test();
+    pub(super) fn choice(&mut self, span: Span, then: &[Op], otherwise: &[Op]) {
+        let (set, clear) = self.test(span, CHOICE);
         let mut ends = Vec::new();
         for (paths, ops) in [(set, then), (clear, otherwise)] {
             self.join(paths);
@@ -197,7 +201,7 @@ impl Lowerer<'_> {
                 let is_at_most = self.compare(Condition::LessOrEqual, cells[0], cells[1]);
                 self.push(is_at_most);
                 let chosen;
-                (chosen, unchosen) = self.test();
+                (chosen, unchosen) = self.test(arm.span, CHOICE);
                 self.join(chosen);
             }
             if self.b.is_open() {

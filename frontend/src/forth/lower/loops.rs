@@ -3,8 +3,10 @@
 use rcc_controllers::forth::{Entry, Task, service};
 use rcc_ir::{BinaryOp, Block, Condition, Type, Value, Var};
 
+use super::coverage::{LOOP, UNTIL};
 use super::stack::Cell;
 use super::{Input, Lowerer};
+use crate::Span;
 use crate::forth::ast::{Loop, LoopKind};
 
 /// The state of an open DO.
@@ -35,7 +37,7 @@ impl Lowerer<'_> {
         self.homes = outer_homes;
         self.at(repeated.end);
         match repeated.kind {
-            LoopKind::Loop | LoopKind::PlusLoop => self.count(&head, repeated.kind),
+            LoopKind::Loop | LoopKind::PlusLoop => self.count(&head, repeated),
             LoopKind::Repeat if self.converge() => {
                 if repeated.body.is_empty() && !self.task.is_scheduled() {
                     self.call_service(&service::WAIT_FOR_TASK, &[]);
@@ -43,7 +45,7 @@ impl Lowerer<'_> {
                 self.repeat(&head);
             }
             LoopKind::Repeat => {}
-            LoopKind::Until => self.until(&head),
+            LoopKind::Until => self.until(&head, repeated.end),
         }
     }
 
@@ -72,12 +74,12 @@ impl Lowerer<'_> {
         Head { block, vars }
     }
 
-    fn count(&mut self, head: &Head, kind: LoopKind) {
+    fn count(&mut self, head: &Head, repeated: &Loop) {
         let Some(Counter { index, limit }) = self.counters.pop() else { return };
         if !self.converge() {
             return;
         }
-        let step = if kind == LoopKind::PlusLoop { self.pop() } else { Cell::Constant(1.0) };
+        let step = if repeated.kind == LoopKind::PlusLoop { self.pop() } else { Cell::Constant(1.0) };
         let (before, added, limit) = (self.b.load(index), self.float(step), self.float(limit));
         let after = self.b.binary(BinaryOp::Add, before, added);
         self.b.store(index, after);
@@ -85,17 +87,19 @@ impl Lowerer<'_> {
             [Condition::Less, Condition::Greater].map(|side| self.b.compare(side, after, limit));
         let falls = self.compare_with_zero(Condition::Less, step);
         let goes_on = self.b.select(falls, downwards, upwards);
+        self.count_branch(goes_on, repeated.end, LOOP);
         self.close_loop(head, goes_on, true);
     }
 
-    fn until(&mut self, head: &Head) {
+    fn until(&mut self, head: &Head, span: Span) {
         let is_plain = self.b.is_open() && self.forks.is_empty() && !self.task.is_scheduled();
         if is_plain && self.path.cells.len() > head.vars.len() {
             let cell = self.pop();
             let flag = self.flag(cell);
+            self.count_branch(flag, span, UNTIL);
             return self.close_loop(head, flag, false);
         }
-        let (done, again) = self.test();
+        let (done, again) = self.test(span, UNTIL);
         if self.join(again) {
             self.repeat(head);
         }

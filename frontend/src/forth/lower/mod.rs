@@ -5,6 +5,7 @@
 //! copy of those that it calls, so every cell, index and return address has a variable of its own.
 
 mod call;
+mod coverage;
 mod flow;
 mod locals;
 mod loops;
@@ -19,6 +20,7 @@ use rcc_controllers::forth::{Task, service};
 use rcc_core::abi::{Effect, Service};
 use rcc_core::manifest::Origin;
 use rcc_ir::{Array, Block, Builder, Type, Value, Var};
+use rustc_hash::FxHashSet;
 use stack::{Cell, Path, SpillStack};
 
 use super::ast::{Op, OpKind};
@@ -72,6 +74,8 @@ struct Lowerer<'a> {
     frames: Vec<locals::LocalFrame>,
     /// The words that are called and not yet lowered, with whether their cells are in variables.
     subroutines: BTreeMap<(WordId, bool), call::Subroutine>,
+    /// Where the words begin at which a line counts as entered.
+    line_entries: FxHashSet<usize>,
     /// The copy of a user's word that is being lowered.
     scope: Option<u32>,
     /// The word that faults should point at, and its scope, until the builder has been told.
@@ -110,9 +114,13 @@ impl<'a> Lowerer<'a> {
             counters: Vec::new(),
             frames: Vec::new(),
             subroutines: BTreeMap::new(),
+            line_entries: FxHashSet::default(),
             scope: None,
             unlocated: None,
         };
+        if let Input::File { .. } = input {
+            lowerer.declare_points(unit);
+        }
         let idle = lowerer.b.cold_block();
         lowerer.install(Task::Idle, idle);
         let mut programs: Vec<_> =
@@ -197,6 +205,7 @@ impl<'a> Lowerer<'a> {
 
     fn op(&mut self, op: &Op) {
         self.at(op.span);
+        self.count_line(op.span);
         if self.input == (Input::File { has_stop_points: true }) && self.converge() {
             // The observer finds the whole stack in memory.
             self.spill_to(0);
@@ -204,7 +213,7 @@ impl<'a> Lowerer<'a> {
         }
         match &op.kind {
             OpKind::Call(id) => return self.call(*id),
-            OpKind::If { then, otherwise } => return self.choice(then, otherwise),
+            OpKind::If { then, otherwise } => return self.choice(op.span, then, otherwise),
             OpKind::Builtin(builtin) if self.keeps_forks(builtin) => {
                 return self.on_each_path(|this| this.builtin(builtin));
             }

@@ -16,6 +16,7 @@ pub use simulated::Transcript;
 use crate::abi::{Fallible, Fault, Ram};
 use crate::clock::{Clock, ClockKind};
 use crate::controller::{Flow, Outcome};
+use crate::coverage::Tally;
 use crate::location::Locator;
 use crate::manifest::{Manifest, Site};
 use crate::observer::{Observer, Stop};
@@ -56,6 +57,7 @@ pub struct Board {
     /// Whether an error has been reported that still lacks its notes.
     pub(crate) has_reported_fault: bool,
     pub(crate) watch: Watch,
+    pub(crate) tally: Tally,
     diversion: Option<Flow>,
     /// Whether anything has happened since [`Self::take_activity`].
     activity: bool,
@@ -85,6 +87,7 @@ impl Board {
             shows_last_location: false,
             has_reported_fault: false,
             watch: Watch::default(),
+            tally: Tally::default(),
             diversion: None,
             activity: false,
             next_flush: Time::ZERO,
@@ -159,6 +162,12 @@ impl Board {
     pub fn interpret_at(&mut self, site: Site) -> Fallible<()> {
         self.locator.note_interpreted(site);
         self.stop_at(site, Variables::default())
+    }
+
+    /// The controller carries out such a command, and does not merely store it.
+    #[inline]
+    pub fn count_line(&mut self, site: Site) {
+        self.tally.count_line(site.line);
     }
 
     /// Tells the observer, if there is one, of the statement that is about to run.

@@ -7,6 +7,7 @@ pub use prompt::ExitReason;
 use crate::abi::{Exit, Fault, Frame, Label, SiteId};
 use crate::board::Board;
 use crate::controller::{Controller, Flow, Outcome};
+use crate::coverage::{Counts, Tally};
 use crate::location::{Location, Locator};
 use crate::observer::Observer;
 use crate::watch::Variable;
@@ -49,6 +50,7 @@ impl Session {
             Ok(twins) => twins,
             Err(error) => return Outcome::Failed(error),
         };
+        self.board().tally = Tally::new(slots.iter().map(Executable::manifest));
         let mut slot = 0;
         loop {
             let Some(program) = slots.get(slot) else {
@@ -56,7 +58,9 @@ impl Session {
             };
             let program = twins[slot].as_ref().unwrap_or(program);
             let frame = self.start(program);
-            match self.resume(program, &frame, Label::START) {
+            let flow = self.resume(program, &frame, Label::START);
+            self.board().tally.gather(slot, program.manifest(), &frame);
+            match flow {
                 Flow::Finish(outcome) => return outcome,
                 Flow::Chain(next) => slot = next,
                 Flow::Reset | Flow::Continue(_) => {
@@ -65,6 +69,11 @@ impl Session {
                 }
             }
         }
+    }
+
+    /// What each program of the latest [`Self::run`] has counted.
+    pub fn take_counts(&mut self) -> Vec<Counts> {
+        self.board().tally.take()
     }
 
     /// Saves the retained memory, finishes the traces, and returns the exit status.

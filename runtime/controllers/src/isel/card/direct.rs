@@ -22,6 +22,9 @@ impl Card {
         self.decoder.accept(&command, line);
         if let Some(host) = &mut self.host {
             host.note(&command);
+            if !matches!(command, Command::Store(_)) {
+                self.board.count_line(host.place);
+            }
         }
         match command {
             Command::Ignored => {}

@@ -20,7 +20,7 @@ pub(super) struct Host {
     offset: usize,
     lines: usize,
     /// The place of the command in hand, and of each stored step.
-    place: Site,
+    pub(super) place: Site,
     step_places: Vec<Site>,
     has_unstarted_program: bool,
     /// Why the card is giving an error reply.

@@ -128,6 +128,7 @@ impl Card {
         let step = *self.decoder.program().get(index).ok_or(Fault::INTERNAL)?;
         if let Some(host) = &mut self.host {
             host.come_to(index);
+            self.board.count_line(host.place);
         }
         self.stop_at_place()?;
         self.check_cancellation()?;
