@@ -6,7 +6,9 @@ use std::{env, fs, io};
 fn main() -> io::Result<()> {
     let mut files = Vec::new();
     // A published crate has no siblings, and its version stands for their source.
-    for folder in ["src", "../core/src", "../controllers/src", "../iomap/src", "../host/src"].map(Path::new) {
+    for folder in ["src", "../core/src", "../controllers/src", "../iomap/src", "../plant/src", "../host/src"]
+        .map(Path::new)
+    {
         if folder.is_dir() {
             println!("cargo::rerun-if-changed={}", folder.display());
             collect(folder, &mut files)?;

@@ -24,10 +24,13 @@ pub struct Case {
     inputs: Option<Vec<[Value; 3]>>,
     files: BTreeMap<String, String>,
     emit: Option<String>,
+    /// The whole command line, in place of a source.
+    command: Option<Vec<String>>,
 
     pub(crate) stdout: Option<String>,
     bytes: Option<String>,
     matches: Option<String>,
+    writes: BTreeMap<String, String>,
     status: i32,
     signals: Vec<Vec<Value>>,
     finds: Option<Vec<String>>,
@@ -102,9 +105,13 @@ fn number(value: &Value) -> Option<f64> {
 }
 
 impl Case {
-    /// Whether the case runs a program, and so has a result for each engine.
-    pub fn uses_engine(&self) -> bool {
-        self.source.is_some() && self.finds.is_none() && self.emit.is_none()
+    /// The engines for which the case has a result. There are none unless it runs a program.
+    pub fn engines(&self) -> &'static [Engine] {
+        match &self.command {
+            Some(command) if command[0] == "test" => &[Engine::Interp, Engine::Jit],
+            None if self.source.is_some() && self.finds.is_none() && self.emit.is_none() => &Engine::ALL,
+            _ => &[],
+        }
     }
 
     pub fn check(&self, engine: Engine) -> Result<(), String> {
@@ -136,6 +143,13 @@ impl Case {
         }
         if let Some(source) = &self.source {
             sandbox.write(&file, to_latin1(source));
+        }
+        if let Some(command) = &self.command {
+            let mut arguments: Vec<&str> = command.iter().chain(&self.args).map(String::as_str).collect();
+            if !self.engines().is_empty() {
+                arguments.extend(["--engine", engine.name()]);
+            }
+            return sandbox.finish(sandbox.command(rcc(), &arguments), &stdin);
         }
         let mut sources = Vec::from_iter(self.source.is_some().then_some(file.as_str()));
         sources.extend(self.dialect.iter().flat_map(|dialect| ["--dialect", dialect]));
@@ -192,17 +206,21 @@ impl Case {
             return Err(format!("expected {expected:?}, got {:?}", output.stdout));
         }
         if let Some(pattern) = &self.matches {
-            let regex = RegexBuilder::new(pattern)
-                .dot_matches_new_line(true)
-                .build()
-                .map_err(|cause| cause.to_string())?;
-            if !regex.is_match(&format!("{}{}", output.stdout, output.stderr)) {
-                return Err(format!("nothing matches {pattern:?}"));
-            }
+            search(pattern, &format!("{}{}", output.stdout, output.stderr))?;
+        }
+        for (name, pattern) in &self.writes {
+            let text = sandbox.read(name).ok_or(format!("{name} was not written"))?;
+            search(pattern, &text).map_err(|failure| format!("{name}: {failure}"))?;
         }
         let trace = sandbox.read("trace.csv").unwrap_or_default();
         self.signals.iter().try_for_each(|expectation| compare_signal(expectation, &trace))
     }
+}
+
+fn search(pattern: &str, text: &str) -> Result<(), String> {
+    let regex =
+        RegexBuilder::new(pattern).dot_matches_new_line(true).build().map_err(|cause| cause.to_string())?;
+    if regex.is_match(text) { Ok(()) } else { Err(format!("nothing matches {pattern:?}")) }
 }
 
 /// The lines up to an error's headline, without trailing blanks or blank lines at either end.

@@ -10,7 +10,8 @@ use regex_lite::Regex;
 use serde_json::Value;
 
 /// The folders of the crates that have no operating system.
-const PURE: [&str; 5] = ["runtime/core", "runtime/controllers", "runtime/iomap", "ir", "frontend"];
+const PURE: [&str; 6] =
+    ["runtime/core", "runtime/controllers", "runtime/iomap", "runtime/plant", "ir", "frontend"];
 
 fn packages() -> Vec<Value> {
     let mut cargo = Command::new(env!("CARGO"));

@@ -7,8 +7,9 @@ fn main() -> std::process::ExitCode {
     let mut trials = Vec::new();
     for case in case::load(&repository().join("testsuite/cases")) {
         let name = case.name.trim_start_matches("cases/");
-        for engine in Engine::ALL.into_iter().filter(|&engine| case.uses_engine() || engine == Engine::Jit) {
-            let name = if case.uses_engine() { format!("{name}::{}", engine.name()) } else { name.into() };
+        let engines = case.engines();
+        for &engine in if engines.is_empty() { &[Engine::Jit] } else { engines } {
+            let name = if engines.is_empty() { name.into() } else { format!("{name}::{}", engine.name()) };
             let case = case.clone();
             trials.push(Trial::test(name, move || Ok(case.check(engine)?)));
         }

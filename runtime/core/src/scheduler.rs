@@ -4,7 +4,7 @@
 //! empty, and from timed services, so every engine meets each event at the same statement.
 
 use crate::abi::Fallible;
-use crate::board::Event;
+use crate::board::{Board, Event};
 use crate::clock::ClockKind;
 use crate::controller::{Controller, Flow, Outcome};
 use crate::time::Time;
@@ -38,6 +38,7 @@ pub(crate) fn approach(controller: &mut dyn Controller, remaining: i64) {
 
 /// The budget that lasts until the runtime next has something to do.
 pub(crate) fn grant(controller: &mut dyn Controller) -> i64 {
+    settle(controller);
     let due = if controller.wants_safepoint() { Time::ZERO } else { next_event(controller) };
     let board = controller.board();
     let due = if board.check_diversion().is_ok() { due } else { Time::ZERO };
@@ -45,9 +46,46 @@ pub(crate) fn grant(controller: &mut dyn Controller) -> i64 {
     board.clock.grant(now, due, live_inputs)
 }
 
+/// Lets the plant answer what the program has just changed, and then the monitor judge both.
+#[inline]
+pub(crate) fn settle(controller: &mut dyn Controller) {
+    let board = controller.board();
+    if board.signals.is_stirred() {
+        let now = board.now();
+        if !board.has_plant() {
+            board.signals.calm();
+        }
+        advance(controller, now);
+    } else if board.signals.is_simulated() {
+        review(board);
+    }
+}
+
 /// Sleeps until something happens, or until `limit` at the latest. Callers wait in a loop that
 /// tests their own condition.
 pub fn wait(controller: &mut dyn Controller, limit: Time) -> Fallible<()> {
+    let board = controller.board();
+    if !board.signals.is_simulated() || board.clock.kind != ClockKind::Virtual || board.is_attached() {
+        return wait_for_event(controller, limit);
+    }
+    // A step that changes no input is in no trace. If it woke the program, a replay would differ.
+    settle(controller);
+    loop {
+        let timer = controller.next_timer();
+        let board = controller.board();
+        let is_quiet = board.next_quiet_event() < board.next_waking_event().min(timer).min(limit);
+        let was_active = board.take_activity();
+        let result = wait_for_event(controller, limit);
+        let board = controller.board();
+        let is_woken = board.activity || !is_quiet;
+        board.activity |= was_active;
+        if is_woken || result.is_err() {
+            return result;
+        }
+    }
+}
+
+fn wait_for_event(controller: &mut dyn Controller, limit: Time) -> Fallible<()> {
     let due = next_event(controller).min(limit);
     let board = controller.board();
     board.flush_lines();
@@ -159,7 +197,42 @@ fn advance(controller: &mut dyn Controller, target: Time) {
     // What timers and inputs touch is no doing of the service that waits.
     let waiting = controller.board().signals.audit(None);
     deliver_until(controller, target);
-    controller.board().signals.audit(waiting);
+    let board = controller.board();
+    review(board);
+    board.signals.audit(waiting);
+}
+
+#[inline]
+fn review(board: &mut Board) {
+    board.signals.review();
+    if board.signals.has_verdict() {
+        board.finish(Outcome::Terminated);
+    }
+}
+
+/// Once the program has ended, its outputs hold and its timers stand, but the plant goes on.
+pub(crate) fn coast(controller: &mut dyn Controller) -> Outcome {
+    settle(controller);
+    loop {
+        let board = controller.board();
+        if let Some(Flow::Finish(outcome)) = board.take_diversion() {
+            return outcome;
+        }
+        let due = board.next_event();
+        if board.clock.kind != ClockKind::Virtual && due > board.clock.wall().elapsed() {
+            board.clock.wall().sleep((due - board.clock.wall().elapsed()).min(NAP));
+        } else if let Some(event) = board.take_event(due) {
+            deliver(controller, event);
+        } else if due >= board.deadline {
+            board.signals.advance(due);
+            return Outcome::TimeUp;
+        }
+        let board = controller.board();
+        if board.next_event() > board.now() {
+            review(board);
+        }
+        housekeep(controller);
+    }
 }
 
 fn deliver_until(controller: &mut dyn Controller, target: Time) {
@@ -200,6 +273,19 @@ fn deliver(controller: &mut dyn Controller, event: Event) {
                 controller.board().line(line).keep(byte);
             }
         }
+        Event::Plant => deliver_from_plant(controller),
         Event::Handled => {}
     }
+}
+
+fn deliver_from_plant(controller: &mut dyn Controller) {
+    let board = controller.board();
+    let (mut inputs, before) = (std::mem::take(&mut board.plant_inputs), board.signals.changes());
+    for (signal, value) in inputs.drain(..) {
+        let event = controller.board().take_input(signal, value);
+        deliver(controller, event);
+    }
+    let board = controller.board();
+    board.plant_inputs = inputs;
+    board.activity |= board.signals.changes() != before;
 }

@@ -54,6 +54,17 @@ impl Time {
         self.0 as f64 / 1e9
     }
 
+    /// As an option takes it, in the largest unit that is exact.
+    pub fn with_unit(self) -> String {
+        let mut units = UNITS.iter().rev().filter(|&&(_, nanos)| (1_000_000..=self.0).contains(&nanos));
+        match units.find(|(_, nanos)| self.0.is_multiple_of(*nanos)) {
+            Some(&(unit, nanos)) if nanos >= Time::SECOND.0 || self < Time::SECOND => {
+                format!("{}{unit}", self.0 / nanos)
+            }
+            _ => format!("{self}s"),
+        }
+    }
+
     /// How many whole periods fit.
     #[inline]
     pub const fn periods(self, period: Time) -> u64 {
@@ -143,6 +154,13 @@ mod tests {
         assert_eq!("30d".parse(), Ok(Time::SECOND * 2_592_000));
         for bad in ["", "5", "-1s", "ms", "1x", "9999999d"] {
             assert!(bad.parse::<Time>().is_err(), "{bad}");
+        }
+    }
+
+    #[test]
+    fn a_duration_is_written_as_it_is_read() {
+        for text in ["0s", "0.0001s", "250ms", "1.5s", "90s", "10m", "25h", "30d"] {
+            assert_eq!(text.parse::<Time>().unwrap().with_unit(), text);
         }
     }
 

@@ -143,6 +143,7 @@ pub(crate) fn look(controller: &mut dyn Controller, frame: &Frame) {
         }
     }
     controller.board().watch = watch;
+    scheduler::settle(controller);
 }
 
 impl Watched {

@@ -9,6 +9,7 @@ pub mod fuzzing;
 mod inbox;
 mod names;
 mod options;
+mod plant;
 mod process;
 mod progress;
 mod released;
@@ -21,6 +22,7 @@ mod trace;
 mod wiring;
 
 pub use options::RunOptions;
+pub use plant::{PlantOptions, read_limited};
 pub use process::{run_attached, run_main};
 pub use serial::{Port, borrow_keyboard};
 pub use session::{HostedSession, read_map, read_map_file, run};

@@ -3,28 +3,35 @@
 use std::cell::RefCell;
 
 use rcc_controllers::Model;
-use rcc_core::signal::{Signal, UnknownSignal, find_signal};
+use rcc_core::signal::{Family, Signal, UnknownSignal, find_signal};
 use rcc_core::watch::{Variable, variable_name};
 use rcc_core::{Error, Manifest};
+use rcc_plant::Vocabulary;
 
 pub(crate) struct Names<'a> {
     model: &'static Model,
     /// None for a console.
     programs: &'a [&'a Manifest],
     named: RefCell<Vec<Variable>>,
+    /// Those of the plant model, once it is known.
+    pub(crate) plant: Vocabulary,
 }
 
 impl<'a> Names<'a> {
     pub(crate) fn new(model: &'static Model, programs: &'a [&'a Manifest]) -> Names<'a> {
-        Names { model, programs, named: RefCell::default() }
+        Names { model, programs, named: RefCell::default(), plant: Vocabulary::default() }
     }
 
-    /// A signal of the controller, or a variable, which the run must then watch.
+    /// A signal of the controller or the plant model, or a variable, which the run must then watch.
     pub(crate) fn find(&self, name: &str) -> Result<Signal, UnknownSignal> {
         match variable_name(name) {
             Some(_) => self.variable(name),
-            None => find_signal(name, self.model.signals),
+            None => self.plant.find(name).unwrap_or_else(|| find_signal(name, self.model.signals)),
         }
+    }
+
+    pub(crate) fn families(&self) -> &'static [&'static Family] {
+        self.model.signals
     }
 
     /// Takes the names of `--watch`, which need no `var.`.

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use rcc_core::clock::ClockKind;
 use rcc_core::time::Time;
 
+use crate::plant::PlantOptions;
 use crate::serial::Port;
 use crate::trace::chart::ChartOptions;
 
@@ -70,6 +71,9 @@ pub struct RunOptions {
     /// Map signals to real I/O, and describe the machine
     #[arg(long, value_name = "FILE.toml")]
     pub io: Option<PathBuf>,
+
+    #[command(flatten)]
+    pub simulation: PlantOptions,
 }
 
 impl RunOptions {

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::time::Instant;
 
 use rcc_controllers::Model;
-use rcc_core::board::{Board, Parts, Settings};
+use rcc_core::board::{Board, Parts, Plant, Settings};
 use rcc_core::serial::PeerKind;
 use rcc_core::signal::{Direction, SignalUse};
 use rcc_core::{ClockKind, Dialect, Error, Executable, Manifest, Outcome, Session, Status, Time};
@@ -62,18 +62,21 @@ impl HostedSession {
         programs: &[&Manifest],
     ) -> Result<HostedSession, Error> {
         let model = Model::of(dialect);
-        let names = Names::new(model, programs);
+        let mut names = Names::new(model, programs);
         names.watch(&options.watch)?;
         let mut script = match &options.inputs {
             Some(path) => sheet::read_inputs(path, &names)?,
             None => Vec::new(),
         };
         script.retain(|row| row.signal.family.direction != Direction::Output);
+        let rig = options.simulation.rig(&mut script, &mut names, uses.unwrap_or_default())?;
+        let (description, map) = (map, if options.simulation.no_devices { &IoMap::default() } else { map });
         if map.maps_signals() && options.clock == Some(ClockKind::Virtual) {
             let remedy = "use `--clock paced`, or simulate with `--inputs` in place of `--io`";
             return Err(Error::new(format!("real I/O cannot follow the virtual clock; {remedy}")));
         }
-        let plan = map.plan(dialect, uses, script.iter().map(|row| row.signal))?;
+        let modelled = rig.iter().flat_map(|rig| rig.drives()).copied();
+        let plan = map.plan(dialect, uses, script.iter().map(|row| row.signal).chain(modelled))?;
         let expectations = match &options.expect {
             Some(path) => Some(sheet::read_expectations(path, &names)?),
             None => None,
@@ -84,7 +87,7 @@ impl HostedSession {
         let peers = serial::open_peers(dialect, options, &mailbox.sender)?;
         let mut wiring = Wiring::open(plan, &mailbox.sender)?;
         // Traces come last, so that a run that cannot start leaves the old ones alone.
-        let traces = trace::open_traces(options, model.has_toolpath.then_some(map.machine), &view)?;
+        let traces = trace::open_traces(options, model.has_toolpath.then_some(description.machine), &view)?;
         mailbox.catch_signals()?;
 
         let is_wired = map.maps_signals() || peers.iter().any(|peer| peer.kind() == PeerKind::Port);
@@ -107,7 +110,10 @@ impl HostedSession {
             traces,
             expectations,
         };
-        let mut session = model.power_up(Board::new(settings, parts), &map.equipment())?;
+        let mut session = model.power_up(Board::new(settings, parts), &description.equipment())?;
+        if let Some(rig) = rig {
+            session.board().attach_plant(Box::new(rig));
+        }
         session.board().shows_last_location = options.shows_last_location;
         session.watch(&names.variables());
         wiring.engage(session.board())?;
@@ -141,7 +147,10 @@ pub fn run(slots: &[Executable], options: &RunOptions, map: &IoMap) -> Result<St
     let first = slots.first().ok_or_else(|| Error::internal("there is no program to run"))?;
     let programs: Vec<_> = slots.iter().map(Executable::manifest).collect();
     let mut session = HostedSession::for_programs(first.manifest().dialect, options, map, &programs)?;
-    let outcome = session.run(slots);
+    let mut outcome = session.run(slots);
+    if options.simulation.run_on {
+        outcome = session.run_on(outcome);
+    }
     Ok(session.close(&outcome))
 }
 

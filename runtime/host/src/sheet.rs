@@ -13,8 +13,8 @@ use crate::names::Names;
 const DELIMITERS: [u8; 4] = *b",;\t|";
 
 pub(crate) fn read_inputs(path: &Path, names: &Names<'_>) -> Result<Vec<Row>, Error> {
-    // A trace that is replayed may show variables, which are no inputs.
-    let mut rows = read(path, names, |name| variable_name(name).is_some())?;
+    // A trace that is replayed may show variables and a model, which are no inputs.
+    let mut rows = read(path, names, |name| variable_name(name).or(rcc_plant::own_name(name)).is_some())?;
     if let Some(row) = rows.last().filter(|row| row.time == Time::NEVER) {
         let cause = "only an expectation can have the time `end`; give an input a time in seconds";
         return Err(Error::new(format!("{}, row {}: {cause}", path.display(), row.line)));

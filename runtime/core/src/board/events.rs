@@ -13,12 +13,18 @@ const READING_DELAY: Time = Time::from_micros(1);
 pub(crate) enum Event {
     Input(Signal, Value),
     Byte(usize, Received),
+    /// The plant has acted.
+    Plant,
     /// The board has dealt with it.
     Handled,
 }
 
 impl Board {
     pub(crate) fn next_event(&self) -> Time {
+        self.next_waking_event().min(self.next_quiet_event())
+    }
+
+    pub(crate) fn next_waking_event(&self) -> Time {
         let scripted = self.script.front().map_or(Time::NEVER, |row| row.time);
         self.lines.iter().map(SerialLine::next_arrival).fold(scripted.min(self.deadline), Time::min)
     }
@@ -30,21 +36,32 @@ impl Board {
         }
         if let Some(Row { signal, value, .. }) = self.script.pop_front_if(|row| row.time == time) {
             self.note_activity(time);
-            return Some(match value {
-                Value::Text(bytes)
-                    if let Some(line) = self.line_signals.iter().position(|line| line.0 == signal) =>
-                {
-                    self.enqueue(line, bytes, false, self.now());
-                    Event::Handled
-                }
-                value => Event::Input(signal, value),
-            });
+            return Some(self.take_input(signal, value));
+        }
+        if self.next_plant_action() == time {
+            self.signals.advance(time);
+            self.let_plant_act();
+            return Some(Event::Plant);
+        }
+        if self.signals.next_review() == time {
+            self.signals.advance(time);
+            return Some(Event::Handled);
         }
         let index = self.lines.iter().position(|line| line.next_arrival() == time)?;
         self.note_activity(time);
         let byte = self.lines[index].arrive()?;
         self.request_input(index, time);
         Some(Event::Byte(index, byte))
+    }
+
+    pub(crate) fn take_input(&mut self, signal: Signal, value: Value) -> Event {
+        match (value, self.line_signals.iter().position(|line| line.0 == signal)) {
+            (Value::Text(bytes), Some(line)) => {
+                self.enqueue(line, bytes, false, self.now());
+                Event::Handled
+            }
+            (value, _) => Event::Input(signal, value),
+        }
     }
 
     pub fn note_activity(&mut self, time: Time) {

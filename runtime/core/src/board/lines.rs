@@ -37,18 +37,24 @@ impl Board {
     }
 
     pub fn may_receive(&self, line: usize) -> bool {
-        self.lines[line].may_receive()
-            || self.scripted_signals().any(|signal| signal == self.line_signals[line].0)
+        self.lines[line].may_receive() || self.may_drive(self.line_signals[line].0)
     }
 
     /// Whether the plant may yet change an input.
     pub fn may_drive(&self, signal: Signal) -> bool {
         self.scripted_signals().any(|scripted| scripted == signal)
+            || self.plant.as_ref().is_some_and(|attached| attached.plant.is_open_ended())
     }
 
     /// The signal of each input that is still to come, or that the plant may set at any time.
     pub fn scripted_signals(&self) -> impl Iterator<Item = Signal> {
-        self.wired_inputs.iter().flatten().copied().chain(self.script.iter().map(|row| row.signal))
+        let modelled = self.plant.iter().flat_map(|attached| attached.plant.drives());
+        self.wired_inputs
+            .iter()
+            .flatten()
+            .chain(modelled)
+            .copied()
+            .chain(self.script.iter().map(|row| row.signal))
     }
 
     /// Sends what the program has written since time last moved, and traces it as one event.

@@ -4,12 +4,14 @@
 mod events;
 mod lines;
 mod parts;
+mod plant;
 mod simulated;
 
 use std::collections::VecDeque;
 
 pub(crate) use events::Event;
 pub use parts::{Inbox, Message, Operator, Parts, Settings};
+pub use plant::Plant;
 use rustc_hash::FxHashSet;
 pub use simulated::Transcript;
 
@@ -21,7 +23,7 @@ use crate::location::Locator;
 use crate::manifest::{Manifest, Site};
 use crate::observer::{Observer, Stop};
 use crate::serial::{COM, SerialLine, TX};
-use crate::signal::{Row, Signal, Signals};
+use crate::signal::{Row, Signal, Signals, Value};
 use crate::state::Store;
 use crate::time::Time;
 use crate::watch::Watch;
@@ -49,6 +51,9 @@ pub struct Board {
     /// The inputs still to come, in time order.
     script: VecDeque<Row>,
     wired_inputs: Option<Vec<Signal>>,
+    plant: Option<plant::Attachment>,
+    /// What the plant has just driven, until the controller has heard of it.
+    pub(crate) plant_inputs: Vec<(Signal, Value)>,
     inbox: Box<dyn Inbox>,
     pub(crate) observer: Option<Box<dyn Observer>>,
     pub locator: Locator,
@@ -60,7 +65,7 @@ pub struct Board {
     pub(crate) tally: Tally,
     diversion: Option<Flow>,
     /// Whether anything has happened since [`Self::take_activity`].
-    activity: bool,
+    pub(crate) activity: bool,
     next_flush: Time,
     warnings: FxHashSet<String>,
 }
@@ -81,6 +86,8 @@ impl Board {
             lines: parts.peers.into_iter().map(SerialLine::new).collect(),
             script: parts.script.into(),
             wired_inputs: parts.wired_inputs,
+            plant: None,
+            plant_inputs: Vec::new(),
             inbox: parts.inbox,
             observer: None,
             locator: Locator::default(),

@@ -11,7 +11,7 @@ use crate::coverage::{Counts, Tally};
 use crate::location::{Location, Locator};
 use crate::observer::Observer;
 use crate::watch::Variable;
-use crate::{Error, Executable, Status, culprit, scheduler};
+use crate::{Error, Executable, Status, Time, culprit, scheduler};
 
 pub struct Session {
     controller: Box<dyn Controller>,
@@ -74,6 +74,16 @@ impl Session {
     /// What each program of the latest [`Self::run`] has counted.
     pub fn take_counts(&mut self) -> Vec<Counts> {
         self.board().tally.take()
+    }
+
+    /// After a program that has ended by itself, lets the plant go on until `--for` is up.
+    pub fn run_on(&mut self, outcome: Outcome) -> Outcome {
+        let has_ended = matches!(outcome, Outcome::Ended | Outcome::Stopped(_) | Outcome::Starved);
+        if !has_ended || self.board().deadline == Time::NEVER {
+            return outcome;
+        }
+        self.board().flush_lines();
+        scheduler::coast(self.controller.as_mut())
     }
 
     /// Saves the retained memory, finishes the traces, and returns the exit status.

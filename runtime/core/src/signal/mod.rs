@@ -4,13 +4,15 @@
 
 mod expect;
 mod family;
-
+mod monitor;
 mod trace;
 mod usage;
 mod value;
 
 pub use expect::Expectations;
 pub use family::{ANY, Direction, Family, Shape, Signal, UnknownSignal, find_signal};
+pub use monitor::Monitor;
+use monitor::Monitoring;
 use rustc_hash::FxHashMap;
 pub use trace::Trace;
 pub use usage::{Access, Resolver, SignalUse, Touch, TouchKind, signals_used_by};
@@ -37,7 +39,16 @@ pub struct Signals {
     now: Time,
     /// Where each signal is in `values`. Traces number signals the same way.
     indices: FxHashMap<Signal, usize>,
+    names: Vec<Signal>,
     values: Vec<Value>,
+    /// Whether the plant follows each.
+    is_followed: Vec<bool>,
+    /// Whether the plant has yet to hear of a change.
+    is_stirred: bool,
+    is_simulated: bool,
+    changes: u64,
+    monitoring: Option<Monitoring>,
+    has_verdict: bool,
     traces: Vec<Box<dyn Trace>>,
     expectations: Option<Expectations>,
     next_flush: Time,
@@ -51,7 +62,14 @@ impl Signals {
         Signals {
             now: Time::ZERO,
             indices: FxHashMap::default(),
+            names: Vec::new(),
             values: Vec::new(),
+            is_followed: Vec::new(),
+            is_stirred: false,
+            is_simulated: false,
+            changes: 0,
+            monitoring: None,
+            has_verdict: false,
             traces,
             expectations,
             next_flush: Time::ZERO,
@@ -67,30 +85,67 @@ impl Signals {
 
     /// Adds a watcher to a run that has begun. It is told of the signals that are already in use.
     pub fn attach(&mut self, mut trace: Box<dyn Trace>) -> Result<(), Error> {
-        let mut used: Vec<_> = self.indices.iter().collect();
-        used.sort_by_key(|&(_, index)| index);
-        for (&signal, &index) in used {
-            trace.declare(signal, &self.values[index])?;
+        for (signal, value) in self.used() {
+            trace.declare(signal, value)?;
         }
         self.traces.push(trace);
         Ok(())
     }
 
+    /// The signals that the run has used, in the order of their indices.
+    pub fn used(&self) -> impl Iterator<Item = (Signal, &Value)> {
+        self.names.iter().copied().zip(&self.values)
+    }
+
+    /// Makes the plant act whenever this signal changes. Returns its index.
+    pub fn follow(&mut self, signal: Signal) -> usize {
+        let index = self.touch(signal);
+        self.is_followed[index] = true;
+        index
+    }
+
+    #[inline]
+    pub(crate) fn is_stirred(&self) -> bool {
+        self.is_stirred
+    }
+
+    /// A plant or a monitor has been attached, and must see time 0 before the program does.
+    pub(crate) fn stir(&mut self) {
+        (self.is_stirred, self.is_simulated) = (true, true);
+    }
+
+    pub(crate) fn calm(&mut self) {
+        self.is_stirred = false;
+    }
+
+    /// Whether a plant or a monitor has been attached.
+    #[inline]
+    pub(crate) fn is_simulated(&self) -> bool {
+        self.is_simulated
+    }
+
+    /// How many changes there have been.
+    pub(crate) fn changes(&self) -> u64 {
+        self.changes
+    }
+
     /// Whether anything records or checks the signals.
     #[inline]
     pub fn is_observed(&self) -> bool {
-        !self.traces.is_empty() || self.expectations.is_some()
+        !self.traces.is_empty() || self.expectations.is_some() || self.is_simulated
     }
 
     /// The next moment after this one at which an expectation looks at the signals.
     pub fn next_check(&self) -> Time {
-        self.expectations.as_ref().map_or(Time::NEVER, |expectations| expectations.first_after(self.now))
+        let row = self.expectations.as_ref().map(|expectations| expectations.first_after(self.now));
+        row.unwrap_or(Time::NEVER).min(self.next_review())
     }
 
     /// Moves time forward. It never goes back.
     #[inline]
     pub(crate) fn advance(&mut self, time: Time) {
         if time > self.now {
+            self.leave_moment();
             self.check_expectations_before(time);
             self.now = time;
         }
@@ -116,7 +171,12 @@ impl Signals {
         }
         let index = self.values.len();
         self.indices.insert(signal, index);
+        self.names.push(signal);
         self.values.push(signal.initial());
+        self.is_followed.push(false);
+        if let Some(monitoring) = &mut self.monitoring {
+            monitoring.monitor.declare(signal, &self.values[index]);
+        }
         self.record(index, |trace, value| trace.declare(signal, value));
         index
     }
@@ -136,9 +196,25 @@ impl Signals {
     }
 
     pub fn set(&mut self, signal: Signal, value: impl Into<Value>) {
-        let (index, value, now) = (self.touch(signal), value.into(), self.now);
-        if signal.family.is_event || self.values[index] != value {
+        let index = self.touch(signal);
+        self.set_at(index, value.into());
+    }
+
+    /// The value at an index that [`Self::touch`] has given.
+    #[inline]
+    pub fn at(&self, index: usize) -> &Value {
+        &self.values[index]
+    }
+
+    pub fn set_at(&mut self, index: usize, value: Value) {
+        if self.names[index].family.is_event || self.values[index] != value {
+            let now = self.now;
             self.values[index] = value;
+            self.changes += 1;
+            self.is_stirred |= self.is_followed[index];
+            if let Some(monitoring) = &mut self.monitoring {
+                monitoring.has_news |= monitoring.monitor.change(now, index, &self.values[index]);
+            }
             self.record(index, |trace, value| trace.change(now, index, value));
         }
     }
@@ -167,6 +243,7 @@ impl Signals {
     /// Completes the traces, and returns the verdict on the expectations. Outputs hold after a
     /// program ends, but nothing is known of the time after a run that was `cut_short`.
     pub(crate) fn finish(&mut self, cut_short: bool, operator: &mut dyn Operator) -> Result<Status, Error> {
+        self.leave_moment();
         self.check_expectations_before(if cut_short { self.now + Time::from_nanos(1) } else { Time::NEVER });
         let status = match self.expectations.take() {
             Some(expectations) => expectations.finish(self, operator),

@@ -1,0 +1,8 @@
+//! Tests: their files, and the judge of their expectations.
+
+mod expectation;
+mod judge;
+mod suite;
+
+pub use judge::{Failure, Judge, Verdict};
+pub use suite::{Setup, Test, parse};
