@@ -3,23 +3,23 @@
 use rcc_frontend::{ForthOptions, Language};
 use rcc_host::say;
 
-#[derive(clap::Args, Default)]
+#[derive(clap::Args, Default, PartialEq)]
 pub(crate) struct ForthFlags {
     /// FORTH: allow only this version's words, and use its logic [default: all words, version 3's logic]
     #[arg(long, value_name = "1|2|3", value_parser = clap::value_parser!(u8).range(1..=3))]
-    tcs_version: Option<u8>,
+    pub(crate) tcs_version: Option<u8>,
 
     /// tcs6366: the scheduled program with the highest priority
     #[arg(long, value_name = "WORD")]
-    l1: Option<String>,
+    pub(crate) l1: Option<String>,
 
     /// tcs6366: the second scheduled program
     #[arg(long, value_name = "WORD")]
-    l2: Option<String>,
+    pub(crate) l2: Option<String>,
 
     /// tcs6366: the background program [default: MAIN]
     #[arg(long, value_name = "WORD")]
-    bg: Option<String>,
+    pub(crate) bg: Option<String>,
 }
 
 impl ForthFlags {

@@ -8,7 +8,7 @@ mod sources;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
-use commands::{build, check, completions, console, explain, run, send, targets};
+use commands::{build, check, completions, console, explain, run, send, targets, test};
 
 /// A compiler for the languages of old industrial controllers.
 #[derive(Parser)]
@@ -24,6 +24,8 @@ enum Command {
     Build(build::Arguments),
     /// Compile a program in memory, and run it
     Run(Box<run::Arguments>),
+    /// Run tests against a model of the plant
+    Test(test::Arguments),
     /// Be the controller's own port
     Console(Box<console::Arguments>),
     /// Load a program into an original controller, over a serial line
@@ -46,6 +48,7 @@ fn main() -> ExitCode {
     rcc_host::run_main(|| match CommandLine::parse().command {
         Command::Build(arguments) => build::build(&arguments),
         Command::Run(arguments) => run::run(&arguments),
+        Command::Test(arguments) => test::test(&arguments),
         Command::Console(arguments) => console::console(&arguments),
         Command::Send(arguments) => send::send(&arguments),
         Command::Check(arguments) => check::check(&arguments),

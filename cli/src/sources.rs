@@ -11,7 +11,7 @@ use crate::forth_flags::ForthFlags;
 /// How many programs an RPC-330's flash holds.
 const SLOTS: usize = 8;
 
-#[derive(clap::Args)]
+#[derive(clap::Args, PartialEq)]
 pub(crate) struct Sources {
     /// The program. Further files are programs 1 to 7, for RPBASIC's EXECUTE
     #[arg(value_name = "FILE", required = true)]
@@ -19,14 +19,14 @@ pub(crate) struct Sources {
 
     /// The language and controller [default: from the extension and the content]
     #[arg(long, value_enum)]
-    dialect: Option<Dialect>,
+    pub(crate) dialect: Option<Dialect>,
 
     /// Accept BASIC statements that do not parse; each raises BAD SYNTAX if it is reached
     #[arg(long)]
-    lenient: bool,
+    pub(crate) lenient: bool,
 
     #[command(flatten)]
-    forth: ForthFlags,
+    pub(crate) forth: ForthFlags,
 }
 
 impl Sources {

@@ -8,3 +8,4 @@ pub(crate) mod explain;
 pub(crate) mod run;
 pub(crate) mod send;
 pub(crate) mod targets;
+pub(crate) mod test;

@@ -19,21 +19,27 @@ pub(crate) struct Arguments {
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
-enum Engine {
+pub(crate) enum Engine {
     /// Native code, compiled in memory
     Jit,
     /// The interpreter of the unoptimised IR, which is the reference for the native code
     Interp,
 }
 
+impl From<Engine> for rcc_driver::Engine {
+    fn from(engine: Engine) -> rcc_driver::Engine {
+        match engine {
+            Engine::Jit => rcc_driver::Engine::Jit,
+            Engine::Interp => rcc_driver::Engine::Interpreter,
+        }
+    }
+}
+
 pub(crate) fn run(arguments: &Arguments) -> Result<Status, Error> {
     arguments.options.trace.iter().try_for_each(|trace| arguments.sources.protect_from(trace))?;
     let options = arguments.sources.options(arguments.options.io.as_deref())?;
     let Some(programs) = arguments.sources.lower(&options)? else { return Ok(Status::Findings) };
-    let engine = match arguments.engine {
-        Engine::Jit => rcc_driver::Engine::Jit,
-        Engine::Interp => rcc_driver::Engine::Interpreter,
-    };
+    let engine = arguments.engine.into();
     let slots: Vec<_> = programs.into_iter().map(|program| program.load(engine)).collect::<Result<_, _>>()?;
     rcc_host::run(&slots, &arguments.options, &options.io_map)
 }

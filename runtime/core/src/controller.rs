@@ -41,6 +41,24 @@ pub enum Outcome {
     Failed(Error),
 }
 
+/// A clock that a program reads, and that has started again from 0. A wait across that may never end.
+pub struct Wrap {
+    /// As the program spells it.
+    pub clock: String,
+    pub period: Time,
+    /// When it last did so.
+    pub last: Time,
+    pub reading: Time,
+}
+
+impl Wrap {
+    /// For a clock that would read `count` at `now` if it never wrapped.
+    pub fn of(clock: String, period: Time, count: Time, now: Time) -> Option<Wrap> {
+        let reading = count - count.floor(period);
+        (count >= period).then(|| Wrap { clock, period, last: now - reading, reading })
+    }
+}
+
 /// A controller: its devices, timers and interrupts, on a [`Board`] that connects it to the plant.
 ///
 /// The hooks from `on_timer` to `on_byte` are called in time order, with the board's time set to
@@ -94,6 +112,11 @@ pub trait Controller: Any {
 
     /// The run is over, however it ended.
     fn on_power_down(&mut self) {}
+
+    /// For the report of a failed test.
+    fn wraps(&self) -> Vec<Wrap> {
+        Vec::new()
+    }
 
     /// The memory that a battery or flash keeps, for `--state`.
     fn retained(&self) -> Sections {

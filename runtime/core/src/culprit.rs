@@ -110,7 +110,7 @@ fn out_of_range(what: &str, value: &str, range: RangeInclusive<f64>) -> String {
 }
 
 /// Every digit, with an exponent where plain notation would be mostly zeros.
-pub(crate) fn figure(number: f64) -> String {
+pub fn figure(number: f64) -> String {
     if number == 0.0 || (1e-5..1e9).contains(&number.abs()) {
         number.to_string()
     } else {

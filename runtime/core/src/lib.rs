@@ -30,6 +30,7 @@ pub mod watch;
 
 pub use clock::ClockKind;
 pub use controller::Outcome;
+pub use culprit::figure;
 pub use dialect::Dialect;
 pub use error::{Error, Status};
 pub use executable::{Executable, Instance, Variables};

@@ -22,7 +22,7 @@ mod trace;
 mod wiring;
 
 pub use options::RunOptions;
-pub use plant::{PlantOptions, read_limited};
+pub use plant::{PlantOptions, Record, Trial, read_limited};
 pub use process::{run_attached, run_main};
 pub use serial::{Port, borrow_keyboard};
 pub use session::{HostedSession, read_map, read_map_file, run};

@@ -17,7 +17,7 @@ use crate::names::Names;
 use crate::progress::Progress;
 use crate::terminal::Terminal;
 use crate::wiring::Wiring;
-use crate::{RunOptions, files, report, serial, sheet, state, trace};
+use crate::{RunOptions, files, plant, report, serial, sheet, state, trace};
 
 /// A session, with the real devices that it is wired to.
 pub struct HostedSession {
@@ -81,7 +81,8 @@ impl HostedSession {
             Some(path) => Some(sheet::read_expectations(path, &names)?),
             None => None,
         };
-        let view = options.chart.view(&names)?;
+        let mut view = options.chart.view(&names)?;
+        plant::add_legends(&mut view, &names.plant);
         let store = state::open(options.state.as_deref(), dialect)?;
         let mailbox = Mailbox::new();
         let peers = serial::open_peers(dialect, options, &mailbox.sender)?;

@@ -3,9 +3,9 @@
 use std::fmt;
 use std::str::FromStr;
 
-use rcc_core::Error;
+use rcc_core::{Error, figure};
 
-use crate::circuit::{Builder, Meaning, brief};
+use crate::circuit::{Builder, Meaning};
 use crate::definitions::{Definition, Order};
 use crate::file::{Span, suggest};
 use crate::table::Key;
@@ -31,7 +31,7 @@ impl FromStr for Setting {
 
 impl fmt::Display for Setting {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}={}", self.name.value, brief(self.value))
+        write!(f, "{}={}", self.name.value, figure(self.value))
     }
 }
 

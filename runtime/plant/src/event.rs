@@ -4,9 +4,8 @@ use std::fmt;
 use std::str::FromStr;
 
 use rcc_core::signal::{Shape, Signal, Value};
-use rcc_core::{Error, Time};
+use rcc_core::{Error, Time, figure};
 
-use crate::circuit::brief;
 use crate::file::{Span, Spanned};
 use crate::table::{Content, Item, Key};
 
@@ -29,7 +28,7 @@ impl Event {
         let (time, name) =
             (time(&["at", "set", "to", "release"])?, item.require("set", "\"ain.0\"")?.text()?);
         let to = item.require("to", "4095")?;
-        let value = if let Content::Text(text) = &to.value { text.clone() } else { brief(to.number()?) };
+        let value = if let Content::Text(text) = &to.value { text.clone() } else { figure(to.number()?) };
         Ok(Event { time, name, to: Some(Spanned { value, span: to.span.clone() }) })
     }
 

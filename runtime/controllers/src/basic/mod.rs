@@ -25,7 +25,7 @@ pub use names::name_key;
 pub use profile::{Devices, InputStyle, Priorities, Profile};
 use rcc_core::abi::{Fallible, Fault, Label, Never};
 use rcc_core::board::Board;
-use rcc_core::controller::{Controller, Flow, Outcome};
+use rcc_core::controller::{Controller, Flow, Outcome, Wrap};
 use rcc_core::manifest::{Manifest, Site};
 use rcc_core::signal::{Signal, Value};
 use rcc_core::state::Sections;
@@ -206,6 +206,10 @@ impl Controller for Basic {
 
     fn string(&self, number: u16) -> &[u8] {
         self.strings.peek(number).unwrap_or_default()
+    }
+
+    fn wraps(&self) -> Vec<Wrap> {
+        self.wrapped_ticks().chain(self.intel.wrapped_time(self.board.now())).collect()
     }
 
     fn retained(&self) -> Sections {

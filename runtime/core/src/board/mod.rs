@@ -148,7 +148,7 @@ impl Board {
     pub fn warn_once(&mut self, message: String) {
         if !self.warnings.contains(&message) {
             self.flush_lines();
-            self.operator.say(&format!("warning: {message}"));
+            self.operator.warn(&message);
             self.warnings.insert(message);
         }
     }

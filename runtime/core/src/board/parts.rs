@@ -59,6 +59,10 @@ pub trait Operator {
     /// Shows a line of rcc's own.
     fn say(&mut self, message: &str);
 
+    fn warn(&mut self, message: &str) {
+        self.say(&format!("warning: {message}"));
+    }
+
     /// Shows a line that is a result of the run.
     fn print_line(&mut self, line: &[u8]) -> Result<(), Error>;
 

@@ -6,7 +6,7 @@ pub use prompt::ExitReason;
 
 use crate::abi::{Exit, Fault, Frame, Label, SiteId};
 use crate::board::Board;
-use crate::controller::{Controller, Flow, Outcome};
+use crate::controller::{Controller, Flow, Outcome, Wrap};
 use crate::coverage::{Counts, Tally};
 use crate::location::{Location, Locator};
 use crate::observer::Observer;
@@ -74,6 +74,10 @@ impl Session {
     /// What each program of the latest [`Self::run`] has counted.
     pub fn take_counts(&mut self) -> Vec<Counts> {
         self.board().tally.take()
+    }
+
+    pub fn wraps(&self) -> Vec<Wrap> {
+        self.controller.wraps()
     }
 
     /// After a program that has ended by itself, lets the plant go on until `--for` is up.

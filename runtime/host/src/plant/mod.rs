@@ -2,6 +2,7 @@
 
 mod lockstep;
 mod pipes;
+mod trial;
 
 use std::fs::File;
 use std::io::Read;
@@ -10,8 +11,10 @@ use std::path::{Path, PathBuf};
 use lockstep::Lockstep;
 use rcc_core::Error;
 use rcc_core::signal::{Row, SignalUse};
-use rcc_plant::{Event, MAX_FILE_BYTES, Model, Rig, Scenario, Setting};
+use rcc_plant::{Event, MAX_FILE_BYTES, Model, Rig, Scenario, Setting, Vocabulary};
+pub use trial::{Record, Trial};
 
+use crate::chart::View;
 use crate::names::Names;
 
 #[derive(Clone, Debug, Default, clap::Args)]
@@ -62,6 +65,16 @@ impl PlantOptions {
         })?;
         names.plant = rig.vocabulary().clone();
         Ok(Some(rig))
+    }
+}
+
+/// Tells a chart what the model knows of its signals. A unit that `--chart` gives stays.
+pub(crate) fn add_legends(view: &mut View, model: &Vocabulary) {
+    for (signal, unit) in &model.units {
+        view.legend(*signal).unit.get_or_insert_with(|| unit.clone());
+    }
+    for &(signal, step) in &model.curves {
+        view.legend(signal).sample_period = Some(step);
     }
 }
 

@@ -12,7 +12,7 @@ pub(crate) use builder::{Builder, Meaning, Operand};
 use delay::DelayLine;
 use pulses::Oscillator;
 use rcc_core::signal::{Signal, Value};
-use rcc_core::{Error, Time};
+use rcc_core::{Error, Time, figure};
 
 use crate::expression::Operator;
 use crate::file::Span;
@@ -178,7 +178,7 @@ impl Circuit {
         }
         let Some((gate, span)) = culprit else { return Error::internal("no gate made this NaN") };
         let operands: Vec<_> =
-            gate.from[..gate.operator.arity()].iter().map(|&slot| brief(self.numbers[slot])).collect();
+            gate.from[..gate.operator.arity()].iter().map(|&slot| figure(self.numbers[slot])).collect();
         let spelling = gate.operator.spelling();
         let sum = if gate.operator.is_function() {
             format!("{spelling}({})", operands.join(", "))
@@ -209,15 +209,6 @@ impl Gate {
             _ => first == second,
         };
         f64::from(holds) + a + b
-    }
-}
-
-/// A number in few characters, however large or small.
-pub(crate) fn brief(number: f64) -> String {
-    if number == 0.0 || (1e-6..1e15).contains(&number.abs()) {
-        number.to_string()
-    } else {
-        format!("{number:e}")
     }
 }
 

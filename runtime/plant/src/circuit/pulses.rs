@@ -1,8 +1,8 @@
 //! `pulses(hz)`: a square wave, each of whose edges comes at its own moment.
 
-use rcc_core::{Error, Time};
+use rcc_core::{Error, Time, figure};
 
-use super::{Slot, brief};
+use super::Slot;
 use crate::file::Span;
 
 /// Each edge is an event, so more would make the run crawl.
@@ -31,7 +31,7 @@ impl Oscillator {
         if hertz.abs() <= MAX_HERTZ {
             return Ok(());
         }
-        let cause = format!("at {now} s, this is {} Hz", brief(hertz));
+        let cause = format!("at {now} s, this is {} Hz", figure(hertz));
         Err(self.span.error(cause, "the limit is 1 MHz; drive a counter's signal with the total instead"))
     }
 

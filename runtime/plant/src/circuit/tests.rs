@@ -4,7 +4,7 @@ use super::*;
 use crate::expression::Expression;
 
 static AIN: Family = Family::input("ain.0-7", Shape::Whole(0, 4095)).starting_at(|_| Some(7.0));
-static TERM: Family = Family::either("3t1.xp|ti", Shape::Real);
+static TERM: Family = Family::either("3t1|3t2.xp|ti", Shape::Real);
 static TAG: Family = Family::output("tag", Shape::Text);
 
 fn evaluate(text: &str) -> Result<f64, String> {

@@ -127,6 +127,11 @@ impl Judge {
         self.0.borrow().verdict.is_some()
     }
 
+    /// Where things stood when an error ended the run, which leaves the expectations undecided.
+    pub fn interrupt(&self, end: Time) -> Verdict {
+        Verdict { time: end, ..self.0.borrow().rule(Vec::new()) }
+    }
+
     /// Call it once the session is closed. An error is a mistake in the test.
     pub fn verdict(&self, end: Time) -> Result<Verdict, Error> {
         let court = &mut *self.0.borrow_mut();

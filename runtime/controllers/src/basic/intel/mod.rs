@@ -4,6 +4,7 @@
 pub mod service;
 
 use rcc_core::abi::{Fallible, Fault, Label};
+use rcc_core::controller::Wrap;
 use rcc_core::num::Num;
 use rcc_core::serial::{COM, TX};
 use rcc_core::signal::{Family, Shape, Signal, Value};
@@ -92,8 +93,16 @@ impl Card {
         (self.alarm, self.next_alarm) = (None, Time::NEVER);
     }
 
+    pub(super) fn wrapped_time(&self, now: Time) -> Option<Wrap> {
+        Wrap::of("TIME".into(), TICK * WRAP, TICK * self.unwrapped_ticks(now), now.floor(TICK))
+    }
+
     fn ticks(&self, now: Time) -> u64 {
-        (self.ticks + self.running_since.map_or(0, |since| (now - since).periods(TICK))) % WRAP
+        self.unwrapped_ticks(now) % WRAP
+    }
+
+    fn unwrapped_ticks(&self, now: Time) -> u64 {
+        self.ticks + self.running_since.map_or(0, |since| (now - since).periods(TICK))
     }
 }
 

@@ -1,7 +1,7 @@
 //! TICK, ONTICK, the watchdog, and the clock module.
 
 use rcc_core::abi::{Fallible, Fault, Label};
-use rcc_core::controller::Flow;
+use rcc_core::controller::{Flow, Wrap};
 use rcc_core::num::Num;
 use rcc_core::time::Time;
 
@@ -12,11 +12,14 @@ use crate::calendar::Date;
 
 pub const MAX_PERIOD: f64 = 327.6;
 const WATCHDOG_TIMEOUTS: [Time; 3] = [Time::NEVER, Time::from_millis(380), Time::from_millis(2800)];
+/// TICK starts again from 0 after this long.
+const WRAP: Time = Time::from_millis(65_536_000);
 const HUNDREDTH: Time = Time::from_millis(10);
 
 pub(super) struct Timers {
     /// When each TICK timer was last zero.
     cleared: [Time; 4],
+    has_been_read: [bool; 4],
     period: Time,
     next_tick: Time,
     watchdog_timeout: Time,
@@ -33,6 +36,7 @@ impl Timers {
     pub(super) fn starting_at(now: Time) -> Timers {
         Timers {
             cleared: [now.floor(TICK); 4],
+            has_been_read: [false; 4],
             period: Time::NEVER,
             next_tick: Time::NEVER,
             watchdog_timeout: Time::NEVER,
@@ -68,7 +72,16 @@ impl Basic {
 
     pub(super) fn tick(&mut self, timer: u8) -> Num {
         let cleared = self.rpc.timers.cleared[usize::from(timer)];
-        Num::from_thousandths(((self.board.now() - cleared).periods(TICK) * 5 % 65_536_000) as u32)
+        self.rpc.timers.has_been_read[usize::from(timer)] = true;
+        Num::from_thousandths(((self.board.now() - cleared).periods(TICK) % WRAP.periods(TICK) * 5) as u32)
+    }
+
+    pub(in crate::basic) fn wrapped_ticks(&self) -> impl Iterator<Item = Wrap> {
+        let (timers, now) = (&self.rpc.timers, self.board.now().floor(TICK));
+        let read = (0..timers.cleared.len()).filter(|&timer| timers.has_been_read[timer]);
+        read.filter_map(move |timer| {
+            Wrap::of(format!("TICK({timer})"), WRAP, now - timers.cleared[timer], now)
+        })
     }
 
     pub(super) fn clear_tick(&mut self, timer: u8) {
