@@ -71,8 +71,8 @@ impl Lowered {
         self.0.has_variables()
     }
 
-    /// The code that an image runs when any variable is watched. It has no hot copies, which would
-    /// double the time of every build.
+    /// The code that an image runs when any variable is watched. It has no hot copies, since every
+    /// build pays for it and few runs use it.
     pub fn twin(&self) -> Result<Verified, Error> {
         Verified::lowered(self.0.clone().with_probes(|_| true))?.optimise_in_place()
     }

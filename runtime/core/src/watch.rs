@@ -4,6 +4,8 @@
 //! variables are looked at after that service and every other, since those change strings. A look
 //! delivers no event and leaves the budget alone, so the program cannot tell that it is watched.
 
+use std::ops::Range;
+
 use crate::abi::{Caller, Frame, Type, services};
 use crate::controller::Controller;
 use crate::manifest::{Manifest, Origin, Symbol};
@@ -12,6 +14,8 @@ use crate::scheduler;
 use crate::signal::{Direction, Shape, Signal, Signals, Value};
 
 const PREFIX: &str = "var.";
+/// Beyond this, the power of ten that scales a BASIC number is no exact float, and would add false digits.
+const EXACT: Range<f64> = 1e-14..1e22;
 
 /// Returns the rest of a signal's name that begins with `var.`, in any letter case.
 pub fn variable_name(signal: &str) -> Option<&str> {
@@ -169,7 +173,10 @@ impl Watched {
 pub(crate) fn number(word: i64, ty: Type) -> f64 {
     match ty {
         Type::Int => word as f64,
-        Type::Num => Num::from_bits(word).to_f64(),
+        Type::Num => match Num::from_bits(word).to_f64() {
+            number if number == 0.0 || EXACT.contains(&number.abs()) => number,
+            number => format!("{number:.7e}").parse().unwrap_or(number),
+        },
         Type::Float => Value::widened(f32::from_bits(word as u32)),
     }
 }

@@ -47,6 +47,13 @@ fn a_change_has_the_time_of_its_statement() {
 }
 
 #[test]
+fn a_number_has_the_digits_that_the_card_keeps() {
+    let rows = watched(&[("p.bas", "10 A=1/3 : A=1.5E-20 : A=7.0000001E-31 : A=-9.8765432E100\n")], "A");
+    let values: Vec<f64> = rows.iter().map(|row| row.rsplit(',').next().unwrap().parse().unwrap()).collect();
+    assert_eq!(values, [0.33333333, 1.5e-20, 7.0000001e-31, -9.8765432e100]);
+}
+
+#[test]
 fn strings_are_seen_however_they_change() {
     let source = "10 STRING 50,9 : $(1)=\"AB\" : ASC($(1),2)=67 : $(0)=$(1)\n20 CLEAR\n";
     let rows = watched(&[("p.bas", source)], "$(0),$(01H)");
