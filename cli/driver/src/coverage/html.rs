@@ -7,7 +7,7 @@ use rcc_core::coverage::Passage;
 use rcc_core::text::Markup;
 use rcc_frontend::Source;
 
-use super::{Line, Totals};
+use super::{Line, Totals, passes};
 
 /// Colour is never the only sign: a line that was missed also says so.
 const STYLE: &str = "body{font:15px system-ui,sans-serif;color:#1f2933;margin:24px}\
@@ -17,7 +17,7 @@ const STYLE: &str = "body{font:15px system-ui,sans-serif;color:#1f2933;margin:24
     td,th{padding:1px 10px;vertical-align:top}.n{text-align:right;color:#52606d;width:1%;white-space:nowrap}\
     .n a{color:inherit;text-decoration:none}.code{white-space:pre-wrap;overflow-wrap:anywhere}\
     .idle .code{color:#7b8794}.hit{background:#e8f6ee}.partial{background:#fff4d1}.missed{background:#fde3e1}\
-    .ways{font-size:11px;color:#52606d;width:30%}.ways span{white-space:nowrap}b{color:#b3261e}";
+    .ways{font-size:11px;color:#52606d;width:220px}.ways span{white-space:nowrap}b{color:#b3261e}";
 
 pub(super) struct Page {
     pub(super) summary: String,
@@ -65,6 +65,9 @@ impl Listing {
 }
 
 fn describe(ways: &[(Passage, u64)]) -> String {
+    if passes(ways) == 0 {
+        return "<b>never reached</b>".into();
+    }
     let way = |&(passage, count): &(Passage, u64)| {
         let name = match passage {
             Passage::Entered => "entered".into(),
