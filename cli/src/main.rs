@@ -8,7 +8,7 @@ mod sources;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
-use commands::{build, check, completions, console, explain, run, send, targets, test};
+use commands::{build, check, completions, console, explain, init, run, send, targets, test};
 
 /// A compiler for the languages of old industrial controllers.
 #[derive(Parser)]
@@ -32,6 +32,8 @@ enum Command {
     Send(send::Arguments),
     /// Find what is wrong in programs, without running them
     Check(check::Arguments),
+    /// Write a starter I/O map, plant model, test and systemd unit beside a program
+    Init(init::Arguments),
     /// List the rules of `rcc check`, or explain one
     Explain(explain::Arguments),
     /// Print a script that completes rcc's arguments in a shell
@@ -52,6 +54,7 @@ fn main() -> ExitCode {
         Command::Console(arguments) => console::console(&arguments),
         Command::Send(arguments) => send::send(&arguments),
         Command::Check(arguments) => check::check(&arguments),
+        Command::Init(arguments) => init::init(&arguments),
         Command::Explain(arguments) => explain::explain(&arguments),
         Command::Completions(arguments) => completions::completions(&arguments, CommandLine::command()),
         Command::Targets(arguments) => targets::targets(&arguments),

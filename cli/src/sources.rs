@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use rcc_core::{Dialect, Error};
 use rcc_driver::{Lowered, protect_sources, read_source};
-use rcc_frontend::{Language, Options};
+use rcc_frontend::{ForthOptions, Language, Options};
 
 use crate::forth_flags::ForthFlags;
 
@@ -29,7 +29,28 @@ pub(crate) struct Sources {
     pub(crate) forth: ForthFlags,
 }
 
+/// The value of a flag that was given.
+pub(crate) enum Flag {
+    Set,
+    Number(u8),
+    Word(String),
+}
+
 impl Sources {
+    /// The flags that were given, by their long names, for a file that must repeat them.
+    pub(crate) fn flags(&self) -> Vec<(&'static str, Flag)> {
+        let ForthOptions { version, first, second, background } = self.forth.options();
+        let flags = [
+            ("dialect", self.dialect.map(|dialect| Flag::Word(dialect.to_string()))),
+            ("lenient", self.lenient.then_some(Flag::Set)),
+            ("tcs-version", version.map(Flag::Number)),
+            ("l1", first.map(Flag::Word)),
+            ("l2", second.map(Flag::Word)),
+            ("bg", background.map(Flag::Word)),
+        ];
+        flags.into_iter().filter_map(|(name, flag)| Some((name, flag?))).collect()
+    }
+
     pub(crate) fn options(&self, map: Option<&Path>) -> Result<Options, Error> {
         let mut options = rcc_driver::options(self.dialect, map)?;
         options.lenient = self.lenient;

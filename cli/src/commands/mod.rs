@@ -5,6 +5,7 @@ pub(crate) mod check;
 pub(crate) mod completions;
 pub(crate) mod console;
 pub(crate) mod explain;
+pub(crate) mod init;
 pub(crate) mod run;
 pub(crate) mod send;
 pub(crate) mod targets;

@@ -26,6 +26,13 @@ pub struct SignalUse {
     pub place: String,
 }
 
+impl SignalUse {
+    pub fn covers(&self, signal: Signal) -> bool {
+        let name = signal.terminal().to_string();
+        self.name.strip_suffix('*').map_or(self.name == name, |start| name.starts_with(start))
+    }
+}
+
 /// What a service declares that it does to some signals.
 pub struct Touch {
     pub kind: TouchKind,
