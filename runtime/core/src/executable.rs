@@ -9,7 +9,7 @@ use std::rc::Rc;
 use crate::abi::{Caller, Code, Exit, Frame, Label, Ram, Service};
 use crate::controller::Controller;
 use crate::manifest::{Manifest, Symbol};
-use crate::watch::{self, Home};
+use crate::watch::{self, Home, Variable};
 use crate::{Error, culprit};
 
 /// Makes the same program, with a probe after each assignment to these variables at least.
@@ -21,6 +21,8 @@ pub struct Executable {
     code: Box<dyn Code>,
     services: Vec<&'static Service>,
     twin: Option<Twin>,
+    /// A twin that was made ahead of its run, and what it watches.
+    prepared: Cell<Option<(Vec<Home>, Box<Executable>)>>,
 }
 
 impl Executable {
@@ -32,7 +34,7 @@ impl Executable {
             })
         };
         let services = manifest.imports.iter().map(resolve).collect::<Result<_, _>>()?;
-        Ok(Executable { manifest: Rc::new(manifest), code, services, twin: None })
+        Ok(Executable { manifest: Rc::new(manifest), code, services, twin: None, prepared: Cell::new(None) })
     }
 
     /// Says how to get the code that a watched run needs. No other run pays for it.
@@ -40,10 +42,22 @@ impl Executable {
         Executable { twin: Some(Box::new(twin)), ..self }
     }
 
+    /// Makes the twin for the next run now, so that a real clock need not wait for it.
+    pub fn prepare_to_watch(&self, variables: &[Variable]) -> Result<(), Error> {
+        let watched: Vec<Home> = variables.iter().map(|variable| variable.home).collect();
+        self.prepared.set(self.twin_for(&watched)?.map(|twin| (watched, Box::new(twin))));
+        Ok(())
+    }
+
     /// Returns `None` if this code will do, since its frame has none of the variables.
     pub(crate) fn twin_for(&self, watched: &[Home]) -> Result<Option<Executable>, Error> {
         if watched.iter().all(|home| home.find_in(&self.manifest).is_none()) {
             return Ok(None);
+        }
+        if let Some((homes, twin)) = self.prepared.take()
+            && watched.iter().all(|home| homes.contains(home))
+        {
+            return Ok(Some(*twin));
         }
         let twin = self.twin.as_ref().ok_or_else(|| {
             Error::new("this code cannot show its variables; compile it with `rcc run` or `rcc build`")

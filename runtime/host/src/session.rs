@@ -48,10 +48,10 @@ impl HostedSession {
         dialect: Dialect,
         options: &RunOptions,
         map: &IoMap,
-        programs: &[&Manifest],
+        slots: &[Executable],
     ) -> Result<HostedSession, Error> {
-        let uses: Vec<_> = programs.iter().flat_map(|program| program.signals.clone()).collect();
-        HostedSession::power_up(dialect, options, map, Some(&uses), programs)
+        let uses: Vec<_> = slots.iter().flat_map(|slot| slot.manifest().signals.clone()).collect();
+        HostedSession::power_up(dialect, options, map, Some(&uses), slots)
     }
 
     fn power_up(
@@ -59,8 +59,9 @@ impl HostedSession {
         options: &RunOptions,
         map: &IoMap,
         uses: Option<&[SignalUse]>,
-        programs: &[&Manifest],
+        slots: &[Executable],
     ) -> Result<HostedSession, Error> {
+        let programs: &[&Manifest] = &slots.iter().map(Executable::manifest).collect::<Vec<_>>();
         let model = Model::of(dialect);
         let mut names = Names::new(model, programs);
         names.watch(&options.watch)?;
@@ -83,6 +84,7 @@ impl HostedSession {
         };
         let mut view = options.chart.view(&names)?;
         plant::add_legends(&mut view, &names.plant);
+        slots.iter().try_for_each(|slot| slot.prepare_to_watch(&names.variables()))?;
         let store = state::open(options.state.as_deref(), dialect)?;
         let mailbox = Mailbox::new();
         let peers = serial::open_peers(dialect, options, &mailbox.sender)?;
@@ -146,8 +148,7 @@ impl DerefMut for HostedSession {
 /// Powers up the controller that the first program is for, runs, and powers down.
 pub fn run(slots: &[Executable], options: &RunOptions, map: &IoMap) -> Result<Status, Error> {
     let first = slots.first().ok_or_else(|| Error::internal("there is no program to run"))?;
-    let programs: Vec<_> = slots.iter().map(Executable::manifest).collect();
-    let mut session = HostedSession::for_programs(first.manifest().dialect, options, map, &programs)?;
+    let mut session = HostedSession::for_programs(first.manifest().dialect, options, map, slots)?;
     let mut outcome = session.run(slots);
     if options.simulation.run_on {
         outcome = session.run_on(outcome);
