@@ -137,3 +137,38 @@ impl Trace for Feed {
             .map_err(|cause| Error::file("write", &path, cause))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use rcc_core::signal::Shape;
+
+    use super::*;
+
+    /// The line of a signal that is 0, and then has these values at these seconds, in a run of ten.
+    fn line(sample_period: Option<Time>, changes: &[(u64, f64)]) -> String {
+        let (signal, mut view) = (Signal::named("level", Direction::Output, Shape::Real), View::default());
+        view.legend(signal).sample_period = sample_period;
+        let recorder = Recorder::new(view);
+        let mut trace = recorder.trace();
+        trace.declare(signal, &signal.initial()).unwrap();
+        for &(second, value) in changes {
+            trace.change(Time::SECOND * second, 0, &value.into()).unwrap();
+        }
+        let chart = recorder.svg(Time::SECOND * 10, None);
+        chart.lines().find(|line| line.contains(" stroke=\"#")).unwrap().split('"').nth(1).unwrap().into()
+    }
+
+    #[test]
+    fn a_curve_slopes_only_between_samples_that_follow_one_another() {
+        // A second is 78.2 across from 150, and the lane's scale runs from 97 up to 23.
+        let changes = [(1, 1.0), (5, 2.0)];
+        assert_eq!(line(Some(Time::SECOND), &changes), "M150 97.0L228.2 60.0H462.8L541.0 23.0H932");
+        assert!(!line(None, &changes).contains('L'));
+    }
+
+    #[test]
+    fn a_value_that_is_no_number_spoils_no_coordinate() {
+        let line = line(None, &[(1, f64::NAN), (2, f64::INFINITY), (3, 1.0)]);
+        assert!(!line.contains("NaN") && !line.contains("inf"), "{line}");
+    }
+}
