@@ -1,7 +1,7 @@
 //! A battery-backed clock and calendar chip, with a two-digit year.
 
 use rcc_core::board::Board;
-use rcc_core::clock::ClockKind;
+use rcc_core::clock::{ClockKind, WallClock};
 use rcc_core::state::Sections;
 use rcc_core::time::Time;
 use serde::{Deserialize, Serialize};
@@ -21,6 +21,7 @@ pub(crate) struct Date {
 impl Date {
     /// Where a simulation starts: Saturday, 1 January 2000.
     const EPOCH: Date = Date { year: 0, month: 1, day: 1, weekday: 7 };
+    const UNIX_EPOCH: Date = Date { year: 70, month: 1, day: 1, weekday: 5 };
 
     /// The chips accept 31 February, and go on from it to 1 March.
     fn next(self) -> Date {
@@ -48,14 +49,16 @@ struct Setting {
 
 #[derive(Default)]
 pub(crate) struct Calendar {
-    /// The date and the time of day at a moment of the run. The host is asked only when needed.
+    /// The date and the time of day at a moment of the run, once the calendar goes by the run's own time.
     anchor: Option<(Date, Time, Time)>,
     setting: Option<Setting>,
+    /// While it follows the host: the date of the latest reading, and how many days had passed by then.
+    today: Option<(Date, u64)>,
 }
 
 impl Calendar {
     pub(crate) fn restore(board: &Board) -> Calendar {
-        Calendar { anchor: None, setting: postcard::from_bytes(board.store.section(SECTION)).ok() }
+        Calendar { setting: postcard::from_bytes(board.store.section(SECTION)).ok(), ..Calendar::default() }
     }
 
     pub(crate) fn retain(&self, sections: &mut Sections) {
@@ -65,7 +68,14 @@ impl Calendar {
 
     /// The date, and the time since midnight.
     pub(crate) fn read(&mut self, board: &Board) -> (Date, Time) {
-        let (mut date, time, since) = self.anchor.unwrap_or_else(|| self.first_reading(board));
+        let (mut date, time, since) = match (self.anchor, self.setting) {
+            (Some(anchor), _) => anchor,
+            _ if board.clock.kind != ClockKind::Virtual => return self.follow(board.clock.wall()),
+            (None, Some(setting)) => {
+                (setting.date, Time::from_nanos(setting.nanos_since_midnight), Time::ZERO)
+            }
+            (None, None) => (Date::EPOCH, Time::ZERO, Time::ZERO),
+        };
         let mut time = time + (board.now() - since);
         while time >= DAY {
             (date, time) = (date.next(), time - DAY);
@@ -83,24 +93,65 @@ impl Calendar {
         });
     }
 
-    /// A chip that was set has kept running since. One that was not shows the host's local time.
-    fn first_reading(&self, board: &Board) -> (Date, Time, Time) {
-        let simulated = board.clock.kind == ClockKind::Virtual;
-        match self.setting {
-            None if simulated => (Date::EPOCH, Time::ZERO, Time::ZERO),
-            Some(setting) if simulated => {
-                (setting.date, Time::from_nanos(setting.nanos_since_midnight), Time::ZERO)
-            }
-            Some(Setting { date, nanos_since_midnight, unix_nanos }) => {
-                let elapsed = board.clock.wall().unix_time() - Time::from_nanos(unix_nanos);
-                (date, Time::from_nanos(nanos_since_midnight) + elapsed, board.now())
-            }
+    /// A chip that was set in an earlier run has kept running since. One that was not shows the host's
+    /// local time. Either moves when the host's clock is put right.
+    fn follow(&mut self, host: &dyn WallClock) -> (Date, Time) {
+        let (first, elapsed) = match self.setting {
+            Some(Setting { date, nanos_since_midnight, unix_nanos }) => (
+                date,
+                Time::from_nanos(nanos_since_midnight) + (host.unix_time() - Time::from_nanos(unix_nanos)),
+            ),
             None => {
-                let offset = i64::from(board.clock.wall().utc_offset()) * 1_000_000_000;
-                let local =
-                    Time::from_nanos(board.clock.wall().unix_time().nanos().saturating_add_signed(offset));
-                (Date { year: 70, month: 1, day: 1, weekday: 5 }, local, board.now())
+                let offset = i64::from(host.utc_offset()) * 1_000_000_000;
+                (Date::UNIX_EPOCH, Time::from_nanos(host.unix_time().nanos().saturating_add_signed(offset)))
             }
+        };
+        let days = elapsed.periods(DAY);
+        let (start, passed) = self.today.filter(|&(_, passed)| passed <= days).unwrap_or((first, 0));
+        let date = (passed..days).fold(start, |date, _| date.next());
+        self.today = Some((date, days));
+        (date, elapsed - DAY * days)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    struct Host {
+        unix_seconds: u64,
+        utc_offset: i32,
+    }
+
+    impl WallClock for Host {
+        fn elapsed(&self) -> Time {
+            Time::ZERO
         }
+
+        fn sleep(&self, _: Time) {}
+
+        fn unix_time(&self) -> Time {
+            Time::SECOND * self.unix_seconds
+        }
+
+        fn utc_offset(&self) -> i32 {
+            self.utc_offset
+        }
+    }
+
+    #[test]
+    fn an_unset_calendar_follows_steps_of_the_host_and_summer_time() {
+        let mut calendar = Calendar::default();
+        let mut read = |unix_seconds, utc_offset| {
+            let (Date { year, month, day, weekday }, time) =
+                calendar.follow(&Host { unix_seconds, utc_offset });
+            (year, month, day, weekday, time.periods(Time::SECOND * 3600))
+        };
+        // 01:00 UTC on Sunday, 29 March 2026, when Europe's clocks go forward.
+        let change = 1_774_746_000;
+        assert_eq!(read(change - 1, 3600), (26, 3, 29, 1, 1));
+        assert_eq!(read(change, 7200), (26, 3, 29, 1, 3));
+        assert_eq!(read(change - 5 * 3600, 3600), (26, 3, 28, 7, 21));
+        assert_eq!(read(change + 3 * 86_400, 7200), (26, 4, 1, 4, 3));
     }
 }
