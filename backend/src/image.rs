@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::path::Path;
 
 use rcc_core::Error;
-use rcc_image::{ALIGNMENT, Slot, Stamp, attachment_with_twins};
+use rcc_image::{ALIGNMENT, Nameplate, Slot, Stamp, attachment_with_twins};
 use rcc_ir::Verified;
 
 use crate::compile::{REGION_ALIGNMENT, Unit};
@@ -54,7 +54,13 @@ fn is_cut_short(elf: &[u8]) -> bool {
 impl Target {
     /// An executable that starts the first program, and holds the others for it to chain to.
     /// `twins` has the code that takes the place of each in a watched run, or is empty.
-    pub fn image(&self, programs: &[Verified], twins: &[Verified], runner: Runner) -> Result<Vec<u8>, Error> {
+    pub fn image(
+        &self,
+        programs: &[Verified],
+        twins: &[Verified],
+        nameplate: &Nameplate,
+        runner: Runner,
+    ) -> Result<Vec<u8>, Error> {
         let (mut code, mut slots) = (Vec::new(), Vec::new());
         for program in programs.iter().chain(twins) {
             let unit = Unit::new(Cow::Borrowed(program), self)?;
@@ -69,7 +75,7 @@ impl Target {
         let Runner { mut bytes, stamp: stamp_at } = runner;
         bytes.resize(bytes.len().next_multiple_of(ALIGNMENT), 0);
         let (slots, twins) = slots.split_at(programs.len());
-        let (attached, stamp) = attachment_with_twins(bytes.len(), &code, slots, twins)?;
+        let (attached, stamp) = attachment_with_twins(bytes.len(), &code, nameplate, slots, twins)?;
         bytes[stamp_at..][..Stamp::SIZE].copy_from_slice(&stamp.to_bytes());
         bytes.extend(attached);
         Ok(bytes)

@@ -13,5 +13,6 @@ mod translate;
 
 pub use image::Runner;
 pub use jit::compile_in_memory;
+pub use rcc_image::Nameplate;
 pub use released::{assembly, cranelift_ir, image, jit, object_file};
 pub use target::{PLATFORMS, Platform, Target};

@@ -21,7 +21,7 @@ struct CommandLine {
 #[derive(Subcommand)]
 enum Command {
     /// Compile a program into a standalone executable
-    Build(build::Arguments),
+    Build(Box<build::Arguments>),
     /// Compile a program in memory, and run it
     Run(Box<run::Arguments>),
     /// Run tests against a model of the plant

@@ -116,13 +116,19 @@ fn only_the_back_end_depends_on_cranelift() {
 #[test]
 fn the_middle_of_rcc_names_no_dialect() {
     let folders = ["ir", "backend", "runtime/core", "runtime/image", "runtime/host", "cli/driver"];
-    assert_only_in(&files_with(r"\bDialect::[A-Z][a-z]", &folders), &[]);
+    let harnesses = ["runtime/host/src/wiring/simulation/", "runtime/host/src/wiring/modbus/fuzzing.rs"];
+    assert_only_in(&files_with(r"\bDialect::[A-Z][a-z]", &folders), &harnesses);
 }
 
 #[test]
 fn unsafe_code_is_confined() {
     let folders: Vec<_> = packages().iter().map(folder).collect();
-    let allowed = ["runtime/core/src/abi/", "runtime/image/src/loader.rs", "backend/src/jit.rs"];
+    let allowed = [
+        "runtime/core/src/abi/",
+        "runtime/image/src/loader.rs",
+        "runtime/host/src/os.rs",
+        "backend/src/jit.rs",
+    ];
     assert_only_in(&files_with(r"\bunsafe(_code\b| \{| fn| impl| extern)", &folders), &allowed);
 }
 

@@ -136,3 +136,29 @@ fn the_ir_can_be_shown_after_any_pass() {
     assert_eq!(["lower", "clone", "speculate"].map(has_guards), [false, false, true]);
     assert_eq!(sandbox.rcc(&["build", "a.bas", "--stop-after", "clone"]).status, Some(2));
 }
+
+#[test]
+fn an_image_names_its_source_and_keeps_the_run_options_of_its_build() {
+    let sandbox = Sandbox::with(&[("a.bas", "10 ONTICK 60,30\n20 IDLE : GOTO 20\n30 PRINT 1 : RETI\n")]);
+    assert_eq!(
+        sandbox.build_image(&["a.bas", "--clock", "virtual", "--for", "150s", "--autorun"]).status,
+        Some(0)
+    );
+    let run = |options| sandbox.finish(sandbox.image(options), b"").stdout;
+    assert_eq!([run(&[]), run(&["--for", "90s"])], [" 1 \n 1 \n", " 1 \n"]);
+    let digest = sandbox.finish(sandbox.command("sha256sum", &["a.bas"]), b"").stdout;
+    let version = run(&["--version"]);
+    assert!(version.starts_with("image built by rcc 0.1.0\n"), "{version}");
+    for line in [
+        &format!("source: a.bas (SHA-256 {})", &digest[..64]),
+        "built in: --clock virtual",
+        "built in: --autorun",
+    ] {
+        assert!(version.lines().any(|own| own == line), "{version}");
+    }
+    for refused in
+        [&["a.bas", "--safe"][..], &["a.bas", "--clock=slow"], &["a.bas", "--clock=real", "--emit=ir"]]
+    {
+        assert_eq!(sandbox.build_image(refused).status, Some(2));
+    }
+}

@@ -42,7 +42,10 @@ impl Editor {
         }
         let ((requests, pending), (finished, lines)) = (mpsc::channel::<Request>(), mpsc::channel());
         std::thread::spawn(move || {
-            let mut read = |(prompt, text): Request| editor.readline_with_initial(prompt, (&text, ""));
+            let mut read = |(prompt, text): Request| {
+                rcc_host::await_output();
+                editor.readline_with_initial(prompt, (&text, ""))
+            };
             pending.into_iter().try_for_each(|request| finished.send(read(request)))
         });
         Some(Editor { requests, lines, keyboard: None })

@@ -6,16 +6,19 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::PathBuf;
 
 use clap::builder::PossibleValuesParser;
-use rcc_backend::{Runner, Target};
+use rcc_backend::{Nameplate, Runner, Target};
 use rcc_core::{Error, Status};
 use rcc_driver::Lowered;
+use rcc_host::BuiltInOptions;
 use rcc_host::files::{is_same_file, replace_file};
 use rcc_ir::Verified;
+use sha2::{Digest, Sha256};
 
 use super::targets;
 use crate::sources::Sources;
 
 #[derive(clap::Args)]
+#[command(after_help = BUILT_IN)]
 pub(crate) struct Arguments {
     #[command(flatten)]
     sources: Sources,
@@ -38,7 +41,13 @@ pub(crate) struct Arguments {
     /// With `--emit ir`: stop after this pass of the optimiser, or after `lower`
     #[arg(long, value_name = "PASS", value_parser = PossibleValuesParser::new([LOWER].into_iter().chain(rcc_ir::passes())))]
     stop_after: Option<String>,
+
+    #[command(flatten)]
+    built_in: BuiltInOptions,
 }
+
+const BUILT_IN: &str = "Any run option, such as `--clock paced`, is built into the image as its default. \
+                        `rcc run --help` lists them.";
 
 /// The stage before the first pass.
 const LOWER: &str = "lower";
@@ -87,6 +96,14 @@ fn product(arguments: &Arguments) -> Result<Option<Vec<u8>>, Error> {
     if arguments.stop_after.is_some() && arguments.emit != Emit::Ir {
         return Err(Error::new("--stop-after shows the IR; add `--emit ir`"));
     }
+    if arguments.built_in.options.is_safe_only() {
+        return Err(Error::new(
+            "an image with --safe built in would never run its program; give that to the image",
+        ));
+    }
+    if !arguments.built_in.values.is_empty() && arguments.emit != Emit::Exe {
+        return Err(Error::new("run options are built into an image; leave out `--emit`, or them"));
+    }
     if arguments.emit == Emit::Stream {
         return Ok(arguments.sources.translate()?.map(String::into_bytes));
     }
@@ -107,13 +124,28 @@ fn product(arguments: &Arguments) -> Result<Option<Vec<u8>>, Error> {
         programs.iter().map(write).collect::<Result<String, _>>()
     };
     Ok(Some(match (arguments.emit, &programs[..]) {
-        (Emit::Exe, _) => target.image(&programs, &twins, runner(arguments, &target)?)?,
+        (Emit::Exe, _) => {
+            target.image(&programs, &twins, &nameplate(arguments), runner(arguments, &target)?)?
+        }
         (Emit::Ir, _) => text(&|program| Ok(program.to_string()))?.into(),
         (Emit::Clif, _) => text(&|program| target.cranelift_ir(program))?.into(),
         (Emit::Asm, _) => text(&|program| target.assembly(program))?.into(),
         (Emit::Obj, [program]) => target.object_file(program)?,
         _ => return Err(Error::new("an object file holds one program; name one source")),
     }))
+}
+
+fn nameplate(arguments: &Arguments) -> Nameplate {
+    let digest = |bytes: Vec<u8>| Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect();
+    let describe = |path: &PathBuf| {
+        // A pipe has been read already.
+        let bytes = path.is_file().then(|| std::fs::read(path).ok()).flatten();
+        (path.display().to_string(), bytes.map(digest))
+    };
+    Nameplate {
+        sources: arguments.sources.files.iter().map(describe).collect(),
+        options: arguments.built_in.values.clone(),
+    }
 }
 
 /// `plant.bas` gives `plant`, or `plant.o`.

@@ -36,5 +36,13 @@ pub(crate) fn console(arguments: &Arguments) -> Result<Status, Error> {
         None => dialect.map_or(Language::Basic, Language::of_dialect),
     };
     forth.warn_if_unused(language);
+    if run_options.is_safe_only() {
+        let dialect = match &source {
+            Some(source) => rcc_driver::lower(source, &options)?.map(|program| program.dialect()),
+            None => dialect.or(Some(Dialect::Rpbasic)),
+        };
+        return dialect
+            .map_or(Ok(Status::Findings), |dialect| rcc_host::write_safe_values(dialect, &options.io_map));
+    }
     rcc_console::protocol(language)?.serve(source.as_ref(), &options, run_options)
 }

@@ -1,5 +1,6 @@
 use rcc_core::Error;
-use rcc_iomap::MapError;
+use rcc_iomap::{MapError, Slip};
+use rcc_ir::Layout;
 
 use super::Definition;
 use crate::{Diagnostic, Options, Rule, Source, Span};
@@ -23,7 +24,20 @@ unwired = [\"line.7\", \"ain.*\"]
 pub fn check_map(source: &Source, options: &Options) -> Result<Vec<Diagnostic>, Error> {
     let program = options.io_map.maps_signals().then(|| crate::compile(source, options)).transpose()?;
     let Some(program) = program.and_then(|compilation| compilation.program) else { return Ok(Vec::new()) };
-    Ok(options.io_map.errors(program.dialect, &program.signals).into_iter().map(Diagnostic::from).collect())
+    let (map, manifest) = (&options.io_map, Layout::of(&program).manifest);
+    let errors =
+        map.errors(program.dialect, &program.signals, &[&manifest]).into_iter().map(Diagnostic::from);
+    Ok(errors.chain(map.slips(program.dialect, &program.signals).into_iter().map(warning)).collect())
+}
+
+fn warning((slip, error): (Slip, MapError)) -> Diagnostic {
+    let rule = match slip {
+        Slip::ReferenceNumber => Rule::ModbusReference,
+        Slip::SafeMeansOn => Rule::SafeMeansOn,
+        Slip::PowerUpPulse => Rule::PowerUpPulse,
+    };
+    let span = Span::new(error.span.start, error.span.end);
+    Diagnostic { help: error.remedy, ..Diagnostic::warning(rule, span, error.cause) }
 }
 
 impl From<MapError> for Diagnostic {

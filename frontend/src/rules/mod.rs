@@ -16,6 +16,7 @@ pub(crate) mod keyword_in_name;
 mod line_too_long;
 mod loop_escape;
 mod missing_line;
+mod modbus_reference;
 mod name_collision;
 mod never_assigned;
 mod no_axes;
@@ -24,9 +25,11 @@ mod ote_without_otc;
 mod out_of_range;
 mod output_without_lio;
 mod parameter_count;
+mod power_up_pulse;
 mod program_too_long;
 mod repeated_dim;
 mod return_without_gosub;
+mod safe_means_on;
 mod stack_depth;
 mod stack_imbalance;
 mod stack_underflow;
@@ -119,6 +122,11 @@ rules! {
     BadBranch => bad_branch,
     ArcParameter => arc_parameter,
     TravelLimit => travel_limit,
+
+    // The I/O map
+    ModbusReference => modbus_reference,
+    SafeMeansOn => safe_means_on,
+    PowerUpPulse => power_up_pulse,
 }
 
 pub struct Definition {

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use crate::{Error, Time};
 
-/// With a nap and the time to write added, a change reaches the disk well within a second.
-const INTERVAL: Time = Time::from_millis(400);
+/// With a nap and the time to write added, a change reaches the disk within a second.
+const INTERVAL: Time = Time::from_millis(700);
 const PAGE: usize = 512;
 
 /// A controller's retained memory, by name.
@@ -18,7 +18,7 @@ pub trait Storage {
 
     fn save_in_background(&mut self, sections: Sections);
 
-    /// Returns once the sections would survive a power cut.
+    /// Returns once the sections would survive a power cut, unless the run may not wait for a disk.
     fn save_durably(&mut self, sections: Sections) -> Result<(), Error>;
 }
 

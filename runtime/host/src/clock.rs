@@ -6,7 +6,15 @@ use rcc_core::Time;
 use rcc_core::clock::WallClock;
 
 pub(crate) struct SystemClock {
-    pub(crate) started: Instant,
+    started: Instant,
+    /// It is read at the start, as the controller's thread must not wait for a disk.
+    zone: Option<tz::TimeZone>,
+}
+
+impl SystemClock {
+    pub(crate) fn start() -> SystemClock {
+        SystemClock { zone: tz::TimeZone::local().ok(), started: Instant::now() }
+    }
 }
 
 impl WallClock for SystemClock {
@@ -23,7 +31,7 @@ impl WallClock for SystemClock {
     }
 
     fn utc_offset(&self) -> i32 {
-        let Ok(zone) = tz::TimeZone::local() else { return 0 };
+        let Some(zone) = &self.zone else { return 0 };
         zone.find_current_local_time_type().map_or(0, |local| local.ut_offset())
     }
 }

@@ -7,6 +7,7 @@ use rcc_core::{Dialect, Error};
 
 use crate::names::Names;
 use crate::sheet;
+pub use crate::wiring::modbus::fuzzing::{modbus_replies, modbus_requests};
 
 /// Reads a signal file both as `--inputs` and as `--expect` do.
 pub fn read_signals(path: &Path, dialect: Dialect) -> Result<(), Error> {

@@ -1,17 +1,15 @@
 //! How the threads that wait on the outside world reach the controller's thread.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver, Sender};
 
 use rcc_core::board::{self, Inbox};
 use rcc_core::signal::{Signal, Value};
-use rcc_core::{Error, Outcome, Time};
+use rcc_core::{Outcome, Time};
 use rcc_iomap::Point;
 use rustc_hash::FxHashMap;
-use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
-use crate::process::has_panicked;
+use crate::supervisor::Vitals;
 
 pub(crate) enum Message {
     Bytes {
@@ -23,6 +21,22 @@ pub(crate) enum Message {
         line: usize,
     },
     Reading(Reading),
+    Gauge(Signal, Value),
+    /// Only ends a wait, so that a request to stop is seen.
+    Wake,
+}
+
+impl Message {
+    /// Whether both give a value to the same thing.
+    pub(crate) fn supersedes(&self, earlier: &Message) -> bool {
+        match (self, earlier) {
+            (Message::Reading(a), Message::Reading(b)) => {
+                (a.point.signal, a.point.bit) == (b.point.signal, b.point.bit)
+            }
+            (Message::Gauge(a, _), Message::Gauge(b, _)) => a == b,
+            _ => false,
+        }
+    }
 }
 
 /// A new value from the plant.
@@ -38,21 +52,13 @@ pub(crate) struct Mailbox {
     held: Option<Message>,
     /// What the plant drives on each signal that is mapped bit by bit.
     driven: FxHashMap<Signal, u32>,
-    terminated: Arc<AtomicBool>,
+    pub(crate) vitals: Arc<Vitals>,
 }
 
 impl Mailbox {
     pub(crate) fn new() -> Mailbox {
         let (sender, receiver) = mpsc::channel();
-        Mailbox { sender, receiver, held: None, driven: FxHashMap::default(), terminated: Arc::default() }
-    }
-
-    /// From here on, a signal that would end the process asks the run to stop instead.
-    pub(crate) fn catch_signals(&self) -> Result<(), Error> {
-        for signal in [SIGINT, SIGTERM, SIGHUP] {
-            signal_hook::flag::register(signal, self.terminated.clone()).map_err(Error::internal)?;
-        }
-        Ok(())
+        Mailbox { sender, receiver, held: None, driven: FxHashMap::default(), vitals: Arc::default() }
     }
 
     /// The value of the whole signal, after a reading of it or of one of its bits.
@@ -77,13 +83,12 @@ impl Inbox for Mailbox {
             Message::Bytes { line, bytes } => board::Message::Bytes { line, bytes },
             Message::Closed { line } => board::Message::Closed { line },
             Message::Reading(reading) => board::Message::Reading(reading.point.signal, self.merge(reading)),
+            Message::Gauge(signal, value) => board::Message::Gauge(signal, value),
+            Message::Wake => return self.take(),
         })
     }
 
     fn stop_request(&self) -> Option<Outcome> {
-        if has_panicked() {
-            return Some(Outcome::Failed(Error::new("the run cannot go on after an internal error")));
-        }
-        self.terminated.load(Ordering::Relaxed).then_some(Outcome::Terminated)
+        self.vitals.check_in()
     }
 }

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use rcc_core::clock::ClockKind;
 use rcc_core::time::Time;
 
+use crate::live_options::LiveOptions;
 use crate::plant::PlantOptions;
 use crate::serial::Port;
 use crate::trace::chart::ChartOptions;
@@ -74,9 +75,17 @@ pub struct RunOptions {
 
     #[command(flatten)]
     pub simulation: PlantOptions,
+
+    #[command(flatten)]
+    pub(crate) live: LiveOptions,
 }
 
 impl RunOptions {
+    /// Whether the run is only to [write the safe values](crate::write_safe_values).
+    pub fn is_safe_only(&self) -> bool {
+        self.live.safe
+    }
+
     pub(crate) fn ports(&self) -> [Option<&Port>; 3] {
         [self.com0.as_ref(), self.com1.as_ref(), self.com2.as_ref()]
     }

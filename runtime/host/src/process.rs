@@ -2,17 +2,20 @@
 
 use std::panic::{self, AssertUnwindSafe, PanicHookInfo};
 use std::process::ExitCode;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU8, Ordering};
 
-use clap::Parser;
 use rcc_core::{Error, Status};
 
-use crate::{RunOptions, read_map, report};
+use crate::report;
 
 static HAS_PANICKED: AtomicBool = AtomicBool::new(false);
+static IS_OWN_PROCESS: AtomicBool = AtomicBool::new(false);
+/// The signal that stopped the run, if it is one that would have killed the process.
+static ABRUPT_SIGNAL: AtomicU8 = AtomicU8::new(0);
 
 /// Runs a command, and reports its failure. A panic on any thread is reported as an internal error.
 pub fn run_main(command: impl FnOnce() -> Result<Status, Error>) -> ExitCode {
+    IS_OWN_PROCESS.store(true, Ordering::Relaxed);
     panic::set_hook(Box::new(|panic| {
         HAS_PANICKED.store(true, Ordering::Relaxed);
         report(&describe(panic));
@@ -22,7 +25,20 @@ pub fn run_main(command: impl FnOnce() -> Result<Status, Error>) -> ExitCode {
         Ok(Ok(status)) if !has_panicked() => status,
         Ok(Ok(_)) | Err(_) => Status::Unable,
     };
-    status.into()
+    match ABRUPT_SIGNAL.load(Ordering::Relaxed) {
+        // As a shell reports a death by that signal.
+        signal @ 1.. if status == Status::Done => ExitCode::from(128 + signal),
+        _ => status.into(),
+    }
+}
+
+/// Whether this is rcc or an image, and not another program that uses the library.
+pub(crate) fn is_own_process() -> bool {
+    IS_OWN_PROCESS.load(Ordering::Relaxed)
+}
+
+pub(crate) fn note_abrupt_signal(signal: std::ffi::c_int) {
+    ABRUPT_SIGNAL.store(signal as u8, Ordering::Relaxed);
 }
 
 /// A run must not go on without one of its threads.
@@ -36,19 +52,4 @@ fn describe(panic: &PanicHookInfo<'_>) -> Error {
         Some(place) => Error::internal(format_args!("{cause} (at {place})")),
         None => Error::internal(cause),
     }
-}
-
-/// A controller program, compiled by rcc.
-#[derive(Parser)]
-#[command(version = concat!("built by rcc ", env!("CARGO_PKG_VERSION")), name = "image")]
-struct CommandLine {
-    #[command(flatten)]
-    options: RunOptions,
-}
-
-/// Runs the programs attached to this executable. Returns `None` if it is no image.
-pub fn run_attached() -> Option<ExitCode> {
-    let slots = rcc_image::load_attached()?;
-    let CommandLine { options } = CommandLine::parse();
-    Some(run_main(|| crate::run(&slots?, &options, &read_map(options.io.as_deref())?)))
 }

@@ -2,7 +2,6 @@
 
 use std::ops::{Deref, DerefMut};
 use std::path::Path;
-use std::time::Instant;
 
 use rcc_controllers::Model;
 use rcc_core::board::{Board, Parts, Plant, Settings};
@@ -15,15 +14,20 @@ use crate::clock::SystemClock;
 use crate::inbox::Mailbox;
 use crate::names::Names;
 use crate::progress::Progress;
+use crate::spool::Spooling;
+use crate::state::Keeper;
+use crate::supervisor::systemd;
 use crate::terminal::Terminal;
 use crate::wiring::Wiring;
-use crate::{RunOptions, files, plant, report, serial, sheet, state, trace};
+use crate::{RunOptions, files, plant, report, serial, sheet, state, threads, trace};
 
 /// A session, with the real devices that it is wired to.
 pub struct HostedSession {
     // It is dropped first, so that a panic makes the outputs safe before anything else.
     wiring: Wiring,
     session: Session,
+    keeper: Option<Keeper>,
+    spooling: Option<Spooling>,
 }
 
 impl HostedSession {
@@ -61,6 +65,9 @@ impl HostedSession {
         uses: Option<&[SignalUse]>,
         slots: &[Executable],
     ) -> Result<HostedSession, Error> {
+        if options.live.safe {
+            return Err(Error::new("--safe runs no program, so it opens no session"));
+        }
         let programs: &[&Manifest] = &slots.iter().map(Executable::manifest).collect::<Vec<_>>();
         let model = Model::of(dialect);
         let mut names = Names::new(model, programs);
@@ -77,24 +84,29 @@ impl HostedSession {
             return Err(Error::new(format!("real I/O cannot follow the virtual clock; {remedy}")));
         }
         let modelled = rig.iter().flat_map(|rig| rig.drives()).copied();
-        let plan = map.plan(dialect, uses, script.iter().map(|row| row.signal).chain(modelled))?;
+        let plan = map.plan(dialect, uses, programs, script.iter().map(|row| row.signal).chain(modelled))?;
         let expectations = match &options.expect {
             Some(path) => Some(sheet::read_expectations(path, &names)?),
             None => None,
         };
         let mut view = options.chart.view(&names)?;
         plant::add_legends(&mut view, &names.plant);
-        slots.iter().try_for_each(|slot| slot.prepare_to_watch(&names.variables()))?;
-        let store = state::open(options.state.as_deref(), dialect)?;
+        let variables = [names.variables(), plan.variables.clone()].concat();
+        slots.iter().try_for_each(|slot| slot.prepare_to_watch(&variables))?;
+        let is_wired = map.maps_signals();
+        options.live.priority.map(threads::set_priority).transpose()?;
+        let spooling = is_wired.then(Spooling::begin).transpose()?;
+        let (store, keeper) = state::open(options.state.as_deref(), dialect, is_wired)?;
         let mailbox = Mailbox::new();
-        let peers = serial::open_peers(dialect, options, &mailbox.sender)?;
-        let mut wiring = Wiring::open(plan, &mailbox.sender)?;
+        let peers = serial::open_peers(dialect, options, &mailbox.sender, is_wired)?;
+        let mut wiring = Wiring::open(plan, options, &mailbox.sender, keeper.as_ref())?;
         // Traces come last, so that a run that cannot start leaves the old ones alone.
-        let traces = trace::open_traces(options, model.has_toolpath.then_some(description.machine), &view)?;
-        mailbox.catch_signals()?;
+        let traces =
+            trace::open_traces(options, model.has_toolpath.then_some(description.machine), &view, is_wired)?;
+        wiring.supervise(&mailbox, is_wired, uses.is_none())?;
 
-        let is_wired = map.maps_signals() || peers.iter().any(|peer| peer.kind() == PeerKind::Port);
-        let clock = options.clock.unwrap_or(if is_wired { ClockKind::Real } else { model.default_clock });
+        let is_attached = is_wired || peers.iter().any(|peer| peer.kind() == PeerKind::Port);
+        let clock = options.clock.unwrap_or(if is_attached { ClockKind::Real } else { model.default_clock });
         let settings = Settings {
             dialect,
             clock,
@@ -103,7 +115,7 @@ impl HostedSession {
             autorun: options.autorun,
         };
         let parts = Parts {
-            wall_clock: Box::new(SystemClock { started: Instant::now() }),
+            wall_clock: Box::new(SystemClock::start()),
             inbox: Box::new(mailbox),
             operator: Box::new(Terminal(Progress::new(clock == ClockKind::Virtual))),
             peers,
@@ -118,16 +130,24 @@ impl HostedSession {
             session.board().attach_plant(Box::new(rig));
         }
         session.board().shows_last_location = options.shows_last_location;
-        session.watch(&names.variables());
+        session.watch(&variables);
         wiring.engage(session.board())?;
-        Ok(HostedSession { wiring, session })
+        systemd::notify("READY=1\nSTATUS=Running");
+        Ok(HostedSession { wiring, session, keeper, spooling })
     }
 
     /// Makes the outputs safe, saves the retained memory, finishes the traces, and returns the exit status.
     pub fn close(mut self, outcome: &Outcome) -> Status {
-        let unsafe_outputs = self.wiring.make_safe().err();
+        systemd::notify("STOPPING=1");
+        let unsafe_outputs = self.wiring.make_safe(outcome);
         let status = self.session.close(outcome);
-        unsafe_outputs.map_or(status, |error| report(&error))
+        let unsaved = self.keeper.map_or(Ok(()), |keeper| keeper.await_close());
+        let is_in_haste = *outcome == Outcome::Terminated;
+        let unwritten = self.spooling.as_ref().map_or(Ok(()), |spooling| spooling.finish_output(is_in_haste));
+        [unsaved, unwritten, unsafe_outputs]
+            .into_iter()
+            .filter_map(Result::err)
+            .fold(status, |_, error| report(&error))
     }
 }
 
@@ -148,12 +168,24 @@ impl DerefMut for HostedSession {
 /// Powers up the controller that the first program is for, runs, and powers down.
 pub fn run(slots: &[Executable], options: &RunOptions, map: &IoMap) -> Result<Status, Error> {
     let first = slots.first().ok_or_else(|| Error::internal("there is no program to run"))?;
+    if options.live.safe {
+        return write_safe_values(first.manifest().dialect, map);
+    }
     let mut session = HostedSession::for_programs(first.manifest().dialect, options, map, slots)?;
     let mut outcome = session.run(slots);
     if options.simulation.run_on {
         outcome = session.run_on(outcome);
     }
     Ok(session.close(&outcome))
+}
+
+/// `--safe`
+pub fn write_safe_values(dialect: Dialect, map: &IoMap) -> Result<Status, Error> {
+    let plan = map.plan(dialect, None, &[], std::iter::empty())?;
+    if !plan.connections.iter().any(|connection| connection.is_output()) {
+        return Err(Error::new("--safe has no outputs to write; name a map with [outputs] in --io"));
+    }
+    Wiring::write_safe_values(plan).map(|()| Status::Done)
 }
 
 /// Without a file, nothing is mapped or described.

@@ -6,6 +6,7 @@ use rcc_core::signal::{Expectations, Row, Shape, Signal, Value};
 use rcc_core::time::Time;
 use rcc_core::watch::variable_name;
 use rcc_core::{Error, text};
+use rcc_iomap::Gauge;
 use rustc_hash::FxHashSet;
 
 use crate::names::Names;
@@ -13,8 +14,10 @@ use crate::names::Names;
 const DELIMITERS: [u8; 4] = *b",;\t|";
 
 pub(crate) fn read_inputs(path: &Path, names: &Names<'_>) -> Result<Vec<Row>, Error> {
-    // A trace that is replayed may show variables and a model, which are no inputs.
-    let mut rows = read(path, names, |name| variable_name(name).or(rcc_plant::own_name(name)).is_some())?;
+    // A trace that is replayed may show variables, gauges and a model, which are no inputs.
+    let mut rows = read(path, names, |name| {
+        variable_name(name).or(rcc_plant::own_name(name)).is_some() || Gauge::is_name(name)
+    })?;
     if let Some(row) = rows.last().filter(|row| row.time == Time::NEVER) {
         let cause = "only an expectation can have the time `end`; give an input a time in seconds";
         return Err(Error::new(format!("{}, row {}: {cause}", path.display(), row.line)));

@@ -7,11 +7,15 @@ use rcc_core::board::Operator;
 use rcc_core::{Error, Status, Time};
 
 use crate::progress::{self, Progress};
+use crate::spool::{self, Stream};
 
 /// Writes a line on standard error. Unlike `eprintln!`, a closed stream does not stop the plant.
 pub fn say(message: impl fmt::Display) {
     progress::erase();
-    let _ = io::stderr().write_all(format!("{message}\n").as_bytes());
+    let line = format!("{message}\n");
+    if !spool::offer(Stream::Messages, line.as_bytes()) {
+        let _ = io::stderr().write_all(line.as_bytes());
+    }
 }
 
 /// Shows the error, and returns the status that goes with it.
@@ -30,6 +34,9 @@ pub fn print(bytes: impl AsRef<[u8]>) -> Result<(), Error> {
 }
 
 pub(crate) fn write_through(bytes: &[u8]) -> io::Result<()> {
+    if spool::offer(Stream::Output, bytes) {
+        return Ok(());
+    }
     progress::make_way_for(bytes);
     let mut stdout = io::stdout().lock();
     stdout.write_all(bytes).and_then(|()| stdout.flush())

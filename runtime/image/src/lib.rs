@@ -68,19 +68,29 @@ pub struct Slot {
     pub regions: Vec<u32>,
 }
 
+/// What an image says of itself, and how it runs unless it is told otherwise.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Nameplate {
+    /// The name of each source, with its SHA-256 if it was a file.
+    pub sources: Vec<(String, Option<String>)>,
+    /// The built-in run options, each by its id and with its values.
+    pub options: Vec<(String, Vec<Vec<u8>>)>,
+}
+
 /// The bytes to append at `offset` in a runner, and the stamp that describes them.
 pub fn attachment(offset: usize, code: &[u8], slots: &[Slot]) -> Result<(Vec<u8>, Stamp), Error> {
-    attachment_with_twins(offset, code, slots, &[])
+    attachment_with_twins(offset, code, &Nameplate::default(), slots, &[])
 }
 
 /// Likewise, with the twin of each slot for a run that is watched. Only such a run decodes them.
 pub fn attachment_with_twins(
     offset: usize,
     code: &[u8],
+    nameplate: &Nameplate,
     slots: &[Slot],
     twins: &[Slot],
 ) -> Result<(Vec<u8>, Stamp), Error> {
-    let mut bytes = postcard::to_extend(slots, code.to_vec()).map_err(Error::internal)?;
+    let mut bytes = postcard::to_extend(&(nameplate, slots), code.to_vec()).map_err(Error::internal)?;
     if !twins.is_empty() {
         bytes = postcard::to_extend(twins, bytes).map_err(Error::internal)?;
     }

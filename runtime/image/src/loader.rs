@@ -9,10 +9,10 @@ use std::rc::Rc;
 use memmap2::{Mmap, MmapMut, MmapOptions};
 use rcc_core::{Error, Executable, abi};
 
-use crate::{STAMP, Slot, Stamp};
+use crate::{Nameplate, STAMP, Slot, Stamp};
 
 /// The programs attached to this executable, or `None` if it is no image.
-pub fn load_attached() -> Option<Result<Vec<Executable>, Error>> {
+pub fn load_attached() -> Option<Result<(Nameplate, Vec<Executable>), Error>> {
     // SAFETY: the static is valid to read. The read is volatile because the file was patched after
     // it was compiled.
     let [_, _, words @ ..] = unsafe { std::ptr::read_volatile(&raw const STAMP) };
@@ -45,12 +45,12 @@ fn map(stamp: Stamp) -> Result<Mmap, Error> {
     copy.make_exec().map_err(unreadable)
 }
 
-fn load(stamp: Stamp) -> Result<Vec<Executable>, Error> {
+fn load(stamp: Stamp) -> Result<(Nameplate, Vec<Executable>), Error> {
     let memory = Rc::new(map(stamp)?);
     if u64::from(crc32fast::hash(&memory)) != stamp.checksum {
         return Err(Error::new("this image is damaged: its checksum does not match. Build or copy it again"));
     }
-    let (slots, twins): (Vec<Slot>, _) =
+    let ((nameplate, slots), twins): ((Nameplate, Vec<Slot>), _) =
         postcard::take_from_bytes(&memory[stamp.code_length as usize..]).map_err(Error::internal)?;
     let twins_at = memory.len() - twins.len();
     let mut programs = Vec::new();
@@ -68,7 +68,7 @@ fn load(stamp: Stamp) -> Result<Vec<Executable>, Error> {
         }
         programs.push(program);
     }
-    Ok(programs)
+    Ok((nameplate, programs))
 }
 
 /// The slot must have been read from `memory`, after its checksum was tested.

@@ -1,14 +1,17 @@
 //! One entry of `[inputs]`, `[outputs]` or `[server.signals]`, checked and resolved.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 use std::time::Duration;
 
-use rcc_core::signal::{Direction, Family, Signal, Value};
+use rcc_controllers::Model;
+use rcc_core::Manifest;
+use rcc_core::signal::{Direction, Shape, Signal, Value, find_signal};
+use rcc_core::watch::variable_name;
 
 use crate::entry::{CommonKeys, Entry, Keys, Literal};
 use crate::modbus::Remote;
 use crate::place::Context;
-use crate::{Canonicalise, MapError, Place, Point};
+use crate::{Canonicalise, Gauge, MapError, Place, Point};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Section {
@@ -21,7 +24,8 @@ pub(crate) enum Section {
 pub struct Connection {
     /// As the map spells it.
     pub name: String,
-
+    /// The name of its device, likewise.
+    pub device: Option<String>,
     pub(crate) span: Range<usize>,
     pub point: Point,
     pub role: Role,
@@ -32,16 +36,47 @@ pub struct Connection {
 
 #[derive(Clone, Debug)]
 pub enum Role {
-    /// Without a fallback, the signal holds its value while its device does not answer.
     Input {
+        /// Without one, the signal holds its value while its device fails.
         fallback: Option<Value>,
+        /// The raw readings that a sound wire gives.
+        valid: Option<RangeInclusive<f64>>,
     },
     Output {
-        safe: Value,
+        /// Without one, the output holds its value when the run ends.
+        safe: Option<Value>,
     },
-    Served {
-        is_writable: bool,
+    /// A client of the server can read it.
+    Shown,
+    /// A client can set it too.
+    Setpoint {
+        initial: Option<Value>,
+        /// Its value once the server's clients have gone silent.
+        fallback: Option<Value>,
+        is_retained: bool,
     },
+}
+
+/// What an entry's names can refer to.
+pub(crate) struct Scope<'a> {
+    pub(crate) model: &'static Model,
+    /// None if they are not known.
+    pub(crate) programs: &'a [&'a Manifest],
+    pub(crate) remotes: &'a [Remote],
+    pub(crate) gauges: &'a [Gauge],
+    pub(crate) canonicalise: Canonicalise,
+}
+
+impl Scope<'_> {
+    fn find(&self, name: &str) -> Result<Signal, MapError> {
+        if Gauge::is_name(name) {
+            return Gauge::find(name, self.gauges).map(Gauge::signal);
+        }
+        if variable_name(name).is_some() {
+            return Ok(self.model.find_variable(name, self.programs)?.signal);
+        }
+        Ok(find_signal(name, self.model.signals)?)
+    }
 }
 
 impl Connection {
@@ -49,24 +84,23 @@ impl Connection {
         name: &toml::Spanned<String>,
         mut entry: Entry,
         section: Section,
-        families: &[&'static Family],
-        remotes: &[Remote],
-        canonicalise: Canonicalise,
+        scope: &Scope<'_>,
     ) -> Result<Connection, MapError> {
-        let (name, span) = (name.get_ref(), name.span());
-        let point = Point::named(name, families)?;
+        let (name, span, device) = (name.get_ref(), name.span(), entry.adapter.device());
+        let point = Point::named(name, |name| scope.find(name))?;
         let within = |error: MapError| error.within(name);
         let point = point.adjusted_by(&mut entry.common).map_err(within)?;
-        let role = Role::take(&mut entry.common, section, point).map_err(within)?;
-        let is_written = matches!(role, Role::Output { .. } | Role::Served { is_writable: true });
-        let cx = Context { section, point, is_written, remotes, canonicalise };
+        let role = Role::take(&mut entry.common, section, point, device.is_some()).map_err(within)?;
+        let is_written = matches!(role, Role::Output { .. } | Role::Setpoint { .. });
+        let &Scope { remotes, gauges, canonicalise, .. } = scope;
+        let cx = Context { section, point, is_written, remotes, gauges, canonicalise };
         let place = Place::resolve(&mut entry.adapter, &cx).map_err(within)?;
         let is_polled = section == Section::Inputs && place.is_polled();
         let poll = entry.common.poll.take_if(|_| is_polled).map(|poll| poll.0);
         if let Some(key) = [entry.adapter.remaining(), entry.common.remaining()].concat().first() {
             return Err(within(MapError::new(format!("`{key}` has no meaning in this entry"), "remove it")));
         }
-        Ok(Connection { name: name.clone(), span, point, role, place, poll })
+        Ok(Connection { name: name.clone(), device, span, point, role, place, poll })
     }
 
     pub(crate) fn terminal(&self) -> Signal {
@@ -79,16 +113,25 @@ impl Connection {
 
     /// Whether the plant sets the signal through this connection.
     pub fn drives_signal(&self) -> bool {
-        matches!(self.role, Role::Input { .. } | Role::Served { is_writable: true })
+        matches!(self.role, Role::Input { .. } | Role::Setpoint { .. })
     }
 }
 
 impl Role {
-    fn take(keys: &mut CommonKeys, section: Section, point: Point) -> Result<Role, MapError> {
+    fn take(
+        keys: &mut CommonKeys,
+        section: Section,
+        point: Point,
+        has_device: bool,
+    ) -> Result<Role, MapError> {
         let value = |key: &str, literal: Literal| {
             point
                 .admit(literal.into_value().map_err(MapError::bare)?)
                 .map_err(|wanted| MapError::new(format!("`{key}` is out of range"), format!("give {wanted}")))
+        };
+        let fallback = |keys: &mut CommonKeys| match keys.fallback.take() {
+            Some(given) if !given.is_hold() => value("fallback", given).map(Some),
+            _ => Ok(None),
         };
         if point.signal.family.is_serial {
             return Err(MapError::new("this is a serial line", "attach it with --com0, --com1 or --com2"));
@@ -102,15 +145,28 @@ impl Role {
                 Err(MapError::new("it is an input of the controller", "move it to [inputs]"))
             }
             (Section::Server, Direction::Output) if is_writable => {
-                Err(MapError::new("only the program sets an output", "remove `writable`"))
+                Err(MapError::new("only the program sets an output or a variable", "remove `writable`"))
             }
-            (Section::Server, _) => Ok(Role::Served { is_writable }),
+            (Section::Server, _) if !is_writable => Ok(Role::Shown),
+            // An event is over at once, so there is nothing to start with or to keep.
+            (Section::Server, _) if point.signal.family.is_event => {
+                Ok(Role::Setpoint { initial: None, fallback: None, is_retained: false })
+            }
+            (Section::Server, _) => Ok(Role::Setpoint {
+                initial: keys.initial.take().map(|given| value("initial", given)).transpose()?,
+                fallback: fallback(keys)?,
+                is_retained: keys.retain.take().unwrap_or(false),
+            }),
+            (Section::Inputs, _) if !has_device => Ok(Role::Input { fallback: None, valid: None }),
             (Section::Inputs, _) => {
-                let fallback = keys
-                    .fallback
-                    .take()
-                    .filter(|given| !matches!(given, Literal::Text(text) if text == "hold"));
-                Ok(Role::Input { fallback: fallback.map(|given| value("fallback", given)).transpose()? })
+                let valid = match keys.valid.take_if(|_| point.shape() != Shape::Text) {
+                    Some([low, high]) if low <= high => Some(low..=high),
+                    Some(_) => {
+                        return Err(MapError::new("`valid` holds no reading", "give the lower end first"));
+                    }
+                    None => None,
+                };
+                Ok(Role::Input { fallback: fallback(keys)?, valid })
             }
             (Section::Outputs, _) => {
                 let missing = || {
@@ -119,7 +175,10 @@ impl Role {
                         "add `safe`, the value that it takes when the program stops",
                     )
                 };
-                Ok(Role::Output { safe: value("safe", keys.safe.take().ok_or_else(missing)?)? })
+                let safe = keys.safe.take().ok_or_else(missing)?;
+                // A display can show that word.
+                let is_held = safe.is_hold() && point.shape() != Shape::Text;
+                Ok(Role::Output { safe: if is_held { None } else { Some(value("safe", safe)?) } })
             }
         }
     }

@@ -62,9 +62,12 @@ keys! {
         invert: bool,
         raw: [f64; 2],
         range: [f64; 2],
+        valid: [f64; 2],
         safe: Literal,
         fallback: Literal,
         writable: bool,
+        initial: Literal,
+        retain: bool,
     }
 }
 
@@ -121,6 +124,10 @@ pub(crate) enum Literal {
 }
 
 impl Literal {
+    pub(crate) fn is_hold(&self) -> bool {
+        matches!(self, Literal::Text(text) if text == "hold")
+    }
+
     pub(crate) fn into_value(self) -> Result<Value, String> {
         match self {
             Literal::Truth(truth) => Ok(truth.into()),

@@ -6,19 +6,23 @@
 mod connection;
 mod entry;
 mod error;
+mod gauge;
 #[cfg(feature = "hosted")]
 mod hosted;
 pub mod modbus;
 pub mod place;
 mod plan;
 mod point;
+mod slips;
 mod syntax_error;
+mod watchdog;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 pub use connection::{Connection, Role};
 pub use error::{MapError, Problem};
+pub use gauge::{Gauge, Measure, Subject};
 pub use place::Place;
 pub use plan::Plan;
 pub use point::Point;
@@ -27,7 +31,9 @@ use rcc_controllers::forth::equipment::Tcs;
 use rcc_controllers::isel::Machine;
 use rcc_core::{Error, text};
 use serde::Deserialize;
+pub use slips::Slip;
 use toml::Spanned;
+pub use watchdog::Watchdog;
 
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -39,6 +45,7 @@ pub struct IoMap {
     outputs: entry::Entries,
     modbus: BTreeMap<Spanned<String>, modbus::DeviceKeys>,
     server: Option<modbus::ServerKeys>,
+    watchdog: Watchdog,
     /// The signals that the plant leaves without a connection.
     unwired: Vec<Spanned<String>>,
     #[serde(skip)]
@@ -103,7 +110,10 @@ impl IoMap {
 
     /// Whether the file connects the controller to anything, beyond describing its machine.
     pub fn maps_signals(&self) -> bool {
-        !self.inputs.is_empty() || !self.outputs.is_empty() || self.server.is_some()
+        !self.inputs.is_empty()
+            || !self.outputs.is_empty()
+            || self.server.is_some()
+            || self.watchdog.device.is_some()
     }
 
     pub fn equipment(&self) -> Equipment {

@@ -11,7 +11,7 @@ use serde::de::MapAccess;
 use crate::connection::Section;
 use crate::entry::{Interval, Keys, keys};
 use crate::modbus::{Cells, Remote, RemoteCells};
-use crate::{Canonicalise, MapError, Point};
+use crate::{Canonicalise, Gauge, MapError, Point};
 
 /// One signal's place on one kind of device.
 pub(crate) trait Adapter: fmt::Display + Sized {
@@ -19,6 +19,8 @@ pub(crate) trait Adapter: fmt::Display + Sized {
     type Keys: Keys;
     /// Whether an input takes `poll`.
     const IS_POLLED: bool = true;
+    /// Whether the first key names a device, which then has gauges.
+    const IS_DEVICE: bool = true;
     /// Whether even two inputs cannot share a place.
     const IS_EXCLUSIVE: bool = false;
 
@@ -26,7 +28,7 @@ pub(crate) trait Adapter: fmt::Display + Sized {
     fn resolve(keys: &mut Self::Keys, cx: &Context<'_>) -> Result<Self, MapError>;
 
     /// Whether one thread serves both.
-    fn shares_device_with(&self, other: &Self) -> bool;
+    fn shares_bus_with(&self, other: &Self) -> bool;
 
     fn overlaps(&self, other: &Self) -> bool;
 }
@@ -38,6 +40,7 @@ pub(crate) struct Context<'a> {
     /// Whether a value goes into the place, from the program or from a client of the server.
     pub(crate) is_written: bool,
     pub(crate) remotes: &'a [Remote],
+    pub(crate) gauges: &'a [Gauge],
     pub(crate) canonicalise: Canonicalise,
 }
 
@@ -70,6 +73,13 @@ macro_rules! places {
             }
         }
 
+        impl AdapterKeys {
+            /// The device that the entry names, as it spells it.
+            pub(crate) fn device(&self) -> Option<String> {
+                None$(.or(if <$adapter>::IS_DEVICE { self.$key.$key.clone() } else { None }))*
+            }
+        }
+
         impl Place {
             pub(crate) fn resolve(keys: &mut AdapterKeys, cx: &Context<'_>) -> Result<Place, MapError> {
                 if cx.section == Section::Server {
@@ -98,9 +108,9 @@ macro_rules! places {
             }
 
             /// Whether one thread serves both.
-            pub fn shares_device_with(&self, other: &Place) -> bool {
+            pub fn shares_bus_with(&self, other: &Place) -> bool {
                 match self {
-                    $(Place::$variant(a) => matches!(other, Place::$variant(b) if a.shares_device_with(b)),)*
+                    $(Place::$variant(a) => matches!(other, Place::$variant(b) if a.shares_bus_with(b)),)*
                     Place::Server(_) => matches!(other, Place::Server(_)),
                 }
             }
@@ -128,6 +138,7 @@ places! {
     gpio => Gpio(GpioLine),
     iio => Iio(IioChannel),
     modbus => Modbus(RemoteCells),
+    health => Gauge(Gauge),
 }
 
 keys! {
@@ -135,6 +146,7 @@ keys! {
         gpio: String,
         line: u32,
         bias: Bias,
+        drive: Drive,
         debounce: Interval,
     }
 }
@@ -142,10 +154,21 @@ keys! {
 #[derive(Clone, Debug)]
 pub struct GpioLine {
     pub chip: PathBuf,
+    /// What the map calls the chip, unless that is a path. A chip may be found by its label too.
+    pub label: Option<String>,
     canonical_chip: PathBuf,
     pub line: u32,
     pub bias: Option<Bias>,
+    pub drive: Option<Drive>,
     pub debounce: Option<Duration>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Drive {
+    PushPull,
+    OpenDrain,
+    OpenSource,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize)]
@@ -163,29 +186,34 @@ impl Adapter for GpioLine {
 
     fn resolve(keys: &mut GpioKeys, cx: &Context<'_>) -> Result<GpioLine, MapError> {
         let chip = keys.gpio.take().unwrap_or_default();
-        let chip = if chip.contains('/') { chip.into() } else { Path::new("/dev").join(chip) };
+        let label = (!chip.contains('/')).then(|| chip.clone());
+        let chip = if label.is_some() { Path::new("/dev").join(chip) } else { chip.into() };
         let Some(line) = keys.line.take() else {
             return Err(MapError::new("`gpio` needs `line`", "give the number that `gpioinfo` shows"));
         };
         let debounce = keys.debounce.take_if(|_| cx.section == Section::Inputs).map(|time| time.0);
+        let drive = keys.drive.take_if(|_| cx.section == Section::Outputs);
         let canonical_chip = (cx.canonicalise)(&chip);
-        let place = GpioLine { chip, canonical_chip, line, bias: keys.bias.take(), debounce };
+        let place = GpioLine { chip, label, canonical_chip, line, bias: keys.bias.take(), drive, debounce };
         cx.point.require_bit(&place)?;
         Ok(place)
     }
 
-    fn shares_device_with(&self, other: &GpioLine) -> bool {
+    fn shares_bus_with(&self, other: &GpioLine) -> bool {
         self.canonical_chip == other.canonical_chip
     }
 
     fn overlaps(&self, other: &GpioLine) -> bool {
-        self.line == other.line && self.shares_device_with(other)
+        self.line == other.line && self.shares_bus_with(other)
     }
 }
 
 impl fmt::Display for GpioLine {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "line {} of {}", self.line, self.chip.display())
+        match &self.label {
+            Some(label) => write!(f, "line {} of {label}", self.line),
+            None => write!(f, "line {} of {}", self.line, self.chip.display()),
+        }
     }
 }
 
@@ -221,12 +249,12 @@ impl Adapter for IioChannel {
         Ok(IioChannel { canonical_device: (cx.canonicalise)(device.as_ref()), device, channel })
     }
 
-    fn shares_device_with(&self, other: &IioChannel) -> bool {
+    fn shares_bus_with(&self, other: &IioChannel) -> bool {
         self.canonical_device == other.canonical_device
     }
 
     fn overlaps(&self, other: &IioChannel) -> bool {
-        self.channel == other.channel && self.shares_device_with(other)
+        self.channel == other.channel && self.shares_bus_with(other)
     }
 }
 

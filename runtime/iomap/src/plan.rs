@@ -1,23 +1,27 @@
 //! Checks a map against a controller and its program, without touching any device.
 
-use core::net::{IpAddr, Ipv4Addr, SocketAddr};
 use std::ops::Range;
 
 use rcc_controllers::Model;
 use rcc_core::signal::{Access, Direction, Family, Signal, SignalUse, find_signal};
-use rcc_core::{Dialect, Error};
+use rcc_core::watch::{Variable, variable_name};
+use rcc_core::{Dialect, Error, Manifest};
 use rustc_hash::FxHashSet;
 
-use crate::connection::Section;
-use crate::modbus::Remote;
-use crate::{Connection, IoMap, MapError, Place, Problem, Role};
+use crate::connection::{Scope, Section};
+use crate::modbus::{Remote, Route, Server};
+use crate::{Connection, Gauge, IoMap, MapError, Problem, Role, Slip, Watchdog};
 
 /// What a map connects.
 #[derive(Clone, Debug, Default)]
 pub struct Plan {
     /// In the order of the file.
     pub connections: Vec<Connection>,
-    pub server: Option<SocketAddr>,
+    pub server: Option<Server>,
+    pub watchdog: Watchdog,
+    /// Those that are the signals of connections.
+    pub gauges: Vec<Gauge>,
+    pub variables: Vec<Variable>,
     /// The patterns of the signals that may go without a connection.
     excused: Vec<String>,
     /// The patterns of the signals that the program may turn out to use.
@@ -35,7 +39,7 @@ impl Plan {
         // Showing an input to a SCADA system gives it no source.
         let supplies =
             |connection: &Connection| connection.drives_signal() || connection.is_output() || !is_input;
-        self.connections.iter().any(|connection| !matches!(connection.place, Place::Server(_)))
+        self.connections.iter().any(|connection| connection.device.is_some())
             && signal.has_terminal()
             && !self.excused.iter().any(|pattern| covers(pattern, signal))
             && !self.connections_of(signal).any(supplies)
@@ -47,14 +51,21 @@ impl Plan {
 }
 
 impl IoMap {
-    /// Every mistake in the map, for a program that uses these signals.
-    pub fn errors(&self, dialect: Dialect, uses: &[SignalUse]) -> Vec<MapError> {
-        Planner::run(self, dialect, Some(uses), &[]).errors
+    /// Every mistake in the map, for a program that uses these signals. Without `programs`, any
+    /// variable may be served.
+    pub fn errors(&self, dialect: Dialect, uses: &[SignalUse], programs: &[&Manifest]) -> Vec<MapError> {
+        Planner::run(self, dialect, Some(uses), programs, &[]).errors
+    }
+
+    /// What the map allows, but seldom means. A map with mistakes has none until those are mended.
+    pub fn slips(&self, dialect: Dialect, uses: &[SignalUse]) -> Vec<(Slip, MapError)> {
+        let Planner { plan, errors, .. } = Planner::run(self, dialect, Some(uses), &[], &[]);
+        if errors.is_empty() { crate::slips::find(&plan.connections, dialect) } else { Vec::new() }
     }
 
     #[deprecated(note = "use `errors`")]
     pub fn problems(&self, dialect: Dialect, uses: &[SignalUse]) -> Vec<Problem> {
-        let errors = self.errors(dialect, uses).into_iter();
+        let errors = self.errors(dialect, uses, &[]).into_iter();
         errors.map(|error| Problem { message: error.to_string(), span: error.span }).collect()
     }
 
@@ -63,6 +74,7 @@ impl IoMap {
         &self,
         dialect: Dialect,
         uses: Option<&[SignalUse]>,
+        programs: &[&Manifest],
         scripted: impl Iterator<Item = Signal>,
     ) -> Result<Plan, Error> {
         if !self.maps_signals() {
@@ -70,7 +82,7 @@ impl IoMap {
         }
         let mut seen = FxHashSet::default();
         let scripted: Vec<Signal> = scripted.filter(|&signal| seen.insert(signal)).collect();
-        let Planner { plan, errors, .. } = Planner::run(self, dialect, uses, &scripted);
+        let Planner { plan, errors, .. } = Planner::run(self, dialect, uses, programs, &scripted);
         if errors.is_empty() { Ok(plan) } else { Err(self.file.refusal(&errors)) }
     }
 }
@@ -83,15 +95,22 @@ struct Planner<'a> {
 }
 
 impl<'a> Planner<'a> {
-    fn run(map: &'a IoMap, dialect: Dialect, uses: Option<&[SignalUse]>, scripted: &[Signal]) -> Planner<'a> {
+    fn run(
+        map: &'a IoMap,
+        dialect: Dialect,
+        uses: Option<&[SignalUse]>,
+        programs: &[&Manifest],
+        scripted: &[Signal],
+    ) -> Planner<'a> {
         let families = Model::of(dialect).signals;
-        let mut planner = Planner { map, families, plan: Plan::default(), errors: Vec::new() };
+        let plan = Plan { watchdog: map.watchdog.clone(), ..Plan::default() };
+        let mut planner = Planner { map, families, plan, errors: Vec::new() };
         let remotes = planner.resolve_remotes();
         // An entry for a refused device would only be told that there is no such device.
         if planner.errors.is_empty() {
-            planner.resolve_entries(&remotes);
+            planner.resolve_entries(dialect, programs, &remotes);
         }
-        planner.resolve_server();
+        planner.resolve_server(&remotes);
         planner.resolve_unwired();
         planner.find_clashes();
         planner.admit_script(scripted);
@@ -123,11 +142,7 @@ impl<'a> Planner<'a> {
         let mut remotes: Vec<Remote> = Vec::new();
         for (name, device) in &self.map.modbus {
             let remote = Remote::new(name.get_ref(), device, self.map.file.canonicalise).and_then(|remote| {
-                let disagrees = |other: &&Remote| {
-                    other.route.shares_port_with(&remote.route)
-                        && other.route.framing() != remote.route.framing()
-                };
-                match remotes.iter().find(disagrees) {
+                match remotes.iter().find(|other| other.contradicts(&remote)) {
                     Some(other) => Err(MapError::new(
                         format!("it shares a serial port with {}", other.name),
                         "give both the same settings",
@@ -143,29 +158,33 @@ impl<'a> Planner<'a> {
         remotes
     }
 
-    fn resolve_entries(&mut self, remotes: &[Remote]) {
+    fn resolve_entries(&mut self, dialect: Dialect, programs: &[&Manifest], remotes: &[Remote]) {
+        let (gauges, canonicalise) = (Gauge::all(self.map), self.map.file.canonicalise);
+        let scope = Scope { model: Model::of(dialect), programs, remotes, gauges: &gauges, canonicalise };
         let served = self.map.server.iter().map(|server| (Section::Server, &server.signals));
         for (section, entries) in
             served.chain([(Section::Inputs, &self.map.inputs), (Section::Outputs, &self.map.outputs)])
         {
             for (name, entry) in entries {
-                match Connection::new(
-                    name,
-                    entry.clone(),
-                    section,
-                    self.families,
-                    remotes,
-                    self.map.file.canonicalise,
-                ) {
+                match Connection::new(name, entry.clone(), section, &scope) {
                     Ok(connection) => self.plan.connections.push(connection),
                     Err(error) => self.report(name.span(), error),
                 }
             }
         }
         self.plan.connections.sort_by_key(|connection| connection.span.start);
+        let variables = self.plan.connections.iter().filter_map(|connection| variable_name(&connection.name));
+        self.plan.variables =
+            variables.filter_map(|name| scope.model.find_variable(name, programs).ok()).collect();
+        for gauge in gauges {
+            let is_used = self.plan.connections_of(gauge.signal()).next().is_some();
+            if is_used && !self.plan.gauges.contains(&gauge) {
+                self.plan.gauges.push(gauge);
+            }
+        }
     }
 
-    fn resolve_server(&mut self) {
+    fn resolve_server(&mut self, remotes: &[Remote]) {
         let Some(server) = &self.map.server else { return };
         if server.signals.is_empty() {
             self.report(
@@ -173,20 +192,26 @@ impl<'a> Planner<'a> {
                 MapError::new("the server has no signals", "list some, or remove it"),
             );
         }
-        let mut host = IpAddr::from(Ipv4Addr::LOCALHOST);
-        if let Some(address) = &server.address {
-            match address.get_ref().parse() {
-                Ok(named) => host = named,
-                Err(_) => self.report(
-                    address.span(),
-                    MapError::new(
-                        format!("`{address}` is not an IP address"),
-                        "give one of this machine's, or \"0.0.0.0\" for all",
-                    ),
-                ),
+        let server = match Server::new(server, self.map.file.canonicalise) {
+            Ok(server) => server,
+            Err(error) if error.span.is_empty() => return self.report(self.heading("[server]"), error),
+            Err(error) => return self.errors.push(error),
+        };
+        let route = server.rtu.as_ref().map(|rtu| Route::Rtu(rtu.line.clone()));
+        if let Some(remote) =
+            remotes.iter().find(|remote| route.iter().any(|own| own.leads_to(&remote.route)))
+        {
+            let cause = format!("the server has the serial port of {}", remote.name);
+            self.report(self.heading("[server]"), MapError::new(cause, "give each a line of its own"));
+        }
+        for connection in &self.plan.connections {
+            if server.timeout.is_none() && matches!(connection.role, Role::Setpoint { fallback: Some(_), .. })
+            {
+                let error = MapError::new("`fallback` would never apply", "give [server] a `timeout`");
+                self.errors.push(error.within(&connection.name).at(connection.span.clone()));
             }
         }
-        self.plan.server = Some(SocketAddr::new(host, server.port));
+        self.plan.server = Some(server);
     }
 
     fn resolve_unwired(&mut self) {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use rcc_core::signal::{Family, Shape, Signal, Value, find_signal};
+use rcc_core::signal::{Shape, Signal, Value};
 
 use crate::MapError;
 use crate::entry::CommonKeys;
@@ -35,9 +35,16 @@ fn confine(number: f64, [a, b]: Limits) -> f64 {
 
 impl Point {
     /// `port1` is a whole signal, and `port1:3` is its bit 3.
-    pub(crate) fn named(name: &str, families: &[&'static Family]) -> Result<Point, MapError> {
-        let (name, bit) = name.split_once(':').map_or((name, None), |(name, bit)| (name, Some(bit)));
-        let signal = find_signal(name, families)?;
+    pub(crate) fn named(
+        name: &str,
+        find: impl FnOnce(&str) -> Result<Signal, MapError>,
+    ) -> Result<Point, MapError> {
+        let (name, bit) = match name.rsplit_once(':') {
+            // A gauge's name may have a colon in its middle.
+            Some((name, bit)) if !bit.contains('.') => (name, Some(bit)),
+            _ => (name, None),
+        };
+        let signal = find(name)?;
         let bits = match signal.family.shape {
             Shape::Whole(0, high) if !signal.family.is_event && (high + 1).count_ones() == 1 => {
                 high.count_ones()
@@ -109,7 +116,7 @@ impl Point {
     }
 
     /// Says what the point takes, if it does not take this value.
-    pub(crate) fn admit(self, value: Value) -> Result<Value, String> {
+    pub fn admit(self, value: Value) -> Result<Value, String> {
         match (self.shape(), &value) {
             (Shape::Text, Value::Text(_)) => Ok(value),
             (Shape::Text, _) => Err("text".into()),
@@ -150,6 +157,11 @@ impl Point {
         // Adding zero turns a negative zero into the one that traces show as 0.
         let value = self.admit((self.mirror(number) + 0.0).into());
         value.map_err(|wanted| format!("the reading {raw} is not {wanted}"))
+    }
+
+    /// The nearest value to this one that can appear on the wire.
+    pub fn saturate(self, raw: f64) -> Value {
+        self.raw_limits().map_or(raw, |ends| confine(raw, ends)).into()
     }
 
     pub fn is_within_scale(self, raw: &Value) -> bool {

@@ -6,7 +6,7 @@ use std::os::unix::fs::symlink;
 
 use rcc_testsuite::Sandbox;
 use rustix::process::Signal;
-use rustix::termios::{LocalModes, tcgetattr};
+use rustix::termios::{ControlModes, LocalModes, tcgetattr};
 
 use crate::live::{Running, Stream, open_device, terminal};
 
@@ -150,4 +150,20 @@ fn a_long_simulation_shows_its_progress_on_a_terminal() {
     plant.signal(Signal::INT);
     plant.stderr.until("\r\x1b[K");
     assert_eq!(plant.status(), Some(0));
+}
+
+#[test]
+fn a_mode_outranks_the_rate_that_the_program_sets() {
+    let ((mut near, path), sandbox) = (terminal(), counter());
+    let mut plant = Running::start(&sandbox, &["--com1", &path, "--com1-mode", "2400,8N2", "--for", "60s"]);
+    plant.stdout.until("UP");
+    exchange(&mut near, 1);
+    let modes = tcgetattr(&near).unwrap();
+    assert_eq!((modes.output_speed(), modes.control_modes.contains(ControlModes::CSTOPB)), (2400, true));
+    for (mode, remedy) in
+        [("9600,9N1", "write the framing as"), ("fast", "begin with a baud"), ("300", "attach one")]
+    {
+        let output = sandbox.rcc(&["run", "plant.bas", "--com1-mode", mode]);
+        assert!(output.status == Some(2) && output.stderr.contains(remedy), "{output:?}");
+    }
 }

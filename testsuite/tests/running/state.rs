@@ -1,6 +1,8 @@
 //! `--state`
 
+use std::collections::BTreeSet;
 use std::fs;
+use std::os::unix::fs::MetadataExt;
 
 use rcc_testsuite::{Output, Sandbox, repository};
 use rustix::process::Signal;
@@ -107,4 +109,33 @@ fn a_request_to_stop_saves_the_state_and_finishes_the_traces() {
         assert!(trace.contains("\n0,aot.0,0\n") && trace.contains(",aot.0,9\n"), "{trace}");
         assert!(sandbox.read("t.svg").unwrap().ends_with("</svg>\n"));
     }
+}
+
+#[test]
+fn memory_that_keeps_changing_is_saved_in_place_and_outlives_a_kill() {
+    let sandbox =
+        Sandbox::with(&[("plant.bas", "10 N=TICK(0)*10 : POKE W7,65534,N : POKE W1,0,N : GOTO 10\n")]);
+    let plant = Running::start(&sandbox, &["--state", "state"]);
+    let (mut versions, mut files) = (BTreeSet::new(), BTreeSet::new());
+    while versions.len() < 4 {
+        if let Ok(metadata) = fs::metadata(sandbox.path(FILE)) {
+            versions.insert(metadata.modified().unwrap());
+            files.insert(metadata.ino());
+        }
+        std::thread::sleep(std::time::Duration::from_millis(10));
+    }
+    drop(plant);
+    assert_eq!((files.len(), fs::read(sandbox.path(FILE)).unwrap()[8]), (1, 2));
+    // Three saves follow the first, and a statement parts the two copies.
+    let source = "10 PRINT PEEKW(1,0)>20,PEEKW(7,65534)-PEEKW(1,0)<2 : POKE W1,0,0";
+    assert_eq!(run(&sandbox, source).stdout, " 65535  65535 \n");
+    assert_eq!(fs::read(sandbox.path(FILE)).unwrap()[8], 1);
+}
+
+/// The fixture must never change: users have files like it.
+#[test]
+fn format_2_opens() {
+    let sandbox = Sandbox::default();
+    sandbox.write(FILE, fs::read(repository().join("testsuite/fixtures/state-format-2.rcc")).unwrap());
+    assert_eq!(run(&sandbox, "10 PRINT PEEKW(1,0),PEEKB(7,65535)").stdout, " 3333  99 \n");
 }

@@ -171,3 +171,23 @@ fn a_trace_keeps_the_mode_of_the_file_that_it_replaces() {
     assert!(sandbox.read("t.csv").unwrap().contains("aot.0,7"));
     assert_eq!(sandbox.path("t.csv").metadata().unwrap().permissions().mode() & 0o777, 0o600);
 }
+
+#[test]
+fn a_rotated_trace_is_a_series_of_whole_files_that_lose_no_change() {
+    let sandbox = Sandbox::with(&[("a.bas", "10 LINE 4,1 : FOR I=1 TO 4000 : AOT 0,I : NEXT\n")]);
+    let run = |keep| {
+        let options = ["--clock=virtual", "--trace=t.csv", "--trace=t.vcd", "--trace-size=16K", keep];
+        assert_eq!(sandbox.rcc(&[&["run", "a.bas"], &options[..]].concat()).status, Some(0));
+    };
+    run("--trace-keep=9");
+    let mut files: Vec<_> = (1..).map_while(|number| sandbox.read(&format!("t.{number}.csv"))).collect();
+    files.reverse();
+    files.extend(sandbox.read("t.csv"));
+    assert!(files.len() > 2 && files[1..].iter().all(|file| file.contains("\n0,line.4,1\n")));
+    let changes = files.iter().flat_map(|file| file.lines().filter(|row| !row.starts_with("0,")));
+    assert!(changes.filter_map(|row| row.split_once(",aot.0,")?.1.parse::<u32>().ok()).eq(1..=4000));
+    assert!(sandbox.read("t.1.vcd").unwrap().contains("$enddefinitions"));
+    let last = sandbox.read(&format!("t.{}.csv", files.len() - 1));
+    run("--trace-keep=1");
+    assert_eq!(sandbox.read(&format!("t.{}.csv", files.len() - 1)), last);
+}

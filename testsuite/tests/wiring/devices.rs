@@ -1,20 +1,10 @@
 //! What reaches a device, and what a program sees of one.
 
-use rcc_testsuite::{Output, Sandbox};
+use rcc_testsuite::Sandbox;
 use rustix::process::Signal;
 
 use crate::rack::Rack;
-use crate::{Live, each_tick, eventually};
-
-const VALVE: &str = "[outputs]\n'line.4' = { modbus = 'rack', coil = 0, safe = 0 }\n";
-
-fn wired(rack: &Rack, program: &str, map: &str) -> Sandbox {
-    Sandbox::with(&[("a.bas", program), ("io.toml", &format!("[modbus.rack]\n{}\n{map}", rack.route()))])
-}
-
-fn run(sandbox: &Sandbox, options: &[&str]) -> Output {
-    sandbox.rcc(&[&["run", "a.bas", "--io", "io.toml"], options].concat())
-}
+use crate::{Live, VALVE, each_tick, eventually, run, wired};
 
 #[test]
 fn every_way_of_stopping_leaves_the_outputs_safe_and_the_trace_whole() {

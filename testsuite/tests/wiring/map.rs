@@ -53,6 +53,28 @@ const MISTAKES: &[(&str, &str, u32, &str)] = &[
         1,
         "uses line.0, which is not mapped",
     ),
+    ("line = 1", "line = 1, valid = [2, 1]", 3, "`valid` holds no reading"),
+    ("gpio = './chip', line = 1", "health = 'io.rak.ok'", 3, "did you mean `io.rack.ok`?"),
+    ("'./port'", "'./port'\nmax_block = 0", 7, "`max_block` is 0"),
+    ("rtu = './port'", "tcp = 'rack'\necho = true", 7, "`echo` is for `rtu`"),
+    (
+        "'./port'",
+        "'./port'\n[server]\nrtu = './port'\nsignals.'line.4' = { coil = 0 }",
+        9,
+        "has the serial port of rack",
+    ),
+    (
+        "'./port'",
+        "'./port'\n[server]\nport = 0\nsignals.'var.x' = { coil = 0 }",
+        11,
+        "there is no variable `x`",
+    ),
+    (
+        "'./port'",
+        "'./port'\n[server]\nport = 0\nsignals.'ain.7' = { holding_register = 0, writable = true, fallback = 1 }",
+        11,
+        "would never apply",
+    ),
     ("modbus = 'rack'", "modbus = 'rig'", 6, "there is no device `rig`"),
     ("'./port'", "'./port'\nunit = 0", 7, "unit 0 cannot answer"),
     (
@@ -143,7 +165,13 @@ fn forth_names_its_signals_too() {
 #[test]
 fn the_example_map_fits_the_example() {
     let [program, map] = ["plant.bas", "plant.io.toml"].map(|name| repository().join("examples").join(name));
-    let output = Sandbox::default().rcc(&["check", program.to_str().unwrap(), "--io", map.to_str().unwrap()]);
+    let output = Sandbox::default().rcc(&[
+        "check",
+        program.to_str().unwrap(),
+        "--deny-warnings",
+        "--io",
+        map.to_str().unwrap(),
+    ]);
     assert_eq!(output.status, Some(0), "{output:?}");
 }
 
@@ -186,4 +214,27 @@ fn a_map_from_a_pipe_is_read_once() {
     let output =
         sandbox.finish(sandbox.command("sh", &["-c", script, rcc_testsuite::rcc().to_str().unwrap()]), b"");
     assert_eq!(output.status, Some(3), "{output:?}");
+}
+
+#[test]
+fn the_usual_slips_get_a_warning() {
+    for (output, rule) in [
+        ("'line.4' = { modbus = 'a', holding_register = 40001, safe = 0 }", Some("modbus-reference")),
+        ("'line.4' = { modbus = 'a', holding_register = 40000, safe = 0 }", None),
+        ("'line.100' = { gpio = './chip', line = 1, safe = 0 }", Some("safe-means-on")),
+        ("'line.100' = { modbus = 'a', coil = 0, safe = 1 }", Some("safe-means-on")),
+        ("'line.100' = { modbus = 'a', coil = 0, invert = true, safe = 1 }", None),
+        ("'line.4' = { modbus = 'a', coil = 0, invert = true, safe = 0 }", Some("safe-means-on")),
+        ("'line.4' = { gpio = './chip', line = 1, invert = true, safe = 0 }", None),
+        ("'line.5' = { modbus = 'a', coil = 0, safe = 1 }", None),
+        ("'line.6' = { modbus = 'a', coil = 0, safe = 0 }", Some("power-up-pulse")),
+        ("'line.6' = { modbus = 'a', coil = 0, invert = true, safe = 1 }", None),
+    ] {
+        let map = format!("modbus.a.tcp = 'rack'\n[outputs]\n{output}");
+        let sandbox = Sandbox::with(&[("a.bas", "10 END\n"), ("io.toml", &map)]);
+        let checked = sandbox.rcc(&["check", "a.bas", "--io", "io.toml", "--format", "json"]);
+        let items: Vec<serde_json::Value> = serde_json::from_str(&checked.stdout).unwrap();
+        let rules: Vec<_> = items.iter().map(|item| item["rule"].as_str().unwrap()).collect();
+        assert_eq!((checked.status, &rules[..]), (Some(0), rule.as_slice()), "{output}");
+    }
 }

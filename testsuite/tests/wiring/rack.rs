@@ -20,6 +20,17 @@ pub(crate) struct Memory {
     /// Each change of a coil, with the unit that it was sent to.
     pub(crate) history: Vec<(u8, u16, bool)>,
     pub(crate) is_silent: bool,
+    pub(crate) requests: Vec<Request<'static>>,
+    pub(crate) connections: usize,
+    /// Asked before each request is served.
+    pub(crate) mischief: Option<Mischief>,
+}
+
+pub(crate) type Mischief = Box<dyn FnMut(&Request<'_>) -> Option<Misdeed> + Send>;
+
+pub(crate) enum Misdeed {
+    Ignore,
+    Refuse(ExceptionCode),
 }
 
 #[derive(Clone, Default)]
@@ -48,6 +59,10 @@ impl Memory {
                 }
                 Response::WriteSingleCoil(at, level)
             }
+            Request::WriteMultipleCoils(at, levels) => {
+                cells(&mut self.coils, at, levels.len() as u16)?.copy_from_slice(&levels);
+                Response::WriteMultipleCoils(at, levels.len() as u16)
+            }
             Request::WriteSingleRegister(at, word) => {
                 cells(&mut self.holding_registers, at, 1)?[0] = word;
                 Response::WriteSingleRegister(at, word)
@@ -69,7 +84,12 @@ impl Service for Shared {
 
     fn call(&self, request: Self::Request) -> Self::Future {
         let mut memory = self.0.lock().unwrap();
-        future::ready(if memory.is_silent { Ok(None) } else { memory.answer(request).map(Some) })
+        memory.requests.push(request.request.clone());
+        future::ready(match memory.mischief.as_mut().and_then(|mischief| mischief(&request.request)) {
+            Some(Misdeed::Refuse(exception)) => Err(exception),
+            None if !memory.is_silent => memory.answer(request).map(Some),
+            _ => Ok(None),
+        })
     }
 }
 
@@ -124,6 +144,10 @@ impl Rack {
         self.shared.0.lock().unwrap()
     }
 
+    pub(crate) fn misbehave(&self, mischief: impl FnMut(&Request<'_>) -> Option<Misdeed> + Send + 'static) {
+        self.memory().mischief = Some(Box::new(mischief));
+    }
+
     /// Switches it off, which clears its outputs.
     pub(crate) fn stop(&mut self) {
         self.runtime.take_if(|_| matches!(self.transport, Transport::Tcp(_)));
@@ -137,7 +161,10 @@ impl Rack {
         let (runtime, shared) = (self.runtime.insert(runtime()), self.shared.clone());
         let listener = runtime.block_on(tokio::net::TcpListener::bind(*address)).unwrap();
         *address = listener.local_addr().unwrap();
-        let connect = move |stream, _| future::ready(Ok(Some((shared.clone(), stream))));
+        let connect = move |stream, _| {
+            shared.0.lock().unwrap().connections += 1;
+            future::ready(Ok(Some((shared.clone(), stream))))
+        };
         runtime.spawn(async move { tcp::Server::new(listener).serve(&connect, drop).await });
     }
 

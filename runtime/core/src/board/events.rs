@@ -110,11 +110,17 @@ impl Board {
     }
 
     pub(super) fn accept(&mut self, message: Message, time: Time) {
-        self.activity = true;
+        self.activity |= !matches!(message, Message::Gauge(..));
         match message {
             Message::Bytes { line, bytes } => {
                 let piped = self.lines[line].acknowledge_input();
                 self.enqueue(line, bytes, piped, time);
+            }
+            Message::Gauge(signal, value) => {
+                // It is no doing of the service that waits.
+                let waiting = self.signals.audit(None);
+                self.signals.set(signal, value);
+                self.signals.audit(waiting);
             }
             Message::Closed { line } => self.lines[line].close_input(),
             Message::Reading(signal, value) => {

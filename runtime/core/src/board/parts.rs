@@ -41,6 +41,8 @@ pub enum Message {
         line: usize,
     },
     Reading(Signal, Value),
+    /// A signal of the host's own, which no program can read.
+    Gauge(Signal, Value),
 }
 
 /// How whatever waits on the outside world reaches the controller's thread.

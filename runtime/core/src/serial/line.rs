@@ -48,9 +48,9 @@ impl SerialLine {
             PeerKind::Port => Input::Requested,
         };
         SerialLine {
+            byte_time: byte_time(peer.fixed_baud().unwrap_or(DEFAULT_BAUD)),
             peer,
             input,
-            byte_time: byte_time(DEFAULT_BAUD),
             on_the_wire: VecDeque::new(),
             arrival: Time::ZERO,
             buffer: VecDeque::new(),
@@ -83,7 +83,7 @@ impl SerialLine {
     }
 
     pub fn set_baud(&mut self, baud: u32) {
-        self.byte_time = byte_time(baud);
+        self.byte_time = byte_time(self.peer.fixed_baud().unwrap_or(baud));
         self.peer.set_baud(baud);
     }
 

@@ -46,6 +46,11 @@ pub trait Peer {
         false
     }
 
+    /// The rate that the user has given the line, which the program then cannot change.
+    fn fixed_baud(&self) -> Option<u32> {
+        None
+    }
+
     fn set_baud(&mut self, _baud: u32) {}
 
     /// The program looks at a pipe for the first time. A port sends from the start.

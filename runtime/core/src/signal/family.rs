@@ -49,6 +49,7 @@ pub struct Family {
     initial: fn(Signal) -> Option<f64>,
     has_terminal: fn(Signal) -> bool,
     alias_of: fn(Signal) -> Option<Signal>,
+    is_active_low: fn(Signal) -> bool,
 }
 
 /// Stands for all of a controller's families, where a service may touch any.
@@ -67,6 +68,7 @@ impl Family {
             initial: |_| Some(0.0),
             has_terminal: |_| true,
             alias_of: |_| None,
+            is_active_low: |_| false,
         }
     }
 
@@ -103,6 +105,10 @@ impl Family {
     /// For a family of which some signals are other names for another's terminals.
     pub const fn aliasing(self, alias_of: fn(Signal) -> Option<Signal>) -> Family {
         Family { alias_of, ..self }
+    }
+
+    pub const fn active_low(self, is_active_low: fn(Signal) -> bool) -> Family {
+        Family { is_active_low, ..self }
     }
 
     pub const fn plant_side_of(self, family: &'static Family) -> Family {
@@ -258,6 +264,11 @@ impl Signal {
     /// Whether the original had a terminal for it, which a map must then connect.
     pub fn has_terminal(self) -> bool {
         (self.family.has_terminal)(self)
+    }
+
+    /// Whether what it drives is on at 0.
+    pub fn is_active_low(self) -> bool {
+        (self.family.is_active_low)(self)
     }
 
     /// The one signal that stands for its terminal, where that has two.

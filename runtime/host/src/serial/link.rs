@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use std::io;
 use std::os::fd::{AsFd, BorrowedFd, OwnedFd};
 use std::sync::mpsc::Sender;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
@@ -13,11 +13,13 @@ use rcc_core::Error;
 use rcc_core::serial::{DEFAULT_BAUD, Peer, PeerKind};
 use rustix::event::{EventfdFlags, PollFd, PollFlags, Timespec, eventfd, poll};
 use rustix::io::Errno;
+use rustix::termios::{QueueSelector, tcflush};
 
 use super::port::{Endpoint, Port};
-use crate::channel::{LineSettings, SerialPort, configure};
+use crate::channel::{LineSettings, SerialPort, configure, is_pseudo_terminal};
 use crate::inbox::Message;
 use crate::say;
+use crate::threads::{self, Rank, lock};
 
 /// The program waits while more than this is queued for a peer that is still reading.
 const BACKLOG: usize = 256;
@@ -25,7 +27,28 @@ const BACKLOG: usize = 256;
 const MAX_QUEUED_BYTES: usize = 1 << 20;
 /// A peer that has taken nothing for this long has stopped.
 const STALL: Duration = Duration::from_millis(500);
+/// What Linux keeps for a serial device, which takes nothing more until most of it has left.
+const DRIVER_BUFFER: u32 = 4096;
+/// How long the end of a wired run waits for a peer that is still reading.
+const WIRED_CLOSE: Duration = Duration::from_secs(3);
+/// How late a program may wake from its wait without losing its pace.
+const SLACK: Duration = Duration::from_millis(5);
 const RETRY: Duration = Duration::from_millis(250);
+
+#[derive(Clone, Copy)]
+pub(super) struct Config {
+    /// What the user has chosen in place of the controller's own settings.
+    pub(super) mode: Option<LineSettings>,
+    pub(super) has_parity: bool,
+    /// Whether the run has real I/O, so that no peer may hold it up.
+    pub(super) is_wired: bool,
+}
+
+impl Config {
+    fn settings(self, baud: u32) -> LineSettings {
+        self.mode.unwrap_or(LineSettings::terminal(baud, self.has_parity))
+    }
+}
 
 pub(super) struct Link {
     shared: Arc<Shared>,
@@ -34,9 +57,9 @@ pub(super) struct Link {
 
 struct Shared {
     name: String,
-    /// A real device drains at its baud rate, however slowly.
-    is_device: bool,
-    has_parity: bool,
+    /// Whether bytes leave at the baud rate, however slow that is.
+    is_paced: bool,
+    config: Config,
     wake: OwnedFd,
     state: Mutex<State>,
 }
@@ -49,13 +72,16 @@ struct State {
     /// Output is kept for the first peer, but not for one that was lost.
     lost: bool,
     overflowed: bool,
+    dropped: usize,
+    /// When the controller's own transmitter would have sent what is beyond the backlog.
+    clear_at: Instant,
     closing: bool,
     last_progress: Instant,
 }
 
 impl Shared {
     fn state(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.state)
     }
 
     fn update(&self, change: impl FnOnce(&mut State)) {
@@ -64,7 +90,9 @@ impl Shared {
     }
 
     fn is_draining(&self, state: &State) -> bool {
-        state.connected && (self.is_device || state.last_progress.elapsed() < STALL)
+        let buffered = if self.is_paced { DRIVER_BUFFER } else { 0 };
+        let patience = STALL + self.config.settings(state.baud).byte_time() * buffered;
+        state.connected && state.last_progress.elapsed() < patience
     }
 }
 
@@ -72,13 +100,13 @@ impl Link {
     pub(super) fn open(
         line: usize,
         port: &Port,
-        has_parity: bool,
+        config: Config,
         inbox: Sender<Message>,
     ) -> Result<Link, Error> {
         let name = format!("com{line}");
         let refuse = |cause: io::Error| Error::new(format!("--{name}: cannot open {port}: {cause}"));
         let endpoint = Endpoint::open(port).map_err(refuse)?;
-        let connection = match endpoint.connect() {
+        let connection = match endpoint.connect(config.settings(DEFAULT_BAUD)) {
             Err(cause) if cause.kind() == io::ErrorKind::WouldBlock => None,
             result => Some(result.map_err(refuse)?),
         };
@@ -92,25 +120,31 @@ impl Link {
             connected: connection.is_some(),
             lost: false,
             overflowed: false,
+            dropped: 0,
+            clear_at: Instant::now(),
             closing: false,
             last_progress: Instant::now(),
         };
         let shared = Arc::new(Shared {
             wake: eventfd(0, EventfdFlags::CLOEXEC | EventfdFlags::NONBLOCK)
                 .map_err(|cause| refuse(cause.into()))?,
-            is_device: matches!(endpoint, Endpoint::Device(_)),
-            has_parity,
+            is_paced: matches!((&endpoint, &connection), (Endpoint::Device(_), Some(port)) if is_pseudo_terminal(port).is_ok_and(|is| !is)),
+            config,
             state: Mutex::new(state),
             name,
         });
         let worker = Worker { shared: shared.clone(), endpoint, line, inbox };
-        Ok(Link { shared, thread: thread::spawn(move || worker.run(connection)) })
+        Ok(Link { shared, thread: threads::spawn("serial", Rank::Device, move || worker.run(connection))? })
     }
 }
 
 impl Peer for Link {
     fn kind(&self) -> PeerKind {
         PeerKind::Port
+    }
+
+    fn fixed_baud(&self) -> Option<u32> {
+        self.shared.config.mode.map(|mode| mode.baud)
     }
 
     fn set_baud(&mut self, baud: u32) {
@@ -123,12 +157,19 @@ impl Peer for Link {
 
     fn write(&mut self, bytes: &[u8]) {
         self.shared.update(|state| {
+            let now = Instant::now();
             if state.queue.is_empty() {
-                state.last_progress = Instant::now();
+                state.last_progress = now;
             }
-            if state.queue.len() + bytes.len() <= MAX_QUEUED_BYTES {
-                state.queue.extend(if state.lost { &[] } else { bytes });
-            } else if !std::mem::replace(&mut state.overflowed, true) {
+            let beyond = (state.queue.len() + bytes.len()).saturating_sub(BACKLOG).min(bytes.len());
+            let start = if state.queue.len() > BACKLOG { state.clear_at.max(now - SLACK) } else { now };
+            state.clear_at = start + self.shared.config.settings(state.baud).byte_time() * beyond as u32;
+            let has_room = state.queue.len() + bytes.len() <= MAX_QUEUED_BYTES;
+            if has_room && !state.lost {
+                return state.queue.extend(bytes);
+            }
+            state.dropped = state.dropped.saturating_add(bytes.len());
+            if !has_room && !std::mem::replace(&mut state.overflowed, true) {
                 say(format_args!(
                     "warning: {}: the peer is not reading, so output is dropped",
                     self.shared.name
@@ -137,15 +178,26 @@ impl Peer for Link {
         });
     }
 
+    /// A wired program waits no longer than it did for its own transmitter, whatever the peer does.
     fn is_congested(&self) -> bool {
         let state = self.shared.state();
-        state.queue.len() > BACKLOG && self.shared.is_draining(&state)
+        let may_wait = !self.shared.config.is_wired || Instant::now() < state.clear_at;
+        state.queue.len() > BACKLOG && may_wait && self.shared.is_draining(&state)
     }
 
     /// Lets the peer take what is queued, for as long as it keeps reading.
     fn close(self: Box<Self>) -> Result<(), Error> {
-        self.shared.update(|state| state.closing = true);
-        let _ = self.thread.join();
+        let Link { shared, thread } = *self;
+        shared.update(|state| state.closing = true);
+        let deadline = Instant::now() + WIRED_CLOSE;
+        while !thread.is_finished() && (!shared.config.is_wired || Instant::now() < deadline) {
+            thread::sleep(Duration::from_millis(1));
+        }
+        let state = shared.state();
+        let dropped = state.dropped.saturating_add(state.queue.len());
+        if shared.config.is_wired && dropped > 0 {
+            say(format_args!("warning: {}: {dropped} bytes never reached the peer", shared.name));
+        }
         Ok(())
     }
 }
@@ -165,7 +217,7 @@ impl Worker {
             say(format_args!("warning: {name}: lost the peer ({cause}); the program goes on"));
             self.shared.update(|state| {
                 (state.connected, state.lost) = (false, true);
-                state.queue.clear();
+                state.dropped = state.dropped.saturating_add(std::mem::take(&mut state.queue).len());
             });
         }
         let started = Instant::now();
@@ -189,7 +241,8 @@ impl Worker {
                 continue;
             }
             next_attempt = Instant::now() + RETRY;
-            if let Ok(peer) = self.endpoint.connect() {
+            let settings = self.shared.config.settings(self.shared.state().baud);
+            if let Ok(peer) = self.endpoint.connect(settings) {
                 let mut state = self.shared.state();
                 (state.connected, state.last_progress) = (true, Instant::now());
                 if std::mem::take(&mut state.lost) {
@@ -209,6 +262,10 @@ impl Worker {
         loop {
             let state = self.shared.state();
             if state.closing && (state.queue.is_empty() || !self.shared.is_draining(&state)) {
+                if self.shared.is_paced && !state.queue.is_empty() {
+                    // Closing the device would wait for these.
+                    let _ = tcflush(peer, QueueSelector::OFlush);
+                }
                 return Ok(());
             }
             if ended.is_some_and(|ended| ended.max(state.last_progress).elapsed() > STALL) {
@@ -217,11 +274,11 @@ impl Worker {
             let mut interest = PollFlags::empty();
             interest.set(PollFlags::IN, state.wants_input && ended.is_none());
             interest.set(PollFlags::OUT, !state.queue.is_empty());
-            let wanted_baud = state.baud;
+            let settings = self.shared.config.settings(state.baud);
             drop(state);
-            if std::mem::replace(&mut baud, wanted_baud) != baud
+            if std::mem::replace(&mut baud, settings.baud) != baud
                 && termios_applies(&self.endpoint)
-                && let Err(cause) = set_line(peer, LineSettings::terminal(baud, self.shared.has_parity))
+                && let Err(cause) = set_line(peer, settings)
             {
                 say(format_args!("warning: {}: cannot set {baud} baud: {cause}", self.shared.name));
             }

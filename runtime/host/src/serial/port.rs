@@ -10,7 +10,7 @@ use std::{fmt, io};
 use rcc_core::serial::DEFAULT_BAUD;
 use rustix::pty::{self, OpenptFlags};
 
-use crate::channel::{LineSettings, connect, open_serial};
+use crate::channel::{LineSettings, configure, connect, open_as_it_is, open_serial, tune};
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(2);
 
@@ -86,7 +86,10 @@ impl Endpoint {
                 pty::unlockpt(&near)?;
                 rustix::io::ioctl_fionbio(&near, true)?;
                 let path = pty::ptsname(&near, Vec::new())?.to_string_lossy().into_owned();
-                Endpoint::Pty { far: open_terminal(Path::new(&path))?, near, path }
+                // It is not locked, as it is the client's to use.
+                let mut far = open_as_it_is(Path::new(&path))?;
+                configure(&mut far, LineSettings::terminal(DEFAULT_BAUD, false))?;
+                Endpoint::Pty { far: far.into(), near, path }
             }
         })
     }
@@ -103,14 +106,14 @@ impl Endpoint {
     }
 
     /// A non-blocking connection. A server with no client gives `WouldBlock`.
-    pub(super) fn connect(&self) -> io::Result<OwnedFd> {
+    pub(super) fn connect(&self, line: LineSettings) -> io::Result<OwnedFd> {
         let stream = match self {
-            Endpoint::Device(path) => return open_terminal(path),
+            Endpoint::Device(path) => return open_serial(path, line).map(OwnedFd::from),
             Endpoint::Pty { near, .. } => return near.try_clone(),
             Endpoint::Server(listener) => listener.accept()?.0,
             Endpoint::Client(address) => connect(address, CONNECT_TIMEOUT)?,
         };
-        stream.set_nodelay(true)?;
+        tune(&stream)?;
         stream.set_nonblocking(true)?;
         Ok(stream.into())
     }
@@ -119,8 +122,4 @@ impl Endpoint {
     pub(super) fn has_unread_output(&self) -> bool {
         matches!(self, Endpoint::Pty { far, .. } if rustix::io::ioctl_fionread(far).is_ok_and(|count| count > 0))
     }
-}
-
-fn open_terminal(path: &Path) -> io::Result<OwnedFd> {
-    open_serial(path, LineSettings::terminal(DEFAULT_BAUD, false)).map(OwnedFd::from)
 }

@@ -2,7 +2,8 @@
 
 use std::io::{self, IsTerminal};
 use std::sync::mpsc::{self, Sender};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
+use std::time::Duration;
 
 use rcc_core::Error;
 use rcc_core::ascii::{CTRL_BACKSLASH, CTRL_C, CTRL_S};
@@ -13,8 +14,10 @@ use rustix::termios::{self, LocalModes, OptionalActions, SpecialCodeIndex, Termi
 
 use crate::inbox::Message;
 use crate::terminal;
+use crate::threads::lock;
 
 const CHUNK: usize = 4096;
+const BACKGROUND_PAUSE: Duration = Duration::from_millis(250);
 const OUTPUT_BUFFER: usize = 64 << 10;
 /// Ctrl-C and Ctrl-S, which act whether or not the program reads its line.
 const BREAK_KEYS: [u8; 2] = [CTRL_C, CTRL_S];
@@ -25,11 +28,12 @@ const NO_KEY: u8 = if cfg!(target_os = "linux") { 0 } else { 0xFF };
 /// While this is held, the controller's line leaves standard input to a line editor.
 pub fn borrow_keyboard() -> MutexGuard<'static, ()> {
     static KEYBOARD: Mutex<()> = Mutex::new(());
-    KEYBOARD.lock().unwrap_or_else(PoisonError::into_inner)
+    lock(&KEYBOARD)
 }
 
 pub(super) struct Stdio {
     inbox: Sender<Message>,
+    is_wired: bool,
     passes_break_key: bool,
     /// Translates nothing but a terminal's Enter key.
     is_binary: bool,
@@ -47,9 +51,10 @@ pub(super) struct Stdio {
 }
 
 impl Stdio {
-    pub(super) fn new(inbox: Sender<Message>) -> Stdio {
+    pub(super) fn new(inbox: Sender<Message>, is_wired: bool) -> Stdio {
         Stdio {
             inbox,
+            is_wired,
             passes_break_key: false,
             is_binary: false,
             output: Vec::new(),
@@ -129,7 +134,10 @@ impl Peer for Stdio {
 
     fn start_reading(&mut self) {
         let inbox = self.inbox.clone();
-        self.terminal = KeyAtATime::enter(self.passes_break_key);
+        // A job that touches its terminal from the background is stopped, and a plant must go on.
+        let is_wired = self.is_wired;
+        let must_wait = move || is_wired && is_in_background();
+        self.terminal = if must_wait() { None } else { KeyAtATime::enter(self.passes_break_key) };
         let (sender, requests) = mpsc::channel();
         self.requests = Some(sender);
         self.is_ready = self.peeked.is_some();
@@ -139,6 +147,9 @@ impl Peer for Stdio {
         std::thread::spawn(move || {
             let mut after_return = false;
             for () in requests {
+                while must_wait() {
+                    std::thread::sleep(BACKGROUND_PAUSE);
+                }
                 let mut bytes = peeked.take().unwrap_or_else(if is_shared { read_keys } else { read_chunk });
                 if bytes.is_empty() {
                     break;
@@ -159,7 +170,8 @@ impl Peer for Stdio {
     }
 
     fn request_input(&mut self) {
-        self.is_ready = self.is_ready || is_readable(Some(&Timespec::default()));
+        let is_held_up = self.is_wired && is_in_background();
+        self.is_ready = self.is_ready || !is_held_up && is_readable(Some(&Timespec::default()));
         if let Some(requests) = &self.requests {
             let _ = requests.send(());
         }
@@ -168,6 +180,10 @@ impl Peer for Stdio {
     fn is_input_ready(&mut self) -> bool {
         std::mem::take(&mut self.is_ready)
     }
+}
+
+fn is_in_background() -> bool {
+    termios::tcgetpgrp(io::stdin()).is_ok_and(|foreground| foreground != rustix::process::getpgrp())
 }
 
 fn is_readable(timeout: Option<&Timespec>) -> bool {
@@ -223,6 +239,9 @@ impl KeyAtATime {
 
 impl Drop for KeyAtATime {
     fn drop(&mut self) {
-        let _ = termios::tcsetattr(io::stdin(), OptionalActions::Now, &self.0);
+        // In the background, the terminal is the shell's.
+        if !is_in_background() {
+            let _ = termios::tcsetattr(io::stdin(), OptionalActions::Now, &self.0);
+        }
     }
 }

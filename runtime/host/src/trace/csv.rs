@@ -10,7 +10,7 @@ use rcc_core::signal::{Signal, Value};
 use rcc_core::time::Time;
 
 use super::Trace;
-use crate::files::replace_file;
+use crate::files::{cut_to_whole_lines, write_durably};
 
 const HEADER: &[u8] = b"time,signal,value\n";
 
@@ -56,22 +56,31 @@ impl Trace for CsvTrace {
     }
 
     fn finish(mut self: Box<Self>, _: Time) -> Result<(), Error> {
-        self.flush()?;
+        let flushed = self.writer.flush();
         // Sorted, because a replay meets the signals in another order.
         let mut initial_rows: Vec<_> = self.initial_rows.drain(..).flatten().collect();
         initial_rows.sort_by_key(|(signal, _)| signal.rank());
-        // A pipe or a device cannot be rewritten, so its initial rows come last.
-        if !self.path.is_file() {
-            return write_initial_rows(&mut self.writer, &initial_rows)
-                .map_err(|cause| Error::file("write", &self.path, cause));
-        }
-        replace_file(&self.path, |output| {
+        let rewrite = |output: &mut File| {
             output.write_all(HEADER)?;
             write_initial_rows(&mut csv::Writer::from_writer(&mut *output), &initial_rows)?;
             let mut changes = File::open(&self.path)?;
             changes.seek(SeekFrom::Start(HEADER.len() as u64))?;
             io::copy(&mut Read::by_ref(&mut changes), output).map(drop)
-        })
+        };
+        if flushed.is_ok() && self.path.is_file() && write_durably(&self.path, rewrite).is_ok() {
+            return Ok(());
+        }
+        // A pipe cannot be rewritten, nor can a file with no room for its copy, so these rows come last.
+        let written = flushed.and_then(|()| write_initial_rows(&mut self.writer, &initial_rows));
+        drop(self.writer);
+        if written.is_err() && self.path.is_file() {
+            let _ = File::options()
+                .read(true)
+                .write(true)
+                .open(&self.path)
+                .and_then(|file| cut_to_whole_lines(&file));
+        }
+        written.map_err(|cause| Error::file("write", &self.path, cause))
     }
 }
 

@@ -1,7 +1,7 @@
 //! Traces as value change dumps, for GTKWave and its like.
 
 use std::fs::File;
-use std::io::{self, BufWriter, Seek, Write};
+use std::io::{self, BufWriter, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use rcc_core::Error;
@@ -9,12 +9,13 @@ use rcc_core::signal::{Shape, Signal, Value};
 use rcc_core::time::Time;
 
 use super::Trace;
+use crate::files::prepend_lines;
 
-/// The header must name every signal, and they come to light as the run goes. So the changes wait
-/// in a nameless file beside the trace.
+/// The header must name every signal, and they come to light as the run goes, so it goes in last.
 struct VcdTrace {
     path: PathBuf,
-    output: File,
+    /// For a pipe or a device, the changes wait in a nameless file.
+    stream: Option<File>,
     changes: BufWriter<File>,
     variables: Vec<Variable>,
     time: Time,
@@ -37,9 +38,14 @@ enum Kind {
 pub(super) fn open(path: &Path) -> Result<Box<dyn Trace>, Error> {
     let refuse = |cause| Error::file("write", path, cause);
     let output = File::create(path).map_err(refuse)?;
-    let beside = std::path::absolute(path).and_then(|path| tempfile::tempfile_in(path.with_file_name("")));
-    let changes = BufWriter::new(beside.or_else(|_| tempfile::tempfile()).map_err(refuse)?);
-    Ok(Box::new(VcdTrace { path: path.into(), output, changes, variables: Vec::new(), time: Time::ZERO }))
+    let stream = (!path.is_file()).then_some(output);
+    let changes = if stream.is_some() {
+        tempfile::tempfile()
+    } else {
+        File::options().read(true).write(true).open(path)
+    };
+    let changes = BufWriter::new(changes.map_err(refuse)?);
+    Ok(Box::new(VcdTrace { path: path.into(), stream, changes, variables: Vec::new(), time: Time::ZERO }))
 }
 
 impl Trace for VcdTrace {
@@ -61,9 +67,18 @@ impl Trace for VcdTrace {
     }
 
     fn finish(mut self: Box<Self>, end: Time) -> Result<(), Error> {
-        self.move_to(end)
-            .and_then(|()| self.assemble())
-            .map_err(|cause| Error::file("write", &self.path, cause))
+        let flushed = self.move_to(end).and_then(|()| self.changes.flush());
+        let header = self.header();
+        let VcdTrace { path, stream, changes, .. } = *self;
+        let (mut changes, _unwritten) = changes.into_parts();
+        let assembled = header.and_then(|header| match stream {
+            None => prepend_lines(&changes, &header),
+            Some(mut stream) => {
+                changes.rewind()?;
+                io::copy(&mut header.chain(changes), &mut stream).map(drop)
+            }
+        });
+        flushed.and(assembled).map_err(|cause| Error::file("write", &path, cause))
     }
 }
 
@@ -75,8 +90,8 @@ impl VcdTrace {
         Ok(())
     }
 
-    fn assemble(&mut self) -> io::Result<()> {
-        let mut output = BufWriter::new(&self.output);
+    fn header(&mut self) -> io::Result<Vec<u8>> {
+        let mut output = Vec::new();
         writeln!(output, "$version rcc $end\n$timescale 1 ns $end\n$scope module plant $end")?;
         self.variables.sort_by_key(|variable| variable.signal.rank());
         for Variable { signal, code, kind, .. } in &self.variables {
@@ -89,9 +104,7 @@ impl VcdTrace {
         writeln!(output, "$upscope $end\n$enddefinitions $end\n#0\n$dumpvars")?;
         self.variables.iter().try_for_each(|variable| variable.write(&variable.initial, &mut output))?;
         writeln!(output, "$end")?;
-        self.changes.rewind()?;
-        io::copy(self.changes.get_mut(), &mut output)?;
-        output.flush()
+        Ok(output)
     }
 }
 

@@ -1,46 +1,71 @@
 //! Analogue channels, through the files of Linux's Industrial I/O devices.
 
-use std::fmt;
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use rcc_core::Error;
 use rcc_core::signal::Value;
-use rcc_iomap::place::IioChannel;
 use rcc_iomap::{Connection, Place};
 
-use super::worker::{Answer, Device, DeviceConfig, Lost};
+use super::bus::Failure;
+use super::local::Local;
 
 const DEVICES: &str = "/sys/bus/iio/devices";
 const POLL: Duration = Duration::from_millis(20);
 /// More than any number needs.
 const MAX_READING_LENGTH: u64 = 64;
 
-pub(super) struct Converter {
-    name: String,
-    folder: Option<PathBuf>,
-    /// Each connection's file, and whether it is an output.
-    files: Vec<(String, bool)>,
-    config: DeviceConfig,
+pub(super) fn open(device: &str, connections: &[Connection]) -> Result<Local, Error> {
+    let mut converter = Local::new(format!("the IIO device {device}"), connections, POLL);
+    for (number, connection) in connections.iter().enumerate() {
+        let Place::Iio(place) = &connection.place else { continue };
+        let mut channel =
+            Channel { device: device.into(), name: place.channel.clone(), folder: None, file: None };
+        if connection.is_output() {
+            converter.add_writer(number, move |raw| channel.write(&raw))?;
+        } else {
+            converter.add_reader(vec![number], move || Ok(vec![(number, Ok(channel.read()?))]))?;
+        }
+    }
+    Ok(converter)
 }
 
-impl Converter {
-    pub(super) fn new(name: &str, connections: &[Connection]) -> Converter {
-        let file = |connection: &Connection| match (&connection.place, connection.is_output()) {
-            (Place::Iio(IioChannel { channel, .. }), true) => Some((format!("out_{channel}_raw"), true)),
-            (Place::Iio(IioChannel { channel, .. }), false) => Some((format!("in_{channel}_raw"), false)),
-            _ => None,
-        };
-        let files = connections.iter().filter_map(file).collect();
-        Converter { name: name.into(), folder: None, files, config: DeviceConfig::local(connections, POLL) }
+struct Channel {
+    device: String,
+    name: String,
+    folder: Option<PathBuf>,
+    /// The file that has given readings. The other one has other units, so it is never tried again.
+    file: Option<String>,
+}
+
+impl Channel {
+    /// A device that comes back may have another number.
+    fn locate(&mut self) -> Result<PathBuf, Failure> {
+        let folder = self.folder.take().filter(|folder| folder.is_dir());
+        let folder = folder.map_or_else(|| find(Path::new(DEVICES), &self.device), Ok);
+        Ok(self.folder.insert(folder.map_err(Failure::Silence)?).clone())
     }
 
-    /// A device that comes back may have another number.
-    fn locate(&mut self) -> Result<PathBuf, Lost> {
-        let folder = self.folder.take().filter(|folder| folder.is_dir());
-        let folder = folder.map_or_else(|| find(Path::new(DEVICES), &self.name), Ok).map_err(Lost)?;
-        Ok(self.folder.insert(folder).clone())
+    /// Reads the channel's counts, or else the value that its driver has worked out.
+    fn read(&mut self) -> Result<Value, Failure> {
+        let folder = self.locate()?;
+        let file = self.file.clone().unwrap_or_else(|| {
+            let files = ["_raw", "_input", ""].map(|suffix| format!("in_{}{suffix}", self.name));
+            files.iter().find(|file| folder.join(file).exists()).unwrap_or(&files[0]).clone()
+        });
+        let number = read_number(&folder.join(&file));
+        let number = number.map_err(|cause| Failure::Refusal(format!("cannot read {file}: {cause}")))?;
+        self.file = Some(file);
+        Ok(number.into())
+    }
+
+    fn write(&mut self, raw: &Value) -> Result<(), Failure> {
+        let (file, text) = (format!("out_{}_raw", self.name), format!("{}\n", raw.number().round() as i64));
+        let opened = File::options().write(true).truncate(true).open(self.locate()?.join(&file));
+        let written = opened.and_then(|mut opened| opened.write_all(text.as_bytes()));
+        written.map_err(|cause| Failure::Refusal(format!("cannot write {file}: {cause}")))
     }
 }
 
@@ -64,38 +89,6 @@ fn read_number(path: &Path) -> io::Result<f64> {
     let mut text = String::new();
     File::open(path)?.take(MAX_READING_LENGTH).read_to_string(&mut text)?;
     text.trim().parse().map_err(|_| io::Error::other("it holds no number"))
-}
-
-impl Device for Converter {
-    fn config(&self) -> DeviceConfig {
-        self.config
-    }
-
-    fn read(&mut self, report: &mut dyn FnMut(usize, Answer<Value>)) -> Result<(), Lost> {
-        let folder = self.locate()?;
-        for (index, (file, _)) in self.files.iter().enumerate().filter(|(_, (_, is_output))| !is_output) {
-            let path = folder.join(file);
-            // One failed conversion is no reason to fall back.
-            let number = read_number(&path).or_else(|_| read_number(&path));
-            report(index, number.map(Value::from).map_err(|cause| format!("cannot read {file}: {cause}")));
-        }
-        Ok(())
-    }
-
-    /// Any failure counts as a loss, so that the value is written again.
-    fn write(&mut self, output: usize, raw: &Value) -> Result<Answer<()>, Lost> {
-        let (folder, file) = (self.locate()?, &self.files[output].0);
-        let text = format!("{}\n", raw.number().round() as i64);
-        let opened = File::options().write(true).truncate(true).open(folder.join(file));
-        let written = opened.and_then(|mut opened| opened.write_all(text.as_bytes()));
-        written.map(Ok).map_err(|cause| Lost(format!("cannot write {file}: {cause}")))
-    }
-}
-
-impl fmt::Display for Converter {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "the IIO device {}", self.name)
-    }
 }
 
 #[cfg(test)]

@@ -1,103 +1,160 @@
-//! The changes of a device's outputs, on their way from the controller's thread to the device's.
+//! What the controller's thread and a bus's thread share. Nobody holds its lock during a request, and
+//! it has a fixed size, so the controller never waits for a device.
 
-use std::sync::{Arc, Condvar, Mutex, PoisonError};
-use std::time::Duration;
+use std::collections::VecDeque;
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
+use rcc_core::Error;
 use rcc_core::signal::Value;
 
-use super::lock;
+use super::bus::UnitConfig;
+use crate::threads::lock;
 
-/// An output's number on its device, and its raw value.
-pub(super) type Change = (usize, Value);
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct Change {
+    pub(super) output: usize,
+    pub(super) raw: Value,
+    /// Every edge of a bit is delivered, but only the latest of other values.
+    pub(super) is_edge: bool,
+}
+
+/// The changes that wait for one unit, in the program's order.
+#[derive(Default)]
+pub(super) struct Backlog {
+    pub(super) changes: VecDeque<Change>,
+    capacity: usize,
+    /// The edges that an overflow has dropped.
+    pub(super) skipped: usize,
+}
+
+impl Backlog {
+    fn push(&mut self, change: Change) {
+        if change.is_edge {
+            self.changes.push_back(change);
+        } else {
+            self.supersede(change);
+        }
+        let length = self.changes.len();
+        if length > self.capacity {
+            // Keeping each output's last change, in order, still opens one contactor before closing another.
+            for change in std::mem::take(&mut self.changes) {
+                self.supersede(change);
+            }
+            self.skipped += length - self.changes.len();
+        }
+    }
+
+    fn supersede(&mut self, change: Change) {
+        self.changes.retain(|earlier| earlier.output != change.output);
+        self.changes.push_back(change);
+    }
+}
+
+/// A bus only ever moves down this list.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Phase {
+    /// Outputs have their safe values, and no program has run.
+    #[default]
+    Starting,
+    /// The run will not begin, so there is nothing to undo.
+    Cancelled,
+    Running,
+    /// The program has ended by itself, and its last changes may still be delivered.
+    Ending,
+    /// Nothing but the safe values is sent.
+    Stopping,
+}
 
 #[derive(Default)]
-pub(super) struct PendingWrites {
-    /// In the program's order.
-    pub(super) changes: Vec<Change>,
-    /// Whether a pulse was lost because the device is too slow.
-    pub(super) has_skipped: bool,
-    pub(super) is_closed: bool,
+pub(super) struct Orders {
+    pub(super) phase: Phase,
+    /// One for each unit.
+    pub(super) backlogs: Vec<Backlog>,
+    has_news: bool,
+    /// Whether the outputs took their safe values, once the bus has stopped.
+    outcome: Option<Result<(), Error>>,
 }
 
 #[derive(Clone)]
-pub(super) struct WriteQueue {
-    shared: Arc<(Mutex<PendingWrites>, Condvar)>,
-    backlog: usize,
-}
+pub(super) struct Queue(Arc<(Mutex<Orders>, Condvar)>);
 
-impl WriteQueue {
-    /// `backlog` must exceed the number of outputs.
-    pub(super) fn new(backlog: usize) -> WriteQueue {
-        WriteQueue { shared: Arc::default(), backlog }
+impl Queue {
+    pub(super) fn new(units: &[UnitConfig]) -> Queue {
+        let backlog = |unit: &UnitConfig| Backlog {
+            capacity: unit.connections.len() + unit.backlog,
+            ..Backlog::default()
+        };
+        let orders = Orders { backlogs: units.iter().map(backlog).collect(), ..Orders::default() };
+        Queue(Arc::new((Mutex::new(orders), Condvar::new())))
     }
 
-    /// Never waits for the device. Every edge of a bit is kept, but only the latest of other values.
-    pub(super) fn push(&self, output: usize, raw: Value, is_bit: bool) {
-        let mut pending = lock(&self.shared.0);
-        let was_idle = pending.changes.is_empty();
-        if is_bit {
-            pending.changes.push((output, raw));
-        } else {
-            supersede(&mut pending.changes, (output, raw));
-        }
-        if pending.changes.len() > self.backlog {
-            // Keeping each output's last change, in order, still opens one contactor before closing another.
-            for change in std::mem::take(&mut pending.changes) {
-                supersede(&mut pending.changes, change);
+    pub(super) fn push(&self, unit: usize, change: Change) {
+        self.update(|orders| {
+            if orders.phase <= Phase::Running {
+                orders.backlogs[unit].push(change);
             }
-            pending.has_skipped = true;
+        });
+    }
+
+    pub(super) fn enter(&self, phase: Phase) {
+        self.update(|orders| orders.phase = orders.phase.max(phase));
+    }
+
+    pub(super) fn finish(&self, outcome: Result<(), Error>) {
+        lock(&self.0.0).outcome = Some(outcome);
+        self.0.1.notify_all();
+    }
+
+    fn update(&self, change: impl FnOnce(&mut Orders)) {
+        let mut orders = lock(&self.0.0);
+        change(&mut orders);
+        let was_told = std::mem::replace(&mut orders.has_news, true);
+        drop(orders);
+        if !was_told {
+            self.0.1.notify_all();
         }
-        drop(pending);
-        if was_idle {
-            self.shared.1.notify_one();
-        }
     }
 
-    pub(super) fn close(&self) {
-        lock(&self.shared.0).is_closed = true;
-        self.shared.1.notify_one();
+    /// For the bus's thread, which has then had all the news.
+    pub(super) fn orders(&self) -> MutexGuard<'_, Orders> {
+        let mut orders = lock(&self.0.0);
+        orders.has_news = false;
+        orders
     }
 
-    /// Waits until the queue closes or the time is up, or, if `is_eager`, until there is a change.
-    pub(super) fn take(&self, timeout: Duration, is_eager: bool) -> PendingWrites {
-        let is_waiting =
-            |pending: &mut PendingWrites| !pending.is_closed && (!is_eager || pending.changes.is_empty());
-        let woken = self.shared.1.wait_timeout_while(lock(&self.shared.0), timeout, is_waiting);
-        let mut pending = woken.unwrap_or_else(PoisonError::into_inner).0;
-        let emptied = PendingWrites { is_closed: pending.is_closed, ..PendingWrites::default() };
-        std::mem::replace(&mut pending, emptied)
+    pub(super) fn await_news(&self, until: Instant) {
+        let timeout = until.saturating_duration_since(Instant::now());
+        drop(self.0.1.wait_timeout_while(lock(&self.0.0), timeout, |orders| !orders.has_news));
     }
-}
 
-/// Appends a change in place of the earlier ones of its output.
-pub(super) fn supersede(changes: &mut Vec<Change>, change: Change) {
-    changes.retain(|(output, _)| *output != change.0);
-    changes.push(change);
+    /// Returns `None` if the bus has not stopped in time.
+    pub(super) fn await_outcome(&self, timeout: Duration) -> Option<Result<(), Error>> {
+        let woken = self.0.1.wait_timeout_while(lock(&self.0.0), timeout, |orders| orders.outcome.is_none());
+        woken.unwrap_or_else(PoisonError::into_inner).0.outcome.clone()
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn after(backlog: usize, changes: &[(usize, bool)]) -> PendingWrites {
-        let queue = WriteQueue::new(backlog);
-        for &(output, level) in changes {
-            queue.push(output, level.into(), true);
+    fn after(capacity: usize, edges: &[(usize, u8)]) -> (Vec<(usize, u8)>, usize) {
+        let mut backlog = Backlog { capacity, ..Backlog::default() };
+        for &(output, level) in edges {
+            backlog.push(Change { output, raw: level.into(), is_edge: true });
         }
-        queue.take(Duration::ZERO, true)
+        let edges = backlog.changes.iter().map(|change| (change.output, change.raw.number() as u8));
+        (edges.collect(), backlog.skipped)
     }
 
     #[test]
     fn a_pulse_survives() {
-        let pending = after(4, &[(0, true), (0, false)]);
-        assert_eq!(pending.changes, [(0, true.into()), (0, false.into())]);
-        assert!(!pending.has_skipped);
+        assert_eq!(after(4, &[(0, 1), (0, 0)]), (vec![(0, 1), (0, 0)], 0));
     }
 
     #[test]
-    fn an_overflow_keeps_an_interlock() {
-        let pending = after(4, &[(1, false), (0, true), (0, false), (1, true), (2, true)]);
-        assert_eq!(pending.changes, [(0, false.into()), (1, true.into()), (2, true.into())]);
-        assert!(pending.has_skipped);
+    fn an_overflow_keeps_an_interlock_and_counts_what_it_drops() {
+        assert_eq!(after(4, &[(1, 0), (0, 1), (0, 0), (1, 1), (2, 1)]), (vec![(0, 0), (1, 1), (2, 1)], 2));
     }
 }

@@ -7,14 +7,15 @@ use rcc_core::signal::{Shape, Signal, Signals, Trace, Value};
 use rcc_core::time::Time;
 use rcc_iomap::{Plan, Point};
 
-use super::{Server, WriteQueue};
+use super::modbus::Server;
+use super::queue::{Change, Queue};
 use crate::say;
 
 /// A program that sweeps through memory can meet thousands of unmapped signals.
 const MAX_NAMED: usize = 40;
 
 pub(super) enum Sink {
-    Device(WriteQueue),
+    Device { queue: Queue, unit: usize },
     Server(Arc<Server>),
 }
 
@@ -35,7 +36,10 @@ impl Route {
         let raw = self.point.encode(&self.point.part_of(whole));
         if self.sent.replace(raw.clone()).as_ref() != Some(&raw) {
             match &self.sink {
-                Sink::Device(queue) => queue.push(self.index, raw, self.point.shape() == Shape::BIT),
+                Sink::Device { queue, unit } => {
+                    let is_edge = self.point.shape() == Shape::BIT;
+                    queue.push(*unit, Change { output: self.index, raw, is_edge });
+                }
                 Sink::Server(server) => server.show(self.index, raw),
             }
         }

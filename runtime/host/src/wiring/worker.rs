@@ -1,312 +1,179 @@
-//! The thread that serves one device, and what it does when the device fails.
+//! The thread of one bus. Its units take turns, a request each, and it looks for the order to stop
+//! before every request.
 
-use std::fmt::Display;
+use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::mpsc::Sender;
-use std::thread::{self, JoinHandle};
+use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use rcc_core::Error;
-use rcc_core::signal::Value;
-use rcc_iomap::{Connection, Role};
+use rcc_iomap::Connection;
 
-use super::queue::{Change, PendingWrites, WriteQueue, supersede};
-use crate::inbox::{Message, Reading};
-use crate::say;
+use super::bus::Bus;
+use super::post::Post;
+use super::queue::{Phase, Queue};
+use super::shutdown;
+use super::unit::{Request, Unit};
 
-/// The pause between attempts to reach a device that has been lost.
-const RETRY: Duration = Duration::from_millis(500);
-/// How long it takes to write every output again, if the device is polled often enough.
-const REFRESH: Duration = Duration::from_secs(1);
+/// How long the changes with which a program ends may keep the safe values waiting.
+pub(super) const GRACE: Duration = Duration::from_millis(250);
 
-/// Why a device cannot be reached at all.
-pub(super) struct Lost(pub(super) String);
-
-/// A device's answer about one connection. It may refuse that one, and still serve the others.
-pub(super) type Answer<T> = Result<T, String>;
-
-/// Connections go by their numbers on the device. A device opens whatever it needs on first use, and
-/// again after it was lost.
-pub(super) trait Device: Display + Send {
-    fn config(&self) -> DeviceConfig;
-
-    /// Reports the raw value of each input, after any earlier values that it has had.
-    fn read(&mut self, report: &mut dyn FnMut(usize, Answer<Value>)) -> Result<(), Lost>;
-
-    fn write(&mut self, output: usize, raw: &Value) -> Result<Answer<()>, Lost>;
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct DeviceConfig {
-    pub(super) poll: Duration,
-    /// How many changes may wait for it.
-    pub(super) backlog: usize,
-    pub(super) is_refreshed: bool,
-    pub(super) is_optional: bool,
-}
-
-impl DeviceConfig {
-    /// For a device on this board, which is polled as often as its most urgent input asks.
-    pub(super) fn local(connections: &[Connection], default_poll: Duration) -> DeviceConfig {
-        let inputs = connections.iter().filter(|connection| !connection.is_output());
-        let poll = inputs.map(|input| input.poll.unwrap_or(default_poll)).min().unwrap_or(REFRESH);
-        DeviceConfig { poll, backlog: connections.len() + 256, is_refreshed: false, is_optional: false }
-    }
-}
+/// Whether a program may start, or else why not.
+pub(super) type Readiness = Result<(), String>;
 
 pub(super) struct Worker {
-    device: Box<dyn Device>,
-    config: DeviceConfig,
-    inputs: InputState,
-    /// The value that each output should have, in the order in which they came to have it.
-    wanted: Vec<Change>,
-    /// Whether the device's outputs may differ from those.
-    is_stale: bool,
-    is_lost: bool,
-    next_poll: Instant,
-    next_refresh: Instant,
-    refreshes: usize,
-}
-
-/// The controller's side of a device's connections.
-struct InputState {
-    connections: Vec<Connection>,
-    inbox: Sender<Message>,
-    posted: Vec<Option<Value>>,
-    is_refused: Vec<bool>,
-    /// The refusals that the user has yet to hear of.
-    complaints: Vec<String>,
+    bus: Box<dyn Bus>,
+    units: Vec<Unit>,
+    queue: Queue,
+    /// The unit that had the last turn.
+    turn: usize,
+    phase: Phase,
+    grace_ends: Option<Instant>,
 }
 
 impl Worker {
     pub(super) fn new(
-        device: Box<dyn Device>,
-        connections: Vec<Connection>,
-        inbox: Sender<Message>,
+        bus: Box<dyn Bus>,
+        connections: &[Connection],
+        queue: Queue,
+        post: &Arc<Post>,
     ) -> Worker {
-        let (count, now) = (connections.len(), Instant::now());
-        let inputs = InputState {
-            connections,
-            inbox,
-            posted: vec![None; count],
-            is_refused: vec![false; count],
-            complaints: Vec::new(),
-        };
-        Worker {
-            config: device.config(),
-            device,
-            wanted: inputs.safe_values(),
-            inputs,
-            is_stale: true,
-            is_lost: false,
-            next_poll: now,
-            next_refresh: now + REFRESH,
-            refreshes: 0,
-        }
+        let unit = |config| Unit::new(config, connections, post.clone(), bus.now());
+        let units: Vec<_> = bus.units().into_iter().map(unit).collect();
+        Worker { turn: units.len() - 1, bus, units, queue, phase: Phase::Starting, grace_ends: None }
     }
 
-    /// Makes the first exchange here, so that a device that cannot be used stops the start-up.
-    pub(super) fn start(mut self, queue: WriteQueue) -> Result<JoinHandle<Result<(), Error>>, Error> {
-        let failure = match self.exchange_or_retry(&[]) {
-            Err(lost) if self.config.is_optional => {
-                self.lose(lost);
-                None
-            }
-            Err(Lost(cause)) => Some(cause),
-            Ok(()) => Some(self.inputs.complaints.join("; "))
-                .filter(|all| !all.is_empty() && !self.config.is_optional),
-        };
-        if let Some(cause) = failure {
-            return Err(Error::new(format!("cannot use {}: {cause}", self.device)));
-        }
-        let thread = thread::Builder::new().name("io".into()).spawn(move || self.run_guarded(&queue));
-        thread.map_err(|cause| Error::new(format!("cannot start a thread for I/O: {cause}")))
-    }
-
-    /// Only this thread can make the device's outputs safe, so it does that after a panic too.
-    fn run_guarded(mut self, queue: &WriteQueue) -> Result<(), Error> {
-        catch_unwind(AssertUnwindSafe(|| self.run(queue))).unwrap_or_else(|_| self.make_safe(&[]))
-    }
-
-    fn run(&mut self, queue: &WriteQueue) -> Result<(), Error> {
-        let mut has_warned = false;
-        loop {
-            for complaint in self.inputs.complaints.drain(..) {
-                say(format_args!("warning: {complaint}"));
-            }
-            let pause =
-                if self.is_lost { RETRY } else { self.next_poll.saturating_duration_since(Instant::now()) };
-            let PendingWrites { changes, has_skipped, is_closed } = queue.take(pause, !self.is_lost);
-            if has_skipped && !self.is_stale && !std::mem::replace(&mut has_warned, true) {
-                say(format_args!(
-                    "warning: {} cannot keep up with its outputs, so some pulses are lost",
-                    self.device
-                ));
-            }
-            if is_closed {
-                return self.make_safe(&changes);
-            }
-            for change in &changes {
-                supersede(&mut self.wanted, change.clone());
-            }
-            match self.exchange_or_retry(&changes) {
-                Ok(()) if std::mem::take(&mut self.is_lost) => {
-                    say(format_args!("note: {} answers again", self.device))
+    /// Only this thread can make the outputs safe, so it does that after a panic too. `announce` hears
+    /// of each change of readiness until the run begins.
+    pub(super) fn run(mut self, announce: impl Fn(Readiness)) {
+        let served = catch_unwind(AssertUnwindSafe(|| {
+            let mut announced = None;
+            while let ControlFlow::Continue(idle_until) = self.step() {
+                if let Some(readiness) = self.readiness()
+                    && announced.replace(readiness.clone()).as_ref() != Some(&readiness)
+                {
+                    announce(readiness);
                 }
-                Err(lost) if !self.is_lost => self.lose(lost),
-                _ => {}
+                if let Some(time) = idle_until {
+                    self.queue.await_news(time);
+                }
+            }
+        }));
+        if served.is_err() {
+            announce(Err("an I/O thread has failed".into()));
+        }
+        let outcome = if self.phase == Phase::Cancelled { Ok(()) } else { self.make_safe() };
+        self.queue.finish(outcome);
+    }
+
+    /// Makes one request, or gives the time until which there is none to make.
+    pub(super) fn step(&mut self) -> ControlFlow<(), Option<Instant>> {
+        let began = self.bus.now();
+        let next = self.next_request(began)?;
+        if let Ok(request) = &next {
+            let result = match request {
+                Request::Read { block } => self.bus.read(*block),
+                Request::Write { output, raw } => self.bus.write(*output, raw).map(|()| Vec::new()),
+            };
+            self.units[self.turn].complete(result, began, self.bus.now());
+        }
+        for unit in &mut self.units {
+            if self.phase == Phase::Starting { unit.health.update_gauges() } else { unit.health.report() }
+        }
+        ControlFlow::Continue(next.err())
+    }
+
+    fn next_request(&mut self, now: Instant) -> ControlFlow<(), Result<Request, Instant>> {
+        let mut orders = self.queue.orders();
+        self.phase = orders.phase;
+        match self.phase {
+            Phase::Starting | Phase::Running => {}
+            Phase::Ending
+                if now < *self.grace_ends.get_or_insert(now + GRACE)
+                    && self
+                        .units
+                        .iter()
+                        .zip(&orders.backlogs)
+                        .any(|(unit, backlog)| unit.is_behind(backlog)) => {}
+            Phase::Cancelled | Phase::Ending | Phase::Stopping => return ControlFlow::Break(()),
+        }
+        let mut idle_until = self.grace_ends;
+        for step in 1..=self.units.len() {
+            let turn = (self.turn + step) % self.units.len();
+            let (unit, backlog) = (&mut self.units[turn], &mut orders.backlogs[turn]);
+            if self.phase == Phase::Ending && !unit.is_behind(backlog) {
+                continue;
+            }
+            match unit.next(backlog, now) {
+                Ok(request) => {
+                    self.turn = turn;
+                    return ControlFlow::Continue(Ok(request));
+                }
+                Err(time) => idle_until = Some(idle_until.map_or(time, |other| other.min(time))),
+            }
+            // Its changes were no changes, so there is nothing to wait for.
+            if self.phase == Phase::Ending && !unit.is_behind(backlog) {
+                idle_until = Some(now);
             }
         }
+        ControlFlow::Continue(Err(idle_until.unwrap_or(now)))
     }
 
-    /// One damaged frame or dropped connection is not yet the loss of the device.
-    fn exchange_or_retry(&mut self, changes: &[Change]) -> Result<(), Lost> {
-        self.exchange(changes).or_else(|lost| if self.is_lost { Err(lost) } else { self.exchange(&[]) })
-    }
-
-    fn exchange(&mut self, changes: &[Change]) -> Result<(), Lost> {
-        // It stays stale unless all that follows succeeds.
-        let was_stale = std::mem::replace(&mut self.is_stale, true);
-        let changes = if was_stale { self.wanted.clone() } else { changes.to_vec() };
-        changes.iter().try_for_each(|change| self.write(change))?;
-        let now = Instant::now();
-        if was_stale || now >= self.next_poll {
-            self.next_poll = now + self.config.poll;
-            self.device.read(&mut |input, answer| self.inputs.receive(input, answer))?;
-            self.refresh(now)?;
+    /// Returns `None` while that is not yet known, and once it no longer matters.
+    pub(super) fn readiness(&self) -> Option<Readiness> {
+        if self.phase != Phase::Starting || !self.units.iter().all(Unit::is_settled) {
+            return None;
         }
-        self.is_stale = false;
-        Ok(())
+        let objections: Vec<_> = self.units.iter().filter_map(|unit| unit.health.objection()).collect();
+        Some(if objections.is_empty() { Ok(()) } else { Err(objections.join("; ")) })
     }
 
-    /// Writes one output again. That mends a device that restarted unnoticed, and feeds its watchdog.
-    fn refresh(&mut self, now: Instant) -> Result<(), Lost> {
-        if !self.config.is_refreshed || self.wanted.is_empty() || now < self.next_refresh {
-            return Ok(());
+    pub(super) fn make_safe(&mut self) -> Result<(), Error> {
+        let mut duties = Vec::new();
+        for (index, (unit, backlog)) in
+            self.units.iter_mut().zip(&mut self.queue.orders().backlogs).enumerate()
+        {
+            duties.extend(unit.stop(index, backlog));
         }
-        self.next_refresh = now + REFRESH / self.wanted.len() as u32;
-        self.refreshes = (self.refreshes + 1) % self.wanted.len();
-        let mut in_turn = self.wanted.clone();
-        in_turn.sort_by_key(|&(output, _)| output);
-        self.write(&in_turn[self.refreshes])
-    }
-
-    fn write(&mut self, (output, raw): &Change) -> Result<(), Lost> {
-        let answer = self.device.write(*output, raw)?;
-        self.inputs.note(*output, answer);
-        Ok(())
-    }
-
-    fn lose(&mut self, Lost(cause): Lost) {
-        self.is_lost = true;
-        for input in 0..self.inputs.connections.len() {
-            self.inputs.fall_back(input);
+        let failures =
+            shutdown::discharge(self.bus.as_mut(), duties, self.units.iter().map(Unit::is_lost).collect());
+        for unit in &mut self.units {
+            unit.health.report();
+            unit.health.report_dropped();
         }
-        say(format_args!(
-            "warning: {} does not answer: {cause}. Its inputs hold or fall back until it does",
-            self.device
-        ));
-    }
-
-    fn make_safe(&mut self, last_changes: &[Change]) -> Result<(), Error> {
-        if !self.is_stale {
-            // A program may end with a pulse. If that fails, the safe values matter more.
-            let _ = last_changes.iter().try_for_each(|change| self.write(change));
-        }
-        self.inputs.is_refused.fill(false);
-        self.inputs.complaints.clear();
-        let safe_values = self.inputs.safe_values();
-        let mut attempt = || safe_values.iter().try_for_each(|change| self.write(change));
-        let cause = match attempt().or_else(|_| attempt()) {
-            Ok(()) if self.inputs.complaints.is_empty() => return Ok(()),
-            Ok(()) => self.inputs.complaints.join("; "),
-            Err(Lost(cause)) => cause,
-        };
-        Err(Error::new(format!("the outputs of {} may not be at their safe values: {cause}", self.device)))
-    }
-}
-
-impl InputState {
-    fn safe_values(&self) -> Vec<Change> {
-        let safe = |(index, connection): (usize, &Connection)| match &connection.role {
-            Role::Output { safe } => Some((index, connection.point.encode(safe))),
-            _ => None,
-        };
-        self.connections.iter().enumerate().filter_map(safe).collect()
-    }
-
-    fn receive(&mut self, input: usize, answer: Answer<Value>) {
-        let point = self.connections[input].point;
-        match self.note(input, answer.and_then(|raw| point.decode(raw))) {
-            Some(value) => self.post(input, value),
-            None => self.fall_back(input),
-        }
-    }
-
-    /// Complains once for each spell of refusals.
-    fn note<T>(&mut self, index: usize, answer: Answer<T>) -> Option<T> {
-        let was_refused = std::mem::replace(&mut self.is_refused[index], answer.is_err());
-        if let (Err(cause), false) = (&answer, was_refused) {
-            let Connection { name, place, .. } = &self.connections[index];
-            self.complaints.push(format!("{name} at {place}: {cause}"));
-        }
-        answer.ok()
-    }
-
-    fn fall_back(&mut self, input: usize) {
-        if let Role::Input { fallback: Some(value) } = &self.connections[input].role {
-            self.post(input, value.clone());
-        }
-    }
-
-    /// A polled register makes an event when it changes to something other than its idle value.
-    fn post(&mut self, input: usize, value: Value) {
-        let (point, before) = (self.connections[input].point, self.posted[input].replace(value.clone()));
-        let is_no_event =
-            point.signal.family.is_event && (before.is_none() || value == point.signal.initial());
-        if before.as_ref() != Some(&value) && !is_no_event {
-            // The inbox outlives every run that could care.
-            let _ = self.inbox.send(Message::Reading(Reading { point, value }));
-        }
+        super::combine(self.units.iter().filter_map(|unit| unit.health.unsafe_outputs(&failures)))
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use std::sync::mpsc;
+    use std::sync::mpsc::{self, Sender};
 
     use rcc_core::Dialect;
+    use rcc_core::signal::Value;
     use rcc_iomap::IoMap;
 
     use super::*;
+    use crate::wiring::bus::{Failure, Readings, UnitConfig};
+    use crate::wiring::local::Local;
+    use crate::wiring::queue::Change;
 
-    /// Passes on what is written to it, and has a bug that shows once its output is on.
-    struct Buggy {
-        config: DeviceConfig,
-        written: Sender<f64>,
-        is_on: bool,
-    }
+    /// Passes on what is written to it, and has a bug that shows as its output goes on.
+    struct Buggy(Vec<UnitConfig>, Sender<f64>);
 
-    impl Device for Buggy {
-        fn config(&self) -> DeviceConfig {
-            self.config
+    impl Bus for Buggy {
+        fn units(&self) -> Vec<UnitConfig> {
+            self.0.clone()
         }
 
-        fn read(&mut self, _: &mut dyn FnMut(usize, Answer<Value>)) -> Result<(), Lost> {
-            assert!(!self.is_on, "the bug");
+        fn read(&mut self, _: usize) -> Result<Readings, Failure> {
+            unreachable!("it has no inputs")
+        }
+
+        fn write(&mut self, _: usize, raw: &Value) -> Result<(), Failure> {
+            self.1.send(raw.number()).unwrap();
+            assert_eq!(raw.number(), 0.0, "the bug");
             Ok(())
-        }
-
-        fn write(&mut self, _: usize, raw: &Value) -> Result<Answer<()>, Lost> {
-            self.is_on = raw.number() != 0.0;
-            self.written.send(raw.number()).unwrap();
-            Ok(Ok(()))
-        }
-    }
-
-    impl Display for Buggy {
-        fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-            f.write_str("the buggy device")
         }
     }
 
@@ -314,14 +181,13 @@ mod tests {
     fn a_panic_in_an_adapter_leaves_its_outputs_safe() {
         let map =
             IoMap::parse("io.toml".as_ref(), b"outputs.'line.4' = { gpio = './none', line = 1, safe = 0 }");
-        let connections = map.unwrap().plan(Dialect::Rpbasic, None, std::iter::empty()).unwrap().connections;
-        let config = DeviceConfig { poll: Duration::ZERO, ..DeviceConfig::local(&connections, REFRESH) };
-        let ((written, levels), (inbox, _messages)) = (mpsc::channel(), mpsc::channel());
-        let (device, queue) =
-            (Box::new(Buggy { config, written, is_on: false }), WriteQueue::new(config.backlog));
-        let thread = Worker::new(device, connections, inbox).start(queue.clone()).unwrap();
-        queue.push(0, 1.0.into(), true);
-        assert_eq!(thread.join().unwrap(), Ok(()));
+        let plan = map.unwrap().plan(Dialect::Rpbasic, None, &[], std::iter::empty()).unwrap();
+        let units = Local::new("the buggy device".into(), &plan.connections, GRACE).units();
+        let (queue, (written, levels)) = (Queue::new(&units), mpsc::channel());
+        queue.push(0, Change { output: 0, raw: 1.0.into(), is_edge: true });
+        let post = Arc::new(Post::new(&plan, mpsc::channel().0, drop));
+        Worker::new(Box::new(Buggy(units, written)), &plan.connections, queue.clone(), &post).run(drop);
+        assert_eq!(queue.await_outcome(Duration::ZERO), Some(Ok(())));
         assert_eq!(levels.iter().collect::<Vec<_>>(), [0.0, 1.0, 0.0]);
     }
 }

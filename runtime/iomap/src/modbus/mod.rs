@@ -1,19 +1,23 @@
 //! The Modbus parts of a map: remote devices, rcc's own server, and a signal's cells in either.
 
 mod cells;
+mod line;
 mod remote;
+mod server;
 
 use std::fmt;
 
 pub use cells::{Cells, Table};
 use cells::{Format, WordOrder};
+pub use line::{Framing, Level, Line, Parity};
 pub(crate) use remote::DeviceKeys;
-pub use remote::{Framing, Parity, Remote, Route};
-use serde::Deserialize;
-use toml::Spanned;
+pub use remote::{Remote, Route};
+pub(crate) use server::ServerKeys;
+pub use server::{RtuServer, Server};
 
 use crate::MapError;
-use crate::entry::{Entries, keys};
+use crate::connection::Section;
+use crate::entry::keys;
 use crate::place::{Adapter, Context};
 
 keys! {
@@ -27,15 +31,6 @@ keys! {
         word_order: WordOrder,
         length: u16,
     }
-}
-
-/// `[server]`
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct ServerKeys {
-    pub(crate) address: Option<Spanned<String>>,
-    pub(crate) port: u16,
-    pub(crate) signals: Entries,
 }
 
 #[derive(Clone, Debug)]
@@ -55,19 +50,22 @@ impl Adapter for RemoteCells {
             let remedy = format!("describe it in [modbus.{name}]");
             return Err(MapError::new(format!("there is no device `{name}`"), remedy));
         };
-        Ok(RemoteCells { remote: remote.clone(), cells: Cells::resolve(keys, cx, &name)? })
+        let cells = Cells::resolve(keys, cx, &name)?;
+        if cx.section == Section::Inputs && cells.count > remote.max_block {
+            let remedy = format!("raise `max_block` to {}, as a value is read whole", cells.count);
+            return Err(MapError::new(format!("it is longer than a block of {name}"), remedy));
+        }
+        Ok(RemoteCells { remote: remote.clone(), cells })
     }
 
-    fn shares_device_with(&self, other: &RemoteCells) -> bool {
-        self.remote == other.remote
+    fn shares_bus_with(&self, other: &RemoteCells) -> bool {
+        self.remote.shares_link_with(&other.remote)
     }
 
     /// Two tables may describe one device.
     fn overlaps(&self, other: &RemoteCells) -> bool {
         let (a, b) = (&self.remote, &other.remote);
-        self.cells.overlaps(other.cells)
-            && a.unit == b.unit
-            && (a.route == b.route || a.route.shares_port_with(&b.route))
+        self.cells.overlaps(other.cells) && a.unit == b.unit && a.route.leads_to(&b.route)
     }
 }
 

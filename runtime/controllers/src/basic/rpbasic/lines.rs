@@ -9,6 +9,7 @@ use crate::basic::interrupts::Source;
 
 pub(super) static LINE: Family = Family::either("line.0-9,100-123", Shape::BIT)
     .starting_at(|line| Some(if matches!(line.index(), 4 | 5) { 0.0 } else { 1.0 }))
+    .active_low(|line| line.index() >= RACK.into())
     .aliasing(|line| ITR.get(&[i64::from(line.index()) - i64::from(FIRST_INTERRUPT_LINE)]));
 pub(super) static OUT: Family = Family::output("out.8", Shape::BIT);
 pub(super) static ITR: Family = Family::input("itr.0-1", Shape::BIT).starting_at(|_| Some(1.0));

@@ -1,154 +1,179 @@
-//! A remote Modbus device.
+//! The remote Modbus devices on one line or connection.
 
-use std::fmt;
-use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use rcc_core::signal::Value;
-use rcc_iomap::modbus::{Cells, Remote, Route, Table};
+use rcc_iomap::modbus::{Cells, Remote, RemoteCells, Route, Table};
 use rcc_iomap::{Connection, Place};
 
-use super::link::{Link, malformed};
-use super::{
-    COIL_ON, EXCEPTION, WRITE_COIL, WRITE_REGISTER, WRITE_REGISTERS, heading, most_to_read, pack, unpack,
+use super::message::{
+    COIL_ON, EXCEPTION, WRITE_COIL, WRITE_COILS, WRITE_REGISTER, WRITE_REGISTERS, heading, most_to_read,
+    pack, unpack,
 };
-use crate::wiring::lock;
-use crate::wiring::worker::{Answer, Device, DeviceConfig, Lost};
+use super::rtu::Rtu;
+use super::tcp::Tcp;
+use super::wire::{Serial, Socket, Wire};
+use super::{Addressee, Framing, malformed};
+use crate::wiring::bus::{Block, Bus, Failure, Readings, UnitConfig};
 
 /// How many edges may wait for a device. Each takes a request of its own.
-const SPARE_BACKLOG: usize = 32;
+const BACKLOG: usize = 32;
 
-/// The links in use. The units on one serial port take turns on one link.
-#[derive(Default)]
-pub(crate) struct Buses(Vec<(Route, Arc<Mutex<Link>>)>);
-
-pub(crate) struct Client {
-    remote: Remote,
-    link: Arc<Mutex<Link>>,
-    cells: Vec<Cells>,
-    blocks: Vec<Block>,
-    /// An RTU reply does not name its request, so a late one must be over before the next is asked for.
-    quiet_until: Instant,
+pub(in crate::wiring) struct Client {
+    wire: Box<dyn Wire>,
+    framing: Box<dyn Framing>,
+    /// One for each connection.
+    places: Vec<RemoteCells>,
+    units: Vec<UnitConfig>,
+    runs: Vec<Run>,
 }
 
-/// The inputs that one request reads. It has no gaps, which a device might refuse.
+/// The addresses that one request reads. It has no gaps, which a device might refuse.
 #[derive(Clone)]
-struct Block {
+struct Run {
     table: Table,
     address: u16,
     count: u16,
     inputs: Vec<usize>,
 }
 
-impl Buses {
-    pub(crate) fn client(&mut self, remote: &Remote, connections: &[Connection]) -> Client {
-        let shared = self.0.iter().find(|(route, _)| route.shares_port_with(&remote.route));
-        let link = shared
-            .map_or_else(|| Arc::new(Mutex::new(Link::new(remote.route.clone()))), |(_, link)| link.clone());
-        self.0.push((remote.route.clone(), link.clone()));
-        let cells_of = |connection: &Connection| match &connection.place {
-            Place::Modbus(place) => Some(place.cells),
+impl Client {
+    /// All the connections share the route of `first`.
+    pub(in crate::wiring) fn open(first: &Remote, connections: &[Connection]) -> Client {
+        let wire: Box<dyn Wire> = match &first.route {
+            Route::Tcp(host) | Route::RtuOverTcp(host) => Box::new(Socket::new(host)),
+            Route::Rtu(line) => Box::new(Serial::new(line)),
+        };
+        Client::on(wire, first, connections)
+    }
+
+    pub(in crate::wiring) fn on(wire: Box<dyn Wire>, first: &Remote, connections: &[Connection]) -> Client {
+        let framing: Box<dyn Framing> = match first.route {
+            Route::Tcp(_) => Box::new(Tcp::default()),
+            Route::Rtu(_) | Route::RtuOverTcp(_) => Box::new(Rtu::new(first.has_echo)),
+        };
+        let place = |connection: &Connection| match &connection.place {
+            Place::Modbus(place) => Some(place.clone()),
             _ => None,
         };
-        let cells: Vec<Cells> = connections.iter().filter_map(cells_of).collect();
-        let inputs = (0..cells.len()).filter(|&index| !connections[index].is_output()).collect();
-        Client {
-            remote: remote.clone(),
-            link,
-            blocks: blocks(&cells, inputs),
-            cells,
-            quiet_until: Instant::now(),
-        }
-    }
-}
-
-fn blocks(cells: &[Cells], mut inputs: Vec<usize>) -> Vec<Block> {
-    inputs.sort_by_key(|&input| (cells[input].table, cells[input].address));
-    let mut blocks: Vec<Block> = Vec::new();
-    for input in inputs {
-        let Cells { table, address, count, .. } = cells[input];
-        match blocks.last_mut() {
-            Some(block)
-                if block.table == table
-                    && address - block.address <= block.count
-                    && address - block.address + count <= most_to_read(table) =>
-            {
-                block.count = block.count.max(address - block.address + count);
-                block.inputs.push(input);
+        let places: Vec<RemoteCells> = connections.iter().filter_map(place).collect();
+        let (mut units, mut runs) = (Vec::new(), Vec::new());
+        for (index, RemoteCells { remote, .. }) in places.iter().enumerate() {
+            let own: Vec<usize> =
+                (0..places.len()).filter(|&other| places[other].remote == *remote).collect();
+            if own[0] != index {
+                continue;
             }
-            _ => blocks.push(Block { table, address, count, inputs: vec![input] }),
+            let inputs = own.iter().filter(|&&input| !connections[input].is_output());
+            let first_block = runs.len();
+            runs.extend(gather(
+                inputs.map(|&input| (input, places[input].cells)).collect(),
+                remote.max_block,
+            ));
+            let block = |number: usize| Block { number, inputs: runs[number].inputs.clone() };
+            units.push(UnitConfig {
+                title: format!("the Modbus device {remote}"),
+                connections: own,
+                blocks: (first_block..runs.len()).map(block).collect(),
+                poll: remote.poll,
+                timeout: remote.timeout,
+                backlog: BACKLOG,
+                is_refreshed: remote.is_refreshed,
+                is_optional: remote.is_optional,
+            });
         }
+        Client { wire, framing, places, units, runs }
     }
-    blocks
-}
 
-impl Client {
-    /// `parse` is given the reply's data, and returns `None` if that is not what was asked for.
-    fn ask<T>(&mut self, request: &[u8], parse: impl FnOnce(&[u8]) -> Option<T>) -> Result<Answer<T>, Lost> {
-        std::thread::sleep(self.quiet_until.saturating_duration_since(Instant::now()));
-        let reply = lock(&self.link).ask(self.remote.unit, request, self.remote.timeout);
+    /// Asks the device of a connection. `parse` is given the reply's data, and returns `None` if that is
+    /// not what was asked for.
+    fn ask<T>(
+        &mut self,
+        connection: usize,
+        request: &[u8],
+        parse: impl FnOnce(&[u8]) -> Option<T>,
+    ) -> Result<T, Failure> {
+        let Remote { unit, timeout, gap, .. } = self.places[connection].remote;
+        let reply = self.framing.ask(self.wire.as_mut(), Addressee { unit, timeout, gap }, request);
         let answer = reply.and_then(|reply| match reply[..] {
             [function, ref data @ ..] if function == request[0] => parse(data).map(Ok).ok_or_else(malformed),
-            [function, code] if function == request[0] | EXCEPTION => refusal(code).map(Err),
+            [function, code] if function == request[0] | EXCEPTION => Ok(Err(refusal(code, request[0]))),
             _ => Err(malformed()),
         });
-        if answer.is_err() && matches!(self.remote.route, Route::Rtu { .. }) {
-            self.quiet_until = Instant::now() + self.remote.timeout;
-        }
-        answer.map_err(|cause| Lost(cause.to_string()))
+        answer.unwrap_or_else(|cause| {
+            self.wire.abandon();
+            Err(Failure::Silence(cause.to_string()))
+        })
     }
 }
 
-/// Some exceptions refuse one request, and others say that the whole device is out of reach.
-fn refusal(code: u8) -> std::io::Result<String> {
-    let meaning = match code {
-        1 => "it lacks the function",
-        2 => "it has no such address; addresses count from 0",
-        3 => "it does not take the value",
-        4 => "it has failed",
-        5 | 6 => return Err(std::io::Error::other("it is busy")),
-        10 | 11 => return Err(std::io::Error::other("its gateway cannot reach it")),
+fn gather(mut inputs: Vec<(usize, Cells)>, max_block: u16) -> Vec<Run> {
+    inputs.sort_by_key(|(_, cells)| (cells.table, cells.address));
+    let mut runs: Vec<Run> = Vec::new();
+    for (input, Cells { table, address, count, .. }) in inputs {
+        match runs.last_mut() {
+            Some(run)
+                if run.table == table
+                    && address - run.address <= run.count
+                    && address - run.address + count <= most_to_read(table).min(max_block) =>
+            {
+                run.count = run.count.max(address - run.address + count);
+                run.inputs.push(input);
+            }
+            _ => runs.push(Run { table, address, count, inputs: vec![input] }),
+        }
+    }
+    runs
+}
+
+fn refusal(code: u8, function: u8) -> Failure {
+    let meaning = match (code, function) {
+        (1, WRITE_COIL | WRITE_REGISTER) => "it lacks the function; try `write_multiple = true`",
+        (1, _) => "it lacks the function",
+        (2, _) => "it has no such address; addresses count from 0",
+        (3, _) => "it does not take the value",
+        (4, _) => "it has failed",
+        (5 | 6, _) => return Failure::Busy(format!("the device stays busy (exception {code})")),
+        (10 | 11, _) => "its gateway cannot reach it",
         _ => "see its manual",
     };
-    Ok(format!("the device refuses with exception {code} ({meaning})"))
+    Failure::Refusal(format!("the device refuses with exception {code} ({meaning})"))
 }
 
-impl Device for Client {
-    fn config(&self) -> DeviceConfig {
-        let Remote { poll, is_refreshed, is_optional, .. } = self.remote;
-        DeviceConfig { poll, backlog: self.cells.len() + SPARE_BACKLOG, is_refreshed, is_optional }
+impl Bus for Client {
+    fn units(&self) -> Vec<UnitConfig> {
+        self.units.clone()
     }
 
-    fn read(&mut self, report: &mut dyn FnMut(usize, Answer<Value>)) -> Result<(), Lost> {
-        for Block { table, address, count, inputs } in self.blocks.clone() {
-            let answer =
-                self.ask(&heading(table as u8, address, count), |data| unpack(table, count, data))?;
-            for input in inputs {
-                let cells = self.cells[input];
-                let own = |words: &Vec<u16>| {
-                    cells.unpack(&words[(cells.address - address).into()..][..cells.count.into()])
-                };
-                report(input, answer.as_ref().map(own).map_err(String::clone));
-            }
-        }
-        Ok(())
+    fn read(&mut self, block: usize) -> Result<Readings, Failure> {
+        let Run { table, address, count, inputs } = self.runs[block].clone();
+        let words =
+            self.ask(inputs[0], &heading(table as u8, address, count), |data| unpack(table, count, data))?;
+        let reading = |input: usize| {
+            let cells = self.places[input].cells;
+            (input, Ok(cells.unpack(&words[(cells.address - address).into()..][..cells.count.into()])))
+        };
+        Ok(inputs.into_iter().map(reading).collect())
     }
 
-    fn write(&mut self, output: usize, raw: &Value) -> Result<Answer<()>, Lost> {
-        let cells = self.cells[output];
-        let request = match (cells.table, &cells.pack(raw)[..]) {
-            (Table::Coils, &[bit]) => heading(WRITE_COIL, cells.address, if bit == 0 { 0 } else { COIL_ON }),
-            (_, &[word]) => heading(WRITE_REGISTER, cells.address, word),
-            (table, words) => {
-                [heading(WRITE_REGISTERS, cells.address, cells.count), pack(table, words)].concat()
+    fn write(&mut self, output: usize, raw: &Value) -> Result<(), Failure> {
+        let RemoteCells { ref remote, cells } = self.places[output];
+        let request = match (cells.table.holds_bits(), &cells.pack(raw)[..], remote.writes_multiple) {
+            (true, &[bit], false) => heading(WRITE_COIL, cells.address, if bit == 0 { 0 } else { COIL_ON }),
+            (false, &[word], false) => heading(WRITE_REGISTER, cells.address, word),
+            (holds_bits, words, _) => {
+                let function = if holds_bits { WRITE_COILS } else { WRITE_REGISTERS };
+                [heading(function, cells.address, cells.count), pack(cells.table, words)].concat()
             }
         };
-        self.ask(&request, |echo| (*echo == request[1..5]).then_some(()))
+        self.ask(output, &request, |echo| (*echo == request[1..5]).then_some(()))
     }
-}
 
-impl fmt::Display for Client {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "the Modbus device {}", self.remote)
+    fn now(&self) -> Instant {
+        self.wire.now()
+    }
+
+    fn sleep_until(&mut self, time: Instant) {
+        self.wire.sleep_until(time);
     }
 }
