@@ -6,7 +6,9 @@ mod console;
 mod isel;
 mod kernels;
 mod kills;
+mod live;
 mod measure;
+mod rack;
 mod timing;
 
 use std::process::ExitCode;
@@ -15,6 +17,9 @@ use clap::Parser;
 
 /// Prints a Markdown table, or says why it cannot.
 type Section = fn() -> Result<(), String>;
+
+/// It takes an hour, so it runs only when it is named.
+const SOAK: &str = "soak";
 
 const SECTIONS: &[(&str, Section)] = &[
     ("whole", || kernels::compare(&kernels::WHOLE)),
@@ -26,12 +31,14 @@ const SECTIONS: &[(&str, Section)] = &[
     ("timing", timing::run),
     ("kills", kills::run),
     ("isel", isel::run),
+    ("live", live::run),
+    (SOAK, live::soak),
 ];
 
 /// Measures rcc beside other implementations, and checks that all give the right answers.
 #[derive(Parser)]
 struct Arguments {
-    /// Only these sections [default: all]
+    /// Only these sections [default: all but soak]
     #[arg(value_parser = SECTIONS.iter().map(|(name, _)| *name).collect::<Vec<_>>())]
     sections: Vec<String>,
 }
@@ -42,10 +49,9 @@ fn main() -> ExitCode {
         eprintln!("warning: this is a debug build; add --release for figures that mean something");
     }
     let mut status = ExitCode::SUCCESS;
-    for (name, run) in SECTIONS
-        .iter()
-        .filter(|(name, _)| sections.is_empty() || sections.iter().any(|chosen| chosen == name))
-    {
+    for (name, run) in SECTIONS.iter().filter(|(name, _)| {
+        sections.is_empty() && *name != SOAK || sections.iter().any(|chosen| chosen == name)
+    }) {
         println!("\n## {name}\n");
         if let Err(cause) = run() {
             eprintln!("error: {cause}");
