@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use rcc_testsuite::{Sandbox, repository};
+use rcc_testsuite::{Engine, Sandbox, repository};
 
 #[track_caller]
 fn succeed(sandbox: &Sandbox, arguments: &[&str]) -> String {
@@ -85,4 +85,20 @@ fn nothing_is_overwritten_and_a_program_with_errors_gets_no_files() {
 
     assert_eq!(sandbox.rcc(&["init", "b.bas"]).status, Some(1));
     assert_eq!(sandbox.read("b.test.toml"), None);
+}
+
+#[test]
+fn an_opto_module_is_off_when_safe_and_the_units_command_runs() {
+    let sandbox = Sandbox::with(&[("rack.bas", "10 CONFIG LINE 100,0,0,0,0 : LINE 100,1\n")]);
+    succeed(&sandbox, &["init", "rack.bas"]);
+    let map = sandbox.read("rack.io.toml").unwrap();
+    assert!(map.contains("\"line.100\" = { modbus = \"rack\", coil = 0, invert = true, safe = 1 }"), "{map}");
+
+    sandbox.write("rack.io.toml", map.replace("port = 5021", "port = 0"));
+    let unit = sandbox.read("rack.service").unwrap();
+    let command = unit.lines().find(|line| line.starts_with("ExecStart=")).unwrap();
+    let command = command.replace("/opt/rack/", "").replace("${STATE_DIRECTORY}", "state");
+    let options: Vec<&str> = command.split(' ').skip(1).collect();
+    let ran = sandbox.run(Engine::Image, &["rack.bas"], &options, b"");
+    assert_eq!(ran.status, Some(0), "{command}: {ran:?}");
 }

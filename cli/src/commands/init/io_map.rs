@@ -50,11 +50,12 @@ fn wiring(Project { survey, .. }: &Project) -> String {
     for used in survey.terminals() {
         let (signal, table) = (used.signal, if used.is_input { &mut inputs } else { &mut outputs });
         let safe = if used.is_input { String::new() } else { format!(", safe = {}", signal.initial()) };
+        let invert = if signal.is_active_low() { ", invert = true" } else { "" };
         let place = table.place(signal);
         if signal.family.direction == Direction::Either && signal.family.shape == Shape::BYTE {
             table.text += &format!("# If its pins go both ways, map each by itself, as in \"{signal}:3\".\n");
         }
-        table.text += &format!("#\"{signal}\" = {{ modbus = \"rack\", {place}{safe} }}\n");
+        table.text += &format!("#\"{signal}\" = {{ modbus = \"rack\", {place}{invert}{safe} }}\n");
     }
     let mut text = String::new();
     if !inputs.text.is_empty() {

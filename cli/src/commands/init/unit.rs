@@ -8,7 +8,8 @@ const EXAMPLE_NAME: &str = "plant";
 pub(super) fn write(project: &Project) -> String {
     let name = &project.name;
     let mut text = format!(
-        "# To install it:\n\
+        "# Until the map has [outputs], `--safe` has nothing to write, and each stop is logged as a failure.\n\
+         # To install it:\n\
          #   rcc build {} -o {name}\n\
          #   sudo install -D -t /opt/{name} {name} {name}.io.toml\n\
          #   sudo cp {name}.service /etc/systemd/system && sudo systemctl enable --now {name}\n\n",
