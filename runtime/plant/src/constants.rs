@@ -6,7 +6,7 @@ use std::str::FromStr;
 use rcc_core::{Error, figure};
 
 use crate::circuit::{Builder, Meaning};
-use crate::definitions::{Definition, Order};
+use crate::definitions::{Definition, in_order};
 use crate::file::{Span, suggest};
 use crate::table::Key;
 
@@ -49,7 +49,7 @@ pub(crate) fn define(
         }
     }
     let mut values = Vec::new();
-    for Definition { name: Key { value: name, .. }, expression } in Order::new(constants).rest()? {
+    for Definition { name: Key { value: name, .. }, expression } in in_order(constants)? {
         let written = builder.compile_constant(expression)?;
         let setting = settings.iter().rfind(|setting| setting.name.value == *name);
         let value = setting.map_or(written, |setting| setting.value);

@@ -12,60 +12,46 @@ pub(crate) struct Definition {
     pub(crate) expression: Expression,
 }
 
-/// Hands out each definition once, after those that it uses.
-pub(crate) struct Order<'a> {
-    definitions: &'a [Definition],
-    is_handed_out: Vec<bool>,
-    /// The definitions that are waiting for the one at hand. The limit on names bounds it.
-    path: Vec<usize>,
+/// Puts each definition after those that it uses.
+pub(crate) fn in_order(definitions: &[Definition]) -> Result<Vec<&Definition>, Error> {
+    let mut search = Search {
+        definitions,
+        is_placed: vec![false; definitions.len()],
+        path: Vec::new(),
+        order: Vec::new(),
+    };
+    (0..definitions.len()).try_for_each(|index| search.visit(index))?;
+    Ok(search.order)
 }
 
-impl<'a> Order<'a> {
-    pub(crate) fn new(definitions: &'a [Definition]) -> Order<'a> {
-        Order { definitions, is_handed_out: vec![false; definitions.len()], path: Vec::new() }
-    }
+struct Search<'a> {
+    definitions: &'a [Definition],
+    is_placed: Vec<bool>,
+    /// The definitions that are waiting for the one at hand. The limit on names bounds it.
+    path: Vec<usize>,
+    order: Vec<&'a Definition>,
+}
 
-    pub(crate) fn needed_by(&mut self, expression: &Expression) -> Result<Vec<&'a Definition>, Error> {
-        let mut needed = Vec::new();
-        self.visit_names(expression, &mut needed)?;
-        Ok(needed)
-    }
-
-    pub(crate) fn rest(mut self) -> Result<Vec<&'a Definition>, Error> {
-        let mut needed = Vec::new();
-        for index in 0..self.definitions.len() {
-            self.visit(index, &mut needed)?;
+impl Search<'_> {
+    fn visit(&mut self, index: usize) -> Result<(), Error> {
+        if self.is_placed[index] {
+            return Ok(());
         }
-        Ok(needed)
-    }
-
-    fn visit(&mut self, index: usize, needed: &mut Vec<&'a Definition>) -> Result<(), Error> {
-        if !self.is_handed_out[index] {
-            self.path.push(index);
-            self.visit_names(&self.definitions[index].expression, needed)?;
-            self.path.pop();
-            self.is_handed_out[index] = true;
-            needed.push(&self.definitions[index]);
-        }
-        Ok(())
-    }
-
-    fn visit_names(
-        &mut self,
-        expression: &Expression,
-        needed: &mut Vec<&'a Definition>,
-    ) -> Result<(), Error> {
-        for (name, span) in expression.names() {
-            let names = self.definitions.iter().map(|definition| definition.name.value.as_str());
-            let Some(index) = position_of(name, names) else { continue };
-            if let Some(start) = self.path.iter().position(|&waiting| waiting == index) {
-                let ring = self.path[start..].iter().chain([&index]);
-                let ring: Vec<_> = ring.map(|&index| self.definitions[index].name.value.as_str()).collect();
+        let definitions = self.definitions;
+        let name_of = |index: usize| definitions[index].name.value.as_str();
+        self.path.push(index);
+        for (name, span) in definitions[index].expression.names() {
+            let Some(used) = position_of(name, (0..definitions.len()).map(name_of)) else { continue };
+            if let Some(start) = self.path.iter().position(|&waiting| waiting == used) {
+                let ring: Vec<_> = self.path[start..].iter().copied().chain([used]).map(name_of).collect();
                 let cause = format!("these depend on one another in a loop: {}", ring.join(" -> "));
                 return Err(span.error(cause, "make one of them a state, with a `rate`"));
             }
-            self.visit(index, needed)?;
+            self.visit(used)?;
         }
+        self.path.pop();
+        self.is_placed[index] = true;
+        self.order.push(&definitions[index]);
         Ok(())
     }
 }

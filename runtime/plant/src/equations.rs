@@ -3,8 +3,8 @@
 use rcc_core::signal::{Shape, Signal, Signals, Value};
 use rcc_core::{Error, Time};
 
-use crate::circuit::{Builder, Circuit, Meaning, Operand, Slot};
-use crate::definitions::{Definition, Order};
+use crate::circuit::{Builder, Circuit, Meaning, Operand, Part, Slot};
+use crate::definitions::{Definition, in_order};
 use crate::expression::{Expression, Operator};
 use crate::integrator::{Integrator, State};
 use crate::model::{self, Model};
@@ -16,7 +16,8 @@ use crate::terminals::Terminals;
 pub(crate) struct Equations {
     circuit: Circuit,
     states: Vec<State>,
-    rate_gates: usize,
+    /// What the rates need within a step.
+    rates: Part,
     /// The states, then the values.
     shown: Vec<Shown>,
     /// With the index of each terminal.
@@ -27,6 +28,8 @@ pub(crate) struct Equations {
     seed: u64,
     steps_taken: u64,
     now: Time,
+    /// Pulses are driven once a moment, or a drive that reads its own signal could flip for ever.
+    is_new_moment: bool,
 }
 
 /// A state or a value, as the signal `plant.NAME`.
@@ -55,35 +58,33 @@ impl Equations {
         let (mut shown, mut limits) = (Vec::new(), Vec::new());
         for (index, state) in model.states.iter().enumerate() {
             let (start, low, high) = bounds(state, &mut builder)?;
-            let operand = Operand { slot: builder.slot(start), is_smooth: true, ..Operand::default() };
+            let operand = builder.state(start);
             shown.push(Shown::new(&state.name, operand, Hold::State(index), &mut builder));
             limits.push((low, high));
         }
-        // What the rates need comes first, as only that is worked out within a step.
-        let (mut order, mut states) = (Order::new(&model.values), Vec::new());
+        for value in in_order(&model.values)? {
+            shown.push(Shown::of_value(value, &mut builder)?);
+        }
+        let mut states = Vec::new();
         for (index, state) in model.states.iter().enumerate() {
-            for value in order.needed_by(&state.rate)? {
-                shown.push(Shown::of_value(value, &mut builder)?);
-            }
             let rate = builder.compile_number(&state.rate)?;
             states.push(State::new(state.name.clone(), shown[index].operand.slot, rate.slot, limits[index]));
         }
-        let rate_gates = builder.gates();
-        for value in order.rest()? {
-            shown.push(Shown::of_value(value, &mut builder)?);
-        }
         let drives = model.drives.iter().map(|drive| compile_drive(drive, &mut builder, terminals));
+        let drives = drives.collect::<Result<_, _>>()?;
+        let circuit = builder.finish();
         Ok(Equations {
-            drives: drives.collect::<Result<_, _>>()?,
-            circuit: builder.circuit,
+            drives,
+            rates: circuit.part_for(states.iter().map(|state| state.rate)),
+            circuit,
             states,
-            rate_gates,
             shown,
             followed: Vec::new(),
             step: model.step,
             seed: model.seed,
             steps_taken: 0,
             now: Time::ZERO,
+            is_new_moment: false,
         })
     }
 
@@ -123,9 +124,10 @@ impl Dynamics for Equations {
         if from == now {
             return Ok(());
         }
+        self.is_new_moment = true;
         if !self.states.is_empty() {
-            let (circuit, states, gates) = (&mut self.circuit, &mut self.states[..], self.rate_gates);
-            Integrator { circuit, states, gates }.integrate(from, now, 0)?;
+            let (circuit, states, rates) = (&mut self.circuit, &mut self.states[..], &self.rates);
+            Integrator { circuit, states, rates }.integrate(from, now, 0)?;
         }
         self.circuit.arrive(now)
     }
@@ -161,8 +163,9 @@ impl Dynamics for Equations {
         for shown in &self.shown {
             signals.set_at(shown.index, self.circuit.value(shown.operand)?);
         }
+        let is_new_moment = std::mem::take(&mut self.is_new_moment);
         for &(terminal, operand) in &self.drives {
-            if is_step || operand.is_pulsed {
+            if is_step || operand.is_pulsed && is_new_moment {
                 terminals.drive(terminal, self.circuit.value(operand)?);
             }
         }

@@ -5,7 +5,7 @@
 
 use rcc_core::{Error, Time};
 
-use crate::circuit::{Circuit, Side, Slot};
+use crate::circuit::{Circuit, Part, Side, Slot};
 use crate::table::Key;
 
 /// A rate that switches back and forth never agrees with itself, and must not stop the run.
@@ -19,7 +19,7 @@ const STABILITY: f64 = 2.5;
 pub(crate) struct State {
     name: Key,
     slot: Slot,
-    rate: Slot,
+    pub(crate) rate: Slot,
     limits: (f64, f64),
     pub(crate) is_held: bool,
     peak: f64,
@@ -45,11 +45,11 @@ impl State {
 pub(crate) struct Integrator<'a> {
     pub(crate) circuit: &'a mut Circuit,
     pub(crate) states: &'a mut [State],
-    /// How many of the circuit's gates the rates need.
-    pub(crate) gates: usize,
+    pub(crate) rates: &'a Part,
 }
 
 impl Integrator<'_> {
+    /// With no halvings, the circuit must have been committed at `from`.
     pub(crate) fn integrate(&mut self, from: Time, to: Time, halvings: u32) -> Result<(), Error> {
         let seconds = (to - from).seconds();
         let middle = from + Time::from_nanos((to - from).nanos() / 2);
@@ -60,7 +60,12 @@ impl Integrator<'_> {
         let stages = [(from, 0.0), (middle, seconds / 2.0), (middle, seconds / 2.0), (to, seconds)];
         for (stage, (time, reach)) in stages.into_iter().enumerate() {
             let side = if stage == 3 { Side::Before } else { Side::After };
-            self.find_slopes(stage, stage.saturating_sub(1), time, side, reach);
+            if stage > 0 {
+                self.probe(stage - 1, reach, time, side);
+            } else if halvings > 0 {
+                self.circuit.evaluate(self.rates, time, side);
+            }
+            self.keep_slopes(stage);
             if is_last_try {
                 self.check_slopes(stage)?;
             }
@@ -91,13 +96,17 @@ impl Integrator<'_> {
         if agrees { Ok(()) } else { self.check_stability(from, seconds) }
     }
 
-    /// Fills in a stage from the rates `reach` seconds along the slopes of an earlier one.
+    /// Works the rates out `reach` seconds along the slopes of a stage.
     #[inline]
-    fn find_slopes(&mut self, stage: usize, along: usize, time: Time, side: Side, reach: f64) {
-        for state in self.states.iter().filter(|_| stage > 0) {
+    fn probe(&mut self, along: usize, reach: f64, time: Time, side: Side) {
+        for state in self.states.iter() {
             self.circuit.numbers[state.slot] = state.moved_by(reach * state.slopes[along]);
         }
-        self.circuit.evaluate(self.gates, time, side);
+        self.circuit.evaluate(self.rates, time, side);
+    }
+
+    #[inline]
+    fn keep_slopes(&mut self, stage: usize) {
         for state in self.states.iter_mut() {
             state.slopes[stage] = if state.is_held { 0.0 } else { self.circuit.numbers[state.rate] };
         }
@@ -119,8 +128,10 @@ impl Integrator<'_> {
             return Ok(());
         }
         let ends: Vec<f64> = self.states.iter().map(|state| self.circuit.numbers[state.slot]).collect();
-        self.find_slopes(2, 0, time, Side::After, seconds * NUDGE);
-        self.find_slopes(3, 0, time, Side::After, seconds * NUDGE * 2.0);
+        for (stage, nudges) in [(2, 1.0), (3, 2.0)] {
+            self.probe(0, seconds * NUDGE * nudges, time, Side::After);
+            self.keep_slopes(stage);
+        }
         for (state, end) in self.states.iter().zip(ends) {
             let [first, _, near, far] = state.slopes;
             if overshoots(state) && (far - near).abs() > STABILITY * NUDGE * first.abs() {

@@ -50,7 +50,11 @@ pub struct Command {
 impl Model {
     /// `name` is only for messages.
     pub fn parse(name: &str, bytes: &[u8]) -> Result<Model, Error> {
-        let table = Table::parse(&Span::of_file(name, bytes)?)?;
+        let file = Span::of_file(name, bytes)?;
+        let table = Table::parse(&file)?;
+        if table.0.is_empty() {
+            return Err(file.at(0..0).error("this model is empty", "add a `[drive]`, or run without a model"));
+        }
         table.allow_only(&[
             "step",
             "seed",

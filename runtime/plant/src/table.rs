@@ -29,7 +29,7 @@ impl Table {
             Ok(table) => Ok(Table::convert(table.get_ref(), file)),
             Err(error) => Err(file.at(error.span().unwrap_or_default()).error(
                 error.message().trim_end(),
-                "the file is TOML, where durations, expressions and paths go in straight quotes",
+                "write TOML with plain spaces, and put durations, expressions and paths in straight quotes",
             )),
         }
     }

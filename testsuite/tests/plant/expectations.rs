@@ -93,6 +93,18 @@ fn each_trigger_needs_its_answer_in_time() {
 }
 
 #[test]
+fn no_moment_is_passed_over_within_a_long_statement() {
+    assert_verdicts(
+        &FOLLOWER,
+        "inputs = 'in.csv'\nfor = '20s'\nstatement_time = '10s'",
+        &[
+            ("expect = [{ at = '1.1s', holds = '1' }, { at = '1.2s', holds = 'ain.0 == 0' }]", "at 1.2 s"),
+            ("expect = [{ when = 'ain.0', then = 'not ain.0', within = '0.5s', until = '2s' }]", "at 1.5 s"),
+        ],
+    );
+}
+
+#[test]
 fn no_glitch_is_too_short_and_what_happens_together_is_judged_together() {
     let program = "10 LINEB 5,2,0D0H\n20 LINEB 5,2,0E0H : LINEB 5,2,0D0H\n30 A=1 : B=1 : A=0 : B=0\n\
                    40 GOSUB 100\n50 GOTO 50\n100 AOT 0,7 : AOT 0,0\n110 RETURN\n";

@@ -91,6 +91,12 @@ fn no_edge_of_pulses_is_lost_in_a_long_step() {
 }
 
 #[test]
+fn a_drive_that_reads_its_own_signal_lets_time_pass() {
+    let sandbox = run(IDLE, "step = '1s'\ndrive.'line.0' = 'not line.0 and pulses(1) < 2'", &["--for", "1s"]);
+    assert_eq!(rows(&sandbox, "line.0"), [(0.0, 0.0), (0.5, 1.0), (1.0, 0.0)]);
+}
+
+#[test]
 fn a_drive_comes_before_the_first_statement_rounded_and_in_range() {
     let model = "[drive]\n'ain.0' = 9.5\n'ain.1' = '-3'\n'ain.2' = '1e9'\n'com.0' = \"'7\\\\r'\"";
     let sandbox = Sandbox::with(&[
@@ -191,6 +197,8 @@ fn a_mistake_is_shown_in_the_file_with_its_remedy() {
         ("[drive]\n'line.0' = 'pulses(2e6)'", "2:13", "1 MHz"),
         ("[values]\nkeypad = 1", "2:1", "a signal of the controller"),
         ("[values]\na = 'delay(time, -1)'", "2:6", "a delay must be from 0"),
+        ("[constants]\na = 0\nb = '1 / a'", "3:8", "1 / 0 is not a number"),
+        ("", "1:1", "this model is empty"),
         ("step = 100", "1:8", "with its unit"),
         ("step = '0s'", "1:8", "1us or more"),
         ("step = 100ms", "1:", "straight quotes"),

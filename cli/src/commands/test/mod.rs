@@ -69,6 +69,8 @@ pub(crate) fn test(arguments: &Arguments) -> Result<Status, Error> {
     let threads = arguments.jobs.or(std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
     let runner = || run::Runner::new(arguments.engine.into(), arguments.report.as_deref());
     let coverage = pool::run_all(&jobs, threads, runner, |result| summary.add(result))?;
+    // Those that were refused came first.
+    summary.results.sort_by(|a, b| (&a.file, a.line).cmp(&(&b.file, b.line)));
 
     if let Some(path) = &arguments.junit {
         write(path, &junit::document(&summary.results))?;

@@ -145,7 +145,9 @@ impl Signals {
     #[inline]
     pub(crate) fn advance(&mut self, time: Time) {
         if time > self.now {
-            self.leave_moment();
+            if self.monitoring.is_some() {
+                self.review_before(time);
+            }
             self.check_expectations_before(time);
             self.now = time;
         }

@@ -61,7 +61,15 @@ impl Signals {
         }
     }
 
-    /// Time is about to move on.
+    /// Time is about to move on. A review may ask for a moment on the way, which must not be passed over.
+    pub(super) fn review_before(&mut self, time: Time) {
+        self.leave_moment();
+        while self.next_review() < time {
+            self.now = self.next_review();
+            self.leave_moment();
+        }
+    }
+
     #[inline]
     pub(super) fn leave_moment(&mut self) {
         self.review();

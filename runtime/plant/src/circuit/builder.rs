@@ -3,7 +3,7 @@
 use rcc_core::signal::{Shape, Signal};
 use rcc_core::{Error, text};
 
-use super::{Circuit, DelayLine, Gate, Kind, Oscillator, Slot, TIME};
+use super::{Circuit, DelayLine, Gate, Kind, Oscillator, Part, Slot, TIME};
 use crate::definitions::position_of;
 use crate::expression::{Expression, Operator, Term};
 use crate::file::Span;
@@ -31,7 +31,8 @@ pub(crate) enum Meaning {
 }
 
 pub(crate) struct Builder<'a> {
-    pub(crate) circuit: Circuit,
+    circuit: Circuit,
+    gates: Vec<Gate>,
     names: Vec<(String, Meaning)>,
     pub(crate) find: Finder<'a>,
     /// Whether anything reads `time` or `noise`, which change unprompted.
@@ -40,9 +41,14 @@ pub(crate) struct Builder<'a> {
 
 impl<'a> Builder<'a> {
     pub(crate) fn new(find: Finder<'a>) -> Builder<'a> {
-        let mut builder =
-            Builder { circuit: Circuit::default(), names: Vec::new(), find, is_restless: false };
-        assert_eq!(builder.slot(0.0), TIME);
+        let mut builder = Builder {
+            circuit: Circuit::default(),
+            gates: Vec::new(),
+            names: Vec::new(),
+            find,
+            is_restless: false,
+        };
+        assert_eq!(builder.state(0.0).slot, TIME);
         builder
     }
 
@@ -53,11 +59,22 @@ impl<'a> Builder<'a> {
         }
     }
 
-    pub(crate) fn gates(&self) -> usize {
-        self.circuit.gates.len()
+    pub(crate) fn finish(self) -> Circuit {
+        let mut circuit = Circuit { gates: Part(self.gates.into()), ..self.circuit };
+        let delayed = circuit.delays.iter().map(DelayLine::input);
+        circuit.remembered =
+            circuit.part_for(delayed.chain(circuit.oscillators.iter().map(|source| source.hertz)));
+        circuit
     }
 
-    pub(crate) fn slot(&mut self, number: f64) -> Slot {
+    /// A slot that its owner moves smoothly.
+    pub(crate) fn state(&mut self, start: f64) -> Operand {
+        let slot = self.slot(start);
+        self.circuit.moving.push(slot);
+        Operand { slot, is_smooth: true, ..Operand::default() }
+    }
+
+    fn slot(&mut self, number: f64) -> Slot {
         self.circuit.numbers.push(number);
         self.circuit.texts.push(Vec::new());
         self.circuit.numbers.len() - 1
@@ -106,6 +123,10 @@ impl<'a> Builder<'a> {
         let operand = self.compile_number(expression)?;
         if !operand.is_constant {
             return Err(not_constant(&expression.span));
+        }
+        if self.circuit.numbers[operand.slot].is_nan() {
+            // Only a circuit that has its gates can say why.
+            self.circuit.gates = Part(self.gates.clone().into());
         }
         self.circuit.number(operand.slot)
     }
@@ -199,7 +220,7 @@ impl<'a> Builder<'a> {
         }
         // A constant needs no gate, unless it is no number and may have to be explained.
         if !result.is_constant || self.circuit.numbers[result.slot].is_nan() {
-            self.circuit.gates.push(Gate { kind, operator, to: result.slot, from });
+            self.gates.push(Gate { kind, operator, to: result.slot, from });
             self.circuit.spans.push(span.clone());
         }
         Ok(result)

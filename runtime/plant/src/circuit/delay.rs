@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use rcc_core::Time;
 
-use super::{Operand, Side};
+use super::{Operand, Side, Slot};
 
 /// It keeps a line within 16 MB, however long the run.
 const MAX_SAMPLES: usize = 1 << 20;
@@ -25,6 +25,10 @@ impl DelayLine {
     pub(super) fn new(input: Operand, seconds: Operand) -> DelayLine {
         let (samples, jumps) = Default::default();
         DelayLine { input, seconds, samples, jumps, first: 0.0, next_jump: Time::NEVER }
+    }
+
+    pub(super) fn input(&self) -> Slot {
+        self.input.slot
     }
 
     pub(super) fn next_jump(&self) -> Time {

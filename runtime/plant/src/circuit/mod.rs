@@ -8,6 +8,8 @@ mod delay;
 mod noise;
 mod pulses;
 
+use std::rc::Rc;
+
 pub(crate) use builder::{Builder, Meaning, Operand};
 use delay::DelayLine;
 use pulses::Oscillator;
@@ -45,9 +47,17 @@ enum Kind {
     Delay(usize),
 }
 
+/// Some of a circuit's gates, in their order.
+#[derive(Clone, Default)]
+pub(crate) struct Part(Rc<[Gate]>);
+
 #[derive(Default)]
 pub(crate) struct Circuit {
-    gates: Vec<Gate>,
+    gates: Part,
+    /// What `delay` and `pulses` must work out again on arriving.
+    remembered: Part,
+    /// The slots that move between two commits: the states and the time.
+    moving: Vec<Slot>,
     /// Where each gate is written.
     spans: Vec<Span>,
     /// A slot of text has 0 here, or NaN if it could not be worked out.
@@ -87,21 +97,37 @@ impl Circuit {
         })
     }
 
-    /// Works out the first `gates` at a time not before the last commit. It remembers nothing.
-    pub(crate) fn evaluate(&mut self, gates: usize, time: Time, side: Side) {
+    /// The gates that these slots need, less those that cannot change between two commits.
+    pub(crate) fn part_for(&self, slots: impl Iterator<Item = Slot>) -> Part {
+        let (mut moves, mut is_needed) = (vec![false; self.numbers.len()], vec![false; self.numbers.len()]);
+        self.moving.iter().for_each(|&slot| moves[slot] = true);
+        for gate in self.gates.0.iter() {
+            moves[gate.to] = matches!(gate.kind, Kind::Delay(_)) || gate.from.iter().any(|&slot| moves[slot]);
+        }
+        slots.for_each(|slot| is_needed[slot] = true);
+        for gate in self.gates.0.iter().rev() {
+            for slot in gate.from {
+                is_needed[slot] |= is_needed[gate.to];
+            }
+        }
+        Part(self.gates.0.iter().filter(|gate| moves[gate.to] && is_needed[gate.to]).copied().collect())
+    }
+
+    /// Works out a part at a time not before the last commit. It remembers nothing.
+    pub(crate) fn evaluate(&mut self, part: &Part, time: Time, side: Side) {
         self.now = time;
         // So that `time < 10` holds all through a step that ends at 10.
         self.numbers[TIME] = if side == Side::Before { time.seconds().next_down() } else { time.seconds() };
-        self.run(gates, side);
+        self.run(part, side);
     }
 
     pub(crate) fn evaluate_all(&mut self, time: Time) {
-        self.evaluate(self.gates.len(), time, Side::After);
+        self.evaluate(&self.gates.clone(), time, Side::After);
     }
 
-    fn run(&mut self, gates: usize, side: Side) {
+    fn run(&mut self, part: &Part, side: Side) {
         let numbers = &mut self.numbers[..];
-        for gate in &self.gates[..gates] {
+        for gate in part.0.iter() {
             let (a, b, c) = (numbers[gate.from[0]], numbers[gate.from[1]], numbers[gate.from[2]]);
             numbers[gate.to] = match gate.kind {
                 Kind::Numeric => gate.operator.apply(a, b, c),
@@ -117,7 +143,7 @@ impl Circuit {
             return Ok(());
         }
         (self.now, self.numbers[TIME]) = (now, now.seconds());
-        self.run(self.gates.len(), Side::Before);
+        self.run(&self.remembered.clone(), Side::Before);
         for line in &mut self.delays {
             line.arrive(now, &self.numbers);
         }
@@ -164,7 +190,7 @@ impl Circuit {
     #[cold]
     fn blame(&self, mut slot: Slot) -> Error {
         let mut culprit = None;
-        for (gate, span) in self.gates.iter().zip(&self.spans).rev() {
+        for (gate, span) in self.gates.0.iter().zip(&self.spans).rev() {
             if gate.to == slot {
                 culprit = Some((gate, span));
                 let [a, b, c] = gate.from;

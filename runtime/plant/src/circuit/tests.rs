@@ -10,10 +10,11 @@ static TAG: Family = Family::output("tag", Shape::Text);
 fn evaluate(text: &str) -> Result<f64, String> {
     let mut find = |name: &str| find_signal(name, &[&AIN, &TERM, &TAG]);
     let mut builder = Builder::new(&mut find);
-    let mut work_out = || {
+    let work_out = || {
         let operand = builder.compile_number(&Expression::parse(text, &Span::of_text("file", text))?)?;
-        builder.circuit.commit(Time::SECOND * 2)?;
-        builder.circuit.number(operand.slot)
+        let mut circuit = builder.finish();
+        circuit.commit(Time::SECOND * 2)?;
+        circuit.number(operand.slot)
     };
     work_out().map_err(|error| error.to_string())
 }

@@ -96,7 +96,7 @@ impl Judge {
             checks: checks.collect::<Result<_, _>>()?,
             setup: setup.clone(),
             is_restless: builder.is_restless,
-            circuit: builder.circuit,
+            circuit: builder.finish(),
             awaited,
             heard: Vec::new(),
             changed: Vec::new(),
@@ -156,6 +156,7 @@ impl Monitor for Judge {
     fn change(&mut self, time: Time, index: usize, value: &Value) -> bool {
         let court = &mut *self.0.borrow_mut();
         let (signal, Some(slot)) = court.heard[index] else { return false };
+        let _ = court.hear(|court| court.arrive(time).map(|()| Vec::new()));
         // No value goes unjudged, even one that lasts no time. Those of power-up were never in force.
         if court.changed.contains(&slot) && (time != Time::ZERO || signal.family.is_event) {
             let _ = court.hear(|court| court.review(time));
@@ -201,11 +202,13 @@ impl Court {
         }
     }
 
+    fn arrive(&mut self, now: Time) -> Result<(), Error> {
+        if std::mem::replace(&mut self.now, now) == now { Ok(()) } else { self.circuit.arrive(now) }
+    }
+
     fn review(&mut self, now: Time) -> Result<Vec<Failure>, Error> {
         self.changed.clear();
-        if std::mem::replace(&mut self.now, now) != now {
-            self.circuit.arrive(now)?;
-        }
+        self.arrive(now)?;
         if self.is_restless {
             self.circuit.draw_noise(0, now.periods(TICK));
         }
