@@ -14,6 +14,7 @@ import os
 import re
 import sys
 import tempfile
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TextIO
 
@@ -21,7 +22,7 @@ import fmpy
 from fmpy.fmi2 import FMU2Slave
 
 # How a number becomes each of FMI's types, and the name of that type's accessors.
-TYPES = {
+TYPES: dict[str, tuple[Callable[[float], float], str]] = {
     "Real": (float, "Real"),
     "Integer": (round, "Integer"),
     "Enumeration": (round, "Integer"),
