@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Fills fuzz/corpus with the programs, sheets and maps of the test suite and the examples."""
+"""Fills fuzz/corpus with the programs, sheets, maps and models of the test suite and the examples."""
 
 import hashlib
 import re
@@ -8,7 +8,15 @@ from pathlib import Path
 
 FUZZ = Path(__file__).resolve().parent
 ROOT = FUZZ.parent.parent
-TARGETS = {"bas": "basic", "b52": "basic", "fth": "forth", "cnc": "isel", "pal": "palpc", "csv": "signals", "toml": "io_map"}
+TARGETS = {
+    "bas": "basic",
+    "b52": "basic",
+    "fth": "forth",
+    "cnc": "isel",
+    "pal": "palpc",
+    "csv": "signals",
+    "toml": "io_map",
+}
 
 
 def add(target: str | None, content: bytes) -> None:
@@ -34,6 +42,10 @@ for path in [*ROOT.glob("testsuite/cases/**/*"), *ROOT.glob("examples/**/*")]:
 
 for path in ROOT.glob("examples/*.fth"):
     add("forth_console", path.read_bytes())
+for path in [*ROOT.glob("examples/*.plant.toml"), *ROOT.glob("examples/*.test.toml")]:
+    add("plant", path.read_bytes())
+    for expression in re.findall(rb'= "([^"]+)"', path.read_bytes()):
+        add("expression", expression)
 for path in ROOT.glob("ir/**/*.ir"):
     add("ir", path.read_bytes())
 

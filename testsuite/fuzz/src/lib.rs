@@ -1,5 +1,8 @@
 //! What the fuzz targets share.
 
+mod plant;
+
+pub use plant::simulate;
 use rcc_ir::Verified;
 use std::fs;
 use std::path::PathBuf;

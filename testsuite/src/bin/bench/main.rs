@@ -8,6 +8,7 @@ mod kernels;
 mod kills;
 mod live;
 mod measure;
+mod plant;
 mod rack;
 mod timing;
 
@@ -29,6 +30,7 @@ const SECTIONS: &[(&str, Section)] = &[
     ("checking", checking::run),
     ("console", console::run),
     ("timing", timing::run),
+    ("plant", plant::run),
     ("kills", kills::run),
     ("isel", isel::run),
     ("live", live::run),
