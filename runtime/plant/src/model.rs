@@ -53,7 +53,9 @@ impl Model {
         let file = Span::of_file(name, bytes)?;
         let table = Table::parse(&file)?;
         if table.0.is_empty() {
-            return Err(file.at(0..0).error("this model is empty", "add a `[drive]`, or run without a model"));
+            return Err(file
+                .at(0..0)
+                .error("this model is empty", "add a `[drive]`, or run without a model"));
         }
         table.allow_only(&[
             "step",

@@ -8,7 +8,8 @@ use rcc_plant::{Dynamics, Model, Rig, Scenario, Terminals};
 pub fn simulate(model: Option<&Model>, test: Option<&Test>) -> Result<(), Error> {
     let (dialect, end) = (Dialect::Rpbasic, Time::from_millis(25));
     let mut find = |name: &str| find_signal(name, rcc_controllers::Model::of(dialect).signals);
-    let (settings, events) = test.map(|test| (&test.settings[..], &test.setup.events[..])).unwrap_or_default();
+    let (settings, events) =
+        test.map(|test| (&test.settings[..], &test.setup.events[..])).unwrap_or_default();
     let scenario = Scenario { model, settings, events, uses: &[] };
     let rig = Rig::new(&scenario, &mut Vec::new(), &mut find, |_, _| Box::new(Inert))?;
     let judge = test.and_then(|test| Judge::new(&test.setup, rig.vocabulary(), &mut find).ok());
