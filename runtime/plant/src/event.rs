@@ -28,7 +28,8 @@ impl Event {
         let (time, name) =
             (time(&["at", "set", "to", "release"])?, item.require("set", "\"ain.0\"")?.text()?);
         let to = item.require("to", "4095")?;
-        let value = if let Content::Text(text) = &to.value { text.clone() } else { figure(to.number()?) };
+        let value =
+            if let Content::Text(text) = &to.value { spell_controls(text) } else { figure(to.number()?) };
         Ok(Event { time, name, to: Some(Spanned { value, span: to.span.clone() }) })
     }
 
@@ -48,6 +49,15 @@ impl Event {
         };
         value.map(Some).map_err(|remedy| span.error(format!("{signal} cannot be `{text}`"), remedy))
     }
+}
+
+/// TOML's `\r` is the character itself, which a command that is shown and typed again cannot hold.
+fn spell_controls(text: &str) -> String {
+    let spell = |character: char| match u8::try_from(character) {
+        Ok(byte) if byte.is_ascii_control() => Value::Text(vec![byte]).to_string(),
+        _ => character.into(),
+    };
+    text.chars().map(spell).collect()
 }
 
 impl FromStr for Event {

@@ -60,7 +60,7 @@ fn the_command_in_a_report_repeats_the_failure() {
            vary = { k = [2.5] }
            events = [
              { at = '3s', set = 'plant.x', to = 1 }, { at = '5.5s', release = 'plant.x' },
-             { at = '4s', set = 'com.1', to = "it's $(a)" },
+             { at = '4s', set = 'com.1', to = "it's $(a)\r\n" },
            ]
            expect = [{ always = 'plant.x < 100 or var.L < 0' }]"#,
     );
@@ -77,7 +77,16 @@ fn the_command_in_a_report_repeats_the_failure() {
     );
     assert_eq!(rows(&sandbox, "plant.x").last(), Some(&(46.0, 102.25)));
     assert!(said.contains(&format!("var.L = {}", rows(&sandbox, "var.L").last().unwrap().1)));
-    assert!(sandbox.read("t.csv").unwrap().contains("4,com.1,it's $(a)"));
+    assert!(sandbox.read("t.csv").unwrap().contains(r"4,com.1,it's $(a)\r\n"));
+}
+
+#[test]
+fn an_error_in_the_background_is_shown_with_the_failure_that_it_causes() {
+    let program = ": C BEGIN 1 AO1 AO SET REPEAT ;\n: MAIN 1 GETVAR 99 + GETVAR 1 AO2 AO SET ;\n";
+    let tests =
+        "program = 'p.fth'\nl1 = 'C'\nfor = '1m'\n[[test]]\nexpect = [{ at = '5s', holds = 'ao2.ao == 1' }]";
+    let output = Sandbox::with(&[("p.fth", program), ("p.test.toml", tests)]).rcc(&["test"]);
+    assert_says(&output, 1, &["at 5 s: it was false", "notes      p.fth:2:22: error"]);
 }
 
 /// Python's reader of XML prints each case.

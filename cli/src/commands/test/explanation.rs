@@ -41,6 +41,8 @@ impl Explanation {
             facts.push(("error", record.notes.join("\n")));
         } else {
             facts.push(("program", whereabouts(record)));
+            // FORTH's scheduled programs go on after an error in the background, which may be the cause.
+            facts.push(("notes", record.notes.join("\n")));
         }
         facts.push(("variables", variables(verdict)));
         facts.extend(record.wraps.iter().map(|wrap| ("clock", describe(wrap))));
