@@ -44,7 +44,8 @@ fn the_chart_in_the_readme_is_that_of_its_first_command() {
     let sandbox = Sandbox::default();
     let (program, model) = (example("plant.bas"), example("plant.plant.toml"));
     let run = ["run", &program, "--clock", "virtual", "--plant", &model, "--for", "3m", "--trace", "t.svg"];
-    assert_says(&sandbox.rcc(&run), 0, &[]);
+    let chart = ["--chart", "plant.temp,aot.0=Heater,plant.level,line.4=Valve"];
+    assert_says(&sandbox.rcc(&[&run[..], &chart].concat()), 0, &[]);
     let published = fs::read_to_string(repository().join("docs/images/closed-loop.svg")).unwrap();
     assert!(sandbox.read("t.svg").unwrap() == published, "run it with --trace docs/images/closed-loop.svg");
 }
