@@ -45,17 +45,23 @@ pub(super) fn result(source: &Source, finding: &Diagnostic) -> Value {
 
 fn descriptor(rule: Rule) -> Value {
     let definition = rule.definition();
+    let explanation = braced(definition.explanation);
     json!({
         "id": definition.name,
-        "shortDescription": { "text": definition.summary },
-        "fullDescription": { "text": definition.summary },
-        "help": { "text": definition.explanation, "markdown": definition.explanation },
+        "shortDescription": { "text": braced(definition.summary) },
+        "fullDescription": { "text": braced(definition.summary) },
+        "help": { "text": explanation, "markdown": explanation },
     })
 }
 
-/// SARIF reads brackets as links and braces as placeholders, and a message may quote the source.
+/// A message may quote the source, which must not pass for a link. Only a link's own text has escapes.
 fn message(text: &str) -> Value {
-    json!({ "text": text.replace('[', "\\[").replace(']', "\\]").replace('{', "{{").replace('}', "}}") })
+    json!({ "text": braced(text).replace("](", "] (") })
+}
+
+/// SARIF reads single braces as placeholders.
+fn braced(text: &str) -> String {
+    text.replace('{', "{{").replace('}', "}}")
 }
 
 fn location(source: &Source, span: Span) -> Value {
@@ -74,4 +80,14 @@ fn uri(path: &str) -> String {
     };
     let scheme = if path.starts_with('/') { "file://" } else { "" };
     scheme.to_owned() + &path.trim_start_matches("./").bytes().map(escape).collect::<String>()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn quoted_source_is_neither_a_link_nor_a_placeholder() {
+        assert_eq!(message("[inputs] [a](1) {0}")["text"], "[inputs] [a] (1) {{0}}");
+    }
 }
