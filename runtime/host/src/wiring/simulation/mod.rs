@@ -100,7 +100,7 @@ fn run(seed: u64) -> Run {
     let mut changes = program(&mut random, start);
     let length = changes.back().unwrap().0 - start + Duration::from_secs(3);
     let [stopped_at, unplugged] = [(); 2].map(|()| start + length.mul_f64(random.f64()));
-    let (risk, is_calm_at_end) = (random.choice([0.0, 0.01, 0.05, 0.3]).unwrap(), random.bool());
+    let (risk, is_calm_at_end) = (random.choice([0.0, 0.02, 0.1, 0.4]).unwrap(), random.bool());
     let outage =
         if risk > 0.0 && random.bool() { Duration::from_millis(random.u64(..6000)) } else { Duration::ZERO };
     let replugged = if is_calm_at_end { stopped_at.min(unplugged + outage) } else { unplugged + outage };
@@ -229,7 +229,7 @@ impl Run {
 
 #[test]
 fn the_promises_hold_whatever_befalls_the_requests() {
-    let schedules = std::env::var("RCC_SCHEDULES").map_or(200, |count| count.parse().unwrap());
+    let schedules = std::env::var("RCC_SCHEDULES").map_or(500, |count| count.parse().unwrap());
     for seed in 0..schedules {
         let judged = std::panic::catch_unwind(|| {
             let run = run(seed);

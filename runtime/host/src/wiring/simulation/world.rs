@@ -66,6 +66,8 @@ pub(super) struct World {
     incoming: Vec<(Instant, Vec<u8>)>,
     /// Until when each unit on a serial line works on what it has received.
     occupied: [Instant; 3],
+    /// Until when it is behind, after a stall.
+    behind: [Instant; 3],
 }
 
 impl World {
@@ -83,6 +85,7 @@ impl World {
             unsent: Vec::new(),
             incoming: Vec::new(),
             occupied: [now; 3],
+            behind: [now; 3],
         }
     }
 
@@ -113,7 +116,7 @@ impl World {
         let (is_serial, occupied) = (self.transport != Transport::Tcp, self.occupied[usize::from(unit)]);
         // These are the limits that docs/io.md gives: a serial unit does not stall again while it catches up,
         // and one on a network acts within two timeouts.
-        if is_serial && occupied + 10 * LATENCY > arrival {
+        if is_serial && self.behind[usize::from(unit)] + LATENCY > arrival {
             mishap = mishap.filter(|&mishap| mishap != Mishap::Delay);
         }
         let delay = match mishap {
@@ -123,6 +126,9 @@ impl World {
         };
         let time = if is_serial { arrival.max(occupied) } else { arrival } + LATENCY + delay;
         self.occupied[usize::from(unit)] = time;
+        if time > arrival + LATENCY {
+            self.behind[usize::from(unit)] = time;
+        }
         let reply = match (mishap, message) {
             (Some(Mishap::Refuse), _) => vec![message[0] | 0x80, self.random.choice([4, 11]).unwrap()],
             (Some(Mishap::Busy), _) => vec![message[0] | 0x80, 6],
