@@ -37,12 +37,7 @@ pub(crate) fn console(arguments: &Arguments) -> Result<Status, Error> {
     };
     forth.warn_if_unused(language);
     if run_options.is_safe_only() {
-        let dialect = match &source {
-            Some(source) => rcc_driver::lower(source, &options)?.map(|program| program.dialect()),
-            None => dialect.or(Some(Dialect::Rpbasic)),
-        };
-        return dialect
-            .map_or(Ok(Status::Findings), |dialect| rcc_host::write_safe_values(dialect, &options.io_map));
+        return super::safe::write_safe_values(language, &options, run_options);
     }
     rcc_console::protocol(language)?.serve(source.as_ref(), &options, run_options)
 }

@@ -7,6 +7,7 @@ pub(crate) mod console;
 pub(crate) mod explain;
 pub(crate) mod init;
 pub(crate) mod run;
+mod safe;
 pub(crate) mod send;
 pub(crate) mod targets;
 pub(crate) mod test;

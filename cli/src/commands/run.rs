@@ -1,6 +1,7 @@
 //! `rcc run`
 
 use rcc_core::{Error, Status};
+use rcc_frontend::Language;
 use rcc_host::RunOptions;
 
 use crate::sources::Sources;
@@ -38,6 +39,10 @@ impl From<Engine> for rcc_driver::Engine {
 pub(crate) fn run(arguments: &Arguments) -> Result<Status, Error> {
     arguments.options.trace.iter().try_for_each(|trace| arguments.sources.protect_from(trace))?;
     let options = arguments.sources.options(arguments.options.io.as_deref())?;
+    if arguments.options.is_safe_only() {
+        let language = Language::of(&rcc_driver::read_source(&arguments.sources.files[0])?, options.dialect)?;
+        return super::safe::write_safe_values(language, &options, &arguments.options);
+    }
     let Some(programs) = arguments.sources.lower(&options)? else { return Ok(Status::Findings) };
     let engine = arguments.engine.into();
     let slots: Vec<_> = programs.into_iter().map(|program| program.load(engine)).collect::<Result<_, _>>()?;

@@ -2,7 +2,7 @@
 
 #![expect(unsafe_code, reason = "it calls the C library")]
 
-use std::ffi::c_int;
+use std::ffi::{c_int, c_void};
 use std::io;
 use std::sync::atomic::{AtomicBool, AtomicI32, Ordering};
 use std::time::Duration;
@@ -11,7 +11,7 @@ use std::time::Duration;
 const FATAL: [c_int; 7] =
     [libc::SIGABRT, libc::SIGSEGV, libc::SIGBUS, libc::SIGILL, libc::SIGFPE, libc::SIGTRAP, libc::SIGSYS];
 /// In case the crash has taken the rescuers with it.
-const MAX_REPRIEVE: Duration = Duration::from_secs(20);
+const MAX_REPRIEVE: Duration = Duration::from_secs(10);
 
 static IS_REPRIEVED: AtomicBool = AtomicBool::new(false);
 static CRASH: AtomicI32 = AtomicI32::new(0);
@@ -24,31 +24,45 @@ pub(crate) fn postpone_death() {
         // that these flags call for.
         unsafe {
             let mut action: libc::sigaction = std::mem::zeroed();
-            action.sa_sigaction = halt as extern "C" fn(c_int) as usize;
-            action.sa_flags = libc::SA_ONSTACK | libc::SA_RESTART;
+            action.sa_sigaction = halt as extern "C" fn(c_int, &libc::siginfo_t, *mut c_void) as usize;
+            action.sa_flags = libc::SA_SIGINFO | libc::SA_ONSTACK | libc::SA_RESTART;
             libc::sigaction(signal, &raw const action, std::ptr::null_mut());
         }
     }
 }
 
+/// Does not return if there has been a crash.
 pub(crate) fn allow_death() {
     IS_REPRIEVED.store(false, Ordering::SeqCst);
+    if let Some(signal) = crash() {
+        die(signal);
+    }
 }
 
-/// The signal with which a thread has been halted.
 pub(crate) fn crash() -> Option<c_int> {
     Some(CRASH.load(Ordering::SeqCst)).filter(|&signal| signal != 0)
 }
 
-extern "C" fn halt(signal: c_int) {
+extern "C" fn halt(signal: c_int, details: &libc::siginfo_t, _: *mut c_void) {
     const NAP: Duration = Duration::from_millis(10);
     CRASH.store(signal, Ordering::SeqCst);
+    // SAFETY: a signal that a process has sent, which these codes mean, names that process.
+    let is_from_outside = details.si_code <= 0 && unsafe { details.si_pid() } as u32 != std::process::id();
+    if is_from_outside && IS_REPRIEVED.load(Ordering::SeqCst) {
+        // This thread is sound, and may be the one that has outputs to write.
+        return;
+    }
     let mut waited = Duration::ZERO;
     while IS_REPRIEVED.load(Ordering::SeqCst) && waited < MAX_REPRIEVE {
         std::thread::sleep(NAP);
         waited += NAP;
     }
-    // SAFETY: both may be called from a handler. The signal takes its usual course once this returns.
+    die(signal);
+}
+
+/// In a handler, the signal takes its usual course once that returns.
+fn die(signal: c_int) {
+    // SAFETY: both may be called from a handler.
     unsafe {
         libc::signal(signal, libc::SIG_DFL);
         libc::raise(signal);

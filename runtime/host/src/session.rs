@@ -77,9 +77,10 @@ impl HostedSession {
             None => Vec::new(),
         };
         script.retain(|row| row.signal.family.direction != Direction::Output);
-        let rig = options.simulation.rig(&mut script, &mut names, uses.unwrap_or_default())?;
         let (description, map) = (map, if options.simulation.no_devices { &IoMap::default() } else { map });
-        if map.maps_signals() && options.clock == Some(ClockKind::Virtual) {
+        let is_wired = map.maps_signals();
+        let rig = options.simulation.rig(&mut script, &mut names, uses.unwrap_or_default(), is_wired)?;
+        if is_wired && options.clock == Some(ClockKind::Virtual) {
             let remedy = "use `--clock paced`, or simulate with `--inputs` in place of `--io`";
             return Err(Error::new(format!("real I/O cannot follow the virtual clock; {remedy}")));
         }
@@ -93,7 +94,6 @@ impl HostedSession {
         plant::add_legends(&mut view, &names.plant);
         let variables = [names.variables(), plan.variables.clone()].concat();
         slots.iter().try_for_each(|slot| slot.prepare_to_watch(&variables))?;
-        let is_wired = map.maps_signals();
         options.live.priority.map(threads::set_priority).transpose()?;
         let spooling = is_wired.then(Spooling::begin).transpose()?;
         let (store, keeper) = state::open(options.state.as_deref(), dialect, is_wired)?;
@@ -169,7 +169,7 @@ impl DerefMut for HostedSession {
 pub fn run(slots: &[Executable], options: &RunOptions, map: &IoMap) -> Result<Status, Error> {
     let first = slots.first().ok_or_else(|| Error::internal("there is no program to run"))?;
     if options.live.safe {
-        return write_safe_values(first.manifest().dialect, map);
+        return write_safe_values(first.manifest().dialect, options, map);
     }
     let mut session = HostedSession::for_programs(first.manifest().dialect, options, map, slots)?;
     let mut outcome = session.run(slots);
@@ -180,7 +180,12 @@ pub fn run(slots: &[Executable], options: &RunOptions, map: &IoMap) -> Result<St
 }
 
 /// `--safe`
-pub fn write_safe_values(dialect: Dialect, map: &IoMap) -> Result<Status, Error> {
+pub fn write_safe_values(dialect: Dialect, options: &RunOptions, map: &IoMap) -> Result<Status, Error> {
+    if options.simulation.no_devices {
+        return Err(Error::new(
+            "--safe writes to the devices, and --no-devices forbids that; give one of them",
+        ));
+    }
     let plan = map.plan(dialect, None, &[], std::iter::empty())?;
     if !plan.connections.iter().any(|connection| connection.is_output()) {
         return Err(Error::new("--safe has no outputs to write; name a map with [outputs] in --io"));

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use rcc_controllers::Model;
-use rcc_core::signal::{Access, Direction, Family, Signal, SignalUse, find_signal};
+use rcc_core::signal::{Access, Direction, Family, Signal, SignalUse, covers, find_signal};
 use rcc_core::watch::{Variable, variable_name};
 use rcc_core::{Dialect, Error, Manifest};
 use rustc_hash::FxHashSet;
@@ -323,10 +323,4 @@ fn clash(earlier: &Connection, later: &Connection) -> Option<MapError> {
     let shares_bit = later.point.bit.zip(earlier.point.bit).is_none_or(|(a, b)| a == b);
     (shares_bit && later.terminal() == earlier.terminal())
         .then(|| MapError::new(format!("{name}: {other} {cause}"), remedy))
-}
-
-/// A pattern is the name of a terminal, or the beginning of one and a `*`.
-fn covers(pattern: &str, signal: Signal) -> bool {
-    let name = signal.terminal().to_string();
-    pattern.strip_suffix('*').map_or(pattern == name, |start| name.starts_with(start))
 }

@@ -60,7 +60,7 @@ fn a_refused_write_is_sent_again_without_refreshing() {
     let sandbox = wired(&rack, &each_tick("LINE 4,LINE(0)"), &format!("refresh = false\n{FOLLOWER}"));
     let live = Live::start(&sandbox, &["a.bas"], &[]);
     assert_follows(&rack);
-    let mut refusals = 0..3;
+    let mut refusals = 0..5;
     rack.misbehave(move |request| {
         let is_refused = matches!(request, Request::WriteSingleCoil(..)) && refusals.next().is_some();
         is_refused.then_some(Misdeed::Refuse(ServerDeviceFailure))
@@ -109,4 +109,29 @@ fn an_output_that_holds_keeps_its_last_value() {
         let memory = rack.memory();
         assert_eq!((memory.coils[0], memory.holding_registers[0]), (false, 77));
     }
+}
+
+#[test]
+fn a_unit_that_restarts_behind_its_gateway_gets_its_outputs_again() {
+    let rack = Rack::on_tcp();
+    let sandbox = wired(&rack, &each_tick("LINE 4,LINE(0)"), &format!("refresh = false\n{FOLLOWER}"));
+    let live = Live::start(&sandbox, &["a.bas"], &[]);
+    assert_follows(&rack);
+    rack.misbehave(|_| Some(Misdeed::Refuse(GatewayTargetDevice)));
+    live.hear("does not answer: the device refuses with exception 11");
+    rack.memory().coils[0] = false;
+    rack.misbehave(|_| None);
+    eventually(|| rack.memory().coils[0]);
+}
+
+#[test]
+fn a_start_that_fails_on_one_output_still_offers_the_others_their_safe_values() {
+    let rack = Rack::on_tcp();
+    rack.memory().coils[1] = true;
+    rack.misbehave(|request| matches!(request, Request::WriteSingleCoil(0, _)).then_some(Misdeed::Ignore));
+    let output = run(
+        &wired(&rack, "10 END\n", &format!("{VALVE}'line.5' = {{ modbus = 'rack', coil = 1, safe = 0 }}")),
+        &[],
+    );
+    assert_eq!((output.status, rack.memory().coils[1]), (Some(2), false));
 }

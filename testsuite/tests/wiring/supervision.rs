@@ -85,6 +85,9 @@ fn after_a_kill_the_option_writes_the_safe_values_and_runs_nothing() {
     assert_eq!((output.status, output.stdout, output.stderr), (Some(0), String::new(), String::new()));
     assert_eq!(rack.memory().history, [(1, 0, true), (1, 0, false)]);
     assert_eq!(sandbox.rcc(&["console", "--io", "io.toml", "--safe"]).status, Some(0));
+    sandbox.write("a.bas", "10 PRINT (\n");
+    assert_eq!(run(&sandbox, &["--safe"]).status, Some(0));
+    assert!(run(&sandbox, &["--safe", "--no-devices"]).stderr.contains("give one of them"));
     assert!(sandbox.rcc(&["run", "a.bas", "--safe"]).stderr.contains("--safe has no outputs"));
 }
 
@@ -94,4 +97,13 @@ fn a_priority_is_taken_or_refused_with_the_remedy() {
     let output = run(&wired(&rack, "10 LINE 4,1\n", VALVE), &["--priority", "10"]);
     let is_refused = output.status == Some(2) && output.stderr.contains("LimitRTPRIO, to 12");
     assert_eq!(rack.memory().history.len(), if is_refused { 0 } else { 2 }, "{output:?}");
+}
+
+#[test]
+fn a_model_that_would_be_waited_for_is_refused() {
+    let rack = Rack::on_tcp();
+    let sandbox = wired(&rack, HOLD_ON, VALVE);
+    sandbox.write("model.toml", "command = ['cat']");
+    let output = run(&sandbox, &["--plant", "model.toml"]);
+    assert!(output.status == Some(2) && output.stderr.contains("cannot wait for a model"), "{output:?}");
 }

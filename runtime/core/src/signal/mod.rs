@@ -15,7 +15,7 @@ pub use monitor::Monitor;
 use monitor::Monitoring;
 use rustc_hash::FxHashMap;
 pub use trace::Trace;
-pub use usage::{Access, Resolver, SignalUse, Touch, TouchKind, signals_used_by};
+pub use usage::{Access, Resolver, SignalUse, Touch, TouchKind, covers, signals_used_by};
 pub use value::Value;
 
 use crate::abi::Service;

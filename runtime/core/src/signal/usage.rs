@@ -28,9 +28,14 @@ pub struct SignalUse {
 
 impl SignalUse {
     pub fn covers(&self, signal: Signal) -> bool {
-        let name = signal.terminal().to_string();
-        self.name.strip_suffix('*').map_or(self.name == name, |start| name.starts_with(start))
+        covers(&self.name, signal)
     }
+}
+
+/// A pattern is the name of a terminal, or the beginning of one and a `*`.
+pub fn covers(pattern: &str, signal: Signal) -> bool {
+    let name = signal.terminal().to_string();
+    pattern.strip_suffix('*').map_or(pattern == name, |start| name.starts_with(start))
 }
 
 /// What a service declares that it does to some signals.

@@ -49,6 +49,7 @@ impl PlantOptions {
         script: &mut Vec<Row>,
         names: &mut Names<'_>,
         uses: &[SignalUse],
+        is_wired: bool,
     ) -> Result<Option<Rig>, Error> {
         if self.plant.is_none() && self.events.is_empty() && self.constants.is_empty() {
             return Ok(None);
@@ -60,9 +61,17 @@ impl PlantOptions {
             Scenario { model: model.as_ref(), settings: &self.constants, events: &self.events, uses };
         let folder = path.and_then(Path::parent).unwrap_or(Path::new(""));
         let families = names.families();
+        let mut is_external = false;
         let rig = Rig::new(&scenario, script, &mut |name| names.find(name), |command, vocabulary| {
+            is_external = true;
             Box::new(Lockstep::new(command.clone(), folder, vocabulary.clone(), families))
         })?;
+        if is_external && is_wired {
+            let remedy = "give the model as equations, or add --no-devices";
+            return Err(Error::new(format!(
+                "a run with real I/O cannot wait for a model's `command`; {remedy}"
+            )));
+        }
         names.plant = rig.vocabulary().clone();
         Ok(Some(rig))
     }

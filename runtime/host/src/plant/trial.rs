@@ -68,7 +68,7 @@ impl Trial {
         let inputs = options.inputs.as_deref().map(|path| sheet::read_inputs(path, &names));
         let mut script = inputs.transpose()?.unwrap_or_default();
         script.retain(|row| row.signal.family.direction != Direction::Output);
-        let rig = options.simulation.rig(&mut script, &mut names, &uses)?;
+        let rig = options.simulation.rig(&mut script, &mut names, &uses, false)?;
         let judge = Judge::new(setup, &names.plant, &mut |name| names.find(name))?;
 
         let settings = Settings {

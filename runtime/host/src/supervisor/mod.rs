@@ -215,7 +215,6 @@ impl Guard {
             report(&Error::new(format!("rcc has had {}, so the outputs go safe", signals::name(signal))));
             self.wind_up();
             os::allow_death();
-            std::thread::sleep(LAST_CHANCE);
         }
         if silence > self.stall && !vitals.has_stalled.swap(true, Relaxed) {
             self.brake.apply();

@@ -35,13 +35,18 @@ pub(super) enum Failure {
     Silence(String),
     /// The device asks for the request to be sent again later.
     Busy(String),
-    /// The device is there, and did not do it.
+    /// The device, or the part of it that was asked, is out of order.
+    Outage(String),
+    /// The device is in order, and will not do it.
     Refusal(String),
 }
 
 impl Failure {
     pub(super) fn into_cause(self) -> String {
-        let (Failure::Silence(cause) | Failure::Busy(cause) | Failure::Refusal(cause)) = self;
+        let (Failure::Silence(cause)
+        | Failure::Busy(cause)
+        | Failure::Outage(cause)
+        | Failure::Refusal(cause)) = self;
         cause
     }
 }

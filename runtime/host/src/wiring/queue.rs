@@ -22,13 +22,27 @@ pub(super) struct Change {
 /// The changes that wait for one unit, in the program's order.
 #[derive(Default)]
 pub(super) struct Backlog {
-    pub(super) changes: VecDeque<Change>,
+    /// Those whose turn has begun. Later ones do not supersede them, or an output that keeps changing
+    /// would never reach the front.
+    batch: VecDeque<Change>,
+    changes: VecDeque<Change>,
     capacity: usize,
     /// The edges that an overflow has dropped.
     pub(super) skipped: usize,
 }
 
 impl Backlog {
+    pub(super) fn pop(&mut self) -> Option<Change> {
+        if self.batch.is_empty() {
+            std::mem::swap(&mut self.batch, &mut self.changes);
+        }
+        self.batch.pop_front()
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.batch.len() + self.changes.len()
+    }
+
     fn push(&mut self, change: Change) {
         if change.is_edge {
             self.changes.push_back(change);
@@ -151,6 +165,18 @@ mod tests {
     #[test]
     fn a_pulse_survives() {
         assert_eq!(after(4, &[(0, 1), (0, 0)]), (vec![(0, 1), (0, 0)], 0));
+    }
+
+    #[test]
+    fn values_that_change_faster_than_they_are_sent_take_turns() {
+        let (mut backlog, mut sent) = (Backlog { capacity: 4, ..Backlog::default() }, Vec::new());
+        for value in 0..6 {
+            for output in [0, 1] {
+                backlog.push(Change { output, raw: value.into(), is_edge: false });
+            }
+            sent.extend(backlog.pop().map(|change| (change.output, change.raw.number())));
+        }
+        assert_eq!(sent, [(0, 0.0), (1, 0.0), (0, 2.0), (1, 2.0), (0, 4.0), (1, 4.0)]);
     }
 
     #[test]

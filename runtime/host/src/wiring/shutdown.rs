@@ -8,16 +8,25 @@ use super::bus::{Bus, Failure, UnitConfig};
 use super::unit::BUSY_PAUSE;
 
 /// For how long after its first failure a write is tried again.
-const PATIENCE: Duration = Duration::from_secs(2);
+pub(super) const PATIENCE: Duration = Duration::from_secs(2);
 const BUSY_PATIENCE: Duration = Duration::from_secs(5);
 const PAUSE: Duration = Duration::from_millis(100);
+
+/// In the order of urgency.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Rank {
+    Safe,
+    /// The program's last value, for an output that holds.
+    Held,
+    /// The output was failing already, and its timeouts must delay no other.
+    Failing,
+}
 
 pub(super) struct Duty {
     unit: usize,
     output: usize,
     raw: Value,
-    /// Whether it is the program's last value, and not a safe one.
-    is_held: bool,
+    rank: Rank,
     /// Until when an abandoned write could undo this one. It is sent at once, and again after that.
     fence: Option<Instant>,
     not_before: Option<Instant>,
@@ -27,8 +36,8 @@ pub(super) struct Duty {
 }
 
 impl Duty {
-    pub(super) fn new(unit: usize, output: usize, raw: Value, is_held: bool, fence: Option<Instant>) -> Duty {
-        Duty { unit, output, raw, is_held, fence, not_before: None, attempts: 0, failure: None }
+    pub(super) fn new(unit: usize, output: usize, raw: Value, rank: Rank, fence: Option<Instant>) -> Duty {
+        Duty { unit, output, raw, rank, fence, not_before: None, attempts: 0, failure: None }
     }
 
     fn is_overdue(&self, now: Instant) -> bool {
@@ -62,7 +71,9 @@ pub(super) fn discharge(
         let began = bus.now();
         let ready =
             duties.iter().enumerate().filter(|(_, duty)| duty.not_before.is_none_or(|time| time <= began));
-        let urgency = |duty: &Duty| (is_silent[duty.unit], duty.attempts, duty.is_held, duty.output);
+        let urgency = |duty: &Duty| {
+            (duty.rank == Rank::Failing, is_silent[duty.unit], duty.attempts, duty.rank, duty.output)
+        };
         let Some((index, _)) = ready.min_by_key(|(_, duty)| urgency(duty)) else { continue };
         let mut duty = duties.swap_remove(index);
         if is_silent[duty.unit] && duty.is_overdue(began) {
@@ -71,7 +82,7 @@ pub(super) fn discharge(
         }
         let result = bus.write(duty.output, &duty.raw);
         let now = bus.now();
-        is_silent[duty.unit] = matches!(result, Err(Failure::Silence(_)));
+        is_silent[duty.unit] = matches!(result, Err(Failure::Silence(_) | Failure::Outage(_)));
         duty.attempts += 1;
         match result {
             Ok(()) if duty.fence.is_none_or(|until| until <= began) => continue,

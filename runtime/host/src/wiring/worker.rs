@@ -62,8 +62,22 @@ impl Worker {
         if served.is_err() {
             announce(Err("an I/O thread has failed".into()));
         }
-        let outcome = if self.phase == Phase::Cancelled { Ok(()) } else { self.make_safe() };
+        if self.phase == Phase::Cancelled {
+            self.offer_untried();
+            return self.queue.finish(Ok(()));
+        }
+        let outcome = self.make_safe();
         self.queue.finish(outcome);
+    }
+
+    /// A start that fails has said so, but one dead module should not keep the others as a kill left them.
+    fn offer_untried(&mut self) {
+        let deadline = self.bus.now() + shutdown::PATIENCE;
+        for (output, safe) in self.units.iter().flat_map(Unit::untried) {
+            if self.bus.now() < deadline {
+                let _ = self.bus.write(output, safe);
+            }
+        }
     }
 
     /// Makes one request, or gives the time until which there is none to make.

@@ -137,7 +137,8 @@ fn refusal(code: u8, function: u8) -> Failure {
         (10 | 11, _) => "its gateway cannot reach it",
         _ => "see its manual",
     };
-    Failure::Refusal(format!("the device refuses with exception {code} ({meaning})"))
+    let cause = format!("the device refuses with exception {code} ({meaning})");
+    if matches!(code, 4 | 10 | 11) { Failure::Outage(cause) } else { Failure::Refusal(cause) }
 }
 
 impl Bus for Client {

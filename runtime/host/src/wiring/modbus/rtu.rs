@@ -115,16 +115,24 @@ impl Rtu {
             && heard.len() < 8 * MAX_FRAME_LENGTH
             && wire.receive(&mut heard, deadline)?
         {
-            let (answer, has_echo) = match (self.has_echo, after_echo(&heard, &sent)) {
-                (Some(false), _) => (&heard[..], false),
-                (_, Some(answer)) => (answer, true),
-                (None, None) if !sent.starts_with(&heard) => (&heard[..], false),
+            let answer = match (self.has_echo, after_echo(&heard, &sent)) {
+                (Some(false), _) => &heard[..],
+                (_, Some(answer)) => answer,
+                (None, None) if !sent.starts_with(&heard) => &heard[..],
                 (_, None) => continue,
             };
-            if let Some(reply) = find_reply(answer, to.unit, request) {
-                self.has_echo = Some(has_echo);
-                return Ok(reply.into());
+            let Some(reply) = find_reply(answer, to.unit, request) else { continue };
+            let surplus = heard.len() - (reply.len() + 3);
+            match self.has_echo {
+                // A few stray bytes are the line turning round. More may be a damaged echo.
+                None if surplus < sent.len() / 2 => self.has_echo = Some(false),
+                None if answer.len() < heard.len() => self.has_echo = Some(true),
+                Some(false) if self.declared_echo.is_none() && surplus >= sent.len() / 2 => {
+                    self.has_echo = None
+                }
+                _ => {}
             }
+            return Ok(reply.into());
         }
         let answer = after_echo(&heard, &sent);
         if self.declared_echo.is_none() && (answer.is_some() || self.has_echo == Some(true)) {
@@ -150,14 +158,23 @@ impl Framing for Rtu {
             _ => return self.ask_in_step(wire, to, request),
         };
         // Only a read shows whether the line echoes. Any answer will do, and so will the echo alone.
-        let probe = message::heading(table as u8, u16::from_be_bytes([request[1], request[2]]), 1);
-        match self.ask_in_step(wire, to, &probe) {
-            Err(cause) if cause.kind() != ErrorKind::TimedOut => return Err(cause),
-            _ if self.has_echo.is_some() => return self.ask_in_step(wire, to, request),
-            // Some devices ignore a function that they lack.
-            _ => self.has_echo = Some(false),
+        let read = message::heading(table as u8, u16::from_be_bytes([request[1], request[2]]), 1);
+        let probe = |rtu: &mut Rtu, wire: &mut dyn Wire| match rtu.ask_in_step(wire, to, &read) {
+            _ if rtu.has_echo.is_some() => Ok(()),
+            Err(cause) if cause.kind() == ErrorKind::TimedOut => Ok(()),
+            result => result.and(Err(malformed())),
+        };
+        probe(self, wire)?;
+        if self.has_echo.is_some() {
+            return self.ask_in_step(wire, to, request);
         }
-        self.ask_in_step(wire, to, request).inspect_err(|_| self.has_echo = None)
+        // Some devices ignore a function that they lack. Then it takes a silent read on both sides of a
+        // write to show that what came back was a reply.
+        self.has_echo = Some(false);
+        let reply = self.ask_in_step(wire, to, request);
+        self.has_echo = None;
+        let reply = reply.and_then(|reply| probe(self, wire).map(|()| reply))?;
+        if *self.has_echo.get_or_insert(false) { self.ask_in_step(wire, to, request) } else { Ok(reply) }
     }
 }
 

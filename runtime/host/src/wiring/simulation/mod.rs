@@ -60,6 +60,8 @@ fn program(random: &mut fastrand::Rng, start: Instant) -> VecDeque<(Instant, usi
 struct Run {
     world: Arc<Mutex<World>>,
     is_calm: bool,
+    /// Whether the one trouble was a spell in which every request was refused.
+    has_breakdown: bool,
     /// Whether nothing went wrong any more once the run was told to stop.
     is_calm_at_end: bool,
     /// How often the program turned each output on.
@@ -106,6 +108,11 @@ fn run(seed: u64) -> Run {
     let replugged = if is_calm_at_end { stopped_at.min(unplugged + outage) } else { unplugged + outage };
     lock(&world).risk = risk;
     lock(&world).outage = unplugged..replugged;
+    let has_breakdown = risk == 0.0 && random.bool();
+    if has_breakdown {
+        lock(&world).breakdown =
+            unplugged..stopped_at.min(unplugged + Duration::from_millis(random.u64(..2000)));
+    }
 
     let (stop, mut pulses, mut last_step) =
         (random.choice([Phase::Ending, Phase::Stopping]).unwrap(), [0; 6], start);
@@ -115,7 +122,7 @@ fn run(seed: u64) -> Run {
         while let Some((_, output, level)) = changes.pop_front_if(|change| change.0 <= now.min(stopped_at)) {
             pulses[output] += usize::from(level);
             queue.push(output / 3, Change { output, raw: level.into(), is_edge: true });
-            assert!(queue.orders().backlogs[output / 3].changes.len() <= 40, "the backlog has no bound");
+            assert!(queue.orders().backlogs[output / 3].len() <= 80, "the backlog has no bound");
         }
         if now >= stopped_at && told_at.is_none() {
             told_at = Some(now);
@@ -148,7 +155,8 @@ fn run(seed: u64) -> Run {
     let (said, stopped_at) = (said.try_iter().collect::<Vec<_>>().join("\n"), told_at.unwrap());
     Run {
         world,
-        is_calm: risk == 0.0,
+        is_calm: risk == 0.0 && !has_breakdown,
+        has_breakdown,
         is_calm_at_end,
         pulses,
         stop,
@@ -192,7 +200,7 @@ impl Run {
                 rest.split_once("missed ").unwrap().1.split(' ').next().unwrap().parse().unwrap()
             });
             assert!(arrived + missed >= made, "{made} pulses, {arrived} arrived, {missed} reported");
-            let is_output_set_aside = self.said.contains("warning: line.");
+            let is_output_set_aside = self.said.contains("warning: line.") && !self.has_breakdown;
             assert!(!were_on_together || is_output_set_aside, "an interlock was broken in silence");
         }
     }

@@ -57,6 +57,8 @@ pub(super) struct World {
     pub(super) risk: f64,
     /// While the cable is out, a socket keeps its bytes for later, and a serial line loses them.
     pub(super) outage: Range<Instant>,
+    /// While its gateway cannot reach it, a unit refuses everything.
+    pub(super) breakdown: Range<Instant>,
     pub(super) sent: Vec<Sent>,
     /// Some of these may lie in the future.
     pub(super) effects: Vec<Effect>,
@@ -79,6 +81,7 @@ impl World {
             transport,
             risk: 0.0,
             outage: now..now,
+            breakdown: now..now,
             sent: Vec::new(),
             effects: Vec::new(),
             is_open: false,
@@ -130,6 +133,7 @@ impl World {
             self.behind[usize::from(unit)] = time;
         }
         let reply = match (mishap, message) {
+            _ if self.breakdown.contains(&time) => vec![message[0] | 0x80, 11],
             (Some(Mishap::Refuse), _) => vec![message[0] | 0x80, self.random.choice([4, 11]).unwrap()],
             (Some(Mishap::Busy), _) => vec![message[0] | 0x80, 6],
             (_, &[5, 0, coil, level, 0]) => {
@@ -190,7 +194,9 @@ impl Wire for SimulatedWire {
         let write = (message[0] == 5).then(|| ((unit, message[2]), message[3] != 0));
         world.sent.push(Sent { time: now, unit, write });
         if world.transport == (Transport::Rtu { has_echo: true }) {
-            world.incoming.push((now, frame.into()));
+            let mut echo = frame.to_vec();
+            echo[3] ^= u8::from(world.random.f64() < world.risk / 4.0);
+            world.incoming.push((now, echo));
         }
         if !world.outage.contains(&now) {
             let mishap = world.random.choice([

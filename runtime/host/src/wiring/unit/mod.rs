@@ -5,6 +5,7 @@
 
 mod health;
 
+use std::cmp::Reverse;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -15,7 +16,7 @@ use rcc_iomap::{Connection, Role};
 use super::bus::{Block, Failure, Readings, UnitConfig};
 use super::post::Post;
 use super::queue::{Backlog, Change};
-use super::shutdown::Duty;
+use super::shutdown::{Duty, Rank};
 
 /// The pause before a lost device, or a request that it has refused, is tried again.
 const RETRY: Duration = Duration::from_millis(500);
@@ -41,12 +42,25 @@ pub(super) struct Unit {
     current: usize,
     /// When that first failed, if it is to be repeated.
     retry: Option<Instant>,
-    /// While the device is lost, the task with which that began.
-    lost_at: Option<usize>,
+    presence: Presence,
+    /// When it may next be sent a request that it ignores.
+    silent_slot: Instant,
     rest_until: Instant,
     /// Whether a change came last. Changes and chores take turns, so that neither starves the other.
     was_change: bool,
     changes: u64,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Presence {
+    Present,
+    /// This task fails. Another must show whether the whole device does, before any change goes ahead.
+    Doubtful {
+        culprit: usize,
+    },
+    Lost {
+        culprit: usize,
+    },
 }
 
 struct Task {
@@ -65,8 +79,10 @@ enum Work {
 enum Standing {
     Untried,
     Sound,
+    /// It has failed, and the device has granted another request since, as a coupler with a dead module
+    /// does. If it fails again, that is no loss of the device.
+    Suspect,
     Refused,
-    /// The device has answered another request since it ignored this one, as a coupler with a dead module may.
     Ignored,
 }
 
@@ -123,7 +139,8 @@ impl Unit {
             config,
             current: 0,
             retry: None,
-            lost_at: None,
+            presence: Presence::Present,
+            silent_slot: now,
             rest_until: now,
             was_change: false,
             changes: 0,
@@ -133,18 +150,33 @@ impl Unit {
     /// Returns the request to make now, or else when there may be one. [`Self::complete`] must follow.
     pub(super) fn next(&mut self, backlog: &mut Backlog, now: Instant) -> Result<Request, Instant> {
         self.health.note_overflow(std::mem::take(&mut backlog.skipped));
-        while self.lost_at.is_some()
-            && let Some(change) = backlog.changes.pop_front()
+        while self.is_lost()
+            && let Some(change) = backlog.pop()
         {
             self.adopt(change);
         }
         if now < self.rest_until {
             return Err(self.rest_until);
         }
-        let task = match (self.retry, self.lost_at) {
+        let task = match (self.retry, self.presence) {
             (Some(_), _) => Some(self.current),
-            (None, Some(_)) => self.probe(now),
-            (None, None) => self.choose(backlog, now),
+            (None, Presence::Present) => self.choose(backlog, now),
+            (None, Presence::Doubtful { culprit }) => {
+                // The least like the culprit is the least likely to share its module.
+                let likeness = |&task: &usize| {
+                    let [own, other] = [task, culprit].map(|task| &self.tasks[task]);
+                    let is_same_kind =
+                        matches!(own.work, Work::Read(_)) == matches!(other.work, Work::Read(_));
+                    (
+                        task == culprit,
+                        own.standing != Standing::Sound,
+                        is_same_kind,
+                        Reverse(task.abs_diff(culprit)),
+                    )
+                };
+                self.probes(now).min_by_key(likeness)
+            }
+            (None, Presence::Lost { .. }) => self.probes(now).next(),
         };
         self.current = task.ok_or_else(|| self.next_due(now))?;
         Ok(match &self.tasks[self.current].work {
@@ -168,7 +200,7 @@ impl Unit {
         };
         if !self.was_change || chore(&self.tasks).is_none() {
             while self.first_pending().is_none()
-                && let Some(change) = backlog.changes.pop_front()
+                && let Some(change) = backlog.pop()
             {
                 self.adopt(change);
             }
@@ -178,11 +210,11 @@ impl Unit {
         pending.or_else(|| chore(&self.tasks).map(|(_, index)| index))
     }
 
-    /// Picks, in turn, each request that a lost device could get first without upsetting the order.
-    fn probe(&self, now: Instant) -> Option<usize> {
+    /// Returns, in turn, each task that a failing device could get first without upsetting the order.
+    fn probes(&self, now: Instant) -> impl Iterator<Item = usize> {
         let first = self.first_pending().map(|(index, _)| index);
-        let mut in_turn = (1..=self.tasks.len()).map(|step| (self.current + step) % self.tasks.len());
-        in_turn.find(|&index| match &self.tasks[index].work {
+        let in_turn = (1..=self.tasks.len()).map(|step| (self.current + step) % self.tasks.len());
+        in_turn.filter(move |&index| match &self.tasks[index].work {
             Work::Read(_) => true,
             Work::Write(output) => {
                 let is_safe = output.wanted.as_ref().map(|wanted| &wanted.raw) == output.safe.as_ref();
@@ -240,25 +272,40 @@ impl Unit {
             output.doubt =
                 output.wanted.as_ref().map(|wanted| (wanted.raw.clone(), now + self.config.timeout));
         }
-        let deserves_retry =
-            self.lost_at.is_none() && matches!(task.standing, Standing::Untried | Standing::Sound);
+        let is_present = self.presence == Presence::Present;
+        let was_sound = is_present && matches!(task.standing, Standing::Untried | Standing::Sound);
+        let deserves_retry = was_sound || is_present && task.standing == Standing::Suspect;
         match failure {
-            Failure::Busy(_) if deserves_retry && now < first_failure.unwrap_or(now) + BUSY_PATIENCE => {
+            Failure::Busy(_) if was_sound && now < first_failure.unwrap_or(now) + BUSY_PATIENCE => {
                 (self.retry, self.rest_until) = (first_failure.or(Some(now)), now + BUSY_PAUSE);
             }
             // One damaged frame is not yet the loss of anything.
             _ if deserves_retry && first_failure.is_none() => self.retry = Some(now),
-            Failure::Busy(cause) | Failure::Refusal(cause) => {
+            Failure::Refusal(cause) => {
                 self.recover(now);
                 self.defer(Standing::Refused, &cause, now + RETRY);
             }
-            Failure::Silence(cause) if self.lost_at.is_none() && task.standing == Standing::Ignored => {
-                self.defer(Standing::Ignored, &cause, now + SILENT_RETRY);
+            Failure::Busy(_) | Failure::Outage(_) if was_sound => {
+                self.presence = Presence::Doubtful { culprit: self.current };
             }
-            Failure::Silence(cause) => {
-                self.lost_at.get_or_insert(self.current);
-                self.rest_until = now + RETRY;
-                self.health.lose(cause);
+            Failure::Busy(cause) | Failure::Outage(cause) if is_present => {
+                self.defer(Standing::Refused, &cause, now + RETRY);
+            }
+            Failure::Silence(cause) if is_present && !was_sound => {
+                self.silent_slot = self.silent_slot.max(now) + SILENT_RETRY;
+                self.defer(Standing::Ignored, &cause, self.silent_slot);
+            }
+            failure => {
+                let culprit = match self.presence {
+                    Presence::Present => self.current,
+                    Presence::Doubtful { culprit } | Presence::Lost { culprit } => culprit,
+                };
+                (self.presence, self.rest_until) = (Presence::Lost { culprit }, now + RETRY);
+                // Several blocks may be on one dead module, and each should not lose the device anew.
+                if let Task { work: Work::Read(_), standing: standing @ Standing::Sound, .. } = task {
+                    *standing = Standing::Suspect;
+                }
+                self.health.lose(failure.into_cause());
             }
         }
     }
@@ -297,8 +344,13 @@ impl Unit {
 
     /// A device that was lost may have restarted, so everything is written and read again.
     fn recover(&mut self, now: Instant) {
-        let Some(culprit) = self.lost_at.take() else { return };
-        self.tasks[culprit].standing = Standing::Ignored;
+        let was_lost = self.is_lost();
+        if let Presence::Doubtful { culprit } | Presence::Lost { culprit } = self.presence {
+            (self.tasks[culprit].standing, self.presence) = (Standing::Suspect, Presence::Present);
+        }
+        if !was_lost {
+            return;
+        }
         for task in &mut self.tasks {
             match &mut task.work {
                 Work::Read(_) => task.due = Some(now),
@@ -312,37 +364,42 @@ impl Unit {
     pub(super) fn is_settled(&self) -> bool {
         let is_unread =
             |task: &Task| matches!(&task.work, Work::Read(block) if !self.health.has_news_of(&block.inputs));
-        self.lost_at.is_some() || self.first_pending().is_none() && !self.tasks.iter().any(is_unread)
+        self.is_lost() || self.first_pending().is_none() && !self.tasks.iter().any(is_unread)
     }
 
     /// Whether the program's changes can still be delivered, and some have not been.
     pub(super) fn is_behind(&self, backlog: &Backlog) -> bool {
-        self.lost_at.is_none() && (self.first_pending().is_some() || !backlog.changes.is_empty())
+        !self.is_lost() && (self.first_pending().is_some() || backlog.len() > 0)
     }
 
     pub(super) fn is_lost(&self) -> bool {
-        self.lost_at.is_some()
+        matches!(self.presence, Presence::Lost { .. })
+    }
+
+    /// Returns the safe values that were never offered, because the device was lost before their turn.
+    pub(super) fn untried(&self) -> impl Iterator<Item = (usize, &Value)> {
+        let untried = self.outputs().filter(|(_, output)| output.is_pending && output.doubt.is_none());
+        untried.filter_map(|(_, output)| Some((output.number, output.safe.as_ref()?)))
     }
 
     /// Gives up the backlog, and returns the writes with which the run ends.
     pub(super) fn stop(&mut self, unit: usize, backlog: &mut Backlog) -> Vec<Duty> {
         self.health.note_overflow(std::mem::take(&mut backlog.skipped));
-        for change in backlog.changes.drain(..) {
+        while let Some(change) = backlog.pop() {
             self.adopt(change);
         }
         let (mut duties, mut dropped) = (Vec::new(), 0);
-        for (_, output) in self.outputs() {
+        for (index, output) in self.outputs() {
             let undelivered = output.wanted.as_ref().filter(|_| !output.has_arrived);
             // An output that holds gets the program's last value.
             let Some(raw) = output.safe.as_ref().or(undelivered.map(|change| &change.raw)) else { continue };
             dropped += usize::from(undelivered.is_some_and(|change| change.is_edge && change.raw != *raw));
-            duties.push(Duty::new(
-                unit,
-                output.number,
-                raw.clone(),
-                output.safe.is_none(),
-                output.fence(raw),
-            ));
+            let rank = match self.tasks[index].standing {
+                Standing::Refused | Standing::Ignored => Rank::Failing,
+                _ if output.safe.is_none() => Rank::Held,
+                _ => Rank::Safe,
+            };
+            duties.push(Duty::new(unit, output.number, raw.clone(), rank, output.fence(raw)));
         }
         self.health.note_dropped(dropped);
         duties
