@@ -61,7 +61,8 @@ pub(super) fn discharge(
     mut duties: Vec<Duty>,
     mut is_silent: Vec<bool>,
 ) -> Vec<(usize, String)> {
-    let mut failures = Vec::new();
+    // A dead module's outputs lie together, so after two silences on end the others are sought from the far end.
+    let (mut failures, mut is_reversed) = (Vec::new(), vec![false; is_silent.len()]);
     let mut give_up =
         |duty: Duty| failures.extend(duty.failure.map(|(_, failure)| (duty.output, failure.into_cause())));
     while let Some(earliest) = duties.iter().map(|duty| duty.not_before).min() {
@@ -72,7 +73,8 @@ pub(super) fn discharge(
         let ready =
             duties.iter().enumerate().filter(|(_, duty)| duty.not_before.is_none_or(|time| time <= began));
         let urgency = |duty: &Duty| {
-            (duty.rank == Rank::Failing, is_silent[duty.unit], duty.attempts, duty.rank, duty.output)
+            let place = if is_reversed[duty.unit] { usize::MAX - duty.output } else { duty.output };
+            (duty.rank == Rank::Failing, is_silent[duty.unit], duty.attempts, duty.rank, place)
         };
         let Some((index, _)) = ready.min_by_key(|(_, duty)| urgency(duty)) else { continue };
         let mut duty = duties.swap_remove(index);
@@ -82,7 +84,8 @@ pub(super) fn discharge(
         }
         let result = bus.write(duty.output, &duty.raw);
         let now = bus.now();
-        is_silent[duty.unit] = matches!(result, Err(Failure::Silence(_) | Failure::Outage(_)));
+        let has_failed = matches!(result, Err(Failure::Silence(_) | Failure::Outage(_)));
+        is_reversed[duty.unit] ^= std::mem::replace(&mut is_silent[duty.unit], has_failed) && has_failed;
         duty.attempts += 1;
         match result {
             Ok(()) if duty.fence.is_none_or(|until| until <= began) => continue,

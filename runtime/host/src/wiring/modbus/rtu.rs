@@ -122,12 +122,13 @@ impl Rtu {
                 (_, None) => continue,
             };
             let Some(reply) = find_reply(answer, to.unit, request) else { continue };
+            let is_read = message::table_read_by(request[0]).is_some();
             let surplus = heard.len() - (reply.len() + 3);
             match self.has_echo {
                 // A few stray bytes are the line turning round. More may be a damaged echo.
                 None if surplus < sent.len() / 2 => self.has_echo = Some(false),
                 None if answer.len() < heard.len() => self.has_echo = Some(true),
-                Some(false) if self.declared_echo.is_none() && surplus >= sent.len() / 2 => {
+                Some(false) if self.declared_echo.is_none() && is_read && surplus >= sent.len() / 2 => {
                     self.has_echo = None
                 }
                 _ => {}
@@ -164,16 +165,19 @@ impl Framing for Rtu {
             Err(cause) if cause.kind() == ErrorKind::TimedOut => Ok(()),
             result => result.and(Err(malformed())),
         };
-        probe(self, wire)?;
+        let before = probe(self, wire);
         if self.has_echo.is_some() {
             return self.ask_in_step(wire, to, request);
         }
-        // Some devices ignore a function that they lack. Then it takes a silent read on both sides of a
-        // write to show that what came back was a reply.
+        // The write goes out all the same, as it may be a safe value, and a second read tells what came
+        // back. Some devices ignore a function that they lack, so two silent reads show no echo either.
         self.has_echo = Some(false);
         let reply = self.ask_in_step(wire, to, request);
         self.has_echo = None;
         let reply = reply.and_then(|reply| probe(self, wire).map(|()| reply))?;
+        if self.has_echo.is_none() {
+            before?;
+        }
         if *self.has_echo.get_or_insert(false) { self.ask_in_step(wire, to, request) } else { Ok(reply) }
     }
 }

@@ -220,7 +220,8 @@ impl Run {
         assert!(self.last_step < self.stopped_at + allowance, "a backlog went ahead of the safe values");
         let writes: Vec<_> = world.sent[self.before_safe..].iter().filter_map(|sent| sent.write).collect();
         assert!(writes.iter().all(|&(_, level)| !level));
-        assert!(self.outcome.is_ok() || !self.is_calm_at_end, "{:?}", self.outcome);
+        let is_stalling = world.behind.iter().any(|&until| until > self.stopped_at + TIMEOUT);
+        assert!(self.outcome.is_ok() || !self.is_calm_at_end || is_stalling, "{:?}", self.outcome);
         assert!(!self.is_calm || writes.len() == COILS.len(), "it took more than a request for each output");
         for (index, coil) in COILS.into_iter().enumerate() {
             let is_on = world.effects.iter().rfind(|effect| effect.coil == coil).unwrap().level;

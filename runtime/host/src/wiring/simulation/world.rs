@@ -69,7 +69,7 @@ pub(super) struct World {
     /// Until when each unit on a serial line works on what it has received.
     occupied: [Instant; 3],
     /// Until when it is behind, after a stall.
-    behind: [Instant; 3],
+    pub(super) behind: [Instant; 3],
 }
 
 impl World {
