@@ -282,6 +282,16 @@ impl Builder {
         self.mark(Event::Assigned(self.program.array_origin(array), self.site));
     }
 
+    /// A run that watches sees the assignments from here on together. Every way on but a fault must
+    /// pass [`Self::ungroup_assignments`].
+    pub fn group_assignments(&mut self) {
+        self.mark(Event::Grouped(self.site));
+    }
+
+    pub fn ungroup_assignments(&mut self) {
+        self.mark(Event::Ungrouped(self.site));
+    }
+
     pub fn peek(&mut self, address: Value) -> Value {
         let [address] = self.local([address]);
         self.value(Inst::Peek(address), Type::Int)

@@ -6,7 +6,7 @@ use cranelift_entity::{EntityRef, PrimaryMap};
 use rcc_core::abi::{SiteId, Type};
 use rcc_core::coverage::{Passage, Point};
 use rcc_core::manifest::Origin;
-use rcc_core::watch::PROBE;
+use rcc_core::watch::{LOOK_AGAIN, LOOK_AWAY, PROBE};
 use smallvec::SmallVec;
 
 use crate::{ArrayData, BinaryOp, Block, Inst, InstId, Program};
@@ -33,6 +33,9 @@ pub(crate) struct Mark {
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Event {
     Assigned(Origin, SiteId),
+    /// The assignments from here to `Ungrouped` are of one statement.
+    Grouped(SiteId),
+    Ungrouped(SiteId),
     Passed(Point),
     /// The point is passed if the integer is not 0, and else its twin with the other passage.
     Decided(InstId, Point, Passage),
@@ -47,11 +50,13 @@ impl Program {
     /// Makes the program's twin, in which a probe follows each assignment to the chosen symbols.
     pub fn with_probes(mut self, is_watched: impl Fn(Origin) -> bool) -> Program {
         self.insert_at_marks(|event, insts| {
-            if let Event::Assigned(origin, site) = event
-                && is_watched(origin)
-            {
-                insts.push(Inst::Call(&PROBE, SmallVec::new(), site));
-            }
+            let (service, site) = match event {
+                Event::Assigned(origin, site) if is_watched(origin) => (&PROBE, site),
+                Event::Grouped(site) => (&LOOK_AWAY, site),
+                Event::Ungrouped(site) => (&LOOK_AGAIN, site),
+                _ => return,
+            };
+            insts.push(Inst::Call(service, SmallVec::new(), site));
         });
         self
     }

@@ -75,7 +75,7 @@ impl Executable {
 
     /// `frame` must have come from [`Self::new_frame`].
     pub(crate) fn run(&self, frame: &Frame, controller: &mut dyn Controller, label: Label) -> Exit {
-        let is_watched = !controller.board().watch.is_empty();
+        let is_watched = controller.board().watch.needs_looks();
         if is_watched {
             watch::look(controller, frame);
         }

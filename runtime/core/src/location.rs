@@ -105,6 +105,9 @@ struct State {
     interpreted: Cell<Option<Site>>,
     /// The error that ended the run, if other tasks went on after it.
     pinned: RefCell<Option<Location>>,
+    /// Where the text that is still to be sent was printed, and where the text that was last sent was.
+    unsent: RefCell<Option<Location>>,
+    sent: RefCell<Option<Location>>,
 }
 
 impl Locator {
@@ -131,6 +134,22 @@ impl Locator {
         let scalars = manifest.symbols.iter().filter(|symbol| matches!(symbol.origin, Origin::Scalar { .. }));
         let value = |symbol: &Symbol| watch::number(words[symbol.words.start as usize].get(), symbol.ty);
         scalars.map(|symbol| (symbol.name.clone(), value(symbol))).collect()
+    }
+
+    /// Where the latest text was printed. It is sent only when time moves, and by then the program has
+    /// gone on. Only a run that has called [`Session::locate_text`](crate::Session::locate_text) knows.
+    pub fn printer(&self) -> Option<Location> {
+        self.0.sent.borrow().clone()
+    }
+
+    pub(crate) fn note_unsent(&self) {
+        if self.0.unsent.borrow().is_none() {
+            self.0.unsent.replace(self.location());
+        }
+    }
+
+    pub(crate) fn note_sent(&self) {
+        self.0.sent.replace(self.0.unsent.take());
     }
 
     pub(crate) fn follow(&self, manifest: &Rc<Manifest>, frame: &Frame) {

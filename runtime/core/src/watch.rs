@@ -78,11 +78,24 @@ services! {
 
     /// Follows an assignment, so that the watched variables are looked at.
     frame PROBE = Caller::probe();
+    /// Begins a statement that assigns several variables, which are not looked at until it is over.
+    frame LOOK_AWAY = Caller::look_away();
+    /// Ends such a statement.
+    frame LOOK_AGAIN = Caller::look_again();
 }
 
 impl Caller<'_> {
     /// The look is the one that follows every service.
     fn probe(&mut self) {}
+
+    /// A fault ends this too, since each entry to the code has a new caller.
+    fn look_away(&mut self) {
+        self.is_watched = false;
+    }
+
+    fn look_again(&mut self) {
+        self.is_watched = true;
+    }
 }
 
 /// The variables that a run watches.
@@ -91,6 +104,8 @@ pub(crate) struct Watch {
     watched: Vec<Watched>,
     /// The word of the frame that says that CLEAR has reached the variables which it lacks.
     cleared: Option<usize>,
+    /// Whether a look notes where text was printed.
+    pub(crate) locates_text: bool,
 }
 
 struct Watched {
@@ -111,6 +126,10 @@ impl Watch {
 
     pub(crate) fn is_empty(&self) -> bool {
         self.watched.is_empty()
+    }
+
+    pub(crate) fn needs_looks(&self) -> bool {
+        !self.is_empty() || self.locates_text
     }
 
     pub(crate) fn homes(&self) -> Vec<Home> {
@@ -139,6 +158,9 @@ impl Watch {
 #[inline(never)]
 pub(crate) fn look(controller: &mut dyn Controller, frame: &Frame) {
     let mut watch = std::mem::take(&mut controller.board().watch);
+    if watch.locates_text && controller.board().has_unsent_text() {
+        controller.board().locator.note_unsent();
+    }
     let is_cleared = watch.cleared.is_some_and(|word| frame.words()[word].get() != 0);
     for watched in &mut watch.watched {
         if let Some(value) = watched.change(controller, frame, is_cleared) {

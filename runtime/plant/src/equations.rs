@@ -92,6 +92,10 @@ impl Equations {
         self.shown.iter().map(|shown| (shown.name.clone(), shown.signal)).collect()
     }
 
+    pub(crate) fn reads(&self) -> impl Iterator<Item = Signal> {
+        self.circuit.inputs.iter().map(|&(signal, _)| signal)
+    }
+
     pub(crate) fn curves(&self, terminals: &Terminals) -> Vec<(Signal, Time)> {
         let shown = self.shown.iter().map(|shown| (shown.signal, shown.operand));
         let driven = self.drives.iter().map(|&(terminal, operand)| (terminals.signals()[terminal], operand));
@@ -152,7 +156,11 @@ impl Dynamics for Equations {
 
     fn act(&mut self, signals: &mut Signals, terminals: &mut Terminals) -> Result<(), Error> {
         for (input, &index) in self.followed.iter().enumerate() {
-            self.circuit.load(self.circuit.inputs[input].1, signals.at(index));
+            let (signal, slot) = self.circuit.inputs[input];
+            self.circuit.load(slot, signals.at(index));
+            if signal.family.is_serial {
+                self.circuit.leads[slot].copy(signals.lead_at(index));
+            }
         }
         let is_step = self.now >= self.next_step();
         if is_step {

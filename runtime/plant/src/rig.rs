@@ -47,6 +47,8 @@ pub struct Rig {
     terminals: Terminals,
     /// In time order.
     cues: VecDeque<Cue>,
+    /// When the model must be up to date, though no step ends then. In time order.
+    readings: VecDeque<Time>,
 }
 
 struct Cue {
@@ -93,6 +95,7 @@ impl Rig {
                 let equations = Equations::new(model, builder, &mut terminals)?;
                 vocabulary.signals = equations.signals();
                 vocabulary.curves = equations.curves(&terminals);
+                vocabulary.uses = equations.reads().chain(terminals.signals().iter().copied()).collect();
                 Some(Box::new(equations))
             }
             None => None,
@@ -100,13 +103,22 @@ impl Rig {
         for (name, unit) in scenario.model.iter().flat_map(|model| &model.units) {
             vocabulary.units.push((vocabulary.resolve(name, find)?, unit.clone()));
         }
-        let mut rig = Rig { dynamics, vocabulary, terminals, cues: VecDeque::new() };
+        let mut rig =
+            Rig { dynamics, vocabulary, terminals, cues: VecDeque::new(), readings: VecDeque::new() };
         rig.schedule(scenario, script, find)?;
         Ok(rig)
     }
 
     pub fn vocabulary(&self) -> &Vocabulary {
         &self.vocabulary
+    }
+
+    /// Brings the states and values up to date at these moments too. The inputs still wait for a step.
+    pub fn read_at(&mut self, moments: impl Iterator<Item = Time>) {
+        if !self.vocabulary.signals.is_empty() {
+            self.readings.extend(moments);
+            self.readings.make_contiguous().sort();
+        }
     }
 
     fn schedule(
@@ -172,6 +184,7 @@ impl Plant for Rig {
 
     fn next_action(&self) -> Time {
         let cue = self.cues.front().map_or(Time::NEVER, |cue| cue.time);
+        let cue = self.readings.front().map_or(cue, |&reading| reading.min(cue));
         self.dynamics.as_ref().map_or(cue, |dynamics| dynamics.next_action().min(cue))
     }
 
@@ -180,6 +193,7 @@ impl Plant for Rig {
         if let Some(dynamics) = &mut self.dynamics {
             dynamics.arrive(now)?;
         }
+        while self.readings.pop_front_if(|reading| *reading <= now).is_some() {}
         let mut unconfirmed = Vec::new();
         while let Some(Cue { signal, action, .. }) = self.cues.pop_front_if(|cue| cue.time <= now) {
             match action {

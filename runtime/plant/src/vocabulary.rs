@@ -14,6 +14,8 @@ pub struct Vocabulary {
     /// The signals that are samples of something smooth, each with the model's step.
     pub curves: Vec<(Signal, Time)>,
     pub(crate) signals: Vec<(String, Signal)>,
+    /// The signals of the controller that its equations read or drive.
+    pub uses: Vec<Signal>,
     /// A user's program makes its names known only by giving them.
     pub(crate) is_open_ended: bool,
 }

@@ -8,7 +8,7 @@ use crate::{assert_says, stdout};
 
 /// Runs a test for each row, which has its keys and the words of its failure, or none if it passes.
 #[track_caller]
-fn assert_verdicts(files: &[(&str, &str)], shared: &str, rows: &[(&str, &str)]) {
+pub(crate) fn assert_verdicts(files: &[(&str, &str)], shared: &str, rows: &[(&str, &str)]) {
     let mut file = format!("program = '{}'\n{shared}\n", files[0].0);
     for (index, (keys, _)) in rows.iter().enumerate() {
         writeln!(file, "[[test]]\nname = 'row {index}.'\n{keys}").unwrap();

@@ -5,6 +5,7 @@ mod expectations;
 mod lockstep;
 mod models;
 mod reports;
+mod soundness;
 
 use rcc_testsuite::{Output, Sandbox};
 

@@ -12,7 +12,7 @@ use std::io::{ErrorKind, Write};
 use std::path::Path;
 
 use rcc_core::{Error, Status};
-use rcc_host::say;
+use rcc_host::{Trial, say};
 use survey::Survey;
 
 use crate::sources::{Flag, Sources};
@@ -55,6 +55,10 @@ pub(crate) fn init(Arguments { sources }: &Arguments) -> Result<Status, Error> {
         create(&folder.join(format!("{}.{extension}", project.name)), &text)?;
     }
     let test = folder.join(format!("{}.test.toml", project.name));
+    if let Some(halted) = &project.survey.halted {
+        let (test, remedy) = (test.display(), Trial::how_to_start(halted));
+        say(format_args!("warning: no program starts at power-up, so {test} cannot run yet; {remedy}"));
+    }
     say(format_args!(
         "Each file says what to fill in. Begin with: rcc test {}",
         shell_word(&test.to_string_lossy())

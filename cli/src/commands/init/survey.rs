@@ -7,6 +7,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use rcc_controllers::Model;
+use rcc_core::board::Halted;
 use rcc_core::signal::{Access, Direction, Shape, Signal, SignalUse, Trace, Value, find_signal};
 use rcc_core::{Error, Time};
 use rcc_driver::{Engine, Lowered};
@@ -21,6 +22,7 @@ pub(super) struct Survey {
     /// Whether there may be others, which the trial did not come to.
     pub(super) has_computed_signals: bool,
     pub(super) is_machine: bool,
+    pub(super) halted: Option<Halted>,
 }
 
 pub(super) struct Used {
@@ -66,6 +68,7 @@ impl Survey {
             signals: signals.into_iter().map(direct).collect(),
             has_computed_signals: uses.iter().any(|used| used.name.ends_with('*')),
             is_machine: model.has_toolpath,
+            halted: session.board().halted.take(),
         })
     }
 

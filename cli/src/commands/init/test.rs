@@ -1,6 +1,7 @@
 //! The starter test.
 
 use rcc_core::signal::Shape;
+use rcc_host::Trial;
 
 use super::Project;
 use crate::sources::Flag;
@@ -14,6 +15,12 @@ pub(super) fn write(project: &Project) -> String {
             format!("program = [{}]\n", chain.iter().map(|name| quoted(name)).collect::<Vec<_>>().join(", "))
         }
     };
+    if let Some(halted) = &survey.halted {
+        text += &format!(
+            "# No program starts at power-up, so no test can run yet:\n# {}.\n",
+            Trial::how_to_start(halted)
+        );
+    }
     for (key, flag) in flags {
         let value = match flag {
             Flag::Set => "true".into(),

@@ -87,13 +87,23 @@ pub(super) fn moment(time: Time) -> String {
     if seconds < 60 { format!("{time} s") } else { format!("{time} s ({})", parts.join(" ")) }
 }
 
-fn whereabouts(record: &Record) -> String {
-    let place = record.verdict.location.as_ref().map(ToString::to_string);
-    let ending = record.early_end.as_ref().map(|(outcome, time)| match outcome {
+fn ending((outcome, time): &(Outcome, Time)) -> String {
+    match outcome {
         Outcome::Starved => format!("has waited since {} for input that cannot come", moment(*time)),
         _ => format!("ended at {}, and its outputs have held since", moment(*time)),
-    });
-    match (ending, place) {
+    }
+}
+
+/// A pass proves less than it seems to if the program did not run all through it.
+pub(super) fn caveat(record: &Record) -> Option<String> {
+    let is_early =
+        |(outcome, time): &&(Outcome, Time)| *outcome == Outcome::Starved || *time < record.verdict.time;
+    record.early_end.as_ref().filter(is_early).map(|end| format!("the program {}", ending(end)))
+}
+
+fn whereabouts(record: &Record) -> String {
+    let place = record.verdict.location.as_ref().map(ToString::to_string);
+    match (record.early_end.as_ref().map(ending), place) {
         (Some(ending), Some(place)) => format!("{ending}\n{place}"),
         (ending, place) => ending.or(place).unwrap_or("was idle, in none of its lines".into()),
     }

@@ -40,6 +40,6 @@ fn case(result: &TestResult) -> String {
         Grade::Unable(error) => add("error", error.to_string().lines().next(), &error.to_string()),
     }
     add("system-out", None, &result.output);
-    add("system-err", None, &result.warnings.join("\n"));
+    add("system-err", None, &result.remarks());
     xml + "\n    </testcase>\n"
 }

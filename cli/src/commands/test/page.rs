@@ -79,7 +79,7 @@ pub(super) fn of_test(job: &Job, result: &TestResult, charts: &Charts) -> String
     let events = job.test.setup.events.iter().map(|event| ("event", event.to_string()));
     let conditions: Vec<_> = constants.chain(events).collect();
     section("Conditions", (!conditions.is_empty()).then(|| table(conditions.into_iter())));
-    section("Warnings", verbatim(&result.warnings.join("\n")));
+    section("Warnings", verbatim(&result.remarks()));
     section("The last output", verbatim(&result.output));
     document(&result.name, &body)
 }

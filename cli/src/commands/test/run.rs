@@ -75,6 +75,8 @@ impl<'a> Runner<'a> {
             let (strip, svg) = look_back(prepare()?, slots, &record)?;
             result.grade = Grade::Failed(Explanation::new(job, &record, strip));
             charts.last_moments = svg;
+        } else {
+            result.caveat = explanation::caveat(&record);
         }
         (result.simulated, result.warnings, result.output) = (end, record.warnings, record.output);
         Ok(result)

@@ -16,6 +16,8 @@ pub(super) struct TestResult {
     pub(super) simulated: Time,
     pub(super) took: Duration,
     pub(super) warnings: Vec<String>,
+    /// Of a pass, if the program stopped before the test did.
+    pub(super) caveat: Option<String>,
     pub(super) output: String,
     /// Its file in the folder of `--report`.
     pub(super) page: Option<String>,
@@ -36,6 +38,11 @@ impl TestResult {
         TestResult::new(file, 1, "the whole file", Grade::Unable(error))
     }
 
+    /// The caveat and the warnings, a line each.
+    pub(super) fn remarks(&self) -> String {
+        self.caveat.iter().chain(&self.warnings).map(String::as_str).collect::<Vec<_>>().join("\n")
+    }
+
     fn new(file: &str, line: usize, name: &str, grade: Grade) -> TestResult {
         let (simulated, took, warnings, output, page) = Default::default();
         TestResult {
@@ -46,6 +53,7 @@ impl TestResult {
             simulated,
             took,
             warnings,
+            caveat: None,
             output,
             page,
         }
@@ -79,6 +87,9 @@ impl Summary {
     pub(super) fn add(&mut self, result: TestResult) -> Result<(), Error> {
         let title = format!("{:<5} {}: {}", result.grade.word(), result.file, result.name);
         rcc_host::print(printable(&title.replace('\n', " ")) + "\n")?;
+        if let Some(caveat) = &result.caveat {
+            rcc_host::print(format!("      note: {caveat}\n"))?;
+        }
         let messages = match &result.grade {
             Grade::Passed => result.warnings.iter().map(|warning| format!("warning: {warning}")).collect(),
             Grade::Unable(error) => vec![format!("error: {error}")],

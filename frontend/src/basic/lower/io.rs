@@ -76,6 +76,27 @@ impl Lowerer<'_> {
         string: &'static Service,
         on_failure: rcc_ir::Block,
     ) {
+        if input.targets.len() < 2 {
+            return self.fill_each(input, number, string, on_failure);
+        }
+        let (failed, filled) = (self.b.block(), self.b.block());
+        self.b.group_assignments();
+        self.fill_each(input, number, string, failed);
+        self.b.jump(filled);
+        self.b.start(failed);
+        self.b.ungroup_assignments();
+        self.b.jump(on_failure);
+        self.b.start(filled);
+        self.b.ungroup_assignments();
+    }
+
+    fn fill_each(
+        &mut self,
+        input: &Input,
+        number: &'static Service,
+        string: &'static Service,
+        on_failure: rcc_ir::Block,
+    ) {
         for target in &input.targets {
             match target {
                 InputTarget::Number(place) => self.assign(place, |this| {

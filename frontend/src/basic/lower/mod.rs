@@ -146,11 +146,7 @@ impl Lowerer<'_> {
                 self.b.call(&STOP, &arguments);
             }
 
-            Kind::Read(places) => {
-                for place in places {
-                    self.assign(place, Self::read_data);
-                }
-            }
+            Kind::Read(places) => self.assign_each(places, Self::read_data),
             Kind::Restore => self.restore_data(),
             Kind::Push(values) => {
                 for value in values {
@@ -158,11 +154,7 @@ impl Lowerer<'_> {
                     self.push_argument(value);
                 }
             }
-            Kind::Pop(places) => {
-                for place in places {
-                    self.assign(place, Self::pop_argument);
-                }
-            }
+            Kind::Pop(places) => self.assign_each(places, Self::pop_argument),
             Kind::Print(print) => self.print(print),
             Kind::Input(input) => self.input(input),
         }

@@ -141,6 +141,17 @@ impl Lowerer<'_> {
         }
     }
 
+    pub(super) fn assign_each(&mut self, places: &[Place], value: fn(&mut Self) -> Value) {
+        if let [only] = places {
+            return self.assign(only, value);
+        }
+        self.b.group_assignments();
+        for place in places {
+            self.assign(place, value);
+        }
+        self.b.ungroup_assignments();
+    }
+
     pub(super) fn set(&mut self, var: Var, value: impl Into<i64>) {
         let value = self.b.int(value);
         self.b.store(var, value);

@@ -4,6 +4,7 @@
 //! from.
 
 use rcc_core::abi::{Fallible, Fault, Label};
+use rcc_core::board::Halted;
 use rcc_core::controller::{Flow, Outcome};
 use rcc_core::manifest::{Manifest, Site};
 use rcc_core::scheduler;
@@ -162,6 +163,8 @@ impl Forth {
         let word = String::from_utf8_lossy(word);
         let flags = if self.profile.has_scheduler { ", or name one with --l1 or --bg" } else { "" };
         self.board.warn_once(format!("HALTED: no program starts at power-up; define the word {word}{flags}"));
+        self.board.halted =
+            Some(Halted { power_up_word: word.into(), has_scheduler: self.profile.has_scheduler });
     }
 
     pub(super) fn finish_loading(&mut self) -> Fallible<()> {

@@ -62,9 +62,14 @@ impl Board {
         for (index, line) in self.lines.iter_mut().enumerate() {
             if self.signals.is_observed() && !line.unsent().is_empty() {
                 self.signals.set(self.line_signals[index].1, Value::Text(line.unsent().to_vec()));
+                self.locator.note_sent();
             }
             line.send();
         }
+    }
+
+    pub(crate) fn has_unsent_text(&self) -> bool {
+        self.lines.iter().any(|line| !line.unsent().is_empty())
     }
 
     pub fn flush_lines(&mut self) {

@@ -34,6 +34,15 @@ const FLUSH_INTERVAL: Time = Time::from_millis(5);
 /// How long the virtual clock waits for a live peer before it skips to its next event.
 const PEER_TIMEOUT: Time = Time::from_millis(100);
 
+/// A source that loads, and then starts no program.
+#[derive(Clone, Debug)]
+pub struct Halted {
+    /// The word that the controller would have run.
+    pub power_up_word: String,
+    /// Whether any word can be named as a task instead.
+    pub has_scheduler: bool,
+}
+
 pub struct Board {
     pub dialect: Dialect,
     pub autorun: bool,
@@ -57,6 +66,7 @@ pub struct Board {
     inbox: Box<dyn Inbox>,
     pub(crate) observer: Option<Box<dyn Observer>>,
     pub locator: Locator,
+    pub halted: Option<Halted>,
     /// Whether a run that is cut short says where its program was.
     pub shows_last_location: bool,
     /// Whether an error has been reported that still lacks its notes.
@@ -91,6 +101,7 @@ impl Board {
             inbox: parts.inbox,
             observer: None,
             locator: Locator::default(),
+            halted: None,
             shows_last_location: false,
             has_reported_fault: false,
             watch: Watch::default(),

@@ -80,6 +80,11 @@ impl Session {
         self.controller.wraps()
     }
 
+    /// Makes the run note where each text is printed, for its locator. Call it before `run`.
+    pub fn locate_text(&mut self) {
+        self.board().watch.locates_text = true;
+    }
+
     /// After a program that has ended by itself, lets the plant go on until `--for` is up.
     pub fn run_on(&mut self, outcome: Outcome) -> Outcome {
         let has_ended = matches!(outcome, Outcome::Ended | Outcome::Stopped(_) | Outcome::Starved);

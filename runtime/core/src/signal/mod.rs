@@ -4,6 +4,7 @@
 
 mod expect;
 mod family;
+mod lead;
 mod monitor;
 mod trace;
 mod usage;
@@ -11,6 +12,7 @@ mod value;
 
 pub use expect::Expectations;
 pub use family::{ANY, Direction, Family, Shape, Signal, UnknownSignal, find_signal};
+pub use lead::Lead;
 pub use monitor::Monitor;
 use monitor::Monitoring;
 use rustc_hash::FxHashMap;
@@ -43,6 +45,8 @@ pub struct Signals {
     values: Vec<Value>,
     /// Whether the plant follows each.
     is_followed: Vec<bool>,
+    /// Empty but for the serial signals that the plant follows.
+    leads: Vec<Lead>,
     /// Whether the plant has yet to hear of a change.
     is_stirred: bool,
     is_simulated: bool,
@@ -65,6 +69,7 @@ impl Signals {
             names: Vec::new(),
             values: Vec::new(),
             is_followed: Vec::new(),
+            leads: Vec::new(),
             is_stirred: false,
             is_simulated: false,
             changes: 0,
@@ -109,8 +114,8 @@ impl Signals {
         self.is_stirred
     }
 
-    /// A plant or a monitor has been attached, and must see time 0 before the program does.
-    pub(crate) fn stir(&mut self) {
+    /// Makes the plant act and the monitor look at this moment, as they must at time 0.
+    pub fn stir(&mut self) {
         (self.is_stirred, self.is_simulated) = (true, true);
     }
 
@@ -176,6 +181,7 @@ impl Signals {
         self.names.push(signal);
         self.values.push(signal.initial());
         self.is_followed.push(false);
+        self.leads.push(Lead::default());
         if let Some(monitoring) = &mut self.monitoring {
             monitoring.monitor.declare(signal, &self.values[index]);
         }
@@ -208,12 +214,24 @@ impl Signals {
         &self.values[index]
     }
 
+    /// The line before the latest piece, at an index that [`Self::follow`] has given.
+    pub fn lead_at(&self, index: usize) -> &Lead {
+        &self.leads[index]
+    }
+
     pub fn set_at(&mut self, index: usize, value: Value) {
         if self.names[index].family.is_event || self.values[index] != value {
             let now = self.now;
+            if self.is_followed[index] {
+                self.is_stirred = true;
+                if let Value::Text(piece) = &self.values[index]
+                    && self.names[index].family.is_serial
+                {
+                    self.leads[index].push(piece);
+                }
+            }
             self.values[index] = value;
             self.changes += 1;
-            self.is_stirred |= self.is_followed[index];
             if let Some(monitoring) = &mut self.monitoring {
                 monitoring.has_news |= monitoring.monitor.change(now, index, &self.values[index]);
             }

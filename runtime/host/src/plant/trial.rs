@@ -6,13 +6,14 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use rcc_controllers::Model;
-use rcc_core::board::{Board, Operator, Parts, Settings, Transcript};
+use rcc_core::board::{Board, Halted, Operator, Parts, Plant, Settings, Transcript};
 use rcc_core::controller::Wrap;
 use rcc_core::serial::{Peer, PeerKind};
-use rcc_core::signal::Direction;
+use rcc_core::signal::{Direction, Signal};
 use rcc_core::text::Encoding;
 use rcc_core::{ClockKind, Error, Executable, Outcome, Session, Status, Time};
 use rcc_iomap::IoMap;
+use rcc_plant::Rig;
 use rcc_plant::test::{Judge, Setup, Verdict};
 
 use crate::chart::View;
@@ -32,6 +33,10 @@ pub struct Trial {
     setup: Arc<Setup>,
     judge: Judge,
     watched: Vec<String>,
+    /// What the test names, and neither the program nor the equations of the model use.
+    unused: Vec<Signal>,
+    /// Whether the model is a program, which shows what it drives only as it runs.
+    is_open_ended: bool,
     log: Log,
 }
 
@@ -71,6 +76,19 @@ impl Trial {
         let rig = options.simulation.rig(&mut script, &mut names, &uses, false)?;
         let judge = Judge::new(setup, &names.plant, &mut |name| names.find(name))?;
 
+        let mut unused = judge.signals();
+        unused.extend(
+            rig.iter().flat_map(|rig| rig.drives()).filter(|signal| !judge.signals().contains(signal)),
+        );
+        unused.retain(|&signal| {
+            signal.terminal().has_terminal()
+                && names.plant.find(&signal.to_string()).is_none()
+                && names.variables().iter().all(|variable| variable.signal != signal)
+                && !uses.iter().any(|used| used.covers(signal))
+                && names.plant.uses.iter().all(|used| used.terminal() != signal.terminal())
+        });
+        let is_open_ended = rig.as_ref().is_some_and(Rig::is_open_ended);
+
         let settings = Settings {
             dialect,
             clock: ClockKind::Virtual,
@@ -85,7 +103,8 @@ impl Trial {
         parts.operator = Box::new(Clerk { log: log.clone(), show_progress });
         let mut session = model.power_up(Board::new(settings, parts), &map.equipment())?;
         session.watch(&names.variables());
-        if let Some(rig) = rig {
+        if let Some(mut rig) = rig {
+            rig.read_at(setup.edges());
             session.board().attach_plant(Box::new(rig));
         }
         judge.attend(&mut session);
@@ -94,7 +113,13 @@ impl Trial {
         view.chosen = judge.signals();
         super::add_legends(&mut view, &names.plant);
         let watched = names.variables().iter().map(|variable| variable.signal.to_string()).collect();
-        Ok(Trial { session, view, setup: setup.clone(), judge, watched, log })
+        Ok(Trial { session, view, setup: setup.clone(), judge, watched, unused, is_open_ended, log })
+    }
+
+    /// What a file of tests or its program needs, in the words of a remedy.
+    pub fn how_to_start(Halted { power_up_word, has_scheduler }: &Halted) -> String {
+        let keys = ", or name a word beside `program`, as in `l1 = \"CONTROL\"` or `bg = \"CONTROL\"`";
+        format!("define the word {power_up_word}{}", if *has_scheduler { keys } else { "" })
     }
 
     /// `inspect` gets the session before it is closed.
@@ -104,15 +129,26 @@ impl Trial {
         let ended = board.now();
         if self.setup.duration.is_none() {
             board.deadline = ended.max(self.setup.last_moment());
+            // This may be the end, which the model could not foresee.
+            board.signals.stir();
         }
+        let halted = board.halted.take();
         let outcome = self.session.run_on(ending.clone());
         let (end, wraps) = (self.session.board().now(), self.session.wraps());
+        if self.is_open_ended {
+            let board = self.session.board();
+            self.unused.retain(|&signal| board.scripted_signals().all(|driven| driven != signal));
+        }
         inspect(&mut self.session);
         if let Outcome::Failed(error) = outcome {
             return Err(error);
         }
         if self.session.close(&outcome) == Status::Unable {
             return Err(Error::internal(self.log.0.borrow().notes.join("\n")));
+        }
+        if let Some(halted) = halted {
+            let cause = "no program starts at power-up, so a test would prove nothing";
+            return Err(self.setup.programs[0].span.error(cause, Trial::how_to_start(&halted)));
         }
         if ending == Outcome::TimeUp && self.setup.duration.is_none() && !self.judge.has_ruled() {
             let cause = format!("the program is still running after {}", end.with_unit());
@@ -122,7 +158,11 @@ impl Trial {
         }
         let has_faulted = outcome == Outcome::Faulted;
         let verdict = if has_faulted { self.judge.interrupt(end) } else { self.judge.verdict(end)? };
-        let Kept { mut output, warnings, notes } = self.log.0.take();
+        let Kept { mut output, mut warnings, notes } = self.log.0.take();
+        let file = self.setup.programs[0].span.file();
+        warnings.extend(self.unused.iter().map(|signal| {
+            format!("{file} names {signal}, which neither the program nor the model uses; check its number")
+        }));
         Ok(Record {
             verdict,
             has_faulted,

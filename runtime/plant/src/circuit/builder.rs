@@ -1,6 +1,6 @@
 //! Resolves the names of expressions, checks their types, and adds their gates to a circuit.
 
-use rcc_core::signal::{Shape, Signal};
+use rcc_core::signal::{Lead, Shape, Signal};
 use rcc_core::{Error, text};
 
 use super::{Circuit, DelayLine, Gate, Kind, Oscillator, Part, Slot, TIME};
@@ -37,6 +37,8 @@ pub(crate) struct Builder<'a> {
     pub(crate) find: Finder<'a>,
     /// Whether anything reads `time` or `noise`, which change unprompted.
     pub(crate) is_restless: bool,
+    /// The first of the inputs whose slots an event may share.
+    first_shared: usize,
 }
 
 impl<'a> Builder<'a> {
@@ -47,6 +49,7 @@ impl<'a> Builder<'a> {
             names: Vec::new(),
             find,
             is_restless: false,
+            first_shared: 0,
         };
         assert_eq!(builder.state(0.0).slot, TIME);
         builder
@@ -77,6 +80,7 @@ impl<'a> Builder<'a> {
     fn slot(&mut self, number: f64) -> Slot {
         self.circuit.numbers.push(number);
         self.circuit.texts.push(Vec::new());
+        self.circuit.leads.push(Lead::default());
         self.circuit.numbers.len() - 1
     }
 
@@ -169,9 +173,16 @@ impl<'a> Builder<'a> {
         }
     }
 
+    /// Returns the events that have been read since the last call. Later expressions get other slots for them.
+    pub(crate) fn take_events(&mut self) -> Vec<(Signal, Slot)> {
+        let first = std::mem::replace(&mut self.first_shared, self.circuit.inputs.len());
+        self.circuit.inputs[first..].iter().copied().filter(|(signal, _)| signal.family.is_event).collect()
+    }
+
     fn input(&mut self, signal: Signal) -> Operand {
         let is_text = signal.family.shape == Shape::Text;
-        if let Some(&(_, slot)) = self.circuit.inputs.iter().find(|(known, _)| *known == signal) {
+        let shared = &self.circuit.inputs[if signal.family.is_event { self.first_shared } else { 0 }..];
+        if let Some(&(_, slot)) = shared.iter().find(|(known, _)| *known == signal) {
             return Operand { slot, is_text, ..Operand::default() };
         }
         let operand = self.variable(is_text);

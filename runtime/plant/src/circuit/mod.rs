@@ -13,7 +13,7 @@ use std::rc::Rc;
 pub(crate) use builder::{Builder, Meaning, Operand};
 use delay::DelayLine;
 use pulses::Oscillator;
-use rcc_core::signal::{Signal, Value};
+use rcc_core::signal::{Lead, Signal, Value};
 use rcc_core::{Error, Time, figure};
 
 use crate::expression::Operator;
@@ -63,6 +63,8 @@ pub(crate) struct Circuit {
     /// A slot of text has 0 here, or NaN if it could not be worked out.
     pub(crate) numbers: Vec<f64>,
     texts: Vec<Vec<u8>>,
+    /// What came before each text on its line, if it is a piece of a serial signal.
+    pub(crate) leads: Vec<Lead>,
     /// The signals that it reads.
     pub(crate) inputs: Vec<(Signal, Slot)>,
     delays: Vec<DelayLine>,
@@ -78,6 +80,11 @@ impl Circuit {
         if let Value::Text(text) = value {
             self.texts[slot].clone_from(text);
         }
+    }
+
+    /// Makes a slot's text part of its line, before the next piece is loaded.
+    pub(crate) fn extend_lead(&mut self, slot: Slot) {
+        self.leads[slot].push(&self.texts[slot]);
     }
 
     #[inline]
@@ -131,7 +138,7 @@ impl Circuit {
             let (a, b, c) = (numbers[gate.from[0]], numbers[gate.from[1]], numbers[gate.from[2]]);
             numbers[gate.to] = match gate.kind {
                 Kind::Numeric => gate.operator.apply(a, b, c),
-                Kind::Textual => gate.apply_to_text(&mut self.texts, [a, b, c]),
+                Kind::Textual => gate.apply_to_text(&mut self.texts, &mut self.leads, [a, b, c]),
                 Kind::Delay(line) => self.delays[line].read(self.now, side, a, b),
             };
         }
@@ -220,7 +227,7 @@ impl Circuit {
 }
 
 impl Gate {
-    fn apply_to_text(&self, texts: &mut [Vec<u8>], [a, b, c]: [f64; 3]) -> f64 {
+    fn apply_to_text(&self, texts: &mut [Vec<u8>], leads: &mut [Lead], [a, b, c]: [f64; 3]) -> f64 {
         let (first, second) = (&texts[self.from[0]], &texts[self.from[1]]);
         let holds = match self.operator {
             Operator::If => {
@@ -228,9 +235,15 @@ impl Gate {
                 // A gate's slot comes after those of its operands.
                 let (earlier, own) = texts.split_at_mut(self.to);
                 own[0].clone_from(&earlier[chosen]);
+                let (earlier, own) = leads.split_at_mut(self.to);
+                own[0].copy(&earlier[chosen]);
                 return Operator::If.apply(a, b, c);
             }
-            Operator::Contains => second.is_empty() || first.windows(second.len()).any(|part| part == second),
+            Operator::Contains => {
+                second.is_empty()
+                    || first.windows(second.len()).any(|part| part == second)
+                    || leads[self.from[0]].joins(first, second)
+            }
             Operator::Unequal => first != second,
             _ => first == second,
         };

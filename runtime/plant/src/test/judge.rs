@@ -6,11 +6,12 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use rcc_core::location::{Location, Locator};
-use rcc_core::signal::{Monitor, Signal, Value};
+use rcc_core::signal::{Direction, Monitor, Signal, Value};
 use rcc_core::{Error, Session, Time};
 
 use super::Setup;
 use super::expectation::{Expectation, Kind};
+use super::listener::Listener;
 use crate::circuit::{Builder, Circuit, Meaning, Operand, Slot};
 use crate::expression::Expression;
 use crate::file::{Span, suggest};
@@ -55,11 +56,13 @@ struct Court {
     is_restless: bool,
     /// The signals that a user's program has yet to show that it has.
     awaited: Vec<Signal>,
-    /// For each signal of the run, its slot if an expression reads it.
+    /// For each signal of the run, its first slot if an expression reads it.
     heard: Vec<(Signal, Option<Slot>)>,
-    /// The signals that have changed since the last review, and those of them that are events.
+    /// The signals that have changed since the last review, and whether any of them is an event.
     changed: Vec<Slot>,
-    events: Vec<(Signal, Slot, Value)>,
+    has_new_event: bool,
+    /// Where the program last sent text that an expression reads, and when.
+    printed: Option<(Signal, Time)>,
     now: Time,
     locator: Locator,
     verdict: Option<Result<Verdict, Error>>,
@@ -68,6 +71,8 @@ struct Court {
 struct Check {
     condition: Slot,
     trigger: Option<Slot>,
+    condition_events: Vec<Listener>,
+    trigger_events: Vec<Listener>,
     names: Vec<(String, Span, Operand)>,
     /// Whether the condition of an `eventually` or an `at` has been met, or a `when` has happened.
     has_happened: bool,
@@ -100,7 +105,8 @@ impl Judge {
             awaited,
             heard: Vec::new(),
             changed: Vec::new(),
-            events: Vec::new(),
+            has_new_event: false,
+            printed: None,
             now: Time::ZERO,
             locator: Locator::default(),
             verdict: None,
@@ -109,12 +115,21 @@ impl Judge {
 
     /// Every signal that an expectation reads.
     pub fn signals(&self) -> Vec<Signal> {
-        self.0.borrow().circuit.inputs.iter().map(|&(signal, _)| signal).collect()
+        let mut signals = Vec::new();
+        for (signal, _) in &self.0.borrow().circuit.inputs {
+            if !signals.contains(signal) {
+                signals.push(*signal);
+            }
+        }
+        signals
     }
 
     /// Call it before the run, once the plant is attached.
     pub fn attend(&self, session: &mut Session) {
         self.0.borrow_mut().locator = session.locator();
+        if self.signals().into_iter().any(is_printed) {
+            session.locate_text();
+        }
         let signals = &mut session.board().signals;
         for signal in self.signals().into_iter().filter(|signal| !self.0.borrow().awaited.contains(signal)) {
             signals.touch(signal);
@@ -163,9 +178,18 @@ impl Monitor for Judge {
         }
         court.changed.push(slot);
         if signal.family.is_event {
-            court.events.push((signal, slot, value.clone()));
+            court.has_new_event = true;
+            for check in &mut court.checks {
+                for listener in check.trigger_events.iter_mut().chain(&mut check.condition_events) {
+                    listener.hear(time, signal, value, &mut court.circuit);
+                }
+            }
+        } else {
+            court.circuit.load(slot, value);
         }
-        court.circuit.load(slot, value);
+        if is_printed(signal) {
+            court.printed = Some((signal, time));
+        }
         true
     }
 
@@ -178,6 +202,10 @@ impl Monitor for Judge {
     fn leave(&mut self, _: Time) -> ControlFlow<()> {
         self.0.borrow_mut().hear(Court::leave)
     }
+}
+
+fn is_printed(signal: Signal) -> bool {
+    signal.family.is_serial && signal.family.direction == Direction::Output
 }
 
 impl Court {
@@ -194,10 +222,14 @@ impl Court {
     }
 
     fn rule(&self, failures: Vec<Failure>) -> Verdict {
+        let is_about_text = self.printed.is_some_and(|(signal, time)| {
+            time == self.now && failures.iter().any(|failure| failure.signals.contains(&signal))
+        });
+        let printer = is_about_text.then(|| self.locator.printer()).flatten();
         Verdict {
             failures,
             time: self.now,
-            location: self.locator.location(),
+            location: printer.or_else(|| self.locator.location()),
             variables: self.locator.scalars(),
         }
     }
@@ -212,14 +244,14 @@ impl Court {
         if self.is_restless {
             self.circuit.draw_noise(0, now.periods(TICK));
         }
-        if !self.events.is_empty() {
+        if std::mem::take(&mut self.has_new_event) {
             self.rearm_triggers();
         }
         self.circuit.commit(now)?;
         let mut failures = Vec::new();
         for (index, (check, expectation)) in self.checks.iter_mut().zip(&self.setup.expectations).enumerate()
         {
-            if !check.review(expectation, &self.circuit, now)? {
+            if !check.review(expectation, &mut self.circuit, now)? {
                 failures.push(check.fail(index, expectation, &self.circuit, "it became false".into(), None));
             }
         }
@@ -228,15 +260,15 @@ impl Court {
 
     /// An event counts again when it is repeated, so a trigger that it alone makes true must too.
     fn rearm_triggers(&mut self) {
-        for (signal, slot, _) in &self.events {
-            self.circuit.load(*slot, &signal.initial());
+        for listener in self.checks.iter().flat_map(|check| &check.trigger_events) {
+            listener.withhold(&mut self.circuit);
         }
         self.circuit.evaluate_all(self.now);
         for check in &mut self.checks {
             check.was_triggered &= check.trigger.is_some_and(|trigger| self.circuit.numbers[trigger] != 0.0);
         }
-        for (_, slot, value) in self.events.drain(..) {
-            self.circuit.load(slot, &value);
+        for listener in self.checks.iter_mut().flat_map(|check| &mut check.trigger_events) {
+            listener.restore(&mut self.circuit);
         }
     }
 
@@ -314,8 +346,8 @@ impl Court {
     /// Refuses a `plant.NAME` that the model's program never gave, which has counted as 0.
     fn check_names(&self) -> Result<(), Error> {
         let is_unheard = |slot: Slot| {
-            self.circuit.inputs.iter().any(|input| input.1 == slot)
-                && self.heard.iter().all(|heard| heard.1 != Some(slot))
+            let input = self.circuit.inputs.iter().find(|input| input.1 == slot);
+            input.is_some_and(|input| self.heard.iter().all(|heard| heard.0 != input.0))
         };
         let mut names = self.checks.iter().flat_map(|check| &check.names);
         let Some((name, span, _)) = names.find(|(_, _, operand)| is_unheard(operand.slot)) else {
@@ -330,6 +362,7 @@ impl Court {
 impl Check {
     fn new(expectation: &Expectation, builder: &mut Builder<'_>) -> Result<Check, Error> {
         let mut names: Vec<(String, Span, Operand)> = Vec::new();
+        let from = if matches!(expectation.kind, Kind::At) { Time::ZERO } else { expectation.from };
         let mut compile = |expression: &Expression| {
             let slot = builder.compile_number(expression)?.slot;
             for (name, span) in expression.names() {
@@ -337,16 +370,18 @@ impl Check {
                     names.push((name.into(), span.clone(), builder.resolve(name, span)?));
                 }
             }
-            Ok::<_, Error>(slot)
+            Ok::<_, Error>((slot, Listener::all(builder, from)))
         };
-        let trigger = match &expectation.kind {
-            Kind::When { trigger, .. } => Some(compile(trigger)?),
-            _ => None,
+        let (trigger, trigger_events) = match &expectation.kind {
+            Kind::When { trigger, .. } => compile(trigger).map(|(slot, events)| (Some(slot), events))?,
+            _ => (None, Vec::new()),
         };
-        let condition = compile(&expectation.condition)?;
+        let (condition, condition_events) = compile(&expectation.condition)?;
         Ok(Check {
             condition,
             trigger,
+            condition_events,
+            trigger_events,
             names,
             has_happened: false,
             was_triggered: false,
@@ -355,20 +390,30 @@ impl Check {
     }
 
     /// Returns false if the expectation is broken now.
-    fn review(&mut self, expectation: &Expectation, circuit: &Circuit, now: Time) -> Result<bool, Error> {
-        let is_true = |slot| circuit.number(slot).map(|number| number != 0.0);
+    fn review(&mut self, expectation: &Expectation, circuit: &mut Circuit, now: Time) -> Result<bool, Error> {
+        let is_true = |circuit: &Circuit, slot| circuit.number(slot).map(|number| number != 0.0);
         let is_open = (expectation.from..=expectation.until).contains(&now);
         match expectation.kind {
-            Kind::Always if is_open => return is_true(self.condition),
-            Kind::Eventually if is_open && !self.has_happened => self.has_happened = is_true(self.condition)?,
+            Kind::Always if is_open => return is_true(circuit, self.condition),
+            Kind::Eventually if is_open && !self.has_happened => {
+                self.has_happened = is_true(circuit, self.condition)?
+            }
             Kind::When { .. } => {
-                let is_triggered = is_open && self.trigger.map_or(Ok(false), is_true)?;
+                let is_triggered =
+                    is_open && self.trigger.map_or(Ok(false), |slot| is_true(circuit, slot))?;
                 if is_triggered && !self.was_triggered {
                     self.has_happened = true;
                     self.waiting_since.get_or_insert(now);
+                    // What came before a question is no answer to it.
+                    if !self.condition_events.is_empty() {
+                        for listener in &mut self.condition_events {
+                            listener.forget_before(now, circuit);
+                        }
+                        circuit.commit(now)?;
+                    }
                 }
                 self.was_triggered = is_triggered;
-                if self.waiting_since.is_some() && is_true(self.condition)? {
+                if self.waiting_since.is_some() && is_true(circuit, self.condition)? {
                     self.waiting_since = None;
                 }
             }

@@ -2,6 +2,7 @@
 
 mod expectation;
 mod judge;
+mod listener;
 mod suite;
 
 pub use judge::{Failure, Judge, Verdict};

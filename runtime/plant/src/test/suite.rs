@@ -98,6 +98,12 @@ pub fn parse(name: &str, bytes: &[u8]) -> Result<Vec<Test>, Error> {
 }
 
 impl Setup {
+    /// The edges of its expectations' windows, and the end of the run if that is known.
+    pub fn edges(&self) -> impl Iterator<Item = Time> {
+        let edges = self.expectations.iter().flat_map(|expectation| [expectation.from, expectation.until]);
+        edges.chain(self.duration).filter(|&time| time != Time::NEVER)
+    }
+
     fn read(layers: &Layers<'_>, name: &Spanned<String>) -> Result<Setup, Error> {
         let lacking =
             |what: &str, remedy: &str| name.span.error(format!("`{}` has no `{what}`", name.value), remedy);
