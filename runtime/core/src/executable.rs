@@ -80,7 +80,13 @@ impl Executable {
             watch::look(controller, frame);
         }
         culprit::forget();
-        self.code.run(&mut Caller { frame, manifest: &self.manifest, controller, is_watched }, label)
+        let mut caller = Caller { frame, manifest: &self.manifest, controller, is_watched };
+        let exit = self.code.run(&mut caller, label);
+        // A fault has cut short a statement that assigns several variables.
+        if is_watched && !caller.is_watched {
+            watch::look(caller.controller, frame);
+        }
+        exit
     }
 }
 

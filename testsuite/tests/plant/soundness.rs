@@ -3,7 +3,7 @@
 use rcc_testsuite::Sandbox;
 
 use crate::expectations::assert_verdicts;
-use crate::{assert_says, stdout};
+use crate::{assert_says, rows, stdout};
 
 /// Answers the first request only.
 const ANSWERS_ONCE: &str =
@@ -86,6 +86,18 @@ fn the_variables_of_one_statement_change_together() {
             ("expect = [{ at = 'end', holds = 'var.F == 3 and var.G == 4 and var.H == 0' }]", ""),
         ],
     );
+}
+
+#[test]
+fn a_statement_that_faults_half_way_hides_no_assignment() {
+    assert_verdicts(
+        &[("p.bas", "10 ONERR 100\n20 DATA 5,1/X\n30 READ A,B\n100 E=1 : E=2\n")],
+        "for = '1s'",
+        &[("expect = [{ eventually = 'var.A == 5 and var.E == 0' }, { eventually = 'var.E == 1' }]", "")],
+    );
+    let sandbox = Sandbox::with(&[("p.bas", "10 DATA 5\n20 READ A,B\n")]);
+    sandbox.rcc(&["run", "p.bas", "--clock", "virtual", "--watch", "A", "--trace", "t.csv"]);
+    assert_eq!(rows(&sandbox, "var.A"), [(0.0, 0.0), (0.002, 5.0)]);
 }
 
 #[test]
