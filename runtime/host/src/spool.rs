@@ -19,6 +19,7 @@ const MAX_OUTPUT: usize = 4 << 20;
 const MAX_MESSAGES: usize = 64 << 10;
 /// Small enough for a slow terminal to show progress.
 const CHUNK: usize = 512;
+const PROMPT: Duration = Duration::from_millis(50);
 /// At the end of a run, a reader that has taken nothing for this long is given up.
 const STALL: Duration = Duration::from_secs(1);
 /// And even one that is reading after this long, if the run was told to stop.
@@ -118,6 +119,16 @@ pub(crate) fn offer(stream: Stream, bytes: &[u8]) -> bool {
         }
     }
     true
+}
+
+/// For a thread other than the controller's. A stream that keeps up shows the message before whatever
+/// that thread does next, so that a log has a cause ahead of its effect.
+pub(crate) fn say_promptly(message: String) {
+    let spool = spool(Stream::Messages).filter(|spool| lock(&spool.state).queue.is_empty());
+    say(message);
+    if let Some(spool) = spool {
+        drop(spool.changed.wait_timeout_while(lock(&spool.state), PROMPT, |state| !state.queue.is_empty()));
+    }
 }
 
 /// Gives rcc's own messages a short time to be read. Returns whether they were.

@@ -39,7 +39,7 @@ use crate::inbox::{Mailbox, Message};
 use crate::state::Keeper;
 use crate::supervisor::{Supervisor, systemd};
 use crate::threads::{self, Rank};
-use crate::{RunOptions, report, say};
+use crate::{RunOptions, report, say, spool};
 
 pub(crate) struct Wiring {
     plan: Plan,
@@ -89,7 +89,7 @@ impl Wiring {
 
     fn new(plan: Plan, inbox: Sender<Message>) -> Wiring {
         Wiring {
-            post: Arc::new(Post::new(&plan, inbox, say)),
+            post: Arc::new(Post::new(&plan, inbox, spool::say_promptly)),
             plan,
             brake: Brake::default(),
             routes: Vec::new(),
