@@ -1,8 +1,6 @@
-use rcc_core::Dialect;
 use rcc_ir::Fault;
 use rustc_hash::FxHashMap;
 
-use super::{Definition, Example, Lint};
 use crate::basic::analysis::Analysis;
 use crate::basic::analysis::range::Range;
 use crate::basic::builtin::Param;
@@ -11,34 +9,10 @@ use crate::basic::syntax::ast::{
 };
 use crate::{Diagnostic, Rule};
 
-pub(super) static RULE: Definition = Definition {
-    name: "out-of-range",
-    summary: "A value lies outside what the controller accepts.",
-    explanation: "\
-Channels, lines, addresses, speeds and subscripts each have a range. The controller tests the value
-only when it gets there, and then stops with an error.
-
-In BASIC, rcc follows values through variables, loops and subroutines. It reports one that is always
-outside the range, or that a FOR loop or one of several paths is sure to take outside it. It also
-checks array bounds, the index of ON, divisors, SQR, LOG and the operands of logic.
-
-In an isel stream the rule also covers an axis that the card lacks, and a fraction of a step.",
-    examples: &[
-        Example { dialect: Dialect::Rpbasic, failing: "10 PRINT AIN(8)\n", corrected: "10 PRINT AIN(7)\n" },
-        Example {
-            dialect: Dialect::Basic52,
-            failing: "10 N=12\n20 FOR I=1 TO N : T(I)=0 : NEXT I\n",
-            corrected: "10 N=12 : DIM T(N)\n20 FOR I=1 TO N : T(I)=0 : NEXT I\n",
-        },
-        Example { dialect: Dialect::Isel, failing: "@01\n@0A100,12000\n", corrected: "@01\n@0A100,10000\n" },
-    ],
-    lints: &[Lint::BasicStatement(constants), Lint::Basic(computed)],
-};
-
 const MAX_BOUND: f64 = 254.0;
 const BOUND_WITHOUT_DIM: f64 = 10.0;
 
-fn constants(_: &Program, statement: &Statement) -> Vec<Diagnostic> {
+pub(super) fn constants(_: &Program, statement: &Statement) -> Vec<Diagnostic> {
     let calls = statement.kind.calls();
     let arguments = calls.iter().flat_map(|call| call.bound_arguments());
     let mut found: Vec<_> = arguments.filter_map(argument_out_of_range).collect();
@@ -71,7 +45,7 @@ fn constant_out_of_range(expr: &Expr) -> Option<Diagnostic> {
     )
 }
 
-fn computed(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
+pub(super) fn computed(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
     let mut checker = Checker { analysis, bounds: FxHashMap::default(), id: 0, found: Vec::new() };
     for (id, kind) in analysis.live() {
         let StatementKind::Dim(arrays) = kind else { continue };

@@ -1,0 +1,29 @@
+mod basic;
+
+use rcc_core::Dialect;
+
+use super::{Definition, Example, Lint};
+
+pub(super) static RULE: Definition = Definition {
+    name: "out-of-range",
+    summary: "A value lies outside what the controller accepts.",
+    explanation: "\
+Channels, lines, addresses, speeds and subscripts each have a range. The controller tests the value
+only when it gets there, and then stops with an error.
+
+In BASIC, rcc follows values through variables, loops and subroutines. It reports one that is always
+outside the range, or that a FOR loop or one of several paths is sure to take outside it. It also
+checks array bounds, the index of ON, divisors, SQR, LOG and the operands of logic.
+
+In an isel stream the rule also covers an axis that the card lacks, and a fraction of a step.",
+    examples: &[
+        Example { dialect: Dialect::Rpbasic, failing: "10 PRINT AIN(8)\n", corrected: "10 PRINT AIN(7)\n" },
+        Example {
+            dialect: Dialect::Basic52,
+            failing: "10 N=12\n20 FOR I=1 TO N : T(I)=0 : NEXT I\n",
+            corrected: "10 N=12 : DIM T(N)\n20 FOR I=1 TO N : T(I)=0 : NEXT I\n",
+        },
+        Example { dialect: Dialect::Isel, failing: "@01\n@0A100,12000\n", corrected: "@01\n@0A100,10000\n" },
+    ],
+    lints: &[Lint::BasicStatement(basic::constants), Lint::Basic(basic::computed)],
+};
