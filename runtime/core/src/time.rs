@@ -10,15 +10,15 @@ use std::time::Duration;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Time(u64);
 
-const UNITS: [(&str, u64); 8] = [
-    ("ns", 1),
-    ("us", 1_000),
-    ("µs", 1_000),
-    ("ms", 1_000_000),
-    ("s", Time::SECOND.0),
-    ("m", 60 * Time::SECOND.0),
-    ("h", 3600 * Time::SECOND.0),
-    ("d", 86_400 * Time::SECOND.0),
+/// Each unit's names, of which rcc writes the first, and its nanoseconds.
+const UNITS: [(&[&str], u64); 7] = [
+    (&["ns"], 1),
+    (&["us", "µs", "μs", "usec", "microsecond", "microseconds"], 1_000),
+    (&["ms", "msec", "millis", "millisecond", "milliseconds"], 1_000_000),
+    (&["s", "sec", "secs", "second", "seconds"], Time::SECOND.0),
+    (&["m", "min", "mins", "minute", "minutes"], 60 * Time::SECOND.0),
+    (&["h", "hr", "hrs", "hour", "hours"], 3600 * Time::SECOND.0),
+    (&["d", "day", "days"], 86_400 * Time::SECOND.0),
 ];
 
 impl Time {
@@ -45,6 +45,12 @@ impl Time {
         Time((seconds * 1e9).round() as u64)
     }
 
+    /// The length of a unit such as `ms` or `Minutes`.
+    pub fn of_unit(name: &str) -> Option<Time> {
+        let unit = UNITS.iter().find(|(names, _)| names.iter().any(|known| known.eq_ignore_ascii_case(name)));
+        unit.map(|&(_, nanos)| Time(nanos))
+    }
+
     #[inline]
     pub const fn nanos(self) -> u64 {
         self.0
@@ -58,8 +64,8 @@ impl Time {
     pub fn with_unit(self) -> String {
         let mut units = UNITS.iter().rev().filter(|&&(_, nanos)| (1_000_000..=self.0).contains(&nanos));
         match units.find(|(_, nanos)| self.0.is_multiple_of(*nanos)) {
-            Some(&(unit, nanos)) if nanos >= Time::SECOND.0 || self < Time::SECOND => {
-                format!("{}{unit}", self.0 / nanos)
+            Some(&(names, nanos)) if nanos >= Time::SECOND.0 || self < Time::SECOND => {
+                format!("{}{}", self.0 / nanos, names[0])
             }
             _ => format!("{self}s"),
         }
@@ -128,18 +134,24 @@ impl fmt::Display for Time {
     }
 }
 
-/// A number and a unit, such as `250ms` or `1.5h`.
+/// A number and a unit, such as `250ms` or `1.5h`, or several with the largest unit first, as in `1h30m`.
 impl FromStr for Time {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Time, String> {
-        let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
-        let scale = UNITS.iter().find(|(name, _)| *name == unit);
-        let nanos = match (number.trim().parse::<f64>(), scale) {
-            (Ok(number), Some(&(_, scale))) if number >= 0.0 => (number * scale as f64).round(),
-            _ => return Err("write a number and a unit, such as 100us, 250ms, 90s, 5m, 8h or 30d".into()),
-        };
-        if nanos < u64::MAX as f64 { Ok(Time(nanos as u64)) } else { Err("the limit is 584 years".into()) }
+        const FORM: &str = "write a number and a unit, such as 100us, 250ms, 90s, 10min, 1h30m or 30d";
+        let (mut rest, mut total, mut last_unit) = (text, Time::ZERO, Time::NEVER);
+        loop {
+            let (number, tail) = rest.split_at(rest.find(char::is_alphabetic).ok_or(FORM)?);
+            let (unit, tail) = tail.split_at(tail.find(|c: char| !c.is_alphabetic()).unwrap_or(tail.len()));
+            let number = number.trim().parse::<f64>().ok().filter(|&number| number >= 0.0).ok_or(FORM)?;
+            last_unit = Time::of_unit(unit).filter(|&unit| unit < last_unit).ok_or(FORM)?;
+            total = total + Time((number * last_unit.0 as f64).round() as u64);
+            rest = tail.trim_start();
+            if rest.is_empty() {
+                return if total < Time::NEVER { Ok(total) } else { Err("the limit is 584 years".into()) };
+            }
+        }
     }
 }
 
@@ -152,8 +164,15 @@ mod tests {
         assert_eq!("250ms".parse(), Ok(Time::from_millis(250)));
         assert_eq!("1.5h".parse(), Ok(Time::SECOND * 5400));
         assert_eq!("30d".parse(), Ok(Time::SECOND * 2_592_000));
-        for bad in ["", "5", "-1s", "ms", "1x", "9999999d"] {
+        for bad in ["", "5", "-1s", "ms", "1x", "9999999d", "1h30", "30m1h", "1m1m", "1h-5m", "1,5s"] {
             assert!(bad.parse::<Time>().is_err(), "{bad}");
+        }
+    }
+
+    #[test]
+    fn units_may_be_spelt_out_and_added_up() {
+        for (text, seconds) in [("10min", 600), ("1h30m", 5400), ("2 Hours 5 sec", 7205), ("1d1s", 86_401)] {
+            assert_eq!(text.parse(), Ok(Time::SECOND * seconds), "{text}");
         }
     }
 
