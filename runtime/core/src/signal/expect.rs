@@ -7,18 +7,23 @@ use crate::Status;
 use crate::board::Operator;
 use crate::time::Time;
 
+/// More would only push the first, which is the likeliest cause, off the screen.
+const MAX_SHOWN: usize = 100;
+
 pub struct Expectations {
     /// The file, as messages name it.
     file: String,
     pending: VecDeque<Row>,
     total: usize,
+    failed: usize,
+    /// The messages of the first that failed.
     failures: Vec<String>,
 }
 
 impl Expectations {
     /// The rows must be in time order.
     pub fn new(file: String, rows: Vec<Row>) -> Expectations {
-        Expectations { file, total: rows.len(), pending: rows.into(), failures: Vec::new() }
+        Expectations { file, total: rows.len(), pending: rows.into(), failed: 0, failures: Vec::new() }
     }
 
     #[inline]
@@ -48,7 +53,11 @@ impl Expectations {
         for failure in &self.failures {
             operator.say(failure);
         }
-        operator.say(&format!("{} of {} expectations met", self.total - self.failures.len(), self.total));
+        if self.failed > MAX_SHOWN {
+            let more = self.failed - MAX_SHOWN;
+            operator.say(&format!("note: {more} more failed; only the first {MAX_SHOWN} are shown"));
+        }
+        operator.say(&format!("{} of {} expectations met", self.total - self.failed, self.total));
         if self.failures.is_empty() { Status::Done } else { Status::Findings }
     }
 
@@ -64,6 +73,10 @@ impl Expectations {
     }
 
     fn fail(&mut self, row: &Row, cause: &str) {
+        self.failed += 1;
+        if self.failed > MAX_SHOWN {
+            return;
+        }
         let when = if row.time == Time::NEVER { "the end".into() } else { format!("{} s", row.time) };
         let Row { line, signal, value, .. } = row;
         let file = &self.file;
