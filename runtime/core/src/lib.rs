@@ -26,6 +26,7 @@ pub mod signal;
 pub mod state;
 pub mod text;
 pub mod time;
+pub mod toml_slip;
 pub mod watch;
 
 pub use clock::ClockKind;

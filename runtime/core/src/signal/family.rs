@@ -6,7 +6,7 @@ use std::hash::{Hash, Hasher};
 use std::ops::RangeInclusive;
 use std::sync::{Mutex, PoisonError};
 
-use super::Value;
+use super::{Value, hexadecimal};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Direction {
@@ -30,6 +30,16 @@ impl Shape {
     pub const BYTE: Shape = Shape::Whole(0, 255);
 }
 
+/// What a whole number stands for, where that changes how files and devices treat it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Quantity {
+    Plain,
+    /// The counts of a converter, which takes the nearest to what it is given.
+    Analogue,
+    /// Where an axis is. No value of it is safer than the one that it has.
+    Position,
+}
+
 /// A set of like signals, declared once as a `static`.
 #[derive(Debug)]
 pub struct Family {
@@ -40,6 +50,7 @@ pub struct Family {
     is_literal: bool,
     pub direction: Direction,
     pub shape: Shape,
+    pub quantity: Quantity,
     /// Whether a repeated value counts again.
     pub is_event: bool,
     /// Whether it is the traffic of a serial line.
@@ -62,6 +73,7 @@ impl Family {
             is_literal: false,
             direction: Direction::Input,
             shape,
+            quantity: Quantity::Plain,
             is_event: false,
             is_serial: false,
             plant_side_of: None,
@@ -78,6 +90,10 @@ impl Family {
 
     pub const fn either(pattern: &'static str, shape: Shape) -> Family {
         Family { direction: Direction::Either, ..Family::input(pattern, shape) }
+    }
+
+    pub const fn of(self, quantity: Quantity) -> Family {
+        Family { quantity, ..self }
     }
 
     pub const fn event(self) -> Family {
@@ -133,7 +149,7 @@ impl Family {
         })
     }
 
-    /// The signal with this name, in any letter case.
+    /// The signal with this name, in any letter case. Its numbers may be [`hexadecimal`].
     pub fn find(&'static self, name: &str) -> Option<Signal> {
         let (mut signal, mut words) = (self.only(), name.split('.'));
         let mut indices = signal.indices.iter_mut();
@@ -146,7 +162,7 @@ impl Family {
                         choices.split('|').position(|choice| choice.eq_ignore_ascii_case(word))? as u16;
                 }
                 Part::Numbers(list) => {
-                    let number = word.parse().ok()?;
+                    let number = word.parse().ok().or_else(|| hexadecimal(word)?.try_into().ok())?;
                     *indices.next()? = ranges(list).any(|range| range.contains(&number)).then_some(number)?;
                 }
             }
@@ -189,8 +205,19 @@ impl Family {
     /// The name in this family that is most like `name`.
     pub fn most_like(&self, name: &str) -> String {
         let mut words = name.split('.');
-        let mut numbers =
-            name.split(|c: char| !c.is_ascii_digit()).filter_map(|digits| digits.parse::<u32>().ok());
+        let mut numbers = name.split('.').flat_map(|word| match hexadecimal(word) {
+            Some(number) => vec![number],
+            // An address that lacks only its H.
+            None if word.parse::<u32>().is_err()
+                && word.len() >= 4
+                && let Ok(number) = u32::from_str_radix(word, 16) =>
+            {
+                vec![number]
+            }
+            None => {
+                word.split(|c: char| !c.is_ascii_digit()).filter_map(|digits| digits.parse().ok()).collect()
+            }
+        });
         let parts = self.parts().map(|part| match (part, words.next().unwrap_or_default()) {
             (Part::Word(word), _) => word.to_owned(),
             (Part::Choice(choices), word) => {

@@ -11,14 +11,14 @@ mod usage;
 mod value;
 
 pub use expect::Expectations;
-pub use family::{ANY, Direction, Family, Shape, Signal, UnknownSignal, find_signal};
+pub use family::{ANY, Direction, Family, Quantity, Shape, Signal, UnknownSignal, find_signal};
 pub use lead::Lead;
 pub use monitor::Monitor;
 use monitor::Monitoring;
 use rustc_hash::FxHashMap;
 pub use trace::Trace;
 pub use usage::{Access, Resolver, SignalUse, Touch, TouchKind, covers, signals_used_by};
-pub use value::Value;
+pub use value::{Value, hexadecimal};
 
 use crate::abi::Service;
 use crate::board::Operator;
@@ -43,6 +43,9 @@ pub struct Signals {
     indices: FxHashMap<Signal, usize>,
     names: Vec<Signal>,
     values: Vec<Value>,
+    /// Whether each has only been set up so far.
+    is_spare: Vec<bool>,
+    is_setting_up: bool,
     /// Whether the plant follows each.
     is_followed: Vec<bool>,
     /// Empty but for the serial signals that the plant follows.
@@ -68,6 +71,8 @@ impl Signals {
             indices: FxHashMap::default(),
             names: Vec::new(),
             values: Vec::new(),
+            is_spare: Vec::new(),
+            is_setting_up: false,
             is_followed: Vec::new(),
             leads: Vec::new(),
             is_stirred: false,
@@ -90,8 +95,11 @@ impl Signals {
 
     /// Adds a watcher to a run that has begun. It is told of the signals that are already in use.
     pub fn attach(&mut self, mut trace: Box<dyn Trace>) -> Result<(), Error> {
-        for (signal, value) in self.used() {
+        for ((signal, value), &is_spare) in self.used().zip(&self.is_spare) {
             trace.declare(signal, value)?;
+            if !is_spare {
+                trace.note_need(signal);
+            }
         }
         self.traces.push(trace);
         Ok(())
@@ -165,8 +173,24 @@ impl Signals {
         if cfg!(debug_assertions) { std::mem::replace(&mut self.audited, service) } else { None }
     }
 
+    /// Brackets a statement that configures a whole port. Traces show the signals that it touches, but
+    /// the program may have no need of them.
+    pub fn set_up(&mut self, is_setting_up: bool) {
+        self.is_setting_up = is_setting_up;
+    }
+
     /// Counts a signal as used, so that traces show it.
     pub fn touch(&mut self, signal: Signal) -> usize {
+        let index = self.index_of(signal);
+        if self.is_spare[index] && !self.is_setting_up {
+            self.is_spare[index] = false;
+            self.traces.iter_mut().for_each(|trace| trace.note_need(signal));
+        }
+        index
+    }
+
+    #[inline]
+    fn index_of(&mut self, signal: Signal) -> usize {
         if cfg!(debug_assertions)
             && let Some(service) = self.audited
         {
@@ -180,6 +204,7 @@ impl Signals {
         self.indices.insert(signal, index);
         self.names.push(signal);
         self.values.push(signal.initial());
+        self.is_spare.push(true);
         self.is_followed.push(false);
         self.leads.push(Lead::default());
         if let Some(monitoring) = &mut self.monitoring {

@@ -9,6 +9,9 @@ pub trait Trace {
     /// refers to it by the number of signals declared before it.
     fn declare(&mut self, signal: Signal, initial: &Value) -> Result<(), Error>;
 
+    /// The run does more with a declared signal than to [set it up](super::Signals::set_up). It comes once.
+    fn note_need(&mut self, _: Signal) {}
+
     fn change(&mut self, time: Time, signal: usize, value: &Value) -> Result<(), Error>;
 
     fn flush(&mut self) -> Result<(), Error> {

@@ -53,6 +53,13 @@ impl Value {
     }
 }
 
+/// Reads `0E000H`, `0xE000` or `&HE000`, in any letter case.
+pub fn hexadecimal(word: &str) -> Option<u32> {
+    let prefixed = ["0x", "0X", "&H", "&h"].iter().find_map(|prefix| word.strip_prefix(prefix));
+    let digits = prefixed.or(word.strip_suffix(['H', 'h'])).filter(|digits| !digits.starts_with('+'))?;
+    u32::from_str_radix(digits, 16).ok()
+}
+
 /// Plain ASCII, with the escapes that [`Value::unescape`] reads.
 impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
