@@ -8,6 +8,7 @@ mod calendar;
 pub mod forth;
 pub mod isel;
 mod model;
+mod signal_names;
 mod variables;
 
 pub use model::{Equipment, Model};

@@ -10,7 +10,7 @@ use ladder::{Ladder, TERMINALS};
 use rcc_core::Dialect;
 use rcc_core::abi::{Fallible, Label};
 use rcc_core::serial::{COM, TX};
-use rcc_core::signal::{Family, Shape, Signal, Value};
+use rcc_core::signal::{Family, Quantity, Shape, Signal, Value};
 use rcc_core::time::Time;
 
 use super::Basic;
@@ -19,7 +19,7 @@ use super::memory::{SEGMENT, SYSTEM_AREA};
 use super::profile::{Devices, Hooks, InputStyle, Priorities, Profile, model};
 
 static BIT: Family = Family::either("bit.0-31", Shape::BIT);
-static ADC: Family = Family::input("adc.0-7", Shape::Whole(0, 1023));
+static ADC: Family = Family::input("adc.0-7", Shape::Whole(0, 1023)).of(Quantity::Analogue);
 static IIC: Family = Family::input("iic", Shape::BYTE).event().starting_at(|_| None);
 
 pub static PROFILE: Profile = Profile {

@@ -1,13 +1,15 @@
 //! The 12-bit converters. Their signals hold raw counts.
 
-use rcc_core::signal::{Family, Shape};
+use rcc_core::signal::{Family, Quantity, Shape};
 
 use crate::basic::Basic;
 
 const FULL_SCALE: u16 = 4095;
 
-pub(super) static AIN: Family = Family::input("ain.0-7", Shape::Whole(0, FULL_SCALE as i64));
-pub(super) static AOT: Family = Family::output("aot.0-1", Shape::Whole(0, FULL_SCALE as i64));
+pub(super) static AIN: Family =
+    Family::input("ain.0-7", Shape::Whole(0, FULL_SCALE as i64)).of(Quantity::Analogue);
+pub(super) static AOT: Family =
+    Family::output("aot.0-1", Shape::Whole(0, FULL_SCALE as i64)).of(Quantity::Analogue);
 
 impl Basic {
     pub(super) fn analog_in(&mut self, channel: u8) -> u16 {

@@ -156,9 +156,7 @@ impl Basic {
     ) -> Fallible<()> {
         let is_input = |bit: u8| mode & bit != 0;
         match (group, b, c) {
-            (0, None, None) if mode <= 3 => {
-                self.configure_port(CARD_PORT, outputs(is_input(2), is_input(1)), a)
-            }
+            (0, None, None) if mode <= 3 => self.set_up_port(CARD_PORT, outputs(is_input(2), is_input(1)), a),
             (RACK, Some(b), Some(c)) => self.configure_pio([8, 2, 4, 1].map(is_input), [a, b, c]),
             (0, Some(_), _) | (RACK, _, None) => return Err(crate::basic::fault::BAD_SYNTAX),
             _ => return Err(Fault::BAD_ARGUMENT),
@@ -202,9 +200,15 @@ impl Basic {
     }
 
     fn configure_pio(&mut self, [a, b, upper_c, lower_c]: [bool; 4], latches: [u8; 3]) {
-        self.configure_port(0, outputs(a, a), latches[0]);
-        self.configure_port(1, outputs(b, b), latches[1]);
-        self.configure_port(PORT_C, outputs(upper_c, lower_c), latches[PORT_C]);
+        self.set_up_port(0, outputs(a, a), latches[0]);
+        self.set_up_port(1, outputs(b, b), latches[1]);
+        self.set_up_port(PORT_C, outputs(upper_c, lower_c), latches[PORT_C]);
+    }
+
+    fn set_up_port(&mut self, port: usize, outputs: u8, latch: u8) {
+        self.board.signals.set_up(true);
+        self.configure_port(port, outputs, latch);
+        self.board.signals.set_up(false);
     }
 
     fn configure_port(&mut self, port: usize, outputs: u8, latch: u8) {

@@ -18,7 +18,7 @@ use rcc_core::clock::ClockKind;
 use rcc_core::controller::{Controller, Flow, Outcome};
 use rcc_core::manifest::{Manifest, Site};
 use rcc_core::serial::{COM, TX};
-use rcc_core::signal::{Family, Shape, Signal, Value};
+use rcc_core::signal::{Family, Quantity, Shape, Signal, Value};
 use rcc_core::state::Sections;
 use rcc_core::time::Time;
 use rcc_core::{Dialect, Error, scheduler};
@@ -29,9 +29,9 @@ use super::protocol::{Complaint, Decoder};
 use crate::{Equipment, Model};
 
 const STEPS: Shape = Shape::Whole(-(1 << 53), 1 << 53);
-static X: Family = Family::output("x", STEPS).internal();
-static Y: Family = Family::output("y", STEPS).internal();
-static Z: Family = Family::output("z", STEPS).internal();
+static X: Family = Family::output("x", STEPS).internal().of(Quantity::Position);
+static Y: Family = Family::output("y", STEPS).internal().of(Quantity::Position);
+static Z: Family = Family::output("z", STEPS).internal().of(Quantity::Position);
 /// The signals of the three axes.
 pub static POSITION: [&Family; 3] = [&X, &Y, &Z];
 static PORT: Family = Family::output("port.1-2", Shape::BYTE);
