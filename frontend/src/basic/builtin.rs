@@ -29,6 +29,8 @@ pub(crate) struct Builtin {
     pub(crate) result: Yields,
     pub(crate) watches: Watch,
     pub(crate) interrupts: Option<Interrupts>,
+    pub(crate) setup: Option<Setup>,
+    pub(crate) unmodelled: Option<Unmodelled>,
     pub(super) unless: Option<Lookalike>,
     /// For an item of PRINT, whether Intel's LIST puts blanks around it.
     pub(super) is_spaced: bool,
@@ -163,6 +165,31 @@ pub(crate) enum Yields {
     Constant(Num),
     /// A word, unless its first argument selects this function.
     WordUnless(u16),
+    /// A time that rises to `last`, and then starts again from 0.
+    Clock {
+        last: f64,
+        set_by: &'static Service,
+    },
+    /// One of these, by its first argument.
+    Field(&'static [Yields]),
+}
+
+/// When a statement changes which arguments the card takes in later ones.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Setup {
+    Always,
+    /// When its first arguments are these.
+    At(&'static [u16]),
+}
+
+/// The part of the chip behind a builtin that rcc does not have.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Unmodelled {
+    /// What changes the register that it reads.
+    Source,
+    /// What the register that it sets controls.
+    Effect,
+    CodeMemory,
 }
 
 /// What can change a function's result while the program does nothing else. A loop that only tests
@@ -191,6 +218,8 @@ pub(crate) enum Interrupts {
     /// Enables or disables, by its last argument.
     Switches(Trigger),
     DisablesAll,
+    /// Sets a register in which each event needs these bits.
+    Masks(&'static [(Event, u16)]),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -237,6 +266,8 @@ impl Builtin {
             result: Yields::AsDeclared,
             watches: Watch::Events,
             interrupts: None,
+            setup: None,
+            unmodelled: None,
             unless: None,
             is_spaced: true,
         }

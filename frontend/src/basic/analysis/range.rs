@@ -63,7 +63,7 @@ impl Range {
 
     fn of_call(call: &Call, variable: &impl Fn(Name) -> Range) -> Range {
         let argument = || Range::of(&call.arguments[0], variable);
-        match call.builtin.result {
+        match call.yields() {
             Yields::AsDeclared => {
                 let declared = call.builtin.service().and_then(|service| service.result_range);
                 declared.map_or(Range::ANY, |(low, high)| Range::whole(low as f64, high as f64))
@@ -74,7 +74,10 @@ impl Range {
             Yields::Magnitude => argument().magnitude(),
             Yields::Complement => Range::point(TRUE).combine(Operator::Subtract, argument().as_word()),
             Yields::Constant(value) => Range::point(value.to_f64()),
-            Yields::WordUnless(_) => Range::ANY,
+            Yields::Clock { last, .. } => {
+                Range { is_whole: last.fract() == 0.0, ..Range::between(0.0, last) }
+            }
+            Yields::WordUnless(_) | Yields::Field(_) => Range::ANY,
         }
     }
 
@@ -251,6 +254,15 @@ impl Range {
             (Operator::Or, None) => Range::whole(self.low.max(other.low), all_bits),
             (_, None) => Range::whole(0.0, all_bits),
         }
+    }
+}
+
+impl Call {
+    /// What is known of its result, once a constant has picked the field.
+    pub(crate) fn yields(&self) -> Yields {
+        let Yields::Field(fields) = self.builtin.result else { return self.builtin.result };
+        let field = self.arguments[0].constant_word().and_then(|field| fields.get(usize::from(field)));
+        field.copied().unwrap_or(self.builtin.result)
     }
 }
 

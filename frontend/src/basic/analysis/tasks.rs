@@ -140,7 +140,7 @@ fn enabled(program: &Program, graph: &Graph, handlers: &[Interrupt]) -> Vec<Task
 fn switch(call: &Call, handler: &Interrupt) -> Option<bool> {
     let enables = match call.builtin.interrupts? {
         Interrupts::DisablesAll => return Some(false),
-        Interrupts::Installs(_) => return None,
+        Interrupts::Installs(_) | Interrupts::Masks(_) => return None,
         Interrupts::Arms(_) | Interrupts::ArmsPeriodic => call.handler().is_some(),
         Interrupts::Enables(_) => true,
         Interrupts::Disables(_) => false,
@@ -155,7 +155,7 @@ impl Cause {
     /// Returns what a statement installs, enables or disables a handler for.
     fn of(call: &Call) -> Option<Cause> {
         let trigger = match call.builtin.interrupts? {
-            Interrupts::DisablesAll => return None,
+            Interrupts::DisablesAll | Interrupts::Masks(_) => return None,
             Interrupts::ArmsPeriodic => Trigger::Any(Event::Timer),
             Interrupts::Arms(trigger)
             | Interrupts::Installs(trigger)

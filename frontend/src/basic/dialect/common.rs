@@ -9,7 +9,7 @@ use crate::basic::builtin::Action::{Chain, Inline, MachineCode};
 use crate::basic::builtin::Inline::*;
 use crate::basic::builtin::Param::{Fixed, Integer, Line, Number, Real, String};
 use crate::basic::builtin::{
-    Action, Builtin, Handler, Limits, Param, Role, Watch, Yields, bind, int, table, within,
+    Action, Builtin, Handler, Limits, Param, Role, Setup, Unmodelled, Watch, Yields, bind, int, table, within,
 };
 
 const X: Param = Number("x");
@@ -77,13 +77,13 @@ table! {
     Function "DBY" [int("address")] => READ_INTERNAL;
     Assignment "DBY" [int("address"), int("byte")] => WRITE_INTERNAL;
     /// Always 255: there is no program memory.
-    Function "CBY" [Integer("address", Domain::WORD)] => (Inline(ReadCode)) { result: Yields::WholeBetween(0.0, 255.0) };
+    Function "CBY" [Integer("address", Domain::WORD)] => (Inline(ReadCode)) { result: Yields::WholeBetween(0.0, 255.0), unmodelled: Some(Unmodelled::CodeMemory) };
     /// Pops a number into the six bytes that end at the address.
     Statement "ST@" [int("address")] => (Inline(StoreNumber));
     /// Pushes the number in the six bytes that end at the address.
     Statement "LD@" [int("address")] => (Inline(LoadNumber));
     Function "MTOP" [] => MTOP;
-    Assignment "MTOP" [Number("address")] => SET_MTOP;
+    Assignment "MTOP" [Number("address")] => SET_MTOP { setup: Some(Setup::Always) };
     /// The size that the program would have as tokens.
     Function "LEN" [] => (Inline(Length));
     /// `MTOP-LEN-1791`, but at least 0.

@@ -9,10 +9,12 @@ use rcc_core::abi::Domain;
 use super::{Descriptor, ListingStyle};
 use crate::basic::builtin::Action::Unsupported;
 use crate::basic::builtin::Event::{Input, Timer};
-use crate::basic::builtin::Interrupts::{Arms, Disables, DisablesAll, Enables};
+use crate::basic::builtin::Interrupts::{Arms, Disables, DisablesAll, Enables, Masks};
 use crate::basic::builtin::Param::{Fixed, Integer, Line, Number};
 use crate::basic::builtin::Trigger::Any;
-use crate::basic::builtin::{Action, Builtin, Handler, Param, Role, Watch, bind, int, table};
+use crate::basic::builtin::{
+    Action, Builtin, Handler, Param, Role, Unmodelled, Watch, Yields, bind, int, table,
+};
 
 pub(super) static DESCRIPTOR: Descriptor = Descriptor {
     id: Dialect::Basic52,
@@ -34,12 +36,14 @@ pub(super) static DESCRIPTOR: Descriptor = Descriptor {
 
 const BYTE: Param = Integer("byte", Domain::BYTE);
 const HANDLER: Param = Line(Handler::Hardware);
+const STANDS_STILL: Option<Unmodelled> = Some(Unmodelled::Source);
+const DRIVES_NOTHING: Option<Unmodelled> = Some(Unmodelled::Effect);
 const USER_DRIVER: Action =
     Unsupported("it hands the console to a driver in 8051 machine code, which rcc cannot run; remove it");
 
 table! {
     WORDS;
-    Function "TIME" [] => TIME { watches: Watch::Clock };
+    Function "TIME" [] => TIME { watches: Watch::Clock, result: Yields::Clock { last: 65535.995, set_by: &SET_TIME } };
     Assignment "TIME" [Number("seconds")] => SET_TIME;
     Statement "CLOCK 0" [Fixed(0)] => CLOCK { interrupts: Some(Disables(Any(Timer))) };
     Statement "CLOCK 1" [Fixed(1)] => CLOCK { interrupts: Some(Enables(Any(Timer))) };
@@ -57,25 +61,25 @@ table! {
     Statement "NULL" [Fixed(21), int("byte")] => WRITE_INTERNAL;
 
     Function "IE" [Fixed(0)] => REGISTER;
-    Assignment "IE" [Fixed(0), BYTE] => SET_REGISTER;
+    Assignment "IE" [Fixed(0), BYTE] => SET_REGISTER { interrupts: Some(Masks(&[(Timer, 0x82), (Input, 0x84)])) };
     Function "IP" [Fixed(1)] => REGISTER;
-    Assignment "IP" [Fixed(1), BYTE] => SET_REGISTER;
-    Function "TCON" [Fixed(2)] => REGISTER;
-    Assignment "TCON" [Fixed(2), BYTE] => SET_REGISTER;
+    Assignment "IP" [Fixed(1), BYTE] => SET_REGISTER { unmodelled: DRIVES_NOTHING };
+    Function "TCON" [Fixed(2)] => REGISTER { unmodelled: STANDS_STILL };
+    Assignment "TCON" [Fixed(2), BYTE] => SET_REGISTER { unmodelled: DRIVES_NOTHING };
     Function "TMOD" [Fixed(3)] => REGISTER;
-    Assignment "TMOD" [Fixed(3), BYTE] => SET_REGISTER;
+    Assignment "TMOD" [Fixed(3), BYTE] => SET_REGISTER { unmodelled: DRIVES_NOTHING };
     Function "T2CON" [Fixed(4)] => REGISTER;
-    Assignment "T2CON" [Fixed(4), BYTE] => SET_REGISTER;
+    Assignment "T2CON" [Fixed(4), BYTE] => SET_REGISTER { unmodelled: DRIVES_NOTHING };
     Function "PCON" [Fixed(5)] => REGISTER;
-    Assignment "PCON" [Fixed(5), BYTE] => SET_REGISTER;
+    Assignment "PCON" [Fixed(5), BYTE] => SET_REGISTER { unmodelled: DRIVES_NOTHING };
     Function "RCAP2" [Fixed(6)] => REGISTER;
-    Assignment "RCAP2" [Fixed(6), int("value")] => SET_REGISTER;
-    Function "TIMER0" [Fixed(7)] => REGISTER;
-    Assignment "TIMER0" [Fixed(7), int("value")] => SET_REGISTER;
-    Function "TIMER1" [Fixed(8)] => REGISTER;
-    Assignment "TIMER1" [Fixed(8), int("value")] => SET_REGISTER;
-    Function "TIMER2" [Fixed(9)] => REGISTER;
-    Assignment "TIMER2" [Fixed(9), int("value")] => SET_REGISTER;
+    Assignment "RCAP2" [Fixed(6), int("value")] => SET_REGISTER { unmodelled: DRIVES_NOTHING };
+    Function "TIMER0" [Fixed(7)] => REGISTER { unmodelled: STANDS_STILL };
+    Assignment "TIMER0" [Fixed(7), int("value")] => SET_REGISTER { unmodelled: DRIVES_NOTHING };
+    Function "TIMER1" [Fixed(8)] => REGISTER { unmodelled: STANDS_STILL };
+    Assignment "TIMER1" [Fixed(8), int("value")] => SET_REGISTER { unmodelled: DRIVES_NOTHING };
+    Function "TIMER2" [Fixed(9)] => REGISTER { unmodelled: STANDS_STILL };
+    Assignment "TIMER2" [Fixed(9), int("value")] => SET_REGISTER { unmodelled: DRIVES_NOTHING };
 
     Statement "UI 1" [] => (USER_DRIVER);
     Statement "UO 1" [] => (USER_DRIVER);

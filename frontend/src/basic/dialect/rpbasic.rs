@@ -14,8 +14,8 @@ use crate::basic::builtin::Interrupts::{Arms, ArmsPeriodic, Disables, Enables};
 use crate::basic::builtin::Param::{Absent, Fixed, Integer, Line, Number, Real, String, Text};
 use crate::basic::builtin::Trigger::{Any, Numbered};
 use crate::basic::builtin::{
-    Action, Builtin, Event, Handler, Limits, Lookalike, Param, Role, Watch, Yields, bind, int, switch, table,
-    within,
+    Action, Builtin, Event, Handler, Limits, Lookalike, Param, Role, Setup, Watch, Yields, bind, int, switch,
+    table, within,
 };
 
 pub(super) static DESCRIPTOR: Descriptor = Descriptor {
@@ -53,6 +53,11 @@ const PERIOD: Limits = Limits {
     high: MAX_PERIOD,
     remedy: || format!("the period must be 0 to {MAX_PERIOD} seconds; count ticks for a longer one"),
 };
+static TIME_OF_DAY: &[Yields] = &[hand(23.0), hand(59.0), hand(59.0), hand(99.0), hand(86399.99)];
+
+const fn hand(last: f64) -> Yields {
+    Yields::Clock { last, set_by: &SET_TIME }
+}
 
 table! {
     WORDS;
@@ -61,10 +66,10 @@ table! {
     Function "LINE #" [int("pin")] => PIN;
     Statement "LINE #" [int("pin"), switch("setting")] => SET_PIN;
     Function "LINE B" [int("bank"), int("address")] => BUS { watches: Watch::Itself, unless: Some(Lookalike::VariableArgument) };
-    Statement "LINE B" [int("bank"), int("address"), int("byte")] => SET_BUS { unless: Some(Lookalike::VariableArgument) };
-    Statement "CONFIG LINE" [int("group"), int("configuration"), int("byte"), Absent, Absent] => CONFIGURE_LINES;
-    Statement "CONFIG LINE" [int("group"), int("configuration"), int("byte"), int("byte"), int("byte")] => CONFIGURE_LINES;
-    Statement "CONFIG LINE" [int("group"), int("configuration"), int("byte"), int("byte"), int("byte"), BYTE] => CONFIGURE_LINES;
+    Statement "LINE B" [int("bank"), int("address"), int("byte")] => SET_BUS { setup: Some(Setup::At(&[3, 3])), unless: Some(Lookalike::VariableArgument) };
+    Statement "CONFIG LINE" [int("group"), int("configuration"), int("byte"), Absent, Absent] => CONFIGURE_LINES { setup: Some(Setup::Always) };
+    Statement "CONFIG LINE" [int("group"), int("configuration"), int("byte"), int("byte"), int("byte")] => CONFIGURE_LINES { setup: Some(Setup::Always) };
+    Statement "CONFIG LINE" [int("group"), int("configuration"), int("byte"), int("byte"), int("byte"), BYTE] => CONFIGURE_LINES { setup: Some(Setup::Always) };
     Statement "PWM" [int("line"), int("low time"), int("high time"), Absent] => PWM;
     Statement "PWM" [int("line"), int("low time"), int("high time"), int("cycles")] => PWM;
     Function "AIN" [int("channel")] => AIN;
@@ -78,9 +83,9 @@ table! {
     Statement "CLEAR KEYPAD" [] => CLEAR_KEYPAD;
     StringSource "CARD$" [int("reader")] => CARD;
 
-    Function "TICK" [int("timer")] => TICK { watches: Watch::Clock, result: Yields::Between(0.0, f64::INFINITY) };
+    Function "TICK" [int("timer")] => TICK { watches: Watch::Clock, result: Yields::Clock { last: 65535.995, set_by: &CLEAR_TICK } };
     Statement "CLEAR TICK" [int("timer")] => CLEAR_TICK;
-    Function "TIME" [int("field")] => TIME { watches: Watch::Clock };
+    Function "TIME" [int("field")] => TIME { watches: Watch::Clock, result: Yields::Field(TIME_OF_DAY) };
     Statement "TIME" [int("hour"), int("minute"), int("second")] => SET_TIME;
     Function "DATE" [int("field")] => DATE { watches: Watch::Clock };
     Statement "DATE" [int("year"), int("month"), int("day"), Absent] => SET_DATE;
@@ -142,7 +147,7 @@ table! {
     Function "STR" [int("function"), String, String, int("position"), int("length")] => STR_EXTRACT { watches: Watch::Itself };
     Function "STR" [int("function"), String, int("format"), Number("value")] => STR_FORMAT { watches: Watch::Itself };
 
-    Statement "CONFIG DISPLAY" [int("type")] => CONFIGURE_DISPLAY;
+    Statement "CONFIG DISPLAY" [int("type")] => CONFIGURE_DISPLAY { setup: Some(Setup::Always) };
     Statement "CLEAR DISPLAY" [YES, YES] => CLEAR_LAYERS;
     Statement "CLEAR DISPLAY C" [YES, NO] => CLEAR_LAYERS;
     Statement "CLEAR DISPLAY G" [NO, YES] => CLEAR_LAYERS;

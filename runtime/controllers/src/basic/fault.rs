@@ -24,7 +24,7 @@ const UNSUPPORTED: Fault = code(8);
 pub(super) const BREAK: Fault = code(9);
 
 /// Where ONERR leaves the code of the error.
-const CODE_ADDRESS: usize = 257;
+pub(super) const CODE_ADDRESS: usize = 257;
 const BAC552_ERRORS: u8 = 22;
 
 struct Description {
@@ -80,6 +80,11 @@ impl Traps {
 
 fn describe(fault: Fault) -> Option<&'static Description> {
     DESCRIPTIONS.iter().find(|description| description.fault == fault)
+}
+
+/// Returns what the controller calls an error.
+pub fn message(fault: Fault) -> Option<&'static str> {
+    describe(fault).map(|description| description.message)
 }
 
 impl Basic {

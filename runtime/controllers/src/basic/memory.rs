@@ -5,7 +5,7 @@ use rcc_core::num::Num;
 use rcc_core::state::{Sections, pack_pages, unpack_pages};
 
 use super::Basic;
-use super::fault::MEMORY_ALLOCATION;
+use super::fault::{CODE_ADDRESS, MEMORY_ALLOCATION};
 
 pub(super) const SEGMENT: usize = 1 << 16;
 
@@ -17,7 +17,9 @@ pub(super) const OUTPUT_HELD: u8 = 32;
 
 const SEED_ADDRESS: usize = 0x10C;
 /// The interpreter's own cells, which no battery keeps.
-pub(super) const SYSTEM_AREA: usize = 0x200;
+pub const SYSTEM_AREA: usize = 0x200;
+/// Those of them that work as on the card.
+pub const WORKING_SYSTEM_CELLS: &[usize] = &[CODE_ADDRESS, SEED_ADDRESS, SEED_ADDRESS + 1];
 const SECTION: &str = "ram";
 
 pub(super) struct Memory {

@@ -21,8 +21,9 @@ use std::ops::RangeInclusive;
 
 pub use command_mode::CommandMode;
 use interrupts::Interrupts;
+pub use memory::{SYSTEM_AREA, WORKING_SYSTEM_CELLS};
 pub use names::name_key;
-pub use profile::{Devices, InputStyle, Priorities, Profile};
+pub use profile::{Cancellation, Devices, InputStyle, Priorities, Profile};
 use rcc_core::abi::{Fallible, Fault, Label, Never};
 use rcc_core::board::Board;
 use rcc_core::controller::{Controller, Flow, Outcome, Wrap};

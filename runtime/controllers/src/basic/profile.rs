@@ -17,6 +17,11 @@ pub struct Profile {
     pub priorities: Priorities,
     /// Whether it waits for a blank after a reset, to measure the baud rate.
     pub measures_baud: bool,
+    /// The interpreter's cells of internal memory that work as on the card.
+    pub working_cells: &'static [u8],
+    /// Whether the card's interpreter is known to use all external memory up to MTOP.
+    pub owns_memory_to_mtop: bool,
+    pub cancels_interrupts: Cancellation,
     /// The addresses that keep their contents through a reset or a power cut.
     pub(super) battery_backed: Range<usize>,
     /// Whether GET takes the oldest byte. If not, each byte overwrites the one before.
@@ -32,6 +37,14 @@ pub enum Devices {
     AboveMtop,
     /// They show the time, as some internal cells do too.
     Clock(RangeInclusive<u16>),
+}
+
+/// Which of the statements that erase the variables cancel the interrupts too.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Cancellation {
+    Never,
+    AtString,
+    AtEveryClear,
 }
 
 /// Where INPUT finds its values.

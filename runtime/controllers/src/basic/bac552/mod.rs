@@ -16,7 +16,7 @@ use rcc_core::time::Time;
 use super::Basic;
 use super::interrupts::Source;
 use super::memory::{SEGMENT, SYSTEM_AREA};
-use super::profile::{Devices, Hooks, InputStyle, Priorities, Profile, model};
+use super::profile::{Cancellation, Devices, Hooks, InputStyle, Priorities, Profile, model};
 
 static BIT: Family = Family::either("bit.0-31", Shape::BIT);
 static ADC: Family = Family::input("adc.0-7", Shape::Whole(0, 1023)).of(Quantity::Analogue);
@@ -29,6 +29,9 @@ pub static PROFILE: Profile = Profile {
     input: InputStyle::Packet,
     priorities: Priorities::Flat,
     measures_baud: false,
+    working_cells: &[21, 22, 23, 38, 72, 73],
+    owns_memory_to_mtop: false,
+    cancels_interrupts: Cancellation::Never,
     battery_backed: SYSTEM_AREA..2 * SEGMENT,
     buffers_get: true,
     restarts_after_error: true,

@@ -13,7 +13,7 @@ use rcc_core::{Dialect, scheduler};
 
 use super::interrupts::{Interrupts, Source};
 use super::memory::{SEGMENT, SYSTEM_AREA};
-use super::profile::{Devices, Hooks, InputStyle, Priorities, Profile, model};
+use super::profile::{Cancellation, Devices, Hooks, InputStyle, Priorities, Profile, model};
 use super::{Basic, TICK, within};
 
 static PORT: Family = Family::either("port1", Shape::BYTE).starting_at(|_| Some(255.0));
@@ -33,6 +33,9 @@ pub static PROFILE: Profile = Profile {
     input: InputStyle::OneLine,
     priorities: Priorities::Nested,
     measures_baud: true,
+    working_cells: &[21, 22, 23, 38, 71, 72, 73],
+    owns_memory_to_mtop: true,
+    cancels_interrupts: Cancellation::AtEveryClear,
     battery_backed: SYSTEM_AREA..SEGMENT,
     buffers_get: false,
     restarts_after_error: false,

@@ -24,7 +24,7 @@ pub use timers::MAX_PERIOD;
 
 use super::Basic;
 use super::memory::SEGMENT;
-use super::profile::{Devices, Hooks, InputStyle, Priorities, Profile, model};
+use super::profile::{Cancellation, Devices, Hooks, InputStyle, Priorities, Profile, model};
 
 pub static PROFILE: Profile = Profile {
     model: model(
@@ -51,6 +51,9 @@ pub static PROFILE: Profile = Profile {
     input: InputStyle::Lines,
     priorities: Priorities::Nested,
     measures_baud: false,
+    working_cells: &[21, 22, 23, 38],
+    owns_memory_to_mtop: true,
+    cancels_interrupts: Cancellation::AtString,
     battery_backed: SEGMENT..Ram::SIZE,
     buffers_get: true,
     restarts_after_error: false,
