@@ -63,6 +63,7 @@ impl Layout {
         let manifest = Manifest {
             dialect: program.dialect,
             file: program.file.clone(),
+            stored_length: program.stored_length,
             sites: program.sites.clone(),
             label_sites: program.labels.iter().map(|label| label.site).collect(),
             texts: program.texts.clone(),

@@ -99,6 +99,8 @@ pub struct Region {
 pub struct Program {
     pub dialect: Dialect,
     pub file: String,
+    /// How many bytes the controller stores for the program, where that is known.
+    pub stored_length: u32,
     /// A block that is in no region is dead.
     pub blocks: PrimaryMap<Block, BlockData>,
     pub regions: Vec<Region>,
@@ -127,6 +129,7 @@ impl Program {
         Program {
             dialect,
             file: file.into(),
+            stored_length: 0,
             blocks: PrimaryMap::new(),
             regions: Vec::new(),
             vars: PrimaryMap::new(),

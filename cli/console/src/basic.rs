@@ -10,7 +10,7 @@ use rcc_controllers::basic::CommandMode;
 use rcc_core::manifest::{Field, Origin};
 use rcc_core::{Dialect, Error, ExitReason, Instance, Outcome, Status, text};
 use rcc_driver::{Engine, Lowered, report};
-use rcc_frontend::basic_console::{Command, EntryMode, Listing, OutOfRange, Unit};
+use rcc_frontend::basic_console::{Command, EntryMode, Listing, OutOfRange, Unit, advice};
 use rcc_frontend::{Options, Source};
 use rcc_host::{HostedSession, RunOptions, say};
 use rcc_ir::{Label, Program};
@@ -34,8 +34,12 @@ impl Protocol for Basic {
         }
         let mut session = HostedSession::with_map(listing.dialect(), run, &options.io_map, None)?;
         session.attach_console();
+        let editor = Editor::open(&mut session);
+        if editor.is_some() {
+            say("note: type HELP for the commands, and Ctrl-D to leave");
+        }
         let mut console = Console {
-            editor: Editor::open(&mut session),
+            editor,
             flash: std::array::from_fn(|slot| {
                 String::from_utf8_lossy(&session.recall(&section(slot))).into_owned()
             }),
@@ -102,7 +106,6 @@ impl Console<'_> {
                 Ok(reply) => self.prompt(reply),
                 Err(ExitReason::Chain(slot)) => {
                     self.load(slot);
-                    self.card.restart();
                     self.start()
                 }
                 Err(ExitReason::Reset) => self.restart(),
@@ -177,19 +180,23 @@ impl Console<'_> {
             Command::New => {
                 self.listing.clear();
                 self.note_edit();
-                self.forget_variables();
-                self.card.clear();
+                self.card.erase();
+                self.card.acknowledge();
             }
             Command::Null(count) => self.card.set_nulls(count),
             Command::Immediate(statements) => return self.immediate(statements),
-            Command::Run => return self.run(),
+            Command::Run => {
+                self.card.acknowledge();
+                return self.run();
+            }
             Command::Continue => {
                 let Some(label) = self.stopped_at else {
                     return self.refuse(
                         "CAN'T CONTINUE",
-                        "no program is stopped, or it has been edited since; use RUN or GOTO",
+                        "no program is stopped, or an edit, an error or a CLEAR has come since; use RUN or GOTO",
                     );
                 };
+                self.card.acknowledge();
                 return self.go_on(label);
             }
             Command::List { port, lines } => return self.list(port, lines),
@@ -211,6 +218,7 @@ impl Console<'_> {
 
     fn refuse(&mut self, message: &str, cause: &str) -> Result<Reply, ExitReason> {
         self.card.refuse(message, cause);
+        self.stopped_at = None;
         Ok(Reply::Ready)
     }
 
@@ -226,10 +234,9 @@ impl Console<'_> {
     // The program
 
     fn note_edit(&mut self) {
-        (self.compiled, self.stopped_at) = (None, None);
-        self.variables.remove(Origin::ControlDepth);
-        self.variables.remove(LINKS);
-        self.card.forget_handlers();
+        self.compiled = None;
+        self.forget_variables();
+        self.card.restart();
     }
 
     fn forget_variables(&mut self) {
@@ -260,19 +267,17 @@ impl Console<'_> {
     }
 
     fn note_flash(&mut self) {
-        let saved = (0..SLOTS).filter(|&slot| !self.flash[slot].is_empty()).map(|slot| 1 << slot).sum();
-        self.card.set_saved_programs(saved);
+        let length = |text: &String| match text.is_empty() {
+            true => 0,
+            false => self.listing.with_text(text).stored_length(),
+        };
+        let lengths = self.flash.iter().map(length).collect();
+        self.card.set_saved_lengths(lengths);
     }
 
     fn load(&mut self, slot: usize) {
-        self.listing.clear();
-        for line in self.flash[slot].lines() {
-            if let Ok(Command::Enter(number, statements)) = Command::parse(line, self.listing.dialect()) {
-                self.listing.enter(number, statements);
-            }
-        }
+        self.listing = self.listing.with_text(&self.flash[slot]);
         self.note_edit();
-        self.forget_variables();
     }
 
     // Running
@@ -301,6 +306,9 @@ impl Console<'_> {
     }
 
     fn immediate(&mut self, statements: &str) -> Result<Reply, ExitReason> {
+        if let Some(advice) = advice(statements, self.listing.dialect()) {
+            return self.refuse("BAD SYNTAX", &advice);
+        }
         self.warn_of_errors(statements, "");
         let Unit { program, typed, exit, enters_program, only_calls, installs_handler, clears_stack } =
             self.listing.lower(Some(statements), EntryMode::Anywhere);
@@ -319,10 +327,13 @@ impl Console<'_> {
         if enters_program || clears_stack || !is_balanced {
             self.entry_mode = EntryMode::Anywhere;
         }
+        if clears_stack || outcome == Outcome::Faulted {
+            self.stopped_at = None;
+        }
         match outcome {
             Outcome::Stopped(Some(label)) => self.stopped_at = Some(label),
             Outcome::Ended if !enters_program || (only_calls && is_balanced) => return Ok(Reply::Newline),
-            Outcome::Ended | Outcome::Faulted if enters_program => self.stopped_at = None,
+            Outcome::Ended if enters_program => self.stopped_at = None,
             _ => {}
         }
         Ok(Reply::Ready)

@@ -6,7 +6,7 @@
 
 use rcc_controllers::basic::Devices;
 use rcc_controllers::basic::service::{
-    ALLOCATE_STRINGS, LOAD_NUMBER, READ_EXTERNAL, RESET, STORE_NUMBER, WRITE_EXTERNAL,
+    ALLOCATE_STRINGS, LOAD_NUMBER, READ_EXTERNAL, RESET, SET_MTOP, STORE_NUMBER, WRITE_EXTERNAL,
 };
 use rcc_core::abi::{Domain, Effect, Service};
 use rcc_core::num::Num;
@@ -125,7 +125,7 @@ pub(crate) enum Action {
     /// The second service takes the result of the first.
     Chain(&'static Service, &'static Service),
     Inline(Inline),
-    /// CALL. Only address 0, the reset, can work.
+    /// CALL. Only address 0 can work, where that is a reset.
     MachineCode,
     /// The statement is recognised whatever follows, and fails with this reason.
     Unsupported(&'static str),
@@ -137,6 +137,7 @@ pub(crate) enum Inline {
     Clear,
     ClearStacks,
     AllocateStrings,
+    MoveTop,
     StoreNumber,
     LoadNumber,
     ReadExternal,
@@ -318,7 +319,7 @@ impl Builtin {
     }
 
     pub(crate) fn clears_variables(&self) -> bool {
-        self.allocates_strings() || matches!(self.action, Action::Inline(Inline::Clear))
+        self.allocates_strings() || matches!(self.action, Action::Inline(Inline::Clear | Inline::MoveTop))
     }
 
     pub(crate) fn allocates_strings(&self) -> bool {
@@ -368,6 +369,7 @@ impl Inline {
     const fn service(self) -> Option<&'static Service> {
         match self {
             Inline::AllocateStrings => Some(&ALLOCATE_STRINGS),
+            Inline::MoveTop => Some(&SET_MTOP),
             Inline::StoreNumber => Some(&STORE_NUMBER),
             Inline::LoadNumber => Some(&LOAD_NUMBER),
             Inline::ReadExternal => Some(&READ_EXTERNAL),

@@ -90,6 +90,11 @@ pub trait Controller: Any {
     /// A [`Flow::Reset`] is carried out.
     fn on_reset(&mut self) {}
 
+    /// Whether a timer is still to change something, even if the program waits for input for ever.
+    fn is_busy(&self) -> bool {
+        false
+    }
+
     /// Whether the next safepoint should be taken, for an interrupt or a task switch.
     fn wants_safepoint(&self) -> bool {
         false

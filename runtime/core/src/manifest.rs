@@ -204,6 +204,8 @@ pub struct Manifest {
     pub dialect: Dialect,
     /// The source file, as messages name it.
     pub file: String,
+    /// How many bytes the controller stores for the program, where that is known.
+    pub stored_length: u32,
     pub sites: Vec<Site>,
     /// Where each label is in the source.
     pub label_sites: Vec<SiteId>,

@@ -134,11 +134,17 @@ pub fn read_byte<C: Controller>(
         if let Some(byte) = board.take_byte(line) {
             return Ok(byte);
         }
-        if !board.may_receive(line) {
-            return Err(board.finish(Outcome::Starved));
-        }
-        wait(controller, Time::NEVER)?;
+        wait_for_line(controller, line)?;
     }
+}
+
+/// Sleeps until something happens. The run ends instead if the line has nothing more to bring, and the
+/// controller nothing more to do.
+pub fn wait_for_line(controller: &mut dyn Controller, line: usize) -> Fallible<()> {
+    if !controller.board().may_receive(line) && !controller.is_busy() {
+        return Err(controller.board().finish(Outcome::Starved));
+    }
+    wait(controller, Time::NEVER)
 }
 
 /// Delivers what a line would have received by now. Standard input is only read once a program

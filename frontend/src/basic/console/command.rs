@@ -60,7 +60,8 @@ impl Command<'_> {
             ("SAVE", _) if is_number => Command::Save(slot()?),
             ("LOAD", _) if is_number => Command::Load(slot()?),
             ("NULL", _) if is_number => {
-                Command::Null(number(&format!("0{rest}"), OutOfRange("NULL takes 0 to 255"))?)
+                // The card keeps the low byte.
+                Command::Null(number::<u16>(&format!("0{rest}"), OutOfRange("NULL takes 0 to 255"))? as u8)
             }
             ("LIST", _) if let Some(list) = list(rest, dialect) => list?,
             _ => Command::Immediate(line),

@@ -1,5 +1,6 @@
 //! The language of BASIC's command mode: its commands, and a program that is edited line by line.
 
+mod advice;
 mod command;
 mod format;
 mod released;
@@ -8,6 +9,7 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::ops::{Range, RangeInclusive};
 
+pub use advice::advice;
 pub use command::{Command, OutOfRange};
 use rcc_core::text::Encoding;
 use rcc_core::{Dialect, Error};
@@ -80,6 +82,23 @@ impl Listing {
             }
         }
         Ok((listing, diagnostics))
+    }
+
+    /// Another program for the same controller, from what LIST has printed.
+    pub fn with_text(&self, text: &str) -> Listing {
+        let mut listing = Listing { lines: BTreeMap::new(), size: 0, ..*self };
+        for line in text.lines() {
+            if let Ok(Command::Enter(number, statements)) = Command::parse(line, self.dialect()) {
+                listing.enter(number, statements);
+            }
+        }
+        listing
+    }
+
+    /// LEN.
+    pub fn stored_length(&self) -> u32 {
+        let lines = self.lines.values().map(|text| parser::stored_length(text, self.dialect));
+        (Program::empty(self.dialect).stored_length + lines.sum::<usize>()) as u32
     }
 
     pub fn dialect(&self) -> Dialect {

@@ -25,6 +25,8 @@ pub(super) static DESCRIPTOR: Descriptor = Descriptor {
     control_stack: 157,
     argument_stack: 34,
     clears_both_stacks: true,
+    system_memory: 1791,
+    call_0_resets: false,
     line_length: 79,
     listing: ListingStyle::Padded,
     printer: None,

@@ -9,11 +9,11 @@ use crate::basic::builtin::Action::{Chain, Inline, MachineCode};
 use crate::basic::builtin::Inline::*;
 use crate::basic::builtin::Param::{Fixed, Integer, Line, Number, Real, String};
 use crate::basic::builtin::{
-    Action, Builtin, Handler, Limits, Param, Role, Setup, Unmodelled, Watch, Yields, bind, int, table, within,
+    Action, Builtin, Handler, Limits, Param, Role, Setup, Unmodelled, Watch, Yields, bind, int, table,
 };
 
 const X: Param = Number("x");
-const POSITION: Param = within("position", &[(1, 255)]);
+const POSITION: Param = int("position");
 const NOT_NEGATIVE: Limits = Limits {
     name: "x",
     noun: "value",
@@ -83,10 +83,10 @@ table! {
     /// Pushes the number in the six bytes that end at the address.
     Statement "LD@" [int("address")] => (Inline(LoadNumber));
     Function "MTOP" [] => MTOP;
-    Assignment "MTOP" [Number("address")] => SET_MTOP { setup: Some(Setup::Always) };
+    Assignment "MTOP" [Number("address")] => (Inline(MoveTop)) { setup: Some(Setup::Always) };
     /// The size that the program would have as tokens.
     Function "LEN" [] => (Inline(Length));
-    /// `MTOP-LEN-1791`, but at least 0.
+    /// `MTOP-LEN-1791`, or `MTOP-LEN-511` in `basic52`, but at least 0.
     Function "FREE" [] => (Inline(Free));
 
     /// Erases variables, arrays, the strings' contents, both stacks and ONERR.
@@ -95,6 +95,6 @@ table! {
     Statement "CLEAR S" [] => (Inline(ClearStacks));
     Statement "ONERR" [Line(Handler::Error)] => ON_ERROR;
     Statement "IDLE" [] => IDLE;
-    /// `CALL 0` resets the controller. Any other address is unsupported: there is no 8051.
+    /// `CALL 0` resets the card in `rpbasic`. Anything else is unsupported: there is no 8051.
     Statement "CALL" [Integer("address", Domain::WORD)] => (MachineCode);
 }

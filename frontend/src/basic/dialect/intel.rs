@@ -29,6 +29,8 @@ pub(super) static DESCRIPTOR: Descriptor = Descriptor {
     control_stack: 157,
     argument_stack: 34,
     clears_both_stacks: true,
+    system_memory: 511,
+    call_0_resets: false,
     line_length: 78,
     listing: ListingStyle::Padded,
     printer: Some(1),
@@ -57,11 +59,11 @@ table! {
     Assignment "XTAL" [Number("hertz")] => SET_CRYSTAL;
     Statement "PWM" [int("high time"), int("low time"), int("cycles")] => PULSES;
     Statement "BAUD" [int("rate")] => PRINTER_BAUD;
-    /// Sends so many NUL bytes after each CR.
+    /// Sends so many NUL bytes after each line.
     Statement "NULL" [Fixed(21), int("byte")] => WRITE_INTERNAL;
 
     Function "IE" [Fixed(0)] => REGISTER;
-    Assignment "IE" [Fixed(0), BYTE] => SET_REGISTER { interrupts: Some(Masks(&[(Timer, 0x82), (Input, 0x84)])) };
+    Assignment "IE" [int("byte")] => ENABLE { interrupts: Some(Masks(&[(Timer, 0x82), (Input, 0x84)])) };
     Function "IP" [Fixed(1)] => REGISTER;
     Assignment "IP" [Fixed(1), BYTE] => SET_REGISTER { unmodelled: DRIVES_NOTHING };
     Function "TCON" [Fixed(2)] => REGISTER { unmodelled: STANDS_STILL };

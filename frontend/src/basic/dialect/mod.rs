@@ -37,6 +37,9 @@ pub(crate) struct Descriptor {
     pub(super) argument_stack: u32,
     /// Whether CLEAR S empties the argument stack too.
     pub(super) clears_both_stacks: bool,
+    /// What the interpreter keeps for itself, in the formula for FREE.
+    pub(super) system_memory: usize,
+    pub(super) call_0_resets: bool,
     /// How many characters the line editor takes.
     pub(crate) line_length: usize,
     pub(super) listing: ListingStyle,

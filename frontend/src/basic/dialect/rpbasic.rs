@@ -31,6 +31,8 @@ pub(super) static DESCRIPTOR: Descriptor = Descriptor {
     control_stack: 158,
     argument_stack: 32,
     clears_both_stacks: false,
+    system_memory: 1791,
+    call_0_resets: true,
     line_length: 79,
     listing: ListingStyle::Tight,
     printer: None,
@@ -39,6 +41,8 @@ pub(super) static DESCRIPTOR: Descriptor = Descriptor {
 const BYTE: Param = Integer("byte", Domain::BYTE);
 const ADDRESS: Param = Integer("address", Domain::WORD);
 const SEGMENT: Param = within("segment", &[(0, 7)]);
+/// The card's own lines are refused in another way.
+const PIN_NUMBER: Param = within("pin", &[(101, 101), (103, 125)]);
 const X: Param = within("x", &[(0, 159)]);
 const Y: Param = within("y", &[(0, 127)]);
 const HARDWARE: Param = Line(Handler::Hardware);
@@ -63,8 +67,8 @@ table! {
     WORDS;
     Function "LINE" [int("line")] => LINE;
     Statement "LINE" [int("line"), switch("setting")] => SET_LINE;
-    Function "LINE #" [int("pin")] => PIN;
-    Statement "LINE #" [int("pin"), switch("setting")] => SET_PIN;
+    Function "LINE #" [PIN_NUMBER] => PIN;
+    Statement "LINE #" [PIN_NUMBER, switch("setting")] => SET_PIN;
     Function "LINE B" [int("bank"), int("address")] => BUS { watches: Watch::Itself, unless: Some(Lookalike::VariableArgument) };
     Statement "LINE B" [int("bank"), int("address"), int("byte")] => SET_BUS { setup: Some(Setup::At(&[3, 3])), unless: Some(Lookalike::VariableArgument) };
     Statement "CONFIG LINE" [int("group"), int("configuration"), int("byte"), Absent, Absent] => CONFIGURE_LINES { setup: Some(Setup::Always) };

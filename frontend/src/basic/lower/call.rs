@@ -2,8 +2,8 @@
 
 use rcc_controllers::basic::Devices;
 use rcc_controllers::basic::service::{
-    ALLOCATE_STRINGS, ASSIGN_TEXT, COPY_STRING, LOAD_NUMBER, MTOP, READ_EXTERNAL, RESET, STORE_NUMBER,
-    WRITE_EXTERNAL,
+    ALLOCATE_STRINGS, ASSIGN_TEXT, COPY_STRING, EMPTY_STACK, LOAD_NUMBER, MTOP, READ_EXTERNAL, RESET,
+    SET_MTOP, STORE_NUMBER, WRITE_EXTERNAL,
 };
 use rcc_core::abi::Service;
 use rcc_core::num::Num;
@@ -12,11 +12,9 @@ use rcc_ir::{BinaryOp, Condition, Fault, Type, UnaryOp, Value};
 
 use super::Lowerer;
 use super::expr::{Operand, TRUE};
-use crate::basic::builtin::{Action, Inline, Interrupts, Param, Role, Yields};
+use crate::basic::builtin::{Action, Handler, Inline, Interrupts, Param, Role, Yields};
 use crate::basic::syntax::ast::{Call, Expr, ExprKind};
 
-/// What the interpreter keeps for itself, in the formula for FREE.
-const SYSTEM_MEMORY: usize = 1791;
 /// There is no program memory, and an erased EPROM reads as this.
 const ERASED: u8 = 0xFF;
 
@@ -63,6 +61,14 @@ impl Lowerer<'_> {
 
     /// The result means something only for a function or a test.
     pub(super) fn perform(&mut self, call: &Call, first: Option<Value>) -> Value {
+        // The ROM works out both sides of `XBY(a)=b` before it looks at the range of either.
+        if let (Role::Assignment, [Param::Integer(..), Param::Integer(..)], [address, byte]) =
+            (call.builtin.role, call.builtin.params, &call.arguments[..])
+        {
+            let operands = [self.operand(address), self.operand(byte)];
+            let arguments = operands.map(|operand| self.as_word(operand));
+            return self.act(call.builtin.action, &arguments);
+        }
         let mut supplied = call.arguments.iter();
         let mut arguments = Vec::from_iter(first);
         for param in call.builtin.params {
@@ -73,13 +79,17 @@ impl Lowerer<'_> {
             };
             arguments.push(value);
         }
-        match call.builtin.action {
+        self.act(call.builtin.action, &arguments)
+    }
+
+    fn act(&mut self, action: Action, arguments: &[Value]) -> Value {
+        match action {
             Action::Service(service) => self.b.call(service, &arguments[..service.params.len()]),
             Action::Chain(first, second) => {
-                let result = self.b.call(first, &arguments);
+                let result = self.b.call(first, arguments);
                 self.b.call(second, &[result])
             }
-            Action::Inline(inline) => self.inline(inline, &arguments).unwrap_or_else(|| self.b.int(0)),
+            Action::Inline(inline) => self.inline(inline, arguments).unwrap_or_else(|| self.b.int(0)),
             Action::MachineCode => self.b.call(&RESET, &[]),
             Action::Unsupported(_) => unreachable!("the parser makes these statements of their own"),
         }
@@ -92,8 +102,10 @@ impl Lowerer<'_> {
             (Param::Text, _) => self.quoted(argument.span),
             (Param::Line(handler), _) => {
                 let entry = argument.as_target().and_then(|target| self.program.resolve(target));
-                // The others look for their line only when the interrupt comes.
-                if entry.is_none() && call.builtin.interrupts == Some(Interrupts::ArmsPeriodic) {
+                // The runtime reports a missing line for these. Any other handler fails as it is entered.
+                let is_optional =
+                    *handler == Handler::Error || call.builtin.interrupts == Some(Interrupts::ArmsPeriodic);
+                if entry.is_none() && is_optional {
                     self.b.int(-1)
                 } else {
                     self.handler_label(*handler, entry)
@@ -116,7 +128,7 @@ impl Lowerer<'_> {
                 let free = self.b.binary_with(
                     BinaryOp::Subtract,
                     top,
-                    (self.program.stored_length + SYSTEM_MEMORY) as i64,
+                    (self.program.stored_length + self.program.dialect.system_memory) as i64,
                 );
                 let is_left = self.b.compare(Condition::Greater, free, zero);
                 return Some(self.b.select(is_left, free, zero));
@@ -145,8 +157,15 @@ impl Lowerer<'_> {
                 self.b.call(&ALLOCATE_STRINGS, arguments);
                 self.clear();
             }
+            Inline::MoveTop => {
+                self.b.call(&SET_MTOP, arguments);
+                self.clear();
+            }
             Inline::ClearStacks => {
                 self.empty_control_stack();
+                if self.has_interrupts {
+                    self.b.call(&EMPTY_STACK, &[]);
+                }
                 if self.program.dialect.clears_both_stacks {
                     self.empty_arguments();
                 }

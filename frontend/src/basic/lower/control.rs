@@ -1,10 +1,12 @@
 //! Jumps, subroutines, and the entries of handlers.
 
-use rcc_controllers::basic::fault::{BAD_SYNTAX, INVALID_LINE};
-use rcc_controllers::basic::service::{INTERRUPTED_AT, LEAVE_INTERRUPT};
+use rcc_controllers::basic::fault::{INVALID_LINE, ON_INDEX};
+use rcc_controllers::basic::service::{
+    BEGIN_HANDLER, END_HANDLER, INTERRUPTED_AT, LEAVE_INTERRUPT, LEAVE_SUBROUTINE,
+};
 use rcc_core::coverage::Passage;
 use rcc_core::manifest::Field;
-use rcc_ir::{Block, Condition, Value};
+use rcc_ir::{BinaryOp, Block, Condition, Value};
 
 use super::Lowerer;
 use crate::basic::builtin::Handler;
@@ -62,14 +64,15 @@ impl Lowerer<'_> {
         }
     }
 
-    /// The index counts from 0.
+    /// The index counts from 0, and only its low byte counts.
     pub(super) fn on(&mut self, index: &Expr, targets: &[Target], transfer: fn(&mut Self, Target)) {
         let index = self.word(index);
+        let index = self.b.binary_with(BinaryOp::And, index, u8::MAX);
         let (cases, too_large): (Vec<Block>, _) =
             (targets.iter().map(|_| self.b.block()).collect(), self.b.cold_block());
         self.b.switch(index, cases.clone(), too_large);
         self.b.start(too_large);
-        self.b.fault(BAD_SYNTAX);
+        self.b.fault(ON_INDEX);
         for (number, (case, &target)) in cases.into_iter().zip(targets).enumerate() {
             self.b.start(case);
             if let Ok(number) = number.try_into() {
@@ -93,12 +96,21 @@ impl Lowerer<'_> {
 
     pub(super) fn return_from_call(&mut self, ends_interrupt: bool) {
         self.find_record(RecordKind::Call);
-        let link = self.field(Field::Link);
+        let (depth, link) = (self.depth(), self.field(Field::Link));
         self.pop_record(RecordKind::Call);
         // Returns can follow one another only until the stack is empty.
         self.b.mark_bounded();
-        let label = if ends_interrupt { self.b.call(&LEAVE_INTERRUPT, &[link]) } else { link };
         let flow = self.flow;
+        let may_end_handler =
+            flow.tops(self.current).map_or(self.has_interrupts, |tops| tops.contains(&Record::Interrupt));
+        let label = match (ends_interrupt, may_end_handler) {
+            (true, _) => {
+                self.b.call(&END_HANDLER, &[depth]);
+                self.b.call(&LEAVE_INTERRUPT, &[link])
+            }
+            (false, true) => self.b.call(&LEAVE_SUBROUTINE, &[depth, link]),
+            (false, false) => link,
+        };
         let subroutines = flow
             .tops(self.current)
             .unwrap_or_default()
@@ -143,7 +155,9 @@ impl Lowerer<'_> {
                 self.empty_control_stack();
                 self.empty_arguments();
             } else {
-                let (depth, resume) = (self.push_record(RecordKind::Call), self.b.call(&INTERRUPTED_AT, &[]));
+                let depth = self.push_record(RecordKind::Call);
+                self.b.call(&BEGIN_HANDLER, &[depth]);
+                let resume = self.b.call(&INTERRUPTED_AT, &[]);
                 self.set_field(Field::Link, depth, resume);
             }
             let start = self.block_of(start);

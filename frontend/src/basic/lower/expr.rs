@@ -48,7 +48,7 @@ impl Lowerer<'_> {
         self.b.check_subject(subject, word, Bounds::at_most(most.into()), fault);
     }
 
-    fn as_word(&mut self, operand: Operand) -> Value {
+    pub(super) fn as_word(&mut self, operand: Operand) -> Value {
         match operand {
             Operand::Number(number) => self.b.call(&TO_WORD, &[number]),
             Operand::Word(word) => word,
@@ -56,7 +56,7 @@ impl Lowerer<'_> {
         }
     }
 
-    fn operand(&mut self, expr: &Expr) -> Operand {
+    pub(super) fn operand(&mut self, expr: &Expr) -> Operand {
         match &expr.kind {
             ExprKind::Number(value) => Operand::Number(self.b.num(*value)),
             ExprKind::Fault(fault) => {

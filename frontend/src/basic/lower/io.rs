@@ -8,7 +8,7 @@ use rcc_ir::Value;
 
 use super::Lowerer;
 use crate::basic::builtin::Role;
-use crate::basic::syntax::ast::{Expr, ExprKind, Input, InputTarget, Print};
+use crate::basic::syntax::ast::{Expr, ExprKind, Input, InputTarget, Print, StatementKind};
 
 impl Lowerer<'_> {
     pub(super) fn print(&mut self, print: &Print) {
@@ -17,7 +17,9 @@ impl Lowerer<'_> {
         for item in &print.items {
             self.print_item(item, print.hex_digits);
         }
-        if print.ends_line {
+        // The ROM takes an ELSE for a first item, and finds nothing there to end the line after.
+        let next = self.program.statements.get(self.current + 1).map(|next| &next.kind);
+        if print.ends_line && !(print.items.is_empty() && matches!(next, Some(StatementKind::Else))) {
             self.b.call(&PRINT_NEWLINE, &[]);
         }
     }

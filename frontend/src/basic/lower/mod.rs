@@ -46,6 +46,7 @@ pub(super) fn lower(
         runs: timing::Runs::new(program, &is_lowered, prompt.is_some()),
         blocks: vec![None; program.end() + 1],
         handlers: Vec::new(),
+        has_interrupts: program.has_interrupts(),
         excerpts: vec![None; program.lines.len()],
         charset: source.charset(),
         current: 0,
@@ -73,7 +74,10 @@ pub(super) fn lower(
     lowerer.finish_data();
     lowerer.finish_handlers();
     lowerer.finish_storage();
-    lowerer.b.finish(lowerer.charset.glyphs())
+    rcc_ir::Program {
+        stored_length: program.stored_length as u32,
+        ..lowerer.b.finish(lowerer.charset.glyphs())
+    }
 }
 
 struct Lowerer<'a> {
@@ -92,6 +96,7 @@ struct Lowerer<'a> {
     blocks: Vec<Option<Block>>,
     /// The blocks through which the runtime enters handlers, still to be filled in.
     handlers: Vec<control::HandlerEntry>,
+    has_interrupts: bool,
     excerpts: Vec<Option<TextId>>,
     charset: Charset,
     current: StatementId,

@@ -91,7 +91,7 @@ impl Lowerer<'_> {
         self.b.branch(matches, found, otherwise);
     }
 
-    fn depth(&mut self) -> Value {
+    pub(super) fn depth(&mut self) -> Value {
         self.b.load(self.stack.depth)
     }
 

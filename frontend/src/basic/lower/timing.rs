@@ -3,13 +3,13 @@
 //! Statements are charged in straight runs. A run begins with a safepoint at the head of a loop or
 //! a subroutine, around I/O, and at least every few statements.
 
-use rcc_controllers::basic::Devices;
 use rcc_controllers::basic::service::{PAUSE, READ_EXTERNAL, READ_INTERNAL};
+use rcc_controllers::basic::{Devices, Profile};
 
 use super::Lowerer;
 use crate::basic::builtin::Watch;
 use crate::basic::cfg::successors::Successor;
-use crate::basic::syntax::ast::{ExprKind, Program, StatementId, StatementKind as Kind};
+use crate::basic::syntax::ast::{Call, ExprKind, Program, StatementId, StatementKind as Kind};
 
 /// The most statements that run between two safepoints, and so the most that an interrupt waits.
 const MAX_SAFEPOINT_DISTANCE: usize = 8;
@@ -120,7 +120,7 @@ impl Lowerer<'_> {
         let rest = (id + 1..self.program.end()).take_while(|&other| !self.runs.starts_at(other));
         let cost = [id].into_iter().chain(rest).filter(|&other| !self.is_free(other)).count() as u32;
         match self.runs.starts[id] {
-            Start::Safepoint => self.b.safepoint(cost.max(1)),
+            Start::Safepoint => self.b.safepoint(cost),
             _ if cost > 0 => self.b.charge(cost),
             _ => {}
         }
@@ -177,10 +177,7 @@ impl Lowerer<'_> {
                     watch = Watch::Itself
                 }
                 ExprKind::Call(call) => {
-                    let reads_memory =
-                        call.builtin.calls(&READ_INTERNAL) || call.builtin.calls(&READ_EXTERNAL);
-                    let shows_time =
-                        reads_memory && matches!(program.dialect.profile.devices, Devices::Clock(_));
+                    let shows_time = shows_time(program.dialect.profile, call);
                     watch = watch.max(call.builtin.watches).max(if shows_time {
                         Watch::Clock
                     } else {
@@ -192,4 +189,13 @@ impl Lowerer<'_> {
         }
         Some(watch)
     }
+}
+
+/// Whether a call may read a cell of memory that shows the time.
+fn shows_time(profile: &Profile, call: &Call) -> bool {
+    if !call.builtin.calls(&READ_INTERNAL) {
+        return call.builtin.calls(&READ_EXTERNAL) && matches!(profile.devices, Devices::Clock(_));
+    }
+    let address = call.arguments[0].constant_word();
+    profile.timer_cells.clone().any(|cell| address.is_none_or(|address| address == cell.into()))
 }

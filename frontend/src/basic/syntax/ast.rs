@@ -401,6 +401,11 @@ impl Program {
         &self.lines[self.statements[id].line]
     }
 
+    pub(crate) fn has_interrupts(&self) -> bool {
+        let calls = self.statements.iter().flat_map(|statement| statement.kind.commands());
+        calls.filter_map(Call::handler).any(|(handler, _)| handler != Handler::Error)
+    }
+
     /// The first statement of the line that a target names.
     pub(crate) fn resolve(&self, target: Target) -> Option<StatementId> {
         let numbered = &self.lines[..self.numbered];

@@ -137,7 +137,9 @@ impl Context<'_> {
     ) -> Checked<StatementKind> {
         let call = self.call(keyword, roles, arguments, span)?;
         Ok(match call.builtin.action {
-            builtin::Action::MachineCode if call.arguments[0].constant_word() != Some(0) => {
+            builtin::Action::MachineCode
+                if !self.dialect.call_0_resets || call.arguments[0].constant_word() != Some(0) =>
+            {
                 StatementKind::Unsupported(
                     "CALL runs 8051 machine code, which rcc cannot; rewrite the routine in BASIC",
                 )

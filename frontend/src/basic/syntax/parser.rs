@@ -71,6 +71,11 @@ pub(in crate::basic) fn tokens(
     lexer::tokens(&crunch(text, offset, Vocabulary::of(dialect)), dialect)
 }
 
+/// How many bytes a line with these statements adds to a program.
+pub(in crate::basic) fn stored_length(text: &str, dialect: &'static Descriptor) -> usize {
+    crunch(text, 0, Vocabulary::of(dialect)).stored_length + LINE_OVERHEAD
+}
+
 /// The errors that a line would have, if these were its tokens.
 pub(in crate::basic) fn errors_in(tokens: &Tokens, line_end: usize, cx: Context<'_>) -> Vec<Diagnostic> {
     let mut parser = Parser::new(cx.source, cx.dialect, Vec::new());

@@ -56,9 +56,15 @@ impl<'a> CommandMode<'a> {
         self.basic().memory.internal[NULL_COUNT] = count;
     }
 
-    /// Tells EXECUTE which programs the flash holds, with a bit for each.
+    /// Tells EXECUTE the length of each program in the flash, which is 0 if there is none.
+    pub fn set_saved_lengths(&mut self, lengths: Vec<u32>) {
+        self.basic().saved_programs = Some(lengths);
+    }
+
+    /// Takes a bit for each program.
+    #[deprecated(note = "use `set_saved_lengths`")]
     pub fn set_saved_programs(&mut self, saved: u8) {
-        self.basic().saved_programs = Some(saved);
+        self.set_saved_lengths((0..u8::BITS).map(|slot| u32::from(saved) >> slot & 1).collect());
     }
 
     /// Whatever was running has ended.
@@ -99,19 +105,32 @@ impl<'a> CommandMode<'a> {
         self.basic().forget_handlers();
     }
 
-    /// For RUN and NEW, which keep the room that STRING has reserved.
+    /// For RUN and LOAD, which keep the room that STRING has reserved.
     pub fn clear(&mut self) {
+        self.restart();
+        let basic = self.basic();
+        basic.stop_watchdog();
+        basic.bac.arm_one_shots();
+    }
+
+    /// For NEW.
+    pub fn erase(&mut self) {
+        self.clear();
+        self.basic().rpc.stop_counting();
+    }
+
+    /// For EXECUTE, a reset and an edit.
+    pub fn restart(&mut self) {
         let basic = self.basic();
         basic.strings.erase();
         basic.forget_handlers();
-        basic.stop_watchdog();
     }
 
-    /// For EXECUTE and a reset, which do not.
-    pub fn restart(&mut self) {
-        let basic = self.basic();
-        basic.strings = Default::default();
-        basic.forget_handlers();
+    /// Prints the blank line that some cards put after a command.
+    pub fn acknowledge(&mut self) {
+        if self.basic().profile.spaces_out_replies {
+            self.print("\r\n");
+        }
     }
 
     fn unless_broken(&mut self, result: Fallible<()>) -> Result<Option<()>, ExitReason> {

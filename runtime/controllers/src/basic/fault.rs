@@ -22,6 +22,8 @@ pub(super) const EXTRA_IGNORED: Fault = code(7);
 const UNSUPPORTED: Fault = code(8);
 /// The break key, pressed while a statement waited.
 pub(super) const BREAK: Fault = code(9);
+/// The controller calls this BAD SYNTAX too.
+pub const ON_INDEX: Fault = code(10);
 
 /// Where ONERR leaves the code of the error.
 pub(super) const CODE_ADDRESS: usize = 257;
@@ -37,7 +39,7 @@ struct Description {
 }
 
 #[rustfmt::skip]
-static DESCRIPTIONS: [Description; 13] = {
+static DESCRIPTIONS: [Description; 14] = {
     const fn row(fault: Fault, message: &'static str, code: Option<u8>, bac552_number: Option<u8>, cause: &'static str) -> Description {
         Description { fault, message, code, bac552_number, cause }
     }
@@ -46,7 +48,8 @@ static DESCRIPTIONS: [Description; 13] = {
         row(Fault::OVERFLOW, "ARITH. OVERFLOW", Some(20), Some(7), "a number went above .99999999E+127, or a hexadecimal constant above 0FFFFH"),
         row(Fault::UNDERFLOW, "ARITH. UNDERFLOW", Some(30), Some(5), "a number came closer to zero than 1E-127; round it to 0 before it does"),
         row(Fault::BAD_ARGUMENT, "BAD ARGUMENT", Some(40), Some(2), "a value is outside the range that the statement or function takes"),
-        row(BAD_SYNTAX, "BAD SYNTAX", None, Some(0), "the statement is malformed, its ON index has no line, or the display lacks the option"),
+        row(BAD_SYNTAX, "BAD SYNTAX", None, Some(0), "the statement is malformed"),
+        row(ON_INDEX, "BAD SYNTAX", None, Some(0), "the index of ON has no line in the list; it counts from 0"),
         row(ARRAY_SIZE, "ARRAY SIZE", None, Some(4), "a subscript is past the array's bound, a DIM is above 254, or the array already exists"),
         row(A_STACK, "A-STACK", None, Some(12), "the argument stack is full or empty; match each PUSH with a POP"),
         row(C_STACK, "C-STACK", None, Some(13), "NEXT, UNTIL, WHILE or RETURN has no partner, or loops, calls and interrupts nest too deeply"),
@@ -58,17 +61,20 @@ static DESCRIPTIONS: [Description; 13] = {
     ]
 };
 
+/// `None` if ONERR names a missing line, which the controller finds out only when an error comes.
+type Handler = Option<Label>;
+
 /// The error handlers that the program has armed.
 #[derive(Default)]
 pub(super) struct Traps {
-    plain: Option<Label>,
-    numbered: [Option<Label>; BAC552_ERRORS as usize],
+    plain: Option<Handler>,
+    numbered: [Option<Handler>; BAC552_ERRORS as usize],
     /// The cause of the error that is being raised, where it has one of its own.
     cause: Option<String>,
 }
 
 impl Traps {
-    fn handler(&self, description: &Description) -> Option<Label> {
+    fn handler(&self, description: &Description) -> Option<Handler> {
         let numbered = description.bac552_number.and_then(|number| self.numbered[usize::from(number)]);
         numbered.or(description.code.and(self.plain))
     }
@@ -88,11 +94,11 @@ pub fn message(fault: Fault) -> Option<&'static str> {
 }
 
 impl Basic {
-    pub(super) fn on_error(&mut self, handler: Label) {
+    pub(super) fn on_error(&mut self, handler: Handler) {
         self.traps.plain = Some(handler);
     }
 
-    pub(super) fn on_numbered_error(&mut self, number: u8, handler: Label) {
+    pub(super) fn on_numbered_error(&mut self, number: u8, handler: Handler) {
         self.traps.numbered[usize::from(number)] = Some(handler);
     }
 
@@ -108,7 +114,13 @@ impl Basic {
 
     /// Reports an error in a line that was typed at the prompt.
     pub(super) fn refuse(&mut self, message: &str, cause: &str) {
-        self.announce(format!("\r\nERROR: {message}\r\n").as_bytes());
+        self.announce(
+            match self.profile.spaces_out_replies {
+                true => format!("\r\n\r\nERROR: {message}"),
+                false => format!("\r\nERROR: {message}\r\n"),
+            }
+            .as_bytes(),
+        );
         self.board.flush_lines();
         self.board.operator.say(&format!("note: {cause}"));
     }
@@ -120,25 +132,38 @@ impl Basic {
                 "BASIC has no {fault:?}"
             ))));
         };
-        let (message, line) = (description.message, site.number);
         let cause = cause.as_deref().unwrap_or(description.cause);
-        if line == UNNUMBERED {
-            self.refuse(message, cause);
+        if site.number == UNNUMBERED {
+            self.refuse(description.message, cause);
             return Flow::Finish(Outcome::Faulted);
         }
-        if let Some(handler) = self.traps.handler(description) {
-            if let Some(code) = description.code {
-                self.board.ram.set(CODE_ADDRESS, code);
-            }
-            if self.interrupts.awaits_reti() {
-                self.board.warn_once(format!(
-                    "the error in line {} left an interrupt's handler before its RETI, so further interrupts \
-                     are held off; test for the error in the handler",
-                    site.number
-                ));
-            }
-            return Flow::Continue(handler);
+        let Some(handler) = self.traps.handler(description) else {
+            return self.report(description.message, cause, site, program);
+        };
+        if let Some(code) = description.code {
+            self.board.ram.set(CODE_ADDRESS, code);
         }
+        let Some(handler) = handler else {
+            if fault == INVALID_LINE {
+                return self.report(description.message, cause, site, program);
+            }
+            let cause = format!("ONERR names a missing line, so it cannot trap this {}", description.message);
+            let fault = self.explain(INVALID_LINE, cause);
+            return self.trap_or_report(fault, site, program);
+        };
+        if self.interrupts.awaits_reti() {
+            self.board.warn_once(format!(
+                "the error in line {} left an interrupt's handler before its RETI, so further interrupts \
+                 are held off; test for the error in the handler",
+                site.number
+            ));
+        }
+        self.empty_stack();
+        Flow::Continue(handler)
+    }
+
+    fn report(&mut self, message: &str, cause: &str, site: Site, program: &Manifest) -> Flow {
+        let line = site.number;
         self.announce(format!("\r\n\r\nERROR: {message} - IN LINE  {line}\r\n\r\n").as_bytes());
         self.announce(program.text(site.excerpt));
         let dashes = (site.column as usize).saturating_sub(1).min(program.text(site.excerpt).len());

@@ -11,6 +11,8 @@ use super::memory::{BREAK_DISABLED, FLAGS, OUTPUT_HELD};
 use super::{Basic, InputStyle};
 
 const MAX_LINE_LENGTH: usize = 255;
+/// What Intel's ROM takes as a reply.
+const MAX_SHORT_LINE_LENGTH: usize = 78;
 
 /// The line that INPUT is taking values from.
 #[derive(Default)]
@@ -36,11 +38,16 @@ impl Reply {
         let (positions, dense): (Vec<usize>, Vec<u8>) =
             self.text.iter().copied().enumerate().filter(|&(_, byte)| byte != b' ').unzip();
         let sign = usize::from(matches!(dense.first(), Some(b'+' | b'-')));
-        let (value, length) = scan_constant(&dense[sign..])?;
-        let end = sign + length;
-        if sign == 1 && dense[end - 1].eq_ignore_ascii_case(&b'H') {
+        let is_mark = |byte: &u8| byte.eq_ignore_ascii_case(&b'H');
+        // After a sign only a decimal number is looked for, so `-0FFH` is 0 with a surplus.
+        let digits = if sign == 1 { dense[1..].split(is_mark).next()? } else { &dense };
+        let (value, length) = scan_constant(digits)?;
+        let is_plain = digits[..length].iter().all(|byte| byte.is_ascii_digit() || *byte == b'.');
+        // A second point, or an exponent with no digits.
+        if is_plain && matches!(digits.get(length), Some(b'.' | b'E' | b'e')) {
             return None;
         }
+        let end = sign + length;
         self.text.drain(..positions.get(end).copied().unwrap_or(self.text.len()));
         value.ok().map(|value| if dense[0] == b'-' { value.negate() } else { value })
     }
@@ -86,6 +93,8 @@ impl Basic {
     pub(super) fn read_reply(&mut self) -> Fallible<()> {
         self.reply.text.clear();
         self.reply.last = Item::None;
+        let is_short = self.profile.input == InputStyle::OneLine && !self.is_at_prompt;
+        let limit = if is_short { MAX_SHORT_LINE_LENGTH } else { MAX_LINE_LENGTH };
         loop {
             match scheduler::read_byte(self, self.reply.line, Basic::check_break)? {
                 b'\r' => break,
@@ -97,9 +106,15 @@ impl Basic {
                 {
                     return Err(self.board.finish(Outcome::Starved));
                 }
+                CTRL_D => {
+                    self.reply.text.clear();
+                    self.print_newline();
+                }
+                BACKSPACE if is_short => self.print_text(&[BACKSPACE]),
                 BACKSPACE | DELETE if self.reply.text.pop().is_some() => self.print_text(b"\x08 \x08"),
+                DELETE if is_short => self.print_text(&[BELL]),
                 ..b' ' | DELETE => {}
-                _ if self.reply.text.len() == MAX_LINE_LENGTH => self.print_text(&[BELL]),
+                _ if self.reply.text.len() == limit => self.print_text(&[BELL]),
                 byte => {
                     self.reply.text.push(byte);
                     self.print_text(&[byte]);
@@ -162,6 +177,7 @@ impl Basic {
     pub(super) fn take_packet(&mut self, port: u8) -> Fallible<bool> {
         let line = self.board.line_index(port)?;
         scheduler::catch_up_on_line(self, line);
+        self.note_packet_taken(line);
         let bytes = std::iter::from_fn(|| self.board.take_byte(line));
         self.reply.text = bytes.take_while(|&byte| byte != b'\r').filter(|&byte| byte != b'\n').collect();
         Ok(!self.reply.text.is_empty())

@@ -1,7 +1,9 @@
 //! Which interrupt runs next.
 //!
 //! *Hardware* interrupts end with RETI and hold off all others until then, except that the timer
-//! may break into an external one. *Software* interrupts are plain subroutines, and nest freely.
+//! may break into an external one. *Software* interrupts are plain subroutines. Of those that are due
+//! together the most urgent runs, and the rest stay pending until it returns, so that it can cancel them.
+//! One that comes later breaks in.
 
 use rcc_core::abi::Label;
 
@@ -46,31 +48,44 @@ struct Packet {
     received: u8,
 }
 
+/// How many bytes the control stack holds, with a handler's own record on top.
+type Depth = u8;
+
 pub(super) struct Interrupts {
     handlers: [Option<Label>; Source::COUNT],
     packets: [Packet; 3],
     pending: u32,
     suspended: u32,
+    /// The sources that are disarmed as their handler is entered.
+    one_shots: u32,
+    /// The pending sources that a more urgent handler has gone ahead of, and where that handler is.
+    waiting: u32,
+    waiting_for: [Depth; Source::COUNT],
     hardware: u32,
+    priorities: Priorities,
     timer_preempts: bool,
     in_timer: bool,
-    in_external: bool,
-    interrupted_at: Label,
+    in_external: Option<Depth>,
+    /// The interrupt that is being entered, and where it must return to.
+    entered: (Source, Label),
 }
 
 impl Interrupts {
     pub(super) fn new(priorities: Priorities) -> Interrupts {
-        let is_flat = priorities == Priorities::Flat;
         Interrupts {
             handlers: [None; Source::COUNT],
             packets: Default::default(),
             pending: 0,
             suspended: 0,
-            hardware: if is_flat { u32::MAX } else { Source::counter(0).bit() - 1 },
-            timer_preempts: !is_flat,
+            one_shots: 0,
+            waiting: 0,
+            waiting_for: [0; Source::COUNT],
+            hardware: if priorities == Priorities::Flat { u32::MAX } else { Source::counter(0).bit() - 1 },
+            priorities,
+            timer_preempts: false,
             in_timer: false,
-            in_external: false,
-            interrupted_at: Label::START,
+            in_external: None,
+            entered: (Source::TIMER, Label::START),
         }
     }
 
@@ -82,20 +97,35 @@ impl Interrupts {
         }
     }
 
+    pub(super) fn arm_once(&mut self, source: Source, handler: Label) {
+        self.arm(source, Some(handler));
+        self.one_shots |= source.bit();
+    }
+
+    pub(super) fn is_armed(&self, source: Source) -> bool {
+        self.handlers[usize::from(source.0)].is_some()
+    }
+
     pub(super) fn raise(&mut self, source: Source) {
-        if self.handlers[usize::from(source.0)].is_some() {
+        if self.is_armed(source) {
             self.pending |= source.bit();
+            self.waiting &= !source.bit();
         }
     }
 
     pub(super) fn withdraw(&mut self, source: Source) {
         self.pending &= !source.bit();
+        self.waiting &= !source.bit();
     }
 
-    /// A suspended source still becomes pending.
+    /// A suspended source still becomes pending, and comes as soon as it is resumed.
     pub(super) fn suspend(&mut self, source: Source, suspended: bool) {
-        self.suspended =
-            if suspended { self.suspended | source.bit() } else { self.suspended & !source.bit() };
+        if suspended {
+            self.suspended |= source.bit();
+            self.waiting &= !source.bit();
+        } else {
+            self.suspended &= !source.bit();
+        }
     }
 
     pub(super) fn is_in_timer(&self) -> bool {
@@ -103,7 +133,12 @@ impl Interrupts {
     }
 
     pub(super) fn awaits_reti(&self) -> bool {
-        self.in_timer || self.in_external
+        self.in_timer || self.in_external.is_some()
+    }
+
+    /// Holds the timer off too, until the RETI of the external interrupt.
+    pub(super) fn hold_timer(&mut self) {
+        self.timer_preempts = false;
     }
 
     /// Interrupts after `length` bytes or at the `terminator`. A zero turns that test off.
@@ -126,52 +161,101 @@ impl Interrupts {
 
     #[inline]
     pub(super) fn is_ready(&self) -> bool {
-        self.pending != 0 && self.next().is_some()
+        self.pending != 0 && self.ready() != 0
     }
 
-    /// Takes the next interrupt, if one may run, and returns its handler.
+    /// Takes the most urgent interrupt that may run, and returns its handler.
     pub(super) fn enter(&mut self, resume: Label) -> Option<Label> {
-        let source = self.next()?;
+        let source = members(self.ready()).next()?;
+        let handler = self.handlers[usize::from(source.0)];
         self.withdraw(source);
+        if self.one_shots & source.bit() != 0 {
+            self.arm(source, None);
+        }
         if source == Source::TIMER {
             self.in_timer = true;
-        } else if source.bit() & self.hardware != 0 {
-            self.in_external = true;
+        } else if self.hardware & source.bit() != 0 {
+            (self.in_external, self.timer_preempts) = (Some(0), self.priorities == Priorities::Nested);
         }
-        self.interrupted_at = resume;
-        self.handlers[usize::from(source.0)]
+        self.entered = (source, resume);
+        handler
+    }
+
+    /// The handler that was just entered has pushed its record.
+    fn begin(&mut self, depth: Depth) {
+        let (source, _) = self.entered;
+        if self.hardware & source.bit() == 0 {
+            for other in members(self.ready() & !self.hardware) {
+                self.waiting |= other.bit();
+                self.waiting_for[usize::from(other.0)] = depth;
+            }
+        } else if source != Source::TIMER {
+            self.in_external = Some(depth);
+        }
+    }
+
+    /// The records from this depth up have left the stack. Returns whether anything was waiting for that.
+    fn release(&mut self, depth: Depth) -> bool {
+        let is_free = |source: &Source| self.waiting_for[usize::from(source.0)] >= depth;
+        let freed: u32 = members(self.waiting).filter(is_free).map(Source::bit).sum();
+        self.waiting &= !freed;
+        freed != 0
     }
 
     /// Ends the innermost hardware interrupt.
-    pub(super) fn leave(&mut self) {
+    fn leave(&mut self) {
         if !std::mem::take(&mut self.in_timer) {
-            self.in_external = false;
+            self.in_external = None;
         }
     }
 
-    fn next(&self) -> Option<Source> {
-        let ready = match (self.in_timer, self.in_external) {
-            (false, false) => self.pending & !self.suspended,
-            (false, true) if self.timer_preempts => self.pending & Source::TIMER.bit(),
+    fn ready(&self) -> u32 {
+        match (self.in_timer, self.in_external) {
+            (false, None) => self.pending & !self.suspended & !self.waiting,
+            (false, Some(_)) if self.timer_preempts => self.pending & Source::TIMER.bit(),
             _ => 0,
-        };
-        // Software interrupts nest, so the last one entered runs first: enter the least urgent.
-        let index =
-            if ready & self.hardware != 0 { ready.trailing_zeros() } else { ready.checked_ilog2()? };
-        Some(Source(index as u8))
+        }
     }
+}
+
+/// The sources in a set, the most urgent first.
+fn members(set: u32) -> impl Iterator<Item = Source> {
+    (0..Source::COUNT as u8).map(Source).filter(move |source| set & source.bit() != 0)
 }
 
 impl Basic {
     pub(super) fn interrupted_at(&mut self) -> Label {
-        self.interrupts.interrupted_at
+        self.interrupts.entered.1
+    }
+
+    pub(super) fn begin_handler(&mut self, depth: Depth) {
+        self.interrupts.begin(depth);
+    }
+
+    pub(super) fn end_handler(&mut self, depth: Depth) {
+        self.interrupts.release(depth);
     }
 
     /// An interrupt that was held off comes before the program gets to `resume`.
     pub(super) fn leave_interrupt(&mut self, resume: Label) -> Label {
+        (self.profile.hooks.before_reti)(self);
         self.interrupts.leave();
-        let next = self.interrupts.enter(resume).unwrap_or(resume);
-        (self.profile.hooks.after_reti)(self);
-        next
+        self.interrupts.enter(resume).unwrap_or(resume)
+    }
+
+    pub(super) fn leave_subroutine(&mut self, depth: Depth, resume: Label) -> Label {
+        if self.drop_records(depth) { self.interrupts.enter(resume).unwrap_or(resume) } else { resume }
+    }
+
+    pub(super) fn empty_stack(&mut self) {
+        self.drop_records(0);
+    }
+
+    /// As [`Interrupts::release`], for records that go without a RETI.
+    fn drop_records(&mut self, depth: Depth) -> bool {
+        if self.interrupts.in_external.is_some_and(|handler| handler >= depth) {
+            (self.profile.hooks.on_missing_reti)(self);
+        }
+        self.interrupts.release(depth)
     }
 }

@@ -5,21 +5,25 @@ use rcc_core::num::Num;
 use rcc_core::state::{Sections, pack_pages, unpack_pages};
 
 use super::Basic;
-use super::fault::{CODE_ADDRESS, MEMORY_ALLOCATION};
+use super::fault::CODE_ADDRESS;
 
 pub(super) const SEGMENT: usize = 1 << 16;
 
 // Cells of internal memory.
 pub(super) const NULL_COUNT: usize = 21;
+const COLUMN: usize = 22;
+pub(super) const FORMAT: usize = 23;
 pub(super) const FLAGS: usize = 38;
 pub(super) const BREAK_DISABLED: u8 = 1;
 pub(super) const OUTPUT_HELD: u8 = 32;
 
+const MTOP_ADDRESS: usize = 0x10A;
 const SEED_ADDRESS: usize = 0x10C;
 /// The interpreter's own cells, which no battery keeps.
 pub const SYSTEM_AREA: usize = 0x200;
 /// Those of them that work as on the card.
-pub const WORKING_SYSTEM_CELLS: &[usize] = &[CODE_ADDRESS, SEED_ADDRESS, SEED_ADDRESS + 1];
+pub const WORKING_SYSTEM_CELLS: &[usize] =
+    &[CODE_ADDRESS, MTOP_ADDRESS, MTOP_ADDRESS + 1, SEED_ADDRESS, SEED_ADDRESS + 1];
 const SECTION: &str = "ram";
 
 pub(super) struct Memory {
@@ -52,7 +56,9 @@ impl Basic {
     pub(super) fn reset_memory(&mut self) {
         self.memory = Memory { mtop: self.profile.initial_mtop, ..Memory::default() };
         self.board.ram.write(0, std::iter::repeat_n(0, self.profile.battery_backed.start));
-        self.board.ram.write(SEED_ADDRESS, self.memory.mtop.to_be_bytes());
+        for address in [MTOP_ADDRESS, SEED_ADDRESS] {
+            self.board.ram.write(address, self.memory.mtop.to_be_bytes());
+        }
     }
 
     pub(super) fn mtop(&mut self) -> u16 {
@@ -60,8 +66,10 @@ impl Basic {
     }
 
     pub(super) fn set_mtop(&mut self, top: Num) -> Fallible<()> {
-        self.memory.mtop =
-            top.to_word().map_err(|fault| if top.is_negative() { fault } else { MEMORY_ALLOCATION })?;
+        self.memory.mtop = top
+            .to_word()
+            .map_err(|fault| if top.is_negative() { fault } else { self.profile.mtop_overflow })?;
+        self.board.ram.write(MTOP_ADDRESS, self.memory.mtop.to_be_bytes());
         Ok(())
     }
 
@@ -72,12 +80,24 @@ impl Basic {
     }
 
     pub(super) fn read_internal(&mut self, address: u8) -> u8 {
-        (self.profile.hooks.before_internal_read)(self);
-        self.memory.internal[usize::from(address)]
+        *self.internal_cell(address)
     }
 
     pub(super) fn write_internal(&mut self, address: u8, byte: u8) {
-        self.memory.internal[usize::from(address)] = byte;
+        *self.internal_cell(address) = byte;
+        if self.profile.timer_cells.contains(&address) {
+            (self.profile.hooks.take_timer)(self);
+        }
+    }
+
+    fn internal_cell(&mut self, address: u8) -> &mut u8 {
+        if self.profile.timer_cells.contains(&address) {
+            (self.profile.hooks.show_timer)(self);
+        }
+        match address.into() {
+            COLUMN => self.printer.column(),
+            address => &mut self.memory.internal[address],
+        }
     }
 
     pub(super) fn read_external(&mut self, address: u16) -> u8 {
@@ -86,8 +106,11 @@ impl Basic {
     }
 
     pub(super) fn write_external(&mut self, address: u16, byte: u8) {
+        (self.profile.hooks.write_external)(self, address, byte);
+    }
+
+    pub(super) fn write_ram(&mut self, address: u16, byte: u8) {
         self.board.ram.set(address.into(), byte);
-        (self.profile.hooks.after_external_write)(self, address);
     }
 
     pub(super) fn write_banked(&mut self, address: u16, byte: u8) {

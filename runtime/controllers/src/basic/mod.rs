@@ -56,8 +56,8 @@ pub(crate) struct Basic {
     calendar: Calendar,
     break_requested: bool,
     is_at_prompt: bool,
-    /// In a console, a bit for each program that SAVE has put in the flash.
-    saved_programs: Option<u8>,
+    /// In a console, the length of each program that SAVE has put in the flash, or 0.
+    saved_programs: Option<Vec<u32>>,
     last_wait_loop: Option<u32>,
     // The cards of the other dialects stay idle: no program can name their services.
     rpc: rpbasic::Card,
@@ -94,7 +94,10 @@ impl Basic {
     fn clear(&mut self) {
         self.strings.erase();
         self.traps = Default::default();
-        (self.profile.hooks.on_clear)(self);
+        self.empty_stack();
+        if self.profile.cancels_interrupts == Cancellation::AtEveryClear {
+            self.forget_handlers();
+        }
     }
 
     fn reset(&mut self) -> Fallible<Never> {
@@ -134,9 +137,9 @@ impl Basic {
 
     fn forget_handlers(&mut self) {
         self.traps = Default::default();
+        self.forget_intel_handlers();
         self.interrupts = Interrupts::new(self.profile.priorities);
         self.rpc.forget_handlers();
-        self.intel.forget_handlers();
         self.bac.forget_handlers();
     }
 
@@ -171,7 +174,7 @@ impl Controller for Basic {
     }
 
     fn on_start(&mut self, _: &Manifest) {
-        self.strings = Default::default();
+        self.strings.erase();
         self.forget_handlers();
         self.board.watch_for_break();
     }
@@ -179,8 +182,13 @@ impl Controller for Basic {
     fn on_reset(&mut self) {
         self.printer = Default::default();
         self.reply = Default::default();
+        self.strings = Default::default();
         self.reset_memory();
         (self.profile.hooks.on_reset)(self);
+    }
+
+    fn is_busy(&self) -> bool {
+        !self.is_at_prompt && self.rpc.is_busy(self.board.deadline)
     }
 
     fn wants_safepoint(&self) -> bool {
@@ -210,7 +218,7 @@ impl Controller for Basic {
     }
 
     fn wraps(&self) -> Vec<Wrap> {
-        self.wrapped_ticks().chain(self.intel.wrapped_time(self.board.now())).collect()
+        self.wrapped_ticks().chain(self.intel.clock.wrapped(self.board.now())).collect()
     }
 
     fn retained(&self) -> Sections {

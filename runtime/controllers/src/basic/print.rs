@@ -4,13 +4,11 @@ use std::io::Write;
 
 use rcc_core::abi::{Fallible, Fault};
 use rcc_core::ascii::BACKSPACE;
-use rcc_core::controller::Outcome;
 use rcc_core::num::{Format, Num};
 use rcc_core::scheduler;
-use rcc_core::time::Time;
 
 use super::Basic;
-use super::memory::{FLAGS, NULL_COUNT, OUTPUT_HELD};
+use super::memory::{FLAGS, FORMAT, NULL_COUNT, OUTPUT_HELD};
 
 /// A number that would start past this column goes on a new line.
 const WRAP_COLUMN: u8 = 72;
@@ -22,8 +20,14 @@ pub(super) struct Printer {
     /// The line that the present statement writes to.
     line: usize,
     columns: [u8; 3],
-    format: Format,
     scratch: Vec<u8>,
+}
+
+impl Printer {
+    /// The one that `DBY(22)` stands for.
+    pub(super) fn column(&mut self) -> &mut u8 {
+        &mut self.columns[self.default_line]
+    }
 }
 
 impl Basic {
@@ -35,28 +39,33 @@ impl Basic {
     pub(super) fn begin_print(&mut self, port: Option<u8>) -> Fallible<()> {
         let line = port.map_or(Ok(self.printer.default_line), |port| self.board.line_index(port))?;
         self.printer.line = line;
-        while line == 0 && self.memory.internal[FLAGS] & OUTPUT_HELD != 0 {
+        while line == 0 && self.is_output_held() {
             self.check_break()?;
             scheduler::catch_up_on_line(self, 0);
-            if !self.board.may_receive(0) {
-                return Err(self.board.finish(Outcome::Starved));
+            if self.is_output_held() {
+                if !self.board.may_receive(0) {
+                    self.board
+                        .warn_once("PRINT is held by X-OFF (Ctrl-S), and no X-ON (Ctrl-Q) follows".into());
+                }
+                scheduler::wait_for_line(self, 0)?;
             }
-            scheduler::wait(self, Time::NEVER)?;
         }
         scheduler::wait_to_send(self, line)
+    }
+
+    fn is_output_held(&self) -> bool {
+        self.memory.internal[FLAGS] & OUTPUT_HELD != 0
     }
 
     pub(super) fn print_text(&mut self, text: &[u8]) {
         let column = &mut self.printer.columns[self.printer.line];
         let line = self.board.line(self.printer.line);
-        for piece in text.split_inclusive(|&byte| byte == b'\r') {
+        for piece in text.split_inclusive(|&byte| byte == b'\n') {
             line.write(piece);
             for &byte in piece {
                 match byte {
-                    b'\r' => {
-                        *column = 0;
-                        line.write(&[0; 255][..self.memory.internal[NULL_COUNT].into()]);
-                    }
+                    b'\r' => *column = 0,
+                    b'\n' => line.write(&[0; 255][..self.memory.internal[NULL_COUNT].into()]),
                     BACKSPACE => *column = column.saturating_sub(1),
                     ..b' ' => {}
                     _ => *column = column.wrapping_add(1),
@@ -76,7 +85,11 @@ impl Basic {
     }
 
     pub(super) fn print_number(&mut self, number: Num) {
-        let format = self.printer.format;
+        let code = self.memory.internal[FORMAT];
+        let format = Format::from_code(code).unwrap_or_else(|| {
+            self.board.warn_once(format!("DBY(23) is {code}, which is no format of USING; it is taken as 0"));
+            Format::Free
+        });
         self.print_formatted(|text| {
             format.write(number, text);
             text.push(b' ');
@@ -111,7 +124,7 @@ impl Basic {
     }
 
     pub(super) fn set_format(&mut self, code: u8) -> Fallible<()> {
-        self.printer.format = Format::from_code(code).ok_or(Fault::BAD_ARGUMENT)?;
+        self.memory.internal[FORMAT] = Format::from_code(code).ok_or(Fault::BAD_ARGUMENT)?.code();
         Ok(())
     }
 

@@ -2,6 +2,7 @@
 
 use std::ops::{Range, RangeInclusive};
 
+use rcc_core::abi::Fault;
 use rcc_core::signal::{Family, Signal, Value};
 use rcc_core::{ClockKind, Dialect, Time};
 
@@ -13,6 +14,8 @@ pub struct Profile {
     /// MTOP at power-up.
     pub initial_mtop: u16,
     pub devices: Devices,
+    /// The internal addresses that show a timer.
+    pub timer_cells: Range<u8>,
     pub input: InputStyle,
     pub priorities: Priorities,
     /// Whether it waits for a blank after a reset, to measure the baud rate.
@@ -22,6 +25,10 @@ pub struct Profile {
     /// Whether the card's interpreter is known to use all external memory up to MTOP.
     pub owns_memory_to_mtop: bool,
     pub cancels_interrupts: Cancellation,
+    /// Whether its prompt has the blank lines of Intel's ROM: after RUN, CONT and NEW, and before an error.
+    pub spaces_out_replies: bool,
+    /// The error for an MTOP above 65535.
+    pub(super) mtop_overflow: Fault,
     /// The addresses that keep their contents through a reset or a power cut.
     pub(super) battery_backed: Range<usize>,
     /// Whether GET takes the oldest byte. If not, each byte overwrites the one before.
@@ -35,7 +42,7 @@ pub struct Profile {
 pub enum Devices {
     None,
     AboveMtop,
-    /// They show the time, as some internal cells do too.
+    /// They show the time.
     Clock(RangeInclusive<u16>),
 }
 
@@ -50,7 +57,7 @@ pub enum Cancellation {
 /// Where INPUT finds its values.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum InputStyle {
-    /// On one line, between commas.
+    /// On one short line, between commas. Only Delete rubs out.
     OneLine,
     /// The same, but it asks for another line when one is used up.
     Lines,
@@ -72,11 +79,15 @@ pub(super) struct Hooks {
     pub(super) on_timer: fn(&mut Basic),
     pub(super) on_input: fn(&mut Basic, Signal, Value),
     pub(super) on_reset: fn(&mut Basic),
-    pub(super) on_clear: fn(&mut Basic),
-    pub(super) after_reti: fn(&mut Basic),
-    pub(super) before_internal_read: fn(&mut Basic),
+    pub(super) before_reti: fn(&mut Basic),
+    /// The handler of an external interrupt has ended in some other way.
+    pub(super) on_missing_reti: fn(&mut Basic),
+    /// Puts the time in its [`Profile::timer_cells`].
+    pub(super) show_timer: fn(&mut Basic),
+    /// The program has changed one of those.
+    pub(super) take_timer: fn(&mut Basic),
     pub(super) before_external_read: fn(&mut Basic, u16),
-    pub(super) after_external_write: fn(&mut Basic, u16),
+    pub(super) write_external: fn(&mut Basic, u16, u8),
 }
 
 impl Profile {

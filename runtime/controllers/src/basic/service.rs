@@ -21,10 +21,18 @@ services! {
     timed PAUSE = Basic::pause(wait_loop: u32, until_next_tick: bool) -> Fallible<()>;
     /// Where the interrupt that is being entered must return to.
     local INTERRUPTED_AT = Basic::interrupted_at() -> Label;
+    /// The record of that interrupt is on the control stack, which now has this depth.
+    local BEGIN_HANDLER = Basic::begin_handler(depth: u8);
+    /// RETI has taken the record at this depth.
+    local END_HANDLER = Basic::end_handler(depth: u8);
     /// RETI. Returns where to go on: `resume`, or the handler of an interrupt that had to wait.
     timed LEAVE_INTERRUPT = Basic::leave_interrupt(resume: Label) -> Label;
+    /// Both of those, for a RETURN that may end a handler.
+    timed LEAVE_SUBROUTINE = Basic::leave_subroutine(depth: u8, resume: Label) -> Label;
+    /// The program has emptied its control stack, so no handler will return.
+    timed EMPTY_STACK = Basic::empty_stack();
     /// Traps the errors that have a code.
-    local ON_ERROR = Basic::on_error(handler: Label);
+    local ON_ERROR = Basic::on_error(handler: Option<Label>);
     /// Always fails, with this explanation.
     local UNSUPPORTED = Basic::unsupported(cause: &[u8]) -> Fallible<Never>;
 
@@ -67,7 +75,7 @@ services! {
     local FINISH_REPLY = Basic::finish_reply();
 
     /// Makes room for strings.
-    local ALLOCATE_STRINGS = Basic::allocate_strings(total: u16, capacity: u8) -> Fallible<()>;
+    timed ALLOCATE_STRINGS = Basic::allocate_strings(total: u16, capacity: u8) -> Fallible<()>;
     /// Assigns quoted text.
     local ASSIGN_TEXT = Basic::assign_text(string: u16, text: &[u8]) -> Fallible<()>;
     /// Assigns another string.
@@ -79,7 +87,7 @@ services! {
 
     /// The top of memory: at first 65535 in `rpbasic`, and otherwise 32255 (7DFFH).
     local MTOP = Basic::mtop() -> u16;
-    /// Moves the top of memory.
+    /// Moves the top of memory, and does a CLEAR.
     local SET_MTOP = Basic::set_mtop(top: Num) -> Fallible<()>;
     /// A number from 0 to 1, in the same sequence on every run unless the seed is set.
     local RANDOM = Basic::random() -> Num;

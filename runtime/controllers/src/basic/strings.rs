@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use rcc_core::abi::{Fallible, Fault};
+use rcc_core::culprit;
 
-use super::Basic;
 use super::fault::{EXTRA_IGNORED, MEMORY_ALLOCATION};
+use super::{Basic, Cancellation};
 
 const END: u8 = b'\r';
 
@@ -62,12 +63,16 @@ impl Strings {
         Ok(length as u16)
     }
 
+    /// Where a position is among the bytes. The ROM counts from 1 in a single byte, so position 0 lies 255
+    /// bytes on, perhaps past the last string.
     #[inline]
-    fn character(&mut self, string: u16, position: u8) -> Fallible<&mut u8> {
-        let capacity = self.capacity;
-        self.slot(string)?[..capacity]
-            .get_mut(usize::from(position).wrapping_sub(1))
-            .ok_or(Fault::BAD_ARGUMENT)
+    fn locate(&self, string: u16, position: u8) -> Fallible<usize> {
+        let start = self.range(string)?.start;
+        if usize::from(position) > self.capacity {
+            culprit::note_out_of_range("positions", position.into(), 1.0..=self.capacity as f64);
+            return Err(Fault::BAD_ARGUMENT);
+        }
+        Ok(start + usize::from(position.wrapping_sub(1)))
     }
 }
 
@@ -77,6 +82,9 @@ impl Basic {
             return Err(MEMORY_ALLOCATION);
         }
         self.strings = Strings { bytes: vec![0; total.into()], capacity: capacity.into() };
+        if self.profile.cancels_interrupts == Cancellation::AtString {
+            self.forget_handlers();
+        }
         Ok(())
     }
 
@@ -97,10 +105,27 @@ impl Basic {
     }
 
     pub(super) fn character(&mut self, string: u16, position: u8) -> Fallible<u8> {
-        self.strings.character(string, position).copied()
+        Ok(self.character_at(string, position)?.map_or(0, |character| *character))
     }
 
     pub(super) fn set_character(&mut self, string: u16, position: u8, code: u8) -> Fallible<()> {
-        self.strings.character(string, position).map(|character| *character = code)
+        if let Some(character) = self.character_at(string, position)? {
+            *character = code;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn character_at(&mut self, string: u16, position: u8) -> Fallible<Option<&mut u8>> {
+        let index = self.strings.locate(string, position)?;
+        if position == 0 {
+            self.warn_of_position_zero();
+        }
+        Ok(self.strings.bytes.get_mut(index))
+    }
+
+    #[cold]
+    fn warn_of_position_zero(&mut self) {
+        self.board.warn_once("position 0 lies outside its string; the first character is at 1".into());
     }
 }

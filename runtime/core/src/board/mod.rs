@@ -52,8 +52,8 @@ pub struct Board {
     pub ram: Ram,
     pub store: Store,
     pub deadline: Time,
-    /// How many programs were loaded, for chaining.
-    pub slots: usize,
+    /// The stored length of each program that was loaded, for chaining.
+    pub slots: Vec<u32>,
     lines: Vec<SerialLine>,
     /// The signals for what each line receives and sends.
     pub line_signals: Vec<(Signal, Signal)>,
@@ -91,7 +91,7 @@ impl Board {
             ram: Ram::new(),
             store: parts.store,
             deadline: settings.deadline,
-            slots: 0,
+            slots: Vec::new(),
             line_signals: (0..parts.peers.len() as u16).map(|line| (COM.at(line), TX.at(line))).collect(),
             lines: parts.peers.into_iter().map(SerialLine::new).collect(),
             script: parts.script.into(),

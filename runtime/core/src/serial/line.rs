@@ -101,6 +101,10 @@ impl SerialLine {
         self.buffer.front().map(|byte| byte.value)
     }
 
+    pub fn holds(&self, byte: u8) -> bool {
+        self.buffer.iter().any(|received| received.value == byte)
+    }
+
     pub fn take(&mut self, now: Time) -> Option<u8> {
         if self.is_stalled() {
             self.arrival = self.arrival.max(now + self.byte_time);

@@ -44,7 +44,7 @@ impl Session {
 
     /// Runs the first of `slots`, and whichever it chains to, until the run ends.
     pub fn run(&mut self, slots: &[Executable]) -> Outcome {
-        self.controller.board().slots = slots.len();
+        self.board().slots = slots.iter().map(|slot| slot.manifest().stored_length).collect();
         let watched = self.board().watch.homes();
         let twins = match slots.iter().map(|slot| slot.twin_for(&watched)).collect::<Result<Vec<_>, _>>() {
             Ok(twins) => twins,

@@ -246,22 +246,32 @@ impl Signals {
 
     pub fn set_at(&mut self, index: usize, value: Value) {
         if self.names[index].family.is_event || self.values[index] != value {
-            let now = self.now;
-            if self.is_followed[index] {
-                self.is_stirred = true;
-                if let Value::Text(piece) = &self.values[index]
-                    && self.names[index].family.is_serial
-                {
-                    self.leads[index].push(piece);
-                }
-            }
-            self.values[index] = value;
-            self.changes += 1;
-            if let Some(monitoring) = &mut self.monitoring {
-                monitoring.has_news |= monitoring.monitor.change(now, index, &self.values[index]);
-            }
-            self.record(index, |trace, value| trace.change(now, index, value));
+            self.change(index, value);
         }
+    }
+
+    /// Sets a signal as an event would be, so that even the value that it has counts again.
+    pub fn strobe(&mut self, signal: Signal, value: impl Into<Value>) {
+        let index = self.touch(signal);
+        self.change(index, value.into());
+    }
+
+    fn change(&mut self, index: usize, value: Value) {
+        let now = self.now;
+        if self.is_followed[index] {
+            self.is_stirred = true;
+            if let Value::Text(piece) = &self.values[index]
+                && self.names[index].family.is_serial
+            {
+                self.leads[index].push(piece);
+            }
+        }
+        self.values[index] = value;
+        self.changes += 1;
+        if let Some(monitoring) = &mut self.monitoring {
+            monitoring.has_news |= monitoring.monitor.change(now, index, &self.values[index]);
+        }
+        self.record(index, |trace, value| trace.change(now, index, value));
     }
 
     /// Sets a signal without counting it as used, unless its value changes.

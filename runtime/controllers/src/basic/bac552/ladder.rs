@@ -12,7 +12,7 @@ pub(super) struct Ladder {
     /// The bits that OTE has set since the last OTC.
     energised: Vec<u16>,
     jumps: [bool; 256],
-    fired: [bool; 256],
+    pub(super) fired: [bool; 256],
     counters: [u16; 256],
 }
 
@@ -105,7 +105,7 @@ impl Basic {
     }
 
     pub(super) fn reset_one_shots(&mut self) {
-        self.bac.ladder.fired.fill(false);
+        self.bac.arm_one_shots();
     }
 
     pub(super) fn count_up(&mut self, counter: u8, preset: u16) -> bool {

@@ -3,12 +3,12 @@
 mod ladder;
 pub mod service;
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
 pub use ladder::OUTPUTS;
 use ladder::{Ladder, TERMINALS};
 use rcc_core::Dialect;
-use rcc_core::abi::{Fallible, Label};
+use rcc_core::abi::{Fallible, Fault, Label};
 use rcc_core::serial::{COM, TX};
 use rcc_core::signal::{Family, Quantity, Shape, Signal, Value};
 use rcc_core::time::Time;
@@ -26,12 +26,15 @@ pub static PROFILE: Profile = Profile {
     model: model(&[Dialect::Bac552], &[&BIT, &ADC, &IIC, &COM, &TX], 3),
     initial_mtop: 0x7DFF,
     devices: Devices::Clock(CLOCK_CELLS),
+    timer_cells: TIMER_CELLS,
     input: InputStyle::Packet,
     priorities: Priorities::Flat,
     measures_baud: false,
     working_cells: &[21, 22, 23, 38, 72, 73],
     owns_memory_to_mtop: false,
     cancels_interrupts: Cancellation::Never,
+    spaces_out_replies: false,
+    mtop_overflow: Fault::BAD_ARGUMENT,
     battery_backed: SYSTEM_AREA..2 * SEGMENT,
     buffers_get: true,
     restarts_after_error: true,
@@ -40,18 +43,19 @@ pub static PROFILE: Profile = Profile {
         on_timer: Basic::on_bac_timer,
         on_input: Basic::on_bac_input,
         on_reset: Basic::reset_ladder,
-        before_internal_read: Basic::refresh_timer_cells,
+        show_timer: Basic::refresh_timer_cells,
+        take_timer: |_| {},
         before_external_read: Basic::refresh_clock_cells,
-        on_clear: |_| {},
-        after_reti: |_| {},
-        after_external_write: |_, _| {},
+        before_reti: Basic::raise_unread_packets,
+        on_missing_reti: |_| {},
+        write_external: Basic::write_ram,
     },
 };
 
 /// The external addresses that show the clock: seconds, minutes, hours, weekday, day, month, year.
 pub const CLOCK_CELLS: RangeInclusive<u16> = 0xA90..=0xA96;
-/// The internal address of the ONTIME timer's seconds, high byte first.
-const TIMER_CELLS: usize = 0x48;
+/// The internal addresses of the ONTIME timer's seconds, high byte first.
+const TIMER_CELLS: Range<u8> = 0x48..0x4A;
 const DISCRETE_INTERRUPTS: u8 = 8;
 
 /// An interrupt that one statement sets up and another switches on.
@@ -72,6 +76,8 @@ pub(super) struct Card {
     ladder: Ladder,
     discrete: [Switch; DISCRETE_INTERRUPTS as usize],
     serial: [Switch; 3],
+    /// The lines that the running handler has taken a packet from.
+    has_read: [bool; 3],
     timeout: Option<Time>,
     timing_since: Option<Time>,
 }
@@ -83,6 +89,10 @@ impl Card {
 
     pub(super) fn forget_handlers(&mut self) {
         *self = Card { ladder: std::mem::take(&mut self.ladder), ..Card::default() };
+    }
+
+    pub(super) fn arm_one_shots(&mut self) {
+        self.ladder.fired.fill(false);
     }
 }
 
@@ -127,7 +137,8 @@ impl Basic {
     pub(super) fn refresh_timer_cells(&mut self) {
         let seconds =
             self.bac.timing_since.map_or(0, |since| (self.board.now() - since).periods(Time::SECOND));
-        self.memory.internal[TIMER_CELLS..][..2].copy_from_slice(&(seconds as u16).to_be_bytes());
+        self.memory.internal[TIMER_CELLS.start.into()..][..2]
+            .copy_from_slice(&(seconds as u16).to_be_bytes());
     }
 
     pub(super) fn refresh_clock_cells(&mut self, address: u16) {
@@ -190,6 +201,23 @@ impl Basic {
     fn enable_serial(&mut self, port: u8, enabled: u8) -> Fallible<()> {
         let enabled = enabled == 1;
         self.switch_serial(port, |switch| switch.enabled = enabled)
+    }
+
+    pub(super) fn note_packet_taken(&mut self, line: usize) {
+        if !self.interrupts.awaits_reti() {
+            self.board
+                .warn_once("a BAC552 allows INPUT only in the handler of a COMINT; move it there".into());
+        }
+        self.bac.has_read[line] = true;
+    }
+
+    /// A packet that came while the handler dealt with an earlier one gets a turn of its own.
+    fn raise_unread_packets(&mut self) {
+        for (line, has_read) in std::mem::take(&mut self.bac.has_read).into_iter().enumerate() {
+            if has_read && self.board.line(line).holds(b'\r') {
+                self.interrupts.raise(Source::serial(line));
+            }
+        }
     }
 
     fn on_timeout(&mut self, seconds: u16, handler: Label) {

@@ -50,7 +50,7 @@ services! {
     timed MOVE = Basic::move_block(source: u16, destination: u16, length: u8);
 
     /// Traps one error.
-    local ON_ERROR = Basic::on_numbered_error(number: u8 [0..=21], handler: Label);
+    local ON_ERROR = Basic::on_numbered_error(number: u8 [0..=21], handler: Option<Label>);
     /// Interrupts when input 16 + `interrupt` rises, with or without LIO, once DIC allows it.
     timed ON_INPUT = Basic::on_discrete(number: u8 [0..=7], handler: Label) => Reads BIT[number] as interrupt_input;
     /// Switches an ONINT on or off.

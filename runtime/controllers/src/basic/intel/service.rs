@@ -12,17 +12,16 @@ services! {
 
     /// Seconds in 5 ms steps, up to 65535.995.
     timed TIME = Basic::seconds() -> Num;
-    /// Sets TIME.
+    /// Sets the whole seconds of TIME, and leaves its fraction.
     timed SET_TIME = Basic::set_seconds(seconds: Num) -> Fallible<()>;
     /// Stops TIME (0), or starts it (1). It is stopped at first.
     timed CLOCK = Basic::run_clock(running: u8 [0..=1]);
-    /// Interrupts *whenever* TIME has reached that whole number, so the handler must set it higher or set
-    /// TIME back.
+    /// Interrupts once, when TIME has reached that whole number. It must then be run again.
     timed ON_TIME = Basic::on_time(seconds: u16, handler: Label);
     /// Interrupts when `itr.1` falls.
     timed ON_EXTERNAL = Basic::on_external(handler: Label) => Reads ITR[] as external_input;
-    /// Cancels ONTIME and ONEX1. So do CLEAR and STRING.
-    timed CLEAR_INTERRUPTS = Basic::clear_interrupts();
+    /// Cancels ONTIME, ONEX1 and ONERR. So do CLEAR and STRING.
+    timed CLEAR_INTERRUPTS = Basic::forget_handlers();
     /// The pins of port 1.
     timed PORT = Basic::port() -> u8 => Reads PORT1[], Scans PORT_DRIVE;
     /// Sets the latch of port 1.
@@ -36,6 +35,8 @@ services! {
     local REGISTER = Basic::register(register: u8) -> Fallible<u16>;
     /// Sets the register.
     local SET_REGISTER = Basic::set_register(register: u8, value: u16) -> Fallible<()>;
+    /// Sets IE. TIME runs only while bits 7 and 1 are set, and ONEX1 interrupts only while bits 7 and 2 are.
+    timed ENABLE = Basic::enable(interrupts: u16 [0..=255]);
     /// Pulses, with times in machine cycles of 12/XTAL s. The program waits for the last.
     timed PULSES = Basic::pulses(high: u16, low: u16, cycles: u16) -> Fallible<()> => Drives PWM[];
     /// Sets the rate of the printer, which is `--com1`.

@@ -80,10 +80,6 @@ impl Display {
             }
         }
     }
-
-    fn require_graphics(&self) -> Fallible<()> {
-        if self.graphics.rows.is_empty() { Err(BAD_SYNTAX) } else { Ok(()) }
-    }
 }
 
 impl Default for Display {
@@ -142,7 +138,7 @@ impl Basic {
     }
 
     pub(super) fn display_line(&mut self, lit: bool, x1: u8, y1: u8, x2: u8, y2: u8) -> Fallible<()> {
-        self.rpc.display.require_graphics()?;
+        self.require_graphics()?;
         within("x coordinates", x1.max(x2), 0..=WIDTH - 1).and(within(
             "y coordinates",
             y1.max(y2),
@@ -187,10 +183,10 @@ impl Basic {
         graphics: bool,
         change: impl Fn(&mut Layer),
     ) -> Fallible<()> {
-        let display = &mut self.rpc.display;
         if characters != graphics {
-            display.require_graphics()?;
+            self.require_graphics()?;
         }
+        let display = &mut self.rpc.display;
         let layers = [(characters, &mut display.characters), (graphics, &mut display.graphics)];
         for (_, layer) in layers.into_iter().filter(|(chosen, _)| *chosen) {
             change(layer);
@@ -198,6 +194,14 @@ impl Basic {
         self.publish_characters();
         self.publish_graphics(0..self.rpc.display.graphics.rows.len());
         Ok(())
+    }
+
+    fn require_graphics(&mut self) -> Fallible<()> {
+        if !self.rpc.display.graphics.rows.is_empty() {
+            return Ok(());
+        }
+        Err(self
+            .explain(BAD_SYNTAX, format!("this display has no graphics; use CONFIG DISPLAY {GRAPHICS_KIND}")))
     }
 
     fn publish_characters(&mut self) {

@@ -25,8 +25,9 @@ pub(super) struct Keypad {
 
 impl Basic {
     pub(super) fn press_key(&mut self, position: u8) {
-        if position > 0 && self.rpc.keypad.keys.len() < BUFFERED_KEYS {
+        if position > 0 {
             self.rpc.keypad.keys.push_back(position);
+            self.rpc.keypad.keys.truncate(BUFFERED_KEYS);
             self.interrupts.raise(Source::KEYPAD);
         }
     }

@@ -5,6 +5,7 @@ use rcc_core::abi::{Fallible, Fault, Label};
 use rcc_core::signal::{Family, Shape, Signal};
 
 use crate::basic::Basic;
+use crate::basic::fault::BAD_SYNTAX;
 use crate::basic::interrupts::Source;
 
 pub(super) static LINE: Family = Family::either("line.0-9,100-123", Shape::BIT)
@@ -103,11 +104,21 @@ impl Basic {
     }
 
     pub(super) fn pin(&mut self, pin: u8) -> Fallible<bool> {
-        self.line(line_at(pin)?)
+        let line = self.rack_line(pin)?;
+        self.line(line)
     }
 
     pub(super) fn set_pin(&mut self, pin: u8, high: u8) -> Fallible<()> {
-        self.set_level(line_at(pin)?, high == 1)
+        let line = self.rack_line(pin)?;
+        self.set_level(line, high == 1)
+    }
+
+    fn rack_line(&mut self, pin: u8) -> Fallible<u8> {
+        if pin < RACK {
+            return Err(self
+                .explain(BAD_SYNTAX, format!("line {pin} is on the card and has no pin; leave out the #")));
+        }
+        line_at(pin)
     }
 
     pub(super) fn set_level(&mut self, line: u8, high: bool) -> Fallible<()> {
@@ -158,7 +169,9 @@ impl Basic {
         match (group, b, c) {
             (0, None, None) if mode <= 3 => self.set_up_port(CARD_PORT, outputs(is_input(2), is_input(1)), a),
             (RACK, Some(b), Some(c)) => self.configure_pio([8, 2, 4, 1].map(is_input), [a, b, c]),
-            (0, Some(_), _) | (RACK, _, None) => return Err(crate::basic::fault::BAD_SYNTAX),
+            (0, Some(_), _) | (RACK, _, None) => {
+                return Err(self.explain(BAD_SYNTAX, "group 0 takes one byte, and group 100 three".into()));
+            }
             _ => return Err(Fault::BAD_ARGUMENT),
         }
         Ok(())

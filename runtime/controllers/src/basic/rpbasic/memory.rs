@@ -19,6 +19,7 @@ const ERASED: u8 = 0xFF;
 const READ_TIME_PER_BYTE: Time = Time::from_nanos(23_500);
 const WRITE_TIME_PER_BYTE: Time = Time::from_micros(35);
 const EXECUTE_TIME: Time = Time::from_millis(220);
+const EXECUTE_TIME_PER_BYTE: Time = Time::from_micros(20);
 
 /// Empty until something is written to it.
 #[derive(Default)]
@@ -122,17 +123,17 @@ impl Basic {
 
     pub(super) fn execute(&mut self, slot: Option<u8>) -> Fallible<Never> {
         let slot = usize::from(slot.unwrap_or(0));
-        if self.saved_programs.is_some_and(|saved| saved >> slot & 1 == 0) {
-            let cause = format!("the flash has no program {slot}; put one there with SAVE {slot}");
+        let length = self.saved_programs.as_ref().unwrap_or(&self.board.slots).get(slot).copied();
+        let Some(length @ 1..) = length else {
+            let cause = match self.saved_programs {
+                Some(_) => format!("the flash has no program {slot}; put one there with SAVE {slot}"),
+                None => format!(
+                    "there is no program {slot}; name programs 1 to 7 after the first on rcc's command line"
+                ),
+            };
             return Err(self.explain(Fault::BAD_ARGUMENT, cause));
-        }
-        if self.saved_programs.is_none() && slot >= self.board.slots {
-            let cause = format!(
-                "there is no program {slot}; name programs 1 to 7 after the first on rcc's command line"
-            );
-            return Err(self.explain(Fault::BAD_ARGUMENT, cause));
-        }
-        scheduler::spend(self, EXECUTE_TIME)?;
+        };
+        scheduler::spend(self, EXECUTE_TIME + EXECUTE_TIME_PER_BYTE * length.into())?;
         Err(self.board.divert(Flow::Chain(slot)))
     }
 }

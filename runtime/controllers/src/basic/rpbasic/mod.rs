@@ -23,6 +23,7 @@ use rcc_core::time::Time;
 pub use timers::MAX_PERIOD;
 
 use super::Basic;
+use super::fault::MEMORY_ALLOCATION;
 use super::memory::SEGMENT;
 use super::profile::{Cancellation, Devices, Hooks, InputStyle, Priorities, Profile, model};
 
@@ -48,12 +49,15 @@ pub static PROFILE: Profile = Profile {
     ),
     initial_mtop: 0xFFFF,
     devices: Devices::None,
+    timer_cells: 0..0,
     input: InputStyle::Lines,
     priorities: Priorities::Nested,
     measures_baud: false,
     working_cells: &[21, 22, 23, 38],
     owns_memory_to_mtop: true,
     cancels_interrupts: Cancellation::AtString,
+    spaces_out_replies: false,
+    mtop_overflow: MEMORY_ALLOCATION,
     battery_backed: SEGMENT..Ram::SIZE,
     buffers_get: true,
     restarts_after_error: false,
@@ -62,11 +66,12 @@ pub static PROFILE: Profile = Profile {
         on_timer: Basic::on_rpc_timer,
         on_input: Basic::on_rpc_input,
         on_reset: Basic::reset_rpc,
-        on_clear: |_| {},
-        after_reti: |_| {},
-        before_internal_read: |_| {},
+        before_reti: |_| {},
+        on_missing_reti: |basic| basic.interrupts.hold_timer(),
+        show_timer: |_| {},
+        take_timer: |_| {},
         before_external_read: |_, _| {},
-        after_external_write: |_, _| {},
+        write_external: Basic::write_ram,
     },
 };
 
@@ -99,6 +104,15 @@ impl Card {
 
     pub(super) fn forget_handlers(&mut self) {
         self.timers.stop_ticking();
+    }
+
+    pub(super) fn stop_counting(&mut self) {
+        self.sampler.stop();
+    }
+
+    /// Endless pulses count only in a run that will end anyway.
+    pub(super) fn is_busy(&self, deadline: Time) -> bool {
+        self.timers.is_watchdog_running() || self.pwm.are_running(deadline != Time::NEVER)
     }
 }
 

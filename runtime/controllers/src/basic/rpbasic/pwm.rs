@@ -1,4 +1,4 @@
-//! Pulse trains on the digital lines, timed by the 5 ms tick.
+//! Pulse trains on the digital lines, in steps of 5 ms.
 
 use rcc_core::abi::Fallible;
 use rcc_core::time::Time;
@@ -23,10 +23,14 @@ impl Generators {
     pub(super) fn next_edge(&self) -> Time {
         self.0.iter().map(|generator| generator.next_edge).min().unwrap_or(Time::NEVER)
     }
+
+    pub(super) fn are_running(&self, even_endless: bool) -> bool {
+        self.0.iter().any(|generator| even_endless || generator.cycles.is_some())
+    }
 }
 
 impl Basic {
-    /// A cycle starts with its low time. A time of zero leaves the line at the other level.
+    /// A cycle starts with its whole low time. A time of zero leaves the line at the other level.
     pub(super) fn start_pwm(&mut self, line: u8, low: u8, high: u8, cycles: Option<u16>) -> Fallible<()> {
         self.set_level(line, low == 0)?;
         let cycles = cycles.filter(|&cycles| cycles > 0);
@@ -34,7 +38,7 @@ impl Basic {
         generators.retain(|generator| generator.line != line);
         if low > 0 && (high > 0 || cycles.is_some()) {
             let (low, high) = (TICK * low.into(), TICK * high.into());
-            let next_edge = self.board.now().floor(TICK) + low;
+            let next_edge = self.board.now() + low;
             generators.push(Generator { line, low, high, cycles, level: false, next_edge });
         }
         Ok(())

@@ -39,6 +39,14 @@ impl Sampler {
         self.due.unwrap_or(Time::NEVER)
     }
 
+    /// The counts can still be read.
+    pub(super) fn stop(&mut self) {
+        self.changes = Default::default();
+        for counter in &mut self.counters {
+            counter.watch = None;
+        }
+    }
+
     pub(super) fn notice_change(&mut self, now: Time) {
         if self.changes.iter().chain(self.counters.iter().map(|counter| &counter.watch)).any(Option::is_some)
         {

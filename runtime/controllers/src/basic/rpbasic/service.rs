@@ -21,9 +21,9 @@ services! {
     timed SET_LINE = Basic::set_line(line: u8 [0..=8, 100..=123], on: u8 [0..=1]) -> Fallible<()>
         => Drives LINES | OUT[line] as output;
     /// The level of a line of the rack, by its connector pin plus 100.
-    timed PIN = Basic::pin(pin: u8 [101..=101, 103..=125]) -> Fallible<bool> => Reads LINES[pin] as at_pin;
+    timed PIN = Basic::pin(pin: u8 [0..=9, 101..=101, 103..=125]) -> Fallible<bool> => Reads LINES[pin] as at_pin;
     /// Sets a line of the rack by its pin, never inverted.
-    timed SET_PIN = Basic::set_pin(pin: u8 [101..=101, 103..=125], high: u8 [0..=1]) -> Fallible<()>
+    timed SET_PIN = Basic::set_pin(pin: u8 [0..=9, 101..=101, 103..=125], high: u8 [0..=1]) -> Fallible<()>
         => Drives LINES[pin] as at_pin;
     /// A byte of a device.
     timed BUS = Basic::read_bus(bank: u8 [0..=7], address: u16) -> u8 => Reads LINES | CHIPS;

@@ -48,6 +48,10 @@ impl Timers {
         self.next_tick.min(self.watchdog_bites)
     }
 
+    pub(super) fn is_watchdog_running(&self) -> bool {
+        self.watchdog_bites != Time::NEVER
+    }
+
     pub(super) fn stop_ticking(&mut self) {
         self.next_tick = Time::NEVER;
     }
@@ -65,7 +69,7 @@ impl Basic {
         }
         if timers.watchdog_bites <= now {
             timers.watchdog_bites = Time::NEVER;
-            self.board.warn_once("the watchdog timed out, and restarted the program".into());
+            self.board.warn_once("the watchdog timed out, and reset the card".into());
             self.board.divert(Flow::Reset);
         }
     }
