@@ -36,6 +36,8 @@ pub use source::{SavedBytes, Source, Span};
 pub struct Options {
     /// Without one, the file's extension gives the language and its content the dialect.
     pub dialect: Option<Dialect>,
+    /// Wins where the content fits several dialects equally well.
+    pub preferred_dialect: Option<Dialect>,
     /// Lets a BASIC statement that does not parse through, to raise BAD SYNTAX if it is reached.
     pub lenient: bool,
     /// What `--io` says of the plant, for the checks that need it.

@@ -32,8 +32,18 @@ pub(crate) struct Builtin {
     pub(crate) setup: Option<Setup>,
     pub(crate) unmodelled: Option<Unmodelled>,
     pub(super) unless: Option<Lookalike>,
-    /// For an item of PRINT, whether Intel's LIST puts blanks around it.
+    /// For a statement or an item of PRINT, whether Intel's LIST puts blanks around it.
     pub(super) is_spaced: bool,
+    pub(super) refusal: Option<Refusal>,
+}
+
+/// A use of a form that the controller refuses, though rcc takes it.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Refusal {
+    /// The first arguments that it applies to, if not all.
+    pub(super) when: Option<Domain>,
+    pub(super) cause: &'static str,
+    pub(super) remedy: &'static str,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -247,6 +257,8 @@ pub(super) enum Lookalike {
     ComputedJump,
     /// `LINE B,1` names its line with a variable.
     VariableArgument,
+    /// The controller's token includes the parenthesis, so `ASCII` is a name.
+    Name,
 }
 
 impl Builtin {
@@ -271,6 +283,7 @@ impl Builtin {
             unmodelled: None,
             unless: None,
             is_spaced: true,
+            refusal: None,
         }
     }
 

@@ -20,7 +20,7 @@ const MAX_LENGTH_EXPLAINED: usize = 256;
 pub(super) fn read(source: &Source, options: &Options) -> (Program, Vec<Diagnostic>) {
     let (program, diagnostics) = match options.dialect.and_then(Descriptor::of) {
         Some(dialect) => parser::parse(source, dialect),
-        None => detect::parse_in_best_dialect(source),
+        None => detect::parse_in_best_dialect(source, options.preferred_dialect),
     };
     let mut diagnostics = with_causes(diagnostics, &program, source);
     if options.lenient {
@@ -73,7 +73,9 @@ fn with_causes(diagnostics: Vec<Diagnostic>, program: &Program, source: &Source)
                 .map(|error| vec![error])
                 .or_else(|| keyword_in_name::behind_errors(source, line, program.dialect))
         };
-        let is_worth_it = index < MAX_LINES_EXPLAINED && line.span.range().len() <= MAX_LENGTH_EXPLAINED;
+        let is_worth_it = index < MAX_LINES_EXPLAINED
+            && line.span.range().len() <= MAX_LENGTH_EXPLAINED
+            && errors.iter().all(|error| error.rule != Rule::Unsupported);
         others.extend(is_worth_it.then(cause).flatten().unwrap_or(errors));
     }
     others.into_iter().chain(by_line.into_values().flatten()).collect()

@@ -1,33 +1,57 @@
 //! Tells the dialect from the content: the one that parses best, then the one whose own words the
-//! program uses most.
+//! program uses most, then the one that the caller prefers, then one whose devices it may address.
 
 use std::cmp::Reverse;
 
+use rcc_controllers::basic::Devices;
+use rcc_controllers::basic::service::{READ_EXTERNAL, WRITE_EXTERNAL};
+use rcc_core::Dialect;
+
 use crate::basic::analysis::variables::Variables;
 use crate::basic::builtin::Builtin;
-use crate::basic::dialect::DIALECTS;
-use crate::basic::syntax::ast::{Program, StatementKind};
+use crate::basic::dialect::{DIALECTS, Descriptor, absent};
+use crate::basic::syntax::ast::{Call, Program, StatementKind};
 use crate::basic::syntax::hints;
 use crate::basic::syntax::parser::parse;
 use crate::{Diagnostic, Source};
 
-pub(super) fn parse_in_best_dialect(source: &Source) -> (Program, Vec<Diagnostic>) {
+/// Boards had their RAM below this, and their devices above.
+const FIRST_DEVICE: u16 = 0x8000;
+
+pub(super) fn parse_in_best_dialect(
+    source: &Source,
+    preferred: Option<Dialect>,
+) -> (Program, Vec<Diagnostic>) {
     let text = source.text().to_ascii_uppercase();
     let mut best = parse(source, DIALECTS[0]);
     if best.0.lines.is_empty() {
         return best;
     }
+    let is_intels = addresses_devices(&best.0) || absent::is_allen_bradley(source);
+    let favour = |dialect: &Descriptor| {
+        (preferred == Some(dialect.id), is_intels && matches!(dialect.profile.devices, Devices::AboveMtop))
+    };
     for &dialect in &DIALECTS[1..] {
         let mut own_words = dialect.own_builtins();
         let may_differ =
             own_words.any(|builtin| builtin.name.split(' ').next().is_some_and(|word| text.contains(word)));
-        if may_differ || errors(&best.1) > 0 {
+        if may_differ || errors(&best.1) > 0 || favour(dialect) > favour(best.0.dialect) {
             best = std::cmp::min_by_key(best, parse(source, dialect), |(program, diagnostics)| {
-                (errors(diagnostics) + foreign_names(program, source), Reverse(evidence(program)))
+                let misfits = errors(diagnostics) + foreign_names(program, source);
+                (misfits, Reverse(evidence(program)), Reverse(favour(program.dialect)))
             });
         }
     }
     best
+}
+
+/// Whether it uses XBY with anything but a constant address in RAM.
+fn addresses_devices(program: &Program) -> bool {
+    let is_device = |call: &Call| {
+        (call.builtin.calls(&READ_EXTERNAL) || call.builtin.calls(&WRITE_EXTERNAL))
+            && call.arguments[0].constant_word().is_none_or(|address| address >= FIRST_DEVICE)
+    };
+    program.statements.iter().any(|statement| statement.kind.calls().into_iter().any(is_device))
 }
 
 fn errors(diagnostics: &[Diagnostic]) -> usize {

@@ -6,6 +6,7 @@ mod arc_parameter;
 mod bad_allow;
 mod bad_branch;
 mod constant_condition;
+mod controller_differs;
 mod delay_loop;
 mod duplicate_line;
 mod interrupt_race;
@@ -127,6 +128,9 @@ rules! {
     ModbusReference => modbus_reference,
     SafeMeansOn => safe_means_on,
     PowerUpPulse => power_up_pulse,
+
+    // BASIC again, so that the others keep their numbers
+    ControllerDiffers => controller_differs,
 }
 
 pub struct Definition {

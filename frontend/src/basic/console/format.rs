@@ -37,7 +37,13 @@ pub(super) fn statements(typed: &str, dialect: &'static Descriptor) -> String {
                     break;
                 }
                 let opens = crunched.bytes.get(at) == Some(&b'(');
-                (spelling(keyword, written), is_spaced(keyword, opens, is_tight))
+                match keyword.spelling.split_once(' ') {
+                    // Only the first word is a token, and the character after it is plain text.
+                    Some((token, suffix)) if !is_tight && suffix.len() == 1 && suffix != "(" => {
+                        (format!(" {token} {suffix}"), false)
+                    }
+                    _ => (spelling(keyword, written), is_spaced(keyword, opens, is_tight)),
+                }
             }
             _ => (dense(written), byte == b':'),
         };
@@ -79,6 +85,7 @@ fn is_spaced(keyword: &Keyword, opens: bool, is_tight: bool) -> bool {
             !is_tight && keyword.builtins.iter().all(|builtin| builtin.is_spaced)
         }
         None if keyword.has_role(Role::Function) && opens => false,
+        None if !keyword.builtins.iter().all(|builtin| builtin.is_spaced) => false,
         None => keyword.has_role(Role::Statement) || keyword.has_role(Role::Test),
     }
 }

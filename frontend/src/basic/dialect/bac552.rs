@@ -16,9 +16,12 @@ use crate::basic::builtin::{Action, Builtin, Handler, Param, Role, bind, int, sw
 pub(super) static DESCRIPTOR: Descriptor = Descriptor {
     id: Dialect::Bac552,
     profile: &PROFILE,
-    words: &[WORDS],
+    words: &[LADDER, WORDS],
     display_options: &[],
     reserved: &["LIST"],
+    stems: &[],
+    loses_final_f: false,
+    ladder: LADDER,
     port_marks: &[(b'%', Some(1)), (b'#', Some(2))],
     has_semicolon: true,
     index_base: Some(0x800),
@@ -35,7 +38,7 @@ pub(super) static DESCRIPTOR: Descriptor = Descriptor {
 const HANDLER: Param = Line(Handler::Hardware);
 
 table! {
-    WORDS;
+    LADDER;
     Test "XIH" [int("bit")] => EXAMINE_HIGH;
     Test "XIL" [int("bit")] => EXAMINE_LOW;
     Statement "OTL" [int("bit"), Fixed(1)] => LATCH;
@@ -43,19 +46,23 @@ table! {
     Statement "OTL !" [int("output"), Fixed(1)] => LATCH_AT_ONCE;
     Statement "OTU !" [int("output"), Fixed(0)] => LATCH_AT_ONCE;
     Statement "OTE" [int("bit")] => ENERGISE;
-    Statement "OTC" [] => RELEASE_ENERGISED;
     Statement "FLFP" [int("bit")] => TOGGLE;
-    Statement "LIO" [Fixed(1)] => SCAN;
-    Statement "LIO !" [Fixed(0)] => SCAN;
     Statement "JMP" [int("number")] => JUMP;
     Test "LBL" [int("number")] => LABEL;
     Test "OST" [int("number")] => ONE_SHOT;
     Statement "ROS" [int("number")] => RESET_ONE_SHOT;
-    Statement "CLEAR O" [] => RESET_ONE_SHOTS;
-    Statement "CLEAR 0" [] => RESET_ONE_SHOTS;
     Test "CTU" [int("counter"), int("preset")] => COUNT_UP;
     Statement "CTR" [int("counter")] => RESET_COUNTER;
     Test "XCT" [int("counter"), int("count")] => EXAMINE_COUNTER;
+}
+
+table! {
+    WORDS;
+    Statement "OTC" [] => RELEASE_ENERGISED;
+    Statement "LIO" [Fixed(1)] => SCAN;
+    Statement "LIO !" [Fixed(0)] => SCAN;
+    Statement "CLEAR O" [] => RESET_ONE_SHOTS;
+    Statement "CLEAR 0" [] => RESET_ONE_SHOTS;
 
     Function "ADC0" [Fixed(0)] => ADC;
     Function "ADC1" [Fixed(1)] => ADC;

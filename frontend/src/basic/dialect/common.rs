@@ -9,11 +9,13 @@ use crate::basic::builtin::Action::{Chain, Inline, MachineCode};
 use crate::basic::builtin::Inline::*;
 use crate::basic::builtin::Param::{Fixed, Integer, Line, Number, Real, String};
 use crate::basic::builtin::{
-    Action, Builtin, Handler, Limits, Param, Role, Setup, Unmodelled, Watch, Yields, bind, int, table,
+    Action, Builtin, Handler, Limits, Lookalike, Param, Role, Setup, Unmodelled, Watch, Yields, bind, int,
+    table,
 };
 
 const X: Param = Number("x");
 const POSITION: Param = int("position");
+const NAME: Option<Lookalike> = Some(Lookalike::Name);
 const NOT_NEGATIVE: Limits = Limits {
     name: "x",
     noun: "value",
@@ -53,14 +55,14 @@ table! {
     Function "RND" [] => RANDOM { watches: Watch::Itself, result: Yields::Between(0.0, 1.0) };
     Function "GET" [] => GET;
 
-    Function "ASC" [String, POSITION] => CHARACTER;
-    Assignment "ASC" [String, POSITION, int("byte")] => SET_CHARACTER;
+    Function "ASC" [String, POSITION] => CHARACTER { unless: NAME };
+    Assignment "ASC" [String, POSITION, int("byte")] => SET_CHARACTER { unless: NAME };
     /// Makes room for strings, and does a CLEAR. `$(k)` exists if `(k+1)*(length+1) < total`.
     Statement "STRING" [int("total"), int("length")] => (Inline(AllocateStrings));
 
-    PrintItem "CHR" [int("code")] => PRINT_CHARACTER { is_spaced: false };
+    PrintItem "CHR" [int("code")] => PRINT_CHARACTER { is_spaced: false, unless: NAME };
     /// Prints one character of a string.
-    PrintItem "CHR" [String, POSITION] => (Chain(&CHARACTER, &PRINT_CHARACTER)) { is_spaced: false };
+    PrintItem "CHR" [String, POSITION] => (Chain(&CHARACTER, &PRINT_CHARACTER)) { is_spaced: false, unless: NAME };
     /// Prints a return without a line feed.
     PrintItem "CR" [Fixed(13)] => PRINT_CHARACTER;
     PrintItem "SPC" [int("count")] => PRINT_SPACES;

@@ -13,7 +13,7 @@ use crate::basic::builtin::Interrupts::{Arms, Disables, DisablesAll, Enables, Ma
 use crate::basic::builtin::Param::{Fixed, Integer, Line, Number};
 use crate::basic::builtin::Trigger::Any;
 use crate::basic::builtin::{
-    Action, Builtin, Handler, Param, Role, Unmodelled, Watch, Yields, bind, int, table,
+    Action, Builtin, Handler, Param, Refusal, Role, Unmodelled, Watch, Yields, bind, int, table,
 };
 
 pub(super) static DESCRIPTOR: Descriptor = Descriptor {
@@ -22,6 +22,9 @@ pub(super) static DESCRIPTOR: Descriptor = Descriptor {
     words: &[WORDS],
     display_options: &[],
     reserved: &["PROG", "XFER", "RAM", "ROM"],
+    stems: &["UI", "UO", "CLOCK"],
+    loses_final_f: true,
+    ladder: &[],
     // Without a driver in machine code, `PRINT@` is the console.
     port_marks: &[(b'#', Some(1)), (b'@', None)],
     has_semicolon: false,
@@ -40,6 +43,11 @@ const BYTE: Param = Integer("byte", Domain::BYTE);
 const HANDLER: Param = Line(Handler::Hardware);
 const STANDS_STILL: Option<Unmodelled> = Some(Unmodelled::Source);
 const DRIVES_NOTHING: Option<Unmodelled> = Some(Unmodelled::Effect);
+const PROMPT_ONLY: Refusal = Refusal {
+    when: None,
+    cause: "the controller takes NULL only at its prompt",
+    remedy: "assign to DBY(21)",
+};
 const USER_DRIVER: Action =
     Unsupported("it hands the console to a driver in 8051 machine code, which rcc cannot run; remove it");
 
@@ -60,7 +68,7 @@ table! {
     Statement "PWM" [int("high time"), int("low time"), int("cycles")] => PULSES;
     Statement "BAUD" [int("rate")] => PRINTER_BAUD;
     /// Sends so many NUL bytes after each line.
-    Statement "NULL" [Fixed(21), int("byte")] => WRITE_INTERNAL;
+    Statement "NULL" [Fixed(21), int("byte")] => WRITE_INTERNAL { is_spaced: false, refusal: Some(PROMPT_ONLY) };
 
     Function "IE" [Fixed(0)] => REGISTER;
     Assignment "IE" [int("byte")] => ENABLE { interrupts: Some(Masks(&[(Timer, 0x82), (Input, 0x84)])) };
@@ -87,5 +95,5 @@ table! {
     Statement "UO 1" [] => (USER_DRIVER);
     Statement "PGM" [] => (Unsupported("PGM burns an EPROM, which rcc does not have; keep the data in RAM with --state"));
     Statement "RROM" [] => (Unsupported("RROM runs a program from EPROM, which rcc does not have; join the programs"));
-    Statement "LIST" [] => (Unsupported("a compiled program has no text to list; remove it"));
+    Statement "LIST" [] => (Unsupported("a compiled program has no text to list; remove it")) { is_spaced: false };
 }

@@ -1,5 +1,6 @@
 //! How the dialects differ, with a file for each one's descriptor and words.
 
+pub(super) mod absent;
 mod bac552;
 pub(super) mod common;
 mod intel;
@@ -25,6 +26,12 @@ pub(crate) struct Descriptor {
     pub(super) display_options: &'static [Builtin],
     /// Its own words of the command mode, which a program cannot use even in a name.
     pub(super) reserved: &'static [&'static str],
+    /// Its tokens that only begin a word, such as CLOCK. rcc lets a name hold one.
+    pub(super) stems: &'static [&'static str],
+    /// Whether its line editor drops an F that ends a name before a blank.
+    pub(super) loses_final_f: bool,
+    /// The words whose first argument must be three digits.
+    pub(super) ladder: &'static [Builtin],
     /// The marks that name a port after PRINT or INPUT. `None` is the console.
     pub(super) port_marks: &'static [(u8, Option<u8>)],
     /// Whether `;` may stand for a comma.

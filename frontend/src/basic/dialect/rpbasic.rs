@@ -14,8 +14,8 @@ use crate::basic::builtin::Interrupts::{Arms, ArmsPeriodic, Disables, Enables};
 use crate::basic::builtin::Param::{Absent, Fixed, Integer, Line, Number, Real, String, Text};
 use crate::basic::builtin::Trigger::{Any, Numbered};
 use crate::basic::builtin::{
-    Action, Builtin, Event, Handler, Limits, Lookalike, Param, Role, Setup, Watch, Yields, bind, int, switch,
-    table, within,
+    Action, Builtin, Event, Handler, Limits, Lookalike, Param, Refusal, Role, Setup, Watch, Yields, bind,
+    int, switch, table, within,
 };
 
 pub(super) static DESCRIPTOR: Descriptor = Descriptor {
@@ -24,6 +24,9 @@ pub(super) static DESCRIPTOR: Descriptor = Descriptor {
     words: &[WORDS],
     display_options: DISPLAY_OPTIONS,
     reserved: &["LIST", "NULL", "SAVE", "LOAD", "CONFIG"],
+    stems: &[],
+    loses_final_f: false,
+    ladder: &[],
     // Its `#` is followed by the port's number.
     port_marks: &[],
     has_semicolon: false,
@@ -50,6 +53,16 @@ const SOFTWARE: Param = Line(Handler::Software);
 const YES: Param = Fixed(1);
 const NO: Param = Fixed(0);
 const JUMP: Option<Lookalike> = Some(Lookalike::ComputedJump);
+const NO_WIRING: Refusal = Refusal {
+    when: Some(Domain(&[(1, 1)])),
+    cause: "the card needs the wiring of port 1",
+    remedy: "add 0 for RS-232, 1 for RS-422 or 2 for RS-485",
+};
+const QUOTED: Refusal = Refusal {
+    when: Some(Domain(&[(8, 9)])),
+    cause: "the card takes quoted text in function 6 only",
+    remedy: "assign the text to a string first",
+};
 const PERIOD: Limits = Limits {
     name: "seconds",
     noun: "period",
@@ -121,7 +134,7 @@ table! {
     Function "COM" [int("port")] => COM;
     StringSource "COM$" [int("port")] => RECEIVE;
     Statement "CLEAR COM" [int("port")] => CLEAR_COM;
-    Statement "CONFIG BAUD" [int("port"), int("baud code"), Absent] => CONFIGURE_BAUD;
+    Statement "CONFIG BAUD" [int("port"), int("baud code"), Absent] => CONFIGURE_BAUD { refusal: Some(NO_WIRING) };
     Statement "CONFIG BAUD" [int("port"), int("baud code"), switch("wiring")] => CONFIGURE_BAUD;
     /// Moves GET and INPUT to port 1.
     Statement "UI 1" [Fixed(1)] => SELECT_INPUT;
@@ -147,7 +160,7 @@ table! {
 
     Function "STR" [int("function"), String] => STR_ONE { watches: Watch::Itself, result: Yields::WordUnless(3) };
     Function "STR" [int("function"), String, String] => STR_TWO { watches: Watch::Itself };
-    Function "STR" [int("function"), String, Text] => STR_TEXT { watches: Watch::Itself };
+    Function "STR" [int("function"), String, Text] => STR_TEXT { watches: Watch::Itself, refusal: Some(QUOTED) };
     Function "STR" [int("function"), String, String, int("position"), int("length")] => STR_EXTRACT { watches: Watch::Itself };
     Function "STR" [int("function"), String, int("format"), Number("value")] => STR_FORMAT { watches: Watch::Itself };
 

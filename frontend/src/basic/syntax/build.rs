@@ -1,12 +1,13 @@
 //! Builds tree nodes for the grammar, checking types and choosing among a builtin's forms.
 
+use rcc_controllers::basic::InputStyle;
 use rcc_core::num::{Format, Num};
 
-use super::ast::{Call, Expr, ExprKind, Operator, Place, StatementKind, Target};
+use super::ast::{Call, Expr, ExprKind, Input, Operator, Place, StatementKind, Target};
 use super::keyword::Keyword;
 use super::lexer::Constant;
 use crate::basic::builtin::{self, Builtin, Param, Role};
-use crate::basic::dialect::{Descriptor, common};
+use crate::basic::dialect::{Descriptor, absent, common};
 use crate::{Diagnostic, Rule, Source, Span};
 
 pub(in crate::basic) type Checked<T> = Result<T, Box<Diagnostic>>;
@@ -137,15 +138,24 @@ impl Context<'_> {
     ) -> Checked<StatementKind> {
         let call = self.call(keyword, roles, arguments, span)?;
         Ok(match call.builtin.action {
-            builtin::Action::MachineCode
-                if !self.dialect.call_0_resets || call.arguments[0].constant_word() != Some(0) =>
-            {
-                StatementKind::Unsupported(
+            builtin::Action::MachineCode => match call.arguments[0].constant_word() {
+                Some(0) if self.dialect.call_0_resets => StatementKind::Calls(vec![call]),
+                Some(..128) => StatementKind::Unsupported(absent::NUMBERED_CALL),
+                _ => StatementKind::Unsupported(
                     "CALL runs 8051 machine code, which rcc cannot; rewrite the routine in BASIC",
-                )
-            }
+                ),
+            },
             _ => StatementKind::Calls(vec![call]),
         })
+    }
+
+    /// Only where INPUT asks for line after line may it have nothing to fill.
+    pub(in crate::basic) fn input(self, input: Input, span: Span) -> Checked<StatementKind> {
+        if input.targets.is_empty() && self.dialect.profile.input != InputStyle::Lines {
+            let diagnostic = Diagnostic::error(Rule::Syntax, span, "this INPUT has no variable");
+            return Err(diagnostic.help("name one, as in INPUT \"How many\",N").into());
+        }
+        Ok(StatementKind::Input(input))
     }
 
     /// A BAC552's `@n`.

@@ -28,9 +28,11 @@ pub(in crate::basic) struct Crunched {
 pub(in crate::basic) fn crunch(text: &str, offset: usize, vocabulary: &Vocabulary) -> Crunched {
     let upper = text.to_ascii_uppercase();
     let mut crunched = Crunched::default();
-    let mut at = 0;
+    // Whether the last piece was a letter of a name, or a keyword whose token takes in its parenthesis.
+    let (mut at, mut is_in_name, mut opens) = (0, false, false);
     while let Some(character) = upper[at..].chars().next() {
         let rest = &upper[at..];
+        let (was_in_name, was_open) = (std::mem::take(&mut is_in_name), std::mem::take(&mut opens));
         let mut push = |bytes: &[u8], length: usize, stored_length: usize| {
             crunched.bytes.extend(bytes);
             crunched.spans.extend(bytes.iter().map(|_| Span::new(offset + at, offset + at + length)));
@@ -38,7 +40,7 @@ pub(in crate::basic) fn crunch(text: &str, offset: usize, vocabulary: &Vocabular
             length
         };
         let applies = |&(index, length): &(u8, usize)| {
-            applies(vocabulary.get(index).lookalike(), &rest[..length], &rest[length..])
+            applies(vocabulary.get(index).lookalike(), &rest[..length], &rest[length..], was_in_name)
         };
         at += if is_blank(character) {
             character.len_utf8()
@@ -46,8 +48,8 @@ pub(in crate::basic) fn crunch(text: &str, offset: usize, vocabulary: &Vocabular
             let (mark, length) =
                 rest[1..].find('"').map_or((OPEN_STRING, rest.len()), |end| (STRING, end + 2));
             push(&[mark], length, rest[..length].chars().count())
-        } else if let Some((code, length)) = character_constant(rest) {
-            push(&[CHARACTER, code], length, 4)
+        } else if let Some((code, length)) = character_constant(rest, was_in_name) {
+            push(&[CHARACTER, code], length, 3)
         } else if let Some((index, length)) = vocabulary.matches(rest.as_bytes()).find(applies) {
             let keyword = vocabulary.get(index);
             let swallowed = match keyword.structural {
@@ -57,13 +59,17 @@ pub(in crate::basic) fn crunch(text: &str, offset: usize, vocabulary: &Vocabular
                     .map_or(0, |end| end + usize::from(rest[length + end..].starts_with(')'))),
                 _ => 0,
             };
+            opens = keyword.lookalike() == Some(Lookalike::Name);
             let words = keyword.spelling.split(' ').filter(|&word| word != "(").count();
             push(&[KEYWORD, index], length + swallowed, words + rest[length..][..swallowed].chars().count())
         } else {
-            let shares_a_token = matches!(
-                (upper[..at].chars().next_back(), character),
-                (Some('*'), '*') | (Some('<'), '>') | (Some('<' | '>'), '=')
-            );
+            is_in_name =
+                character.is_ascii_alphabetic() || (was_in_name && character.is_ascii_alphanumeric());
+            let shares_a_token = was_open
+                || matches!(
+                    (upper[..at].chars().next_back(), character),
+                    (Some('*'), '*') | (Some('<'), '>') | (Some('<' | '>'), '=')
+                );
             push(
                 &[if character.is_ascii() { character as u8 } else { STRAY }],
                 character.len_utf8(),
@@ -75,7 +81,7 @@ pub(in crate::basic) fn crunch(text: &str, offset: usize, vocabulary: &Vocabular
 }
 
 /// Settles the spellings that only the rest of the statement can tell apart.
-fn applies(lookalike: Option<Lookalike>, spelt: &str, after: &str) -> bool {
+fn applies(lookalike: Option<Lookalike>, spelt: &str, after: &str, is_in_name: bool) -> bool {
     let statement = || after.split(':').next().and_then(|text| text.split("ELSE").next()).unwrap_or_default();
     match lookalike {
         Some(Lookalike::ComputedJump) => !statement().contains("GOTO") && !statement().contains("GOSUB"),
@@ -87,13 +93,19 @@ fn applies(lookalike: Option<Lookalike>, spelt: &str, after: &str) -> bool {
             };
             after.trim_start().starts_with('(') || statement().bytes().filter(&mut is_separator).count() == 2
         }
+        Some(Lookalike::Name) => after_parenthesis(after, is_in_name).is_some(),
         Some(Lookalike::VariableArgument) | None => true,
     }
 }
 
+/// The controller allows no blank before the parenthesis. rcc does, unless the word ends a name.
+fn after_parenthesis(text: &str, is_in_name: bool) -> Option<&str> {
+    if is_in_name { text } else { text.trim_start() }.strip_prefix('(')
+}
+
 /// `ASC(c)` sees its character after keywords are recognised, so operators give their tokens.
-fn character_constant(text: &str) -> Option<(u8, usize)> {
-    let inside = text.strip_prefix("ASC")?.trim_start().strip_prefix('(')?.trim_start();
+fn character_constant(text: &str, is_in_name: bool) -> Option<(u8, usize)> {
+    let inside = after_parenthesis(text.strip_prefix("ASC")?, is_in_name)?.trim_start();
     let character = inside.bytes().next().filter(u8::is_ascii)?;
     let rest = inside[1..].trim_start().strip_prefix(')')?;
     let code = match character {

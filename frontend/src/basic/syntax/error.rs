@@ -1,14 +1,20 @@
 //! Words a grammar's failure for someone who has never seen the grammar.
 
 use lalrpop_util::ParseError;
+use rcc_core::text;
 
 use super::build::Context;
+use super::keyword::Vocabulary;
 use super::lexer::Token;
 use super::parser::{Failure, Tokens};
+use crate::basic::dialect::absent;
 use crate::{Diagnostic, Rule, Span};
 
 pub(in crate::basic) fn describe(failure: Failure, statement: &Tokens, cx: Context<'_>) -> Diagnostic {
     let end = statement.last().map_or(0, |(_, span)| span.end);
+    if let Some(diagnostic) = unknown_statement(statement, cx) {
+        return diagnostic;
+    }
     match failure {
         ParseError::User { error } => *error,
         ParseError::UnrecognizedToken { token: (start, token, end), expected } => {
@@ -22,6 +28,35 @@ pub(in crate::basic) fn describe(failure: Failure, statement: &Tokens, cx: Conte
     }
 }
 
+/// The first word of a statement as a person reads it, in upper case.
+pub(super) fn first_word(statement: &Tokens, cx: Context<'_>) -> (String, Span) {
+    let start = statement[0].1.start;
+    let text = cx.source.slice(statement[0].1.to(statement[statement.len() - 1].1));
+    let length = text.bytes().take_while(u8::is_ascii_alphanumeric).count();
+    (text[..length].to_ascii_uppercase(), Span::new(start, start + length))
+}
+
+/// A statement of another board, or a keyword with a slip in it.
+fn unknown_statement(statement: &Tokens, cx: Context<'_>) -> Option<Diagnostic> {
+    let (word, span) = first_word(statement, cx);
+    let is_assignment = statement.iter().any(|(token, _)| matches!(token, Token::Equals));
+    if let Some(absent) = absent::find(&word, cx.dialect.id).filter(|_| !is_assignment) {
+        let message = format!("{word} is {}", absent.origin);
+        return Some(Diagnostic::error(Rule::Unsupported, span, message).help(absent.remedy));
+    }
+    if is_assignment || word.len() < 3 || !matches!(statement[0].0, Token::Name(_)) {
+        return None;
+    }
+    // Scanners and typists mix these up.
+    let shape = |word: &str| word.trim_end_matches('.').replace(['I', 'L'], "1").replace('O', "0");
+    let words = || Vocabulary::of(cx.dialect).statement_words();
+    let meant =
+        words().find(|other| shape(other) == shape(&word)).or_else(|| text::nearest(&word, words()))?;
+    let diagnostic =
+        Diagnostic::error(Rule::Syntax, span, format!("{word} is not a statement of {}", cx.dialect));
+    Some(diagnostic.help(format!("did you mean {meant}? If not, name the program's dialect with --dialect")))
+}
+
 fn unexpected(
     token: Token,
     span: Span,
@@ -29,11 +64,17 @@ fn unexpected(
     statement: &Tokens,
     cx: Context<'_>,
 ) -> Diagnostic {
-    let text = cx.source.slice(span);
+    let (text, rest) = (cx.source.slice(span), &cx.source.text()[span.start..]);
     let diagnostic = |message: String, help: &str| Diagnostic::error(Rule::Syntax, span, message).help(help);
     match (token, statement[0].0) {
         (Token::OpenText, _) => {
             diagnostic("this string has no closing quote".into(), "end it with a quote on the same line")
+        }
+        (Token::Stray, _) if rest.get(..5).is_some_and(|word| word.eq_ignore_ascii_case(".NOT.")) => {
+            diagnostic(
+                "the controller has no `.NOT.`".into(),
+                "write NOT(x), which inverts all 16 bits, or compare with 0",
+            )
         }
         (Token::Stray, _) if text.starts_with(['-', '+']) => diagnostic(
             "a hexadecimal constant cannot have a sign".into(),

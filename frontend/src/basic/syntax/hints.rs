@@ -4,9 +4,9 @@ use super::ast::Line;
 use super::build::Context;
 use super::keyword::Vocabulary;
 use super::lexer::Token;
-use super::parser::{errors_in, tokens};
+use super::parser::{Tokens, errors_in, tokens};
 use crate::basic::analysis::variables::Variable;
-use crate::basic::builtin::Role;
+use crate::basic::builtin::{Lookalike, Role};
 use crate::basic::dialect::{DIALECTS, Descriptor};
 use crate::{Diagnostic, Source, Span};
 
@@ -122,16 +122,41 @@ fn words(source: &Source, body: Span) -> impl Iterator<Item = Span> {
 /// A word that holds a keyword and more, or is a keyword and is assigned to.
 fn suspect(source: &Source, name: Span, dialect: &'static Descriptor) -> Option<HiddenKeyword> {
     let after = &source.text().as_bytes()[name.end..];
-    // `P.` is short for PRINT, even in `TEMP.AND.3`.
-    let word =
-        [source.slice(name).as_bytes(), after.get(..1).filter(|&next| next == b".").unwrap_or_default()];
-    let word = word.concat().to_ascii_uppercase();
+    // A keyword may reach past the word: `P.` is short for PRINT, even in `TEMP.AND.3`.
+    let next = after.iter().copied().find(|&byte| byte != b' ');
+    let reach = if next == Some(b'(') {
+        &b"("[..]
+    } else {
+        after.get(..1).filter(|&next| next == b".").unwrap_or_default()
+    };
+    let word = [source.slice(name).as_bytes(), reach].concat().to_ascii_uppercase();
+    let vocabulary = Vocabulary::of(dialect);
     let keyword = (0..name.range().len()).find_map(|at| {
-        let (_, length) = Vocabulary::of(dialect).matches(&word[at..]).next()?;
+        let is_whole = |&(index, length): &(u8, usize)| {
+            vocabulary.get(index).lookalike() != Some(Lookalike::Name) || word[at + length..] == *b"("
+        };
+        let (_, length) = vocabulary.matches(&word[at..]).find(is_whole)?;
+        let length = length - usize::from(word[at + length - 1] == b'(');
         Some(Span::new(name.start + at, name.start + at + length))
     })?;
-    let is_assigned = after.iter().find(|&&byte| byte != b' ') == Some(&b'=');
-    (keyword != name || is_assigned).then_some(HiddenKeyword { name, keyword })
+    (keyword != name || next == Some(b'=')).then_some(HiddenKeyword { name, keyword })
+}
+
+/// An AND, OR or XOR between two operands that lacks its dots, and so has become part of a name.
+pub(super) fn bare_logic(source: &Source, tokens: &Tokens) -> Option<Span> {
+    tokens.iter().enumerate().find_map(|(index, &(token, name))| {
+        let follows_operand = index > 0 && tokens[index - 1].0.ends_operand();
+        let has_operand = matches!(
+            tokens.get(index + 1),
+            Some((Token::Open | Token::Function(_) | Token::Register(_) | Token::Number(_), _))
+        );
+        matches!(token, Token::Name(_)).then_some(())?;
+        words(source, name).find(|&word| {
+            ["AND", "OR", "XOR"].iter().any(|logic| source.slice(word).eq_ignore_ascii_case(logic))
+                && (follows_operand || word.start > name.start)
+                && (has_operand || word.end < name.end)
+        })
+    })
 }
 
 fn errors_with_names(

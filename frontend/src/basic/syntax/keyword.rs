@@ -96,6 +96,17 @@ impl Vocabulary {
         &self.keywords[usize::from(index)]
     }
 
+    /// The words that can begin a statement, without their blanks.
+    pub(in crate::basic) fn statement_words(&self) -> impl Iterator<Item = String> {
+        let begins = |keyword: &&Keyword| match keyword.structural {
+            Some(token) => {
+                !matches!(token, Token::Logic(_) | Token::Using | Token::Reserved | Token::To | Token::Step)
+            }
+            None => keyword.has_role(Role::Statement) || keyword.has_role(Role::Test),
+        };
+        self.keywords.iter().filter(begins).map(|keyword| keyword.spelling.replace(' ', ""))
+    }
+
     pub(in crate::basic) fn named(&self, spelling: &str) -> Option<&Keyword> {
         self.keywords.iter().find(|keyword| keyword.spelling == spelling)
     }

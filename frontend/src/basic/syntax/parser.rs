@@ -6,14 +6,14 @@ use rcc_controllers::basic::fault::BAD_SYNTAX;
 use super::ast::{Expr, ExprKind, Line, Program, Statement, StatementKind};
 use super::build::Context;
 use super::crunch::crunch;
-use super::grammar::{ConditionParser, StatementParser};
+use super::grammar::{StatementParser, ValueParser};
 use super::keyword::Vocabulary;
 use super::lexer::{self, Token};
 use super::listing::NumberedLine;
-use super::{error, listing};
+use super::{error, hints, listing, quirks, unread};
 use crate::basic::builtin::Action;
-use crate::basic::dialect::Descriptor;
-use crate::{Diagnostic, Rule, Source, Span};
+use crate::basic::dialect::{Descriptor, absent};
+use crate::{Diagnostic, Rule, Severity, Source, Span};
 
 /// Each operator adds a level to the tree that later stages recurse on.
 const MAX_OPERATORS: usize = 400;
@@ -29,6 +29,7 @@ pub(in crate::basic) type Failure = ParseError<usize, Token, Box<Diagnostic>>;
 pub(in crate::basic) fn parse(source: &Source, dialect: &'static Descriptor) -> (Program, Vec<Diagnostic>) {
     let (lines, diagnostics) = listing::read(source);
     let mut parser = Parser::new(source, dialect, diagnostics);
+    parser.is_allen_bradley = absent::is_allen_bradley(source);
     for (number, line) in lines {
         let span = line.span;
         parser.numbered_line(number, line);
@@ -87,11 +88,17 @@ struct Parser<'a> {
     cx: Context<'a>,
     program: Program,
     diagnostics: Vec<Diagnostic>,
+    is_allen_bradley: bool,
 }
 
 impl<'a> Parser<'a> {
     fn new(source: &'a Source, dialect: &'static Descriptor, diagnostics: Vec<Diagnostic>) -> Parser<'a> {
-        Parser { cx: Context { source, dialect }, program: Program::empty(dialect), diagnostics }
+        Parser {
+            cx: Context { source, dialect },
+            program: Program::empty(dialect),
+            diagnostics,
+            is_allen_bradley: false,
+        }
     }
 
     fn numbered_line(&mut self, number: u16, line: NumberedLine) {
@@ -103,10 +110,27 @@ impl<'a> Parser<'a> {
     fn add_line(&mut self, number: u16, NumberedLine { span, body }: NumberedLine) -> usize {
         let Context { source, dialect } = self.cx;
         let crunched = crunch(source.slice(body), body.start, Vocabulary::of(dialect));
-        let first = self.program.end();
-        self.line(&lexer::tokens(&crunched, dialect), span.end);
+        let (tokens, first, reported) =
+            (lexer::tokens(&crunched, dialect), self.program.end(), self.diagnostics.len());
+        self.line(&tokens, span.end);
+        if let Some(word) = hints::bare_logic(source, &tokens) {
+            self.explain_bare_logic(word, reported);
+        }
+        if !self.diagnostics[reported..].iter().any(Diagnostic::is_error) {
+            self.diagnostics.extend(quirks::in_line(&tokens, &self.program.statements[first..], self.cx));
+        }
         self.program.lines.push(Line { number, span, statements: first..self.program.end() });
         crunched.stored_length
+    }
+
+    /// Takes the place of the diagnostics from `reported` on.
+    fn explain_bare_logic(&mut self, span: Span, reported: usize) {
+        let severity = self.diagnostics.drain(reported..).map(|diagnostic| diagnostic.severity).max();
+        let word = self.cx.spelling(span);
+        let warning = Diagnostic::warning(Rule::Syntax, span, format!("{word} needs a dot on each side"))
+            .label("this is read as part of a variable's name")
+            .help(format!("write .{word}."));
+        self.diagnostics.push(Diagnostic { severity: severity.unwrap_or(warning.severity), ..warning });
     }
 
     fn line(&mut self, mut rest: &Tokens, line_end: usize) {
@@ -142,39 +166,71 @@ impl<'a> Parser<'a> {
                 || (pair[0].0.ends_operand() && !pair[1].0.continues_expression())
         };
         let end = tokens.windows(2).position(is_over).map_or(tokens.len(), |last| last + 1);
-        let kind = self.run(&tokens[1..end], tokens, |cx, stream| ConditionParser::new().parse(cx, stream));
+        let kind = self.run(&tokens[1..end], tokens, |cx, stream| ValueParser::new().parse(cx, stream));
         self.push(kind.map_or(StatementKind::Invalid, StatementKind::If), span_of(&tokens[..end]));
         end + usize::from(matches!(tokens.get(end), Some((Token::Then, _))))
     }
 
     fn statement(&mut self, tokens: &Tokens, is_branch: bool) {
         let span = span_of(tokens);
-        let implied_goto =
-            (is_branch && matches!(tokens[0].0, Token::Number(_))).then_some((Token::Goto, tokens[0].1));
+        let is_jump = is_branch && matches!(tokens[0].0, Token::Number(_));
+        let implied_goto = is_jump.then_some((Token::Goto, tokens[0].1));
         let mut tokens: Vec<_> = implied_goto.into_iter().chain(tokens.iter().copied()).collect();
-        match tokens[..] {
-            [(Token::Command(word), _), ..] if let Action::Unsupported(reason) = word.builtins[0].action => {
-                return self.push(StatementKind::Unsupported(reason), span);
-            }
-            // The controller has jumped before it could read any further.
-            [(Token::Goto, _), (Token::Number(_), _), (Token::Name(_) | Token::Remark, first), ..] => {
-                let warning =
-                    Diagnostic::warning(Rule::Syntax, first.to(span), "the text after this jump is ignored");
-                self.diagnostics.push(warning.help("put `: REM` before it, or remove it"));
-                tokens.truncate(2);
-            }
-            _ => {}
+        if let Some(reason) = self.why_unsupported(&tokens) {
+            return self.push(StatementKind::Unsupported(reason), span);
         }
-        let kind = match self.run(&tokens, &tokens, |cx, stream| StatementParser::new().parse(cx, stream)) {
-            Some(StatementKind::Data { items, .. }) => StatementKind::Data { items, is_visible: !is_branch },
-            // DATA is not looked at until READ reaches it.
-            None if matches!(tokens[0].0, Token::Data) => StatementKind::Data {
-                items: vec![Expr { kind: ExprKind::Fault(BAD_SYNTAX), span }],
-                is_visible: !is_branch,
+        if matches!(tokens[0].0, Token::Data) {
+            let items = self.data(&tokens);
+            return self.push(StatementKind::Data { items, is_visible: !is_branch }, span);
+        }
+        if let Some((_, first)) = tokens.drain(unread::length_read(&tokens, is_jump)..).next() {
+            let warning = Diagnostic::warning(Rule::Syntax, first.to(span), "this text is ignored")
+                .label("the controller has gone elsewhere before it reads this");
+            self.diagnostics.push(warning.help("put `: REM` before it, or remove it"));
+        }
+        let kind = self.run(&tokens, &tokens, |cx, stream| StatementParser::new().parse(cx, stream));
+        self.push(kind.unwrap_or(StatementKind::Invalid), span);
+    }
+
+    fn why_unsupported(&self, tokens: &Tokens) -> Option<&'static str> {
+        match tokens[0].0 {
+            Token::Command(word) => match word.builtins[0].action {
+                Action::Unsupported(reason) => Some(reason),
+                Action::MachineCode => self.is_allen_bradley.then_some(absent::FIRMWARE_CALL),
+                _ => None,
             },
-            parsed => parsed.unwrap_or(StatementKind::Invalid),
+            _ if self.is_allen_bradley => {
+                let is_its_own =
+                    absent::FIRMWARE_WORDS.contains(&error::first_word(tokens, self.cx).0.as_str());
+                (is_its_own && !errors_in(tokens, span_of(tokens).end, self.cx).is_empty())
+                    .then_some(absent::FIRMWARE_STATEMENT)
+            }
+            _ => None,
+        }
+    }
+
+    /// An item is not looked at until READ reaches it, so a bad one does not spoil those before it.
+    fn data(&mut self, statement: &Tokens) -> Vec<Expr> {
+        let (mut items, mut depth) = (Vec::new(), 0);
+        let is_separator = |(token, _): &(Token, Span)| {
+            depth += i32::from(matches!(token, Token::Open)) - i32::from(matches!(token, Token::Close));
+            depth == 0 && matches!(token, Token::Comma)
         };
-        self.push(kind, span);
+        let mut end = 0;
+        for tokens in statement[1..].split(is_separator) {
+            end += 1 + tokens.len();
+            let item = self.run(tokens, &statement[..end], |cx, stream| ValueParser::new().parse(cx, stream));
+            let Some(item) = item else {
+                if let Some(diagnostic) = self.diagnostics.last_mut().filter(|_| !items.is_empty()) {
+                    diagnostic.severity = Severity::Warning;
+                    diagnostic.message += "; READ raises BAD SYNTAX if it gets this far";
+                }
+                items.push(Expr { kind: ExprKind::Fault(BAD_SYNTAX), span: span_of(statement) });
+                break;
+            };
+            items.push(item);
+        }
+        items
     }
 
     /// Nothing before a colon, an ELSE or the end of the line.
