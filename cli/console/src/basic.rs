@@ -29,7 +29,7 @@ impl Protocol for Basic {
         let mut listing = Listing::new(options.dialect.unwrap_or(Dialect::Rpbasic));
         if let Some(source) = source {
             let warnings;
-            (listing, warnings) = Listing::read(source, options.dialect)?;
+            (listing, warnings) = Listing::read_with(source, options)?;
             report::build(source, &warnings);
         }
         let mut session = HostedSession::with_map(listing.dialect(), run, &options.io_map, None)?;

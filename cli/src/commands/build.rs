@@ -107,7 +107,9 @@ fn product(arguments: &Arguments) -> Result<Option<Vec<u8>>, Error> {
     if arguments.emit == Emit::Stream {
         return Ok(arguments.sources.translate()?.map(String::into_bytes));
     }
-    let Some(programs) = arguments.sources.lower(&arguments.sources.options(None)?)? else { return Ok(None) };
+    let mut options = arguments.sources.options(None)?;
+    options.preferred_dialect = arguments.built_in.options.state.as_deref().and_then(rcc_host::state_dialect);
+    let Some(programs) = arguments.sources.lower(&options)? else { return Ok(None) };
     let mut twins = Vec::new();
     if arguments.emit == Emit::Exe && programs.iter().any(Lowered::has_variables) {
         twins = programs.iter().map(Lowered::twin).collect::<Result<_, _>>()?;

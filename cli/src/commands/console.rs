@@ -31,6 +31,7 @@ pub(crate) fn console(arguments: &Arguments) -> Result<Status, Error> {
     let source = file.as_deref().map(rcc_driver::read_source).transpose()?;
     let mut options = rcc_driver::options(*dialect, run_options.io.as_deref())?;
     options.forth = forth.options();
+    options.preferred_dialect = run_options.state.as_deref().and_then(rcc_host::state_dialect);
     let language = match &source {
         Some(source) => Language::of(source, *dialect)?,
         None => dialect.map_or(Language::Basic, Language::of_dialect),

@@ -1,6 +1,6 @@
 //! BASIC programs that reach the edges which the optimiser relies on: sums near 10^8, quotients
 //! that round, fractions in whole variables, trapped errors, CLEAR, jumps into and out of loops,
-//! and handlers that change the main program's variables.
+//! and handlers that change the main program's variables or cancel one another.
 
 use std::fmt::Write;
 
@@ -35,15 +35,33 @@ const SUBROUTINES: u32 = 3000;
 const SUBROUTINE_COUNT: u32 = 3;
 const TICK_HANDLER: u32 = 7000;
 const INPUT_HANDLER: u32 = 7500;
+const RIVAL_HANDLER: u32 = 7750;
 const ERROR_HANDLER: u32 = 8000;
 const REPORT: u32 = 9000;
 
 pub(super) fn generate(rng: &mut Rng) -> Sample {
+    sample(rng, true)
+}
+
+/// Its output does not depend on when it starts.
+pub fn without_interrupts(rng: &mut Rng) -> Sample {
+    sample(rng, false)
+}
+
+fn sample(rng: &mut Rng, has_interrupts: bool) -> Sample {
     let is_intel = rng.u8(..4) == 0;
     // Tame programs stay whole and structured, and so spend their time in optimised loops.
     let wildness = pick(rng, &[0, 1, 1, 3, 8]);
-    let mut writer =
-        Writer { rng, is_intel, wildness, lines: Vec::new(), number: 10, counters: Vec::new(), callable: 0 };
+    let mut writer = Writer {
+        rng,
+        is_intel,
+        has_interrupts,
+        wildness,
+        lines: Vec::new(),
+        number: 10,
+        counters: Vec::new(),
+        callable: 0,
+    };
     writer.program();
     let Writer { lines, rng, .. } = writer;
 
@@ -66,6 +84,7 @@ pub(super) fn generate(rng: &mut Rng) -> Sample {
 struct Writer<'a> {
     rng: &'a mut Rng,
     is_intel: bool,
+    has_interrupts: bool,
     /// How often, in percent, a choice goes to something that breaks the optimiser's guesses.
     wildness: u8,
     lines: Vec<(u32, String)>,
@@ -82,14 +101,16 @@ impl Writer<'_> {
             (self.pick(&["40", "40", "40", "39+1"]), self.pick(&["8", "97", "1000", "1000", "2.5", "65537"]));
         self.line(format!("DIM P({size}) : U={setting}"));
         let handlers = match self.is_intel {
-            true => [format!("CLOCK1 : ONTIME 1,{TICK_HANDLER}"), format!("ONEX1 {INPUT_HANDLER}")],
-            false => [
+            true => vec![format!("CLOCK1 : ONTIME 1,{TICK_HANDLER}"), format!("ONEX1 {INPUT_HANDLER}")],
+            // The rival watches the same line, so the two are always due together.
+            false => vec![
+                format!("ON LINE {},1,{RIVAL_HANDLER}", self.pick(&["1", "7"])),
                 format!("ONTICK {},{TICK_HANDLER}", self.pick(&[".02", ".035", ".25"])),
-                format!("ON LINE 0,1,{INPUT_HANDLER}"),
+                format!("ON LINE 3,1,{INPUT_HANDLER}"),
             ],
         };
         for handler in handlers {
-            if self.rng.bool() {
+            if self.has_interrupts && self.rng.u8(..3) > 0 {
                 self.line(handler);
             }
         }
@@ -110,9 +131,14 @@ impl Writer<'_> {
             self.routine(2, "RETURN");
         }
         self.number = TICK_HANDLER;
-        self.routine(3, if self.is_intel { "TIME=.9 : RETI" } else { "RETI" });
-        self.number = INPUT_HANDLER;
-        self.routine(3, if self.is_intel { "RETI" } else { "RETURN" });
+        // ONTIME fires once, unless its handler arms it again.
+        let again = format!("TIME=0 : DBY(71)=180 : ONTIME 1,{TICK_HANDLER} : RETI");
+        let is_periodic = self.is_intel && self.rng.u8(..4) > 0;
+        self.handler(if is_periodic { &again } else { "RETI" });
+        for start in [INPUT_HANDLER, RIVAL_HANDLER] {
+            self.number = start;
+            self.handler(if self.is_intel { "RETI" } else { "RETURN" });
+        }
 
         self.number = ERROR_HANDLER;
         let (victim, value) = (self.pick(&VARIABLES), self.rng.u8(1..30));
@@ -128,6 +154,21 @@ impl Writer<'_> {
         let data: Vec<String> =
             (0..12).map(|_| if self.is_wild() { "A+1".into() } else { self.constant() }).collect();
         self.line(format!("DATA {}", data.join(",")));
+    }
+
+    /// It may cancel, hold back or release an interrupt that is pending.
+    fn handler(&mut self, ending: &str) {
+        let switches: &[_] = match self.is_intel {
+            true => &["CLEAR I", "IE=IE.XOR.4", "IE=IE.OR.134", "CLOCK0"],
+            false => &["ON LINE OFF", "ON LINE ON", "ON LINE ON,CLEAR", "ON LINE 1", "ON LINE 3"],
+        };
+        for is_last in [false, true] {
+            if self.rng.u8(..3) == 0 {
+                let switch = self.pick(switches);
+                self.line(switch.into());
+            }
+            if is_last { self.line(ending.into()) } else { self.block(3, 1..4) }
+        }
     }
 
     fn routine(&mut self, depth: usize, ending: &str) {

@@ -1,6 +1,6 @@
 //! Random programs, each from a seed.
 
-mod basic;
+pub mod basic;
 pub mod forth;
 pub mod isel;
 

@@ -70,6 +70,13 @@ fn another_dialect_is_refused() {
 }
 
 #[test]
+fn a_folder_settles_a_tie_of_dialects() {
+    let sandbox = Sandbox::default();
+    run(&sandbox, COUNT_RUNS);
+    assert_eq!(run(&sandbox, "10 XBY(0E000H)=1 : PRINT MTOP").stdout, " 65535 \n");
+}
+
+#[test]
 fn a_full_disk_is_reported_before_bsave_ends() {
     let sandbox = Sandbox::default();
     run(&sandbox, COUNT_RUNS);

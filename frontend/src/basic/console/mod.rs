@@ -70,8 +70,11 @@ impl Listing {
 
     /// As on the controller, a line that does not parse is kept, and only warned of.
     pub fn read(source: &Source, dialect: Option<Dialect>) -> Result<(Listing, Vec<Diagnostic>), Error> {
-        let (program, diagnostics) =
-            check::read(source, &Options { dialect, lenient: true, ..Options::default() });
+        Listing::read_with(source, &Options { dialect, ..Options::default() })
+    }
+
+    pub fn read_with(source: &Source, options: &Options) -> Result<(Listing, Vec<Diagnostic>), Error> {
+        let (program, diagnostics) = check::read(source, &Options { lenient: true, ..options.clone() });
         let mut listing = Listing { encoding: source.encoding(), ..Listing::new(program.dialect.id) };
         for (number, line) in listing::read(source).0 {
             if !listing.enter(number, source.slice(line.body)) {

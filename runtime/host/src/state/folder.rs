@@ -115,6 +115,12 @@ impl Slots {
     }
 }
 
+/// The dialect whose state a folder holds. What is wrong with the folder is for the run to report.
+pub fn state_dialect(folder: &Path) -> Option<Dialect> {
+    let (owner, _) = format::contents(&fs::read(folder.join(FILE_NAME)).ok()?).ok()?;
+    Dialect::ALL.iter().copied().find(|dialect| dialect.to_string() == owner)
+}
+
 /// A kill can leave a draft behind. Under the lock, none belongs to anyone.
 fn remove_drafts(folder: &Path) {
     let prefix = format!(".{FILE_NAME}.");

@@ -112,6 +112,17 @@ fn patched_body(file: &[u8], after_version: &[u8]) -> Result<Vec<u8>, &'static s
 
 /// Reads a state file that must belong to `dialect`, or says why it cannot.
 pub(super) fn decode(file: &[u8], dialect: &str) -> Result<Sections, String> {
+    let (owner, sections) = contents(file)?;
+    if owner != dialect {
+        return Err(format!(
+            "it belongs to a {owner} controller, not {dialect}; name another folder, or compile with `--dialect {owner}`"
+        ));
+    }
+    Ok(sections)
+}
+
+/// Returns the name of the dialect that a state file belongs to, and its sections.
+pub(super) fn contents(file: &[u8]) -> Result<(String, Sections), String> {
     let damaged = |why: &str| format!("it is damaged ({why}); restore a copy, or delete it to start afresh");
     let rest = file.strip_prefix(MAGIC).ok_or_else(|| damaged("it does not begin as a state file does"))?;
     let body = match take_number(rest).map_err(damaged)? {
@@ -125,12 +136,7 @@ pub(super) fn decode(file: &[u8], dialect: &str) -> Result<Sections, String> {
             ));
         }
     };
-    let (owner, sections): (String, Sections) =
-        postcard::from_bytes(&body.map_err(damaged)?).map_err(|_| damaged("it is malformed"))?;
-    if owner != dialect {
-        return Err(format!("it belongs to a {owner} controller, not {dialect}; name another folder"));
-    }
-    Ok(sections)
+    postcard::from_bytes(&body.map_err(damaged)?).map_err(|_| damaged("it is malformed"))
 }
 
 #[cfg(test)]

@@ -9,6 +9,7 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use folder::Folder;
+pub use folder::state_dialect;
 use rcc_core::state::{Sections, Storage, Store};
 use rcc_core::{Dialect, Error};
 
