@@ -121,6 +121,14 @@ impl SerialLine {
         self.take(now)
     }
 
+    /// The same for a controller that stores only some bytes: drops, and returns, what came before the
+    /// latest of those.
+    pub fn take_overwritten(&mut self, now: Time, is_stored: impl Fn(u8) -> bool) -> Vec<u8> {
+        let unpiped = self.buffer.iter().take_while(|byte| !byte.piped).enumerate();
+        let latest = unpiped.filter(|(_, byte)| is_stored(byte.value)).last().map_or(0, |(index, _)| index);
+        (0..latest).filter_map(|_| self.take(now)).collect()
+    }
+
     pub fn clear(&mut self, now: Time) {
         while self.take(now).is_some() {}
     }
