@@ -68,6 +68,7 @@ impl Layout {
             label_sites: program.labels.iter().map(|label| label.site).collect(),
             texts: program.texts.clone(),
             glyphs: program.glyphs.clone(),
+            steps_per_mm: program.steps_per_mm,
             signals: program.signals.clone(),
             symbols,
             calls: program.calls.clone(),

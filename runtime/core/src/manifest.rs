@@ -212,6 +212,8 @@ pub struct Manifest {
     pub texts: Vec<Vec<u8>>,
     /// The character that the source meant by each byte above 127 in its strings.
     pub glyphs: Vec<(u8, char)>,
+    /// The scale of X, Y and Z, where the source of a job states one.
+    pub steps_per_mm: [Option<f64>; 3],
     pub signals: Vec<SignalUse>,
     /// Every variable and array that is not a temporary.
     pub symbols: Vec<Symbol>,
