@@ -4,6 +4,7 @@ use std::path::Path;
 
 use rcc_core::{Dialect, Error};
 
+use crate::isel::foreign::Format;
 use crate::{Compilation, Diagnostic, Options, Source, basic, forth, isel, palpc};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,10 +56,20 @@ impl Language {
     }
 
     pub fn of(source: &Source, dialect: Option<Dialect>) -> Result<Language, Error> {
-        let by_name = || Language::of_extension(Path::new(source.name()));
-        let by_content = || Language::find(|front_end| front_end.recognises(source));
-        dialect.map(Language::of_dialect).or_else(by_name).or_else(by_content).ok_or_else(|| {
-            Error::new(format!("cannot tell what language {} is in; name it with --dialect", source.name()))
+        let name = source.name();
+        if let Some(language) =
+            dialect.map(Language::of_dialect).or_else(|| Language::of_extension(name.as_ref()))
+        {
+            return Ok(language);
+        }
+        if let Some((format, _)) = Format::of(source) {
+            return Err(Error::new(format!(
+                "{name} is {format}, which rcc does not read; {}",
+                Format::REMEDY
+            )));
+        }
+        Language::find(|front_end| front_end.recognises(source)).ok_or_else(|| {
+            Error::new(format!("cannot tell what language {name} is in; name it with --dialect"))
         })
     }
 

@@ -134,6 +134,65 @@ fn the_toolpath_is_to_scale_with_cuts_apart() {
     }
 }
 
+/// The legend's height for a job of absolute 3D moves, each as X, Y, Z and a speed, and whether the side
+/// view has Z growing down the page.
+fn surface_of(moves: &[[i32; 4]], keys: &str) -> (i32, bool) {
+    let line = |[x, y, z, speed]: &[i32; 4]| format!("@0M{x},{speed},{y},30,{z},30,0,30\n");
+    let job = format!("@07\n@0z1\n{}", moves.iter().map(line).collect::<String>());
+    let map = format!("[machine]\nz = {{ steps_per_mm = 100 }}\n{keys}\n");
+    let sandbox = Sandbox::with(&[("job.cnc", &job), ("m.toml", &map)]);
+    let output = sandbox.rcc(&["run", "job.cnc", "--io", "m.toml", "--trace", "job.svg"]);
+    let svg = sandbox.read("job.svg").unwrap_or_else(|| panic!("{output:?}"));
+    let height = svg.split("z beyond ").nth(1).and_then(|rest| rest.split(' ').next()).expect("a legend");
+    // The second start mark is the side view's, and so is the second end mark.
+    let last = |mark: &str, attribute: &str| -> f64 {
+        let value = svg.rsplit(mark).next().and_then(|rest| rest.split(attribute).nth(1));
+        value.and_then(|rest| rest.split('"').next()?.parse().ok()).expect("a place")
+    };
+    let sinks = last(r#"class="end""#, r#" y=""#) + 6.5 > last(r#"class="start""#, r#" cy=""#);
+    (height.parse().expect("a height"), sinks == (moves[moves.len() - 1][2] > 0))
+}
+
+#[test]
+fn a_board_in_work_coordinates_is_cut_below_0() {
+    for up in [1, -1] {
+        let job = [[0, 0, 500, 4000], [900, 0, 500, 4000], [900, 0, -10, 300], [900, 700, -10, 300]];
+        let job =
+            [&job[..], &[[900, 700, 500, 4000]]].concat().into_iter().map(|[x, y, z, v]| [x, y, z * up, v]);
+        let job: Vec<_> = job.collect();
+        for keys in ["", "surface = 0"] {
+            assert_eq!(surface_of(&job, keys), (0, up < 0), "{keys}");
+            assert_eq!(surface_of(&job[..4], keys), (0, up < 0), "stopped in the cut; {keys}");
+        }
+    }
+}
+
+#[test]
+fn the_keys_settle_what_the_path_leaves_open() {
+    // A pen that draws at 0 and is lifted to 500 looks just like a cutter that sinks to 500.
+    let job =
+        [[0, 0, 500, 900], [900, 0, 500, 900], [900, 0, 0, 900], [900, 700, 0, 900], [900, 700, 500, 900]];
+    assert_eq!(surface_of(&job, ""), (0, true));
+    assert_eq!(surface_of(&job, "down = '-z'"), (500, false));
+    assert_eq!(surface_of(&job, "down = '-z'\nsurface = 1"), (100, false));
+}
+
+#[test]
+fn neither_tabs_nor_a_relief_pass_for_clearance() {
+    let hop = [
+        [0, 0, 900, 300],
+        [500, 0, 900, 300],
+        [500, 0, 200, 4000],
+        [500, 900, 200, 4000],
+        [500, 900, 900, 300],
+    ];
+    let tab = [[2000, 900, 900, 300], [2000, 900, 600, 300], [2200, 900, 600, 300], [2200, 900, 900, 300]];
+    let relief = [[900, 900, 400, 300], [1200, 900, 900, 300], [1200, 900, 700, 300], [1200, 2000, 700, 300]];
+    let end = [[1200, 2000, 900, 300], [1200, 2000, 100, 4000]];
+    assert_eq!(surface_of(&[&hop[..], &tab, &end].concat(), ""), (200, true));
+    assert_eq!(surface_of(&[&hop[..], &relief, &end].concat(), ""), (200, true));
+}
+
 #[test]
 fn the_picture_in_the_docs_is_that_of_the_example() {
     let (sandbox, example) =

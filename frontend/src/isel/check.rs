@@ -1,11 +1,13 @@
 //! Reads a stream as the card would, but goes on after a refusal, so that one run finds every error.
 
 use rcc_controllers::isel::{
-    Action, Command, Complaint, Decoder, Direct, Parsed, Refusal, Step, significant_bytes,
+    Action, Command, Complaint, Decoder, Direct, Hazard, LaterFeature, Modes, Parsed, Refusal, Risk, Step,
+    significant_bytes,
 };
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Stream;
 use super::travel::DryRun;
+use super::{Stream, paths};
 use crate::rules::{self, Lint};
 use crate::{Diagnostic, Options, Rule, Severity, Span};
 
@@ -19,7 +21,7 @@ pub(super) enum Purpose {
     Sending,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct StoredProgram {
     pub(crate) steps: Vec<Step>,
     pub(crate) spans: Vec<Span>,
@@ -32,20 +34,12 @@ impl StoredProgram {
     }
 }
 
-/// An action, as the card is given it.
-pub(crate) struct Order<'a> {
-    pub(crate) action: &'a Action,
-    /// The direction that arcs have at this point.
-    pub(crate) counter_clockwise: bool,
-    span: Span,
-    stream: &'a Stream<'a>,
-}
-
-impl Order<'_> {
-    /// Returns the place of a parameter.
-    pub(crate) fn field(&self, index: usize) -> Span {
-        self.stream.field(self.span, Some(index))
-    }
+/// The program that the card holds, even if it would have refused a step.
+#[derive(Default)]
+struct Held {
+    program: StoredProgram,
+    /// For each of the modes that it has been started in, those that it can end in.
+    exits: FxHashMap<Modes, Vec<Modes>>,
 }
 
 #[derive(Default)]
@@ -72,7 +66,11 @@ struct Checker<'a> {
     is_unstarted: bool,
     /// Between another card's `i` and its `9`.
     is_overhearing: bool,
-    counter_clockwise: bool,
+    held: Held,
+    /// All that the card can be in by now. There are several once a program has branched on an input.
+    modes: Vec<Modes>,
+    /// A step may be reached in several modes. `None` stands for a refusal.
+    reported: FxHashSet<(Span, Option<Risk>)>,
     /// These are each said once.
     lacked_axes: bool,
     cut_fraction: bool,
@@ -97,7 +95,9 @@ pub(super) fn check(
         was_step_refused: false,
         is_unstarted: false,
         is_overhearing: false,
-        counter_clockwise: false,
+        held: Held::default(),
+        modes: vec![Modes::default()],
+        reported: FxHashSet::default(),
         lacked_axes: false,
         cut_fraction: false,
     };
@@ -108,6 +108,16 @@ pub(super) fn check(
         checker.line(&line, span);
     }
     checker.finish()
+}
+
+pub(super) fn finding(hazard: Hazard, span: Span) -> Diagnostic {
+    let rule = match hazard.risk {
+        Risk::RestingFeed | Risk::Tilted3d | Risk::SyncAt | Risk::OwnMemory => Rule::OutOfRange,
+        Risk::SecondZ => Rule::ParameterCount,
+        Risk::ArcHeading | Risk::ArcErrorTerm => Rule::ArcParameter,
+        Risk::LaterPort => Rule::Unsupported,
+    };
+    Diagnostic::warning(rule, span, hazard.cause).help(hazard.remedy)
 }
 
 impl Checker<'_> {
@@ -126,7 +136,11 @@ impl Checker<'_> {
                 }
                 self.take(command, line, span);
             }
-            Err(refusal) => {
+            Err(mut refusal) => {
+                if let Some(feature) = LaterFeature::behind(line, &refusal) {
+                    refusal.remedy +=
+                        &format!("; the job seems to be for a later controller, with {feature}");
+                }
                 let complaint = refusal.complaint;
                 self.refuse(refusal, span);
                 self.recover(complaint, line, span);
@@ -135,32 +149,36 @@ impl Checker<'_> {
     }
 
     fn take(&mut self, command: Command, line: &[u8], span: Span) {
+        // The program is looked at one last time, while the decoder still has its axes.
+        if let Command::Direct(Direct::SetAxes(_) | Direct::Clear | Direct::Input) = command {
+            self.lose_program(span);
+        }
         self.decoder.accept(&command, line);
+        if let Some(hazard) = Hazard::of_command(&command) {
+            self.warn(hazard, span);
+        }
         match command {
             Command::Ignored => self.pass_over(line, span),
             Command::Direct(Direct::SetAxes(_) | Direct::Clear) => {
-                self.counter_clockwise = false;
+                self.modes = vec![Modes::default()];
                 self.dry_run.initialise();
-                self.lose_program(span);
             }
-            Command::Direct(Direct::Input) => {
-                self.lose_program(span);
-                (self.input, self.was_step_refused) = (span, false);
-            }
+            Command::Direct(Direct::Input) => (self.input, self.was_step_refused) = (span, false),
             Command::Direct(Direct::Start { .. } | Direct::SingleStep) => self.start(span),
-            Command::Direct(Direct::Save) => self.is_unstarted = false,
+            Command::Direct(Direct::Save) => {
+                self.is_unstarted = false;
+                self.inspect_program(&[Modes::default()]);
+            }
             Command::Direct(Direct::Act { action, .. }) => {
-                self.inspect(&action, span);
-                let diagnostic = self.dry_run.act(&action, self.decoder.axes(), span);
-                self.report_all(diagnostic);
+                for index in 0..self.modes.len() {
+                    self.inspect(&action, self.modes[index], span);
+                    self.modes[index] = self.modes[index].after(&action);
+                }
+                let diagnostics = self.dry_run.act(&action, self.decoder.axes(), span);
+                self.report_all(diagnostics);
             }
             Command::Direct(_) => {}
-            Command::Store(step) => {
-                self.step_spans.push(span);
-                if let Step::Act(action) = step {
-                    self.inspect(&action, span);
-                }
-            }
+            Command::Store(_) => self.step_spans.push(span),
             Command::EndOfProgram => {
                 let spans = std::mem::take(&mut self.step_spans);
                 let program = StoredProgram { steps: self.decoder.program().to_vec(), spans };
@@ -170,6 +188,7 @@ impl Checker<'_> {
                     }
                 }
                 self.is_unstarted = !program.steps.is_empty();
+                self.held = Held { program: program.clone(), ..Held::default() };
                 self.job.programs.push(if self.was_step_refused {
                     StoredProgram::default()
                 } else {
@@ -248,20 +267,56 @@ impl Checker<'_> {
         }
     }
 
-    fn inspect(&mut self, action: &Action, span: Span) {
-        if let Action::CounterClockwise(is_on) = action {
-            self.counter_clockwise = *is_on;
-        }
-        let order = Order { action, counter_clockwise: self.counter_clockwise, span, stream: self.stream };
-        for lint in rules::lints() {
-            if let Lint::IselAction(check) = lint {
-                self.report_all(check(&order));
+    fn inspect(&mut self, action: &Action, modes: Modes, span: Span) {
+        match modes.refusal(action, self.decoder.axes()) {
+            Some(refusal) if self.is_news(span, None) => self.refuse(refusal, span),
+            Some(_) => {}
+            None => {
+                for hazard in Hazard::of_action(action, modes, self.decoder.axes()) {
+                    self.warn(hazard, span);
+                }
             }
         }
     }
 
+    /// Returns the modes that the program can end in, if it is started in one of `entries`.
+    fn inspect_program(&mut self, entries: &[Modes]) -> Vec<Modes> {
+        let mut all = Vec::new();
+        for &entry in entries {
+            if !self.held.exits.contains_key(&entry) {
+                let paths = paths::follow(&self.held.program, entry);
+                for (index, action, modes) in paths.actions {
+                    self.inspect(&action, modes, self.held.program.spans[index]);
+                }
+                self.held.exits.insert(entry, paths.exits);
+            }
+            for exit in &self.held.exits[&entry] {
+                all.extend((!all.contains(exit)).then_some(*exit));
+            }
+        }
+        all
+    }
+
+    fn warn(&mut self, hazard: Hazard, span: Span) {
+        if self.is_news(span, Some(hazard.risk)) {
+            let field = |index: &usize| self.stream.field(span, Some(*index));
+            let place =
+                hazard.fields.as_ref().map_or(span, |fields| field(fields.start()).to(field(fields.end())));
+            self.report(finding(hazard, place));
+        }
+    }
+
+    fn is_news(&mut self, span: Span, risk: Option<Risk>) -> bool {
+        // Past the last finding that is listed, there is no need to remember.
+        self.reported.len() > 2 * MAX_FINDINGS || self.reported.insert((span, risk))
+    }
+
     fn start(&mut self, span: Span) {
         self.is_unstarted = false;
+        let exits = self.inspect_program(&self.modes.clone());
+        if !exits.is_empty() {
+            self.modes = exits;
+        }
         match self.job.programs.last() {
             Some(program) if !self.decoder.program().is_empty() => {
                 let diagnostics = self.dry_run.run(program, self.decoder.axes());
@@ -279,7 +334,9 @@ impl Checker<'_> {
             let diagnostic =
                 Diagnostic::warning(Rule::Unreachable, self.input, "this program is never started");
             self.report(diagnostic.related(eraser, "this erases it").help("start it with @0S first"));
+            self.inspect_program(&self.modes.clone());
         }
+        self.held = Held::default();
     }
 
     fn finish(mut self) -> Job {

@@ -27,10 +27,13 @@ pub(super) fn job(source: &Source, stream: Stream<'_>, programs: &[StoredProgram
         lowering.builder.declare_point(Point { line, offset: 0, passage: Passage::Entered });
         places.extend([line, column].map(u32::to_le_bytes).as_flattened());
     }
+    let steps_per_mm = stream.steps_per_mm;
     drop(stream);
     let tables = [table, places].map(|table| lowering.builder.text(&table));
     let started = lowering.builder.call(&service::PLAY, &tables);
-    lowering.dispatch(started, programs, |span| site(source, span))
+    let mut program = lowering.dispatch(started, programs, |span| site(source, span));
+    program.steps_per_mm = steps_per_mm;
+    program
 }
 
 /// The code for a card that holds these steps and obeys its serial line.

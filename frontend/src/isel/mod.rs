@@ -1,12 +1,14 @@
 //! isel command streams.
 //!
 //! A `stream` is the lines that a host would send, from a file or from PAL-PC. `check` reads them
-//! with the card's own decoder, `travel` follows the position, and `lower` writes
-//! the IR.
+//! with the card's own decoder, `paths` follows the modes and `travel` the position, and
+//! `lower` writes the IR.
 
 pub(crate) mod check;
+pub(crate) mod foreign;
 
 mod lower;
+mod paths;
 mod stream;
 mod travel;
 
@@ -60,7 +62,13 @@ pub(crate) struct Reading<'a> {
 
 impl<'a> Reading<'a> {
     pub(crate) fn of(source: &'a Source) -> Reading<'a> {
-        Reading { stream: Stream::of(source), diagnostics: Vec::new() }
+        Reading::of_foreign(source)
+            .unwrap_or_else(|| Reading { stream: Stream::of(source), diagnostics: Vec::new() })
+    }
+
+    /// A job in another format has one error, not one for each line.
+    pub(crate) fn of_foreign(source: &Source) -> Option<Reading<'a>> {
+        Some(Reading { stream: Stream::default(), diagnostics: vec![foreign::Format::diagnose(source)?] })
     }
 
     pub(crate) fn compile(self, source: &Source, options: &Options) -> Compilation {

@@ -11,13 +11,16 @@ pub struct Stream<'a> {
     text: Cow<'a, str>,
     /// Each line's range in `text` and in the source. There may be millions, hence 32 bits.
     lines: Vec<[Range<u32>; 2]>,
+    /// The scale by which the steps were worked out, where the source states one.
+    pub(crate) steps_per_mm: [Option<f64>; 3],
 }
 
 impl<'a> Stream<'a> {
     /// The lines of an isel file, without blank ones and the remarks that `;` starts.
     pub(super) fn of(source: &'a Source) -> Stream<'a> {
         let lines = source.lines().map(|line| command_in(source, line)).filter(|span| span.start < span.end);
-        Stream { text: source.text().into(), lines: lines.map(|span| [narrow(span), narrow(span)]).collect() }
+        let lines = lines.map(|span| [narrow(span), narrow(span)]).collect();
+        Stream { text: source.text().into(), lines, steps_per_mm: [None; 3] }
     }
 
     pub(crate) fn push(&mut self, line: &str, origin: Span) {

@@ -2,12 +2,13 @@
 
 use std::rc::Rc;
 
-use rcc_controllers::isel::Axes;
+use rcc_controllers::isel::{Axes, Machine};
 use rcc_core::text::nearest;
 use rustc_hash::FxHashMap;
 
 use super::ast::{Command, Kind, Leg, Motion, Statement, Target};
 use super::circle;
+use super::scale::{Factor, Scale};
 use crate::isel::Stream;
 use crate::{Diagnostic, Rule, Span};
 
@@ -29,9 +30,8 @@ struct Emitter<'a> {
     span: Span,
     device: i64,
     axes: Option<Axes>,
-    steps_per_turn: [f64; 3],
-    pitch: [f64; 3],
-    unit: f64,
+    scale: Scale,
+    machine: &'a Machine,
     plane: Axes,
     draft: Option<Draft>,
     inputs_to_come: usize,
@@ -40,16 +40,23 @@ struct Emitter<'a> {
     is_recovering: bool,
 }
 
-pub(super) fn emit(statements: &[Statement], diagnostics: &mut Vec<Diagnostic>) -> Stream<'static> {
+pub(super) fn emit(
+    statements: &[Statement],
+    machine: &Machine,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Stream<'static> {
+    let axes = statements.iter().find_map(|statement| match statement.kind {
+        Kind::Axis(axes) => Some(axes),
+        _ => None,
+    });
     let mut emitter = Emitter {
         stream: Stream::default(),
         diagnostics,
         span: Span::default(),
         device: 0,
         axes: None,
-        steps_per_turn: [400.0; 3],
-        pitch: [4.0; 3],
-        unit: 1.0,
+        scale: Scale::new(axes.unwrap_or(Axes(1))),
+        machine,
         plane: Axes(3),
         draft: None,
         inputs_to_come: statements.iter().filter(|statement| matches!(statement.kind, Kind::Input)).count(),
@@ -61,6 +68,7 @@ pub(super) fn emit(statements: &[Statement], diagnostics: &mut Vec<Diagnostic>) 
         emitter.statement(&statement.kind);
     }
     emitter.assume_stop();
+    emitter.stream.steps_per_mm = emitter.scale.stated();
     emitter.stream
 }
 
@@ -75,9 +83,11 @@ impl Emitter<'_> {
                 self.axes = Some(*axes);
                 self.direct(&axes.0.to_string());
             }
-            Kind::StepsPerTurn(values) => self.steps_per_turn = self.per_axis(values, self.steps_per_turn),
-            Kind::Pitch(values) => self.pitch = self.per_axis(values, self.pitch),
-            Kind::Unit(unit) => self.unit = *unit,
+            Kind::StepsPerTurn(values) => {
+                self.diagnostics.extend(self.scale.set(Factor::StepsPerTurn, values, span))
+            }
+            Kind::Pitch(values) => self.diagnostics.extend(self.scale.set(Factor::Pitch, values, span)),
+            Kind::Unit(unit) => self.scale.unit = *unit,
             Kind::ReferenceSpeeds(speeds) => {
                 let speeds = speeds.iter().take(self.axes().iter().count()).map(i64::to_string);
                 self.direct(&format!("d{}", speeds.collect::<Vec<_>>().join(",")));
@@ -186,17 +196,11 @@ impl Emitter<'_> {
         }
     }
 
-    fn steps(&self, distance: f64, axis: usize) -> i64 {
-        (distance * self.unit * self.steps_per_turn[axis] / self.pitch[axis]).round() as i64
-    }
-
-    /// One value is for every axis. Several are for the machine's axes in order, or for X, Y and Z.
-    fn per_axis(&self, values: &[f64], mut all: [f64; 3]) -> [f64; 3] {
-        let axes = self.axes.filter(|axes| axes.iter().count() >= values.len()).unwrap_or(Axes(7));
-        for (axis, &value) in axes.iter().zip(values) {
-            all[axis] = value;
+    fn steps(&mut self, distance: f64, axis: usize) -> i64 {
+        if distance != 0.0 {
+            self.diagnostics.extend(self.scale.compare(axis, self.machine, self.span));
         }
-        if let [value] = *values { [value; 3] } else { all }
+        self.scale.steps(distance, axis)
     }
 
     /// Every card wakes up as number 0.

@@ -9,6 +9,7 @@ mod emit;
 mod expand;
 mod lexer;
 mod parser;
+mod scale;
 
 use rcc_core::Dialect;
 
@@ -43,8 +44,11 @@ impl FrontEnd for PalPc {
 }
 
 pub(crate) fn read(source: &Source, options: &Options) -> Reading<'static> {
+    if let Some(refusal) = Reading::of_foreign(source) {
+        return refusal;
+    }
     let mut diagnostics = Vec::new();
     let tokens = expand::expand(source, options, &mut diagnostics);
     let statements = parser::parse(source, &tokens, &mut diagnostics);
-    Reading { stream: emit::emit(&statements, &mut diagnostics), diagnostics }
+    Reading { stream: emit::emit(&statements, &options.io_map.machine, &mut diagnostics), diagnostics }
 }

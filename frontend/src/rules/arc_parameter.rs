@@ -1,9 +1,6 @@
-use rcc_controllers::isel::Action;
 use rcc_core::Dialect;
 
-use super::{Definition, Example, Lint};
-use crate::isel::check::Order;
-use crate::{Diagnostic, Rule};
+use super::{Definition, Example};
 
 pub(super) static RULE: Definition = Definition {
     name: "arc-parameter",
@@ -12,6 +9,7 @@ pub(super) static RULE: Definition = Definition {
 The card is given an arc's start, the signs of travel there (Rx and Ry) and an error term (D) that
 stands for the radius. If they disagree, a real card cuts some other curve. rcc then follows the
 circle through the start, in the direction that `f` has set, so its picture may not be the card's.
+A stored arc is checked in each direction that some path can set before it.
 
 Host programs work D out in slightly different ways, and a small difference does no harm. In PAL-PC
 the rule covers angles in the wrong order, and axes of different scales.",
@@ -27,22 +25,5 @@ the rule covers angles in the wrong order, and axes of different scales.",
             corrected: "#axis xy;\ncircle_cw 5(900),360,90;\nstop.\n",
         },
     ],
-    lints: &[Lint::IselAction(check)],
+    lints: &[],
 };
-
-fn check(order: &Order<'_>) -> Vec<Diagnostic> {
-    let &Order { action: Action::Arc(arc), counter_clockwise, .. } = order else { return Vec::new() };
-    let circle = arc.circle(counter_clockwise);
-    let [rx, ry] = circle.heading();
-    if arc.heading.map(i64::from) != [rx, ry] {
-        let turn = if counter_clockwise { "counter-clockwise" } else { "clockwise" };
-        let message = format!("Rx and Ry do not fit a {turn} arc from this start");
-        let diagnostic = Diagnostic::warning(Rule::ArcParameter, order.field(5).to(order.field(6)), message);
-        return vec![diagnostic.help(format!("write {rx},{ry}, or set the other direction with `f`"))];
-    }
-    if circle.fits(arc.error_term.into()) {
-        return Vec::new();
-    }
-    let diagnostic = Diagnostic::warning(Rule::ArcParameter, order.field(2), "D does not fit this start");
-    vec![diagnostic.help(format!("for a radius of {} steps, D is {}", circle.radius(), circle.error_term()))]
-}

@@ -56,7 +56,7 @@ use crate::Diagnostic;
 use crate::basic::analysis::Analysis;
 use crate::basic::syntax::ast::{Program, Statement};
 use crate::forth::unit::Unit;
-use crate::isel::check::{Order, StoredProgram};
+use crate::isel::check::StoredProgram;
 
 macro_rules! rules {
     ($($rule:ident => $file:ident,)*) => {
@@ -154,8 +154,6 @@ pub(crate) enum Lint {
     Basic(fn(&Analysis<'_>) -> Vec<Diagnostic>),
     /// The words with their stack effects, and the programs among them.
     Forth(fn(&Unit<'_>) -> Vec<Diagnostic>),
-    /// Each thing that an isel card is told to do, at once or in a program.
-    IselAction(fn(&Order<'_>) -> Vec<Diagnostic>),
     IselProgram(fn(&StoredProgram) -> Vec<Diagnostic>),
 }
 

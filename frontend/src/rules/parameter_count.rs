@@ -10,7 +10,11 @@ A move needs a distance and a speed for every axis of the card, even one that st
 takes two pairs: down, and up again. The card replies 7 to any other count. For commands with a
 fixed count it replies C to too many, and = to too few.
 
-Write `0,21` for an axis that does not move.",
+In a relative move, write `0,21` for an axis that stands still. In 3D, X's speed is that of the whole
+move, so it must be a real one.
+
+The rule also covers numbers that go unused or are left to a default: a second Z in 3D or outside the
+plane XY, and a `#steps` or `#elev` with neither one value nor one for each axis.",
     examples: &[
         Example { dialect: Dialect::Isel, failing: "@03\n@0A100,900\n", corrected: "@03\n@0A100,900,0,21\n" },
         Example {

@@ -101,8 +101,9 @@ impl HostedSession {
         let peers = serial::open_peers(dialect, options, &mailbox.sender, is_wired)?;
         let mut wiring = Wiring::open(plan, options, &mailbox.sender, keeper.as_ref())?;
         // Traces come last, so that a run that cannot start leaves the old ones alone.
-        let traces =
-            trace::open_traces(options, model.has_toolpath.then_some(description.machine), &view, is_wired)?;
+        let stated = programs.first().map_or([None; 3], |program| program.steps_per_mm);
+        let machine = description.machine.or_scaled(stated);
+        let traces = trace::open_traces(options, model.has_toolpath.then_some(machine), &view, is_wired)?;
         wiring.supervise(&mailbox, is_wired, uses.is_none())?;
 
         let is_attached = is_wired || peers.iter().any(|peer| peer.kind() == PeerKind::Port);

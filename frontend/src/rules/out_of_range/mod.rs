@@ -15,7 +15,9 @@ In BASIC, rcc follows values through variables, loops and subroutines. It report
 outside the range, or that a FOR loop or one of several paths is sure to take outside it. It also
 checks array bounds, the index of ON, divisors, SQR, LOG and the operands of logic.
 
-In an isel stream the rule also covers an axis that the card lacks, and a fraction of a step.",
+In an isel stream the rule also covers an axis or a plane that the card lacks, a fraction of a step, a
+move that runs at the resting speed 21, a 3D move outside the plane XY, the sync character 64 and a poke
+into the card's own data. In PAL-PC it covers a scale that differs from the machine's.",
     examples: &[
         Example { dialect: Dialect::Rpbasic, failing: "10 PRINT AIN(8)\n", corrected: "10 PRINT AIN(7)\n" },
         Example {

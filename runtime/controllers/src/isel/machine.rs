@@ -4,6 +4,11 @@ use std::ops::RangeInclusive;
 
 use serde::Deserialize;
 
+use super::{Axes, Point};
+
+/// In millimetres. It keeps every position well within 64 bits of steps.
+const MAX_LENGTH: f64 = 1e6;
+
 #[derive(Clone, Copy, Debug, Default, Deserialize)]
 #[serde(try_from = "Table")]
 pub struct Machine(Table);
@@ -16,6 +21,16 @@ struct Table {
     z: Option<Drive>,
     /// The Z position, in millimetres, at which the tool meets the work.
     surface: Option<f64>,
+    down: Option<Down>,
+}
+
+/// The direction in which the tool goes into the work.
+#[derive(Clone, Copy, Debug, Deserialize)]
+enum Down {
+    #[serde(rename = "+z")]
+    Positive = 1,
+    #[serde(rename = "-z")]
+    Negative = -1,
 }
 
 /// One axis. Its lengths are in millimetres from the reference point.
@@ -24,6 +39,8 @@ struct Table {
 pub struct Drive {
     steps_per_mm: Positive,
     travel: Option<Travel>,
+    /// Where it stands when the card is switched on.
+    start: Option<f64>,
     /// In mm/s².
     acceleration: Option<Positive>,
 }
@@ -38,17 +55,53 @@ impl Machine {
     pub fn surface(&self) -> Option<f64> {
         Some(self.0.surface? * self.0.z?.steps_per_mm())
     }
+
+    /// Gives each axis that is not described the scale that a job states for it.
+    #[must_use]
+    pub fn or_scaled(self, steps_per_mm: [Option<f64>; 3]) -> Machine {
+        let [x, y, z] = std::array::from_fn(|axis| {
+            self.drive(axis).or_else(|| {
+                let steps_per_mm = Positive::try_from(steps_per_mm[axis]?).ok()?;
+                Some(Drive { steps_per_mm, travel: None, start: None, acceleration: None })
+            })
+        });
+        Machine(Table { x, y, z, ..self.0 })
+    }
+
+    /// The sign of Z going down.
+    pub fn down(&self) -> Option<i64> {
+        self.0.down.map(|down| down as i64)
+    }
+
+    /// An axis without a `start` counts from 0, wherever it stands.
+    pub fn start(&self) -> Point {
+        std::array::from_fn(|axis| self.drive(axis).and_then(Drive::start).unwrap_or(0))
+    }
+
+    pub(super) fn axes_with_start(&self) -> Axes {
+        Axes(
+            (0..3)
+                .filter(|&axis| self.drive(axis).and_then(Drive::start).is_some())
+                .map(|axis| 1 << axis)
+                .sum(),
+        )
+    }
 }
 
 impl TryFrom<Table> for Machine {
     type Error = &'static str;
 
     fn try_from(table: Table) -> Result<Machine, &'static str> {
+        if ![table.x, table.y, table.z].into_iter().flatten().all(Drive::starts_within_travel) {
+            return Err(
+                "a `start` lies outside the travel of its axis; give it in mm from the reference point",
+            );
+        }
         match table.surface {
             Some(_) if table.z.is_none() => {
                 Err("`surface` needs the scale of z; add z = { steps_per_mm = ... }")
             }
-            Some(height) if !(-1e6..=1e6).contains(&height) => {
+            Some(height) if !(-MAX_LENGTH..=MAX_LENGTH).contains(&height) => {
                 Err("`surface` is out of range; give it in mm")
             }
             _ => Ok(Machine(table)),
@@ -63,13 +116,25 @@ impl Drive {
 
     /// The positions, in steps, that lie between the limit switches.
     pub fn travel(self) -> Option<RangeInclusive<i64>> {
-        let steps = |millimetres: f64| (millimetres * self.steps_per_mm()).round() as i64;
-        self.travel.map(|Travel(low, high)| steps(low)..=steps(high))
+        self.travel.map(|Travel(low, high)| self.steps(low)..=self.steps(high))
     }
 
     /// In steps/s².
     pub fn acceleration(self) -> Option<f64> {
         self.acceleration.map(|acceleration| acceleration.0 * self.steps_per_mm())
+    }
+
+    fn start(self) -> Option<i64> {
+        self.start.map(|start| self.steps(start))
+    }
+
+    fn starts_within_travel(self) -> bool {
+        let Travel(low, high) = self.travel.unwrap_or(Travel(-MAX_LENGTH, MAX_LENGTH));
+        self.start.is_none_or(|start| (low..=high).contains(&start) && start.abs() <= MAX_LENGTH)
+    }
+
+    fn steps(self, millimetres: f64) -> i64 {
+        (millimetres * self.steps_per_mm()).round() as i64
     }
 }
 

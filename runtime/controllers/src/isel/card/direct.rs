@@ -14,10 +14,13 @@ impl Card {
     pub(super) fn obey(&mut self, line: &[u8]) -> Fallible<bool> {
         let Parsed { command, fraction } = match self.decoder.parse(line) {
             Ok(parsed) => parsed,
-            Err(refusal) => return self.refuse(refusal).map(|()| false),
+            Err(refusal) => return self.refuse(refusal, line).map(|()| false),
         };
-        if fraction.is_some() && self.host.is_none() {
-            self.board.warn_once("the host sent a number with a fraction, which was cut".into());
+        if self.host.is_none() {
+            if fraction.is_some() {
+                self.board.warn_once("the host sent a number with a fraction, which was cut".into());
+            }
+            self.remark_on_command(&command, line);
         }
         self.decoder.accept(&command, line);
         if let Some(host) = &mut self.host {
@@ -81,9 +84,11 @@ impl Card {
 
     /// A host on the line decides for itself what to do next. A file stops, unless it only asked
     /// for a command that this card lacks.
-    fn refuse(&mut self, refusal: Refusal) -> Fallible<()> {
+    fn refuse(&mut self, refusal: Refusal, line: &[u8]) -> Fallible<()> {
         self.decoder.abandon_input();
-        if self.host.is_some() && refusal.complaint != Complaint::UnknownCommand {
+        if self.host.is_none() {
+            self.remark_on_refusal(&refusal, Some(line));
+        } else if refusal.complaint != Complaint::UnknownCommand {
             return Err(self.complain(refusal));
         }
         self.reply(refusal.complaint.reply(), "");

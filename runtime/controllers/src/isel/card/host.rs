@@ -1,5 +1,7 @@
 //! rcc as the host: it sends a file's lines, shows the replies, and sums the job up.
 
+use std::ops::RangeInclusive;
+
 use rcc_core::abi::{Fallible, Fault};
 use rcc_core::controller::{Flow, Outcome};
 use rcc_core::manifest::{Manifest, Site};
@@ -7,9 +9,9 @@ use rcc_core::serial::TX;
 use rcc_core::signal::Value;
 use rcc_core::{Error, Time};
 
-use super::{Card, START};
-use crate::isel::geometry::Scale;
-use crate::isel::protocol::{Command, Direct, Refusal};
+use super::{Card, START, STRAY_BRANCH};
+use crate::isel::geometry::{Extents, Scale};
+use crate::isel::protocol::{Axes, Command, Direct, Refusal};
 
 /// What `play` gives when the job is done.
 const FINISHED: i64 = -1;
@@ -92,11 +94,12 @@ impl Card {
     }
 
     /// The fault for an error reply.
-    pub(super) fn complain(&mut self, Refusal { complaint, cause, remedy, .. }: Refusal) -> Fault {
-        if let Some(host) = &mut self.host {
-            host.cause = Some(format!("{cause}; {remedy}"));
+    pub(super) fn complain(&mut self, refusal: Refusal) -> Fault {
+        match &mut self.host {
+            Some(host) => host.cause = Some(format!("{}; {}", refusal.cause, refusal.remedy)),
+            None => self.remark_on_refusal(&refusal, None),
         }
-        complaint.fault()
+        refusal.complaint.fault()
     }
 
     /// Ends the job at an error reply, as any careful host does.
@@ -105,7 +108,7 @@ impl Card {
         let message = match (self.request, cause) {
             (Some(_), _) => "a control byte on the serial line ended the job".into(),
             (None, Some(cause)) => format!("the card replies {}: {cause}", char::from(fault.0)),
-            (None, None) => "the program branches to a command that it does not have".into(),
+            (None, None) => STRAY_BRANCH.into(),
         };
         self.board.report_fault(program, *place, &message);
         Flow::Finish(Outcome::Faulted)
@@ -142,6 +145,23 @@ impl Card {
         self.board
             .operator
             .say(&format!("end position: {position}\nextents:      {extents}\nrun time:     {time}"));
+    }
+
+    /// A job that never references an axis fits only if that starts far enough from its switch.
+    pub(super) fn note_unknown_starts(&mut self) {
+        let (scale, Extents { low, high }) = (Scale::of(&self.machine), self.unreferenced);
+        for (axis, travel) in self.limits.travel().0.iter().enumerate() {
+            let Some((first, last)) = travel.clone().map(RangeInclusive::into_inner) else { continue };
+            let room = [first.saturating_sub(low[axis]), last.saturating_sub(high[axis])];
+            if room[0] > 0 || room[1] < 0 {
+                self.board.operator.say(&format!(
+                    "note: {} moves before it is referenced, and clears its limit switches only from a start \
+                     within {}; `start` in [machine] sets one",
+                    Axes(1 << axis),
+                    scale.describe(axis, &room)
+                ));
+            }
+        }
     }
 }
 

@@ -6,6 +6,7 @@ mod line;
 mod memory;
 mod motion;
 mod program;
+mod remarks;
 mod self_test;
 mod single_step;
 
@@ -24,7 +25,7 @@ use rcc_core::time::Time;
 use rcc_core::{Dialect, Error, scheduler};
 
 use super::Machine;
-use super::geometry::{Envelope, Extents, Kinematics};
+use super::geometry::{Extents, Kinematics, Limits};
 use super::protocol::{Complaint, Decoder};
 use crate::{Equipment, Model};
 
@@ -57,6 +58,9 @@ pub(crate) static MODEL: Model = Model {
 
 /// Hosts send commands without waiting for replies, so there is room for a good many.
 const RECEIVE_BUFFER: usize = 64 << 10;
+
+/// The one refusal that compiled code makes by itself.
+const STRAY_BRANCH: &str = "the program branches to a command that it does not have";
 
 /// Unwinds a command that the host has given up, with no reply.
 const CANCELLED: Fault = Fault(Fault::FIRST_CONTROLLER_CODE);
@@ -104,14 +108,17 @@ pub(crate) struct Card {
     board: Board,
     decoder: Decoder,
     kinematics: Kinematics,
-    envelope: Envelope,
+    limits: Limits,
     machine: Machine,
     extents: Extents,
+    /// How far the axes have gone from starts that are not known.
+    unreferenced: Extents,
     memory: ProgramMemory,
     /// Present when rcc plays a file, and absent when a host is on the serial line.
     host: Option<Host>,
     line: line::Receiver,
     run: program::Run,
+    remarks: remarks::Remarks,
     activity: Activity,
     request: Option<Request>,
     start: Contact,
@@ -123,20 +130,24 @@ pub(crate) struct Card {
 impl Card {
     fn power_up(mut board: Board, equipment: &Equipment) -> Result<Box<dyn Controller>, Error> {
         board.line(0).make_binary(RECEIVE_BUFFER);
-        for axis in &POSITION {
+        let start = equipment.machine.start();
+        for (axis, steps) in POSITION.iter().zip(start) {
             _ = board.signals.touch(axis.only());
+            board.signals.update(axis.only(), steps as f64);
         }
         let mut card = Card {
-            envelope: Envelope::of(&equipment.machine),
+            limits: Limits::of(&equipment.machine),
             machine: equipment.machine,
             board,
             decoder: Decoder::default(),
-            kinematics: Kinematics::default(),
-            extents: Extents::default(),
+            kinematics: Kinematics::at(start),
+            extents: Extents::at(start),
+            unreferenced: Extents::default(),
             memory: ProgramMemory::default(),
             host: None,
             line: line::Receiver::default(),
             run: program::Run::default(),
+            remarks: remarks::Remarks::default(),
             activity: Activity::Idle,
             request: None,
             start: Contact::default(),
@@ -268,6 +279,9 @@ impl Controller for Card {
         if self.host.is_some() {
             return self.give_up(fault, program);
         }
+        if fault == Complaint::Loop.fault() {
+            self.remark_on_refusal(&Complaint::Loop.because(STRAY_BRANCH, "correct the offset"), None);
+        }
         // The self-test takes time, so `listen` runs it.
         if self.request.take_if(|request| *request != Request::SelfTest) == Some(Request::Reset) {
             self.reset();
@@ -277,6 +291,8 @@ impl Controller for Card {
 
     fn on_power_down(&mut self) {
         self.summarise();
+        self.note_unknown_starts();
+        self.count_refusals();
         self.warn_of_unfinished_line();
     }
 

@@ -7,7 +7,7 @@ use rcc_core::time::Time;
 
 use super::line::ACKNOWLEDGE;
 use super::{Card, INPUT, KEY, PULSE, START};
-use crate::isel::protocol::{Axes, Complaint, INPUT_PORT, Pulse, Step};
+use crate::isel::protocol::{Axes, Complaint, INPUT_PORT, Pulse, SYNC_CHARACTERS, Step};
 
 /// What the keyboard answers while none of its 20 keys is down.
 const NO_KEY: u8 = 21;
@@ -27,6 +27,8 @@ pub(super) struct Run {
     key: Option<u8>,
     /// A key stays down for one round of polling.
     was_key_polled: bool,
+    /// Whether the program has done anything but wait for characters since it last took one.
+    was_deaf: bool,
 }
 
 impl Run {
@@ -55,6 +57,7 @@ impl Card {
     pub(super) fn launch(&mut self) -> i64 {
         let number = i64::from(self.decoder.edition()) - i64::from(self.run.first_edition);
         self.run.awaits_code = number != 0 && self.host.is_none();
+        self.run.was_deaf = false;
         self.run.make_progress();
         number
     }
@@ -120,12 +123,30 @@ impl Card {
     pub(in crate::isel) fn await_sync(&mut self, index: u16) -> Fallible<u8> {
         let Step::AwaitSync { character, .. } = self.come_to(index)? else { return Err(Fault::INTERNAL) };
         self.run.make_progress();
-        self.await_byte(|byte| byte == character || byte == character + 1)
+        let is_awaited = |byte| byte == character || byte == character + 1;
+        if std::mem::take(&mut self.run.was_deaf) {
+            self.keep_one_character(is_awaited);
+        }
+        self.await_byte(is_awaited)
+    }
+
+    /// A running card has room for one character, so each overwrites the one before.
+    fn keep_one_character(&mut self, is_awaited: impl Fn(u8) -> bool) {
+        let now = self.board.now();
+        let lost = self.board.line(0).take_overwritten(now, |byte| SYNC_CHARACTERS.contains(&byte));
+        if let Some(character) = lost.into_iter().find(|&byte| is_awaited(byte)) {
+            self.board.warn_once(format!(
+                "the sync character {character} was overwritten before the program waited for it; a running \
+                 card holds one character, so wait for its answer before sending another"
+            ));
+        }
     }
 
     fn come_to(&mut self, index: u16) -> Fallible<Step> {
         let index = usize::from(index);
         let step = *self.decoder.program().get(index).ok_or(Fault::INTERNAL)?;
+        self.run.was_deaf |=
+            !matches!(step, Step::AwaitSync { .. } | Step::Branch { .. } | Step::Loop { .. });
         if let Some(host) = &mut self.host {
             host.come_to(index);
             self.board.count_line(host.place);

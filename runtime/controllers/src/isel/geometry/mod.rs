@@ -1,16 +1,20 @@
 //! Where commands take the axes, step by step.
 
 mod circle;
+mod limits;
+mod modes;
 mod ramp;
 mod scale;
 mod segment;
 
 pub use circle::Circle;
+pub use limits::{Limits, Overrun};
+pub use modes::Modes;
 pub(crate) use ramp::Ramp;
 pub use scale::{Extents, Scale};
 pub use segment::{Envelope, Segment};
 
-use super::protocol::{Action, Axes, Leg, Plane};
+use super::protocol::{Action, Axes, Leg};
 
 /// X, Y and Z, in steps from the reference point.
 pub type Point = [i64; 3];
@@ -22,13 +26,11 @@ const REFERENCE_SPEED: u16 = 2000;
 pub struct Kinematics {
     pub position: Point,
     pub(crate) reference_speeds: [u16; 3],
-    /// Where the card's counters read 0. Only a reset parts it from the reference point.
+    /// Where the card's counters read 0. That is the reference point once they have been there.
     origin: Point,
     /// Where absolute moves count from.
     zero: Point,
-    plane: Plane,
-    is_3d: bool,
-    counter_clockwise: bool,
+    modes: Modes,
 }
 
 impl Default for Kinematics {
@@ -39,15 +41,13 @@ impl Default for Kinematics {
 
 impl Kinematics {
     /// A card that wakes up with its machine here.
-    fn at(position: Point) -> Kinematics {
+    pub fn at(position: Point) -> Kinematics {
         Kinematics {
             position,
             reference_speeds: [REFERENCE_SPEED; 3],
             origin: position,
             zero: position,
-            plane: Plane::Xy,
-            is_3d: false,
-            counter_clockwise: false,
+            modes: Modes::default(),
         }
     }
 
@@ -68,23 +68,26 @@ impl Kinematics {
         std::array::from_fn(|axis| self.position[axis] - self.origin[axis])
     }
 
+    pub fn modes(&self) -> Modes {
+        self.modes
+    }
+
     pub fn is_counter_clockwise(&self) -> bool {
-        self.counter_clockwise
+        self.modes.counter_clockwise
     }
 
     /// The axes that an arc would move.
     pub fn plane(&self) -> Axes {
-        let ([first, second], _) = self.plane.axes();
-        Axes(1 << first | 1 << second)
+        self.modes.plane_axes()
     }
 
     /// Takes on an action's settings, and returns its moves in order. The position stays, since a
     /// move may be cut short.
     pub fn plan(&mut self, action: &Action, axes: Axes) -> impl Iterator<Item = Segment> + use<> {
         let mut route = Route { end: self.position, segments: [None; 3], count: 0 };
+        self.modes = self.modes.after(action);
         match *action {
             Action::Reference(chosen) => {
-                self.is_3d = false;
                 for axis in chosen.iter().rev() {
                     (self.origin[axis], self.zero[axis]) = (0, 0);
                     route.line(&[axis], self.position.map(|at| -at), self.reference_speeds[axis]);
@@ -100,27 +103,25 @@ impl Kinematics {
                 self.traverse(&mut route, distances, legs);
             }
             Action::Arc(arc) => {
-                let circle = arc.circle(self.counter_clockwise);
-                route.push(Segment::arc(self.position, self.plane.axes().0, circle, arc.length));
+                let circle = arc.circle(self.modes.counter_clockwise);
+                route.push(Segment::arc(self.position, self.modes.plane.axes().0, circle, arc.length));
             }
             Action::SetZero(chosen) => {
                 for axis in chosen.iter() {
                     self.zero[axis] = self.position[axis];
                 }
             }
-            Action::SelectPlane(plane) => self.plane = plane,
-            Action::Interpolate3d(is_on) => self.is_3d = is_on,
-            Action::CounterClockwise(is_on) => self.counter_clockwise = is_on,
+            Action::SelectPlane(_) | Action::Interpolate3d(_) | Action::CounterClockwise(_) => {}
             Action::Spindle(_) | Action::Brake(_) => {}
         }
         route.segments.into_iter().flatten()
     }
 
     fn traverse(&self, route: &mut Route, distances: Point, legs: [Leg; 4]) {
-        if self.is_3d {
+        if self.modes.is_3d {
             return route.line(&[0, 1, 2], distances, legs[0].speed);
         }
-        let ([first, second], tool) = self.plane.axes();
+        let ([first, second], tool) = self.modes.plane.axes();
         let leader = if distances[second].abs() > distances[first].abs() { second } else { first };
         route.line(&[first, second], distances, legs[leader].speed);
         route.line(&[tool], distances, legs[tool].speed);

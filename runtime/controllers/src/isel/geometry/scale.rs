@@ -26,7 +26,7 @@ impl Scale {
     }
 }
 
-/// The box around a path that starts at the reference point.
+/// The box around a path. The default holds the reference point.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Extents {
     pub low: Point,
@@ -34,6 +34,10 @@ pub struct Extents {
 }
 
 impl Extents {
+    pub fn at(point: Point) -> Extents {
+        Extents { low: point, high: point }
+    }
+
     pub fn include(&mut self, point: Point) {
         for (axis, at) in point.into_iter().enumerate() {
             (self.low[axis], self.high[axis]) = (self.low[axis].min(at), self.high[axis].max(at));

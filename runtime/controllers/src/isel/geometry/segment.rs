@@ -83,6 +83,11 @@ impl Segment {
         reversals.into_iter().flatten().filter(|&steps| steps < self.steps)
     }
 
+    /// The points at which an axis reverses, and then the end.
+    pub fn extremes(&self) -> impl Iterator<Item = Point> {
+        self.reversals().chain([self.steps]).map(|steps| self.point(steps))
+    }
+
     /// The first step that leaves the envelope, if one does.
     pub fn first_step_outside(&self, envelope: &Envelope) -> Option<i64> {
         let is_outside = |steps| envelope.excess(self.point(steps)).is_some();

@@ -51,7 +51,7 @@ pub struct Leg {
 }
 
 /// The two axes that move together, and the one that follows them.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Plane {
     #[default]
     Xy,
@@ -163,6 +163,15 @@ pub enum Step {
 }
 
 impl Step {
+    /// What the step asks of the machine, if no pulse cuts it short.
+    pub fn action(&self) -> Option<Action> {
+        match *self {
+            Step::Act(action) => Some(action),
+            Step::MoveToPulse(legs) => Some(Action::Move(legs)),
+            _ => None,
+        }
+    }
+
     /// Where the step may branch to, from its own index. That may be outside the program.
     pub fn target(&self, index: usize) -> Option<isize> {
         match *self {

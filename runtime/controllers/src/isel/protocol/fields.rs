@@ -5,8 +5,8 @@ use std::ops::RangeInclusive;
 use super::{Axes, BitField, Complaint, Leg, Refusal};
 
 pub(super) const DISTANCES: RangeInclusive<i64> = -(1 << 23)..=(1 << 23) - 1;
-const TOP_SPEED: i64 = 10_000;
-const LOWEST_SPEED: i64 = 30;
+pub(super) const TOP_SPEED: i64 = 10_000;
+pub(crate) const LOWEST_SPEED: u16 = 30;
 /// Hosts send this for an axis that stands still.
 const RESTING_SPEED: i64 = 21;
 /// The bit number that stands for a whole port.
@@ -56,6 +56,10 @@ impl Fields {
         Err(complaint.because(self.miscount(wanted), remedy))
     }
 
+    pub(super) fn values(&self) -> &[i64] {
+        &self.values[..self.count.min(self.values.len())]
+    }
+
     pub(super) fn value(&self, index: usize) -> i64 {
         self.values[index]
     }
@@ -78,7 +82,7 @@ impl Fields {
 
     pub(super) fn speed(&self, index: usize, is_resting: bool) -> Result<u16, Refusal> {
         let speed = self.values[index];
-        if (if is_resting { RESTING_SPEED } else { LOWEST_SPEED }..=TOP_SPEED).contains(&speed) {
+        if (if is_resting { RESTING_SPEED } else { LOWEST_SPEED.into() }..=TOP_SPEED).contains(&speed) {
             return Ok(speed as u16);
         }
         let remedy = "speeds run from 30 to 10000 steps a second, and from 21 beside a distance of 0";

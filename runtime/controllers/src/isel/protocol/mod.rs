@@ -3,13 +3,19 @@
 mod command;
 mod decoder;
 mod fields;
+mod later;
 mod parse;
 mod refusal;
 
 pub use command::{Action, Arc, Axes, BitField, Command, Direct, Step};
 pub(crate) use command::{INPUT_PORT, Leg, OUTPUT_PORTS, Plane, Pulse};
 pub use decoder::{Decoder, Parsed};
+pub(crate) use fields::LOWEST_SPEED;
+pub use later::LaterFeature;
 pub use refusal::{Complaint, Refusal};
+
+/// A running program hears no other character.
+pub(crate) const SYNC_CHARACTERS: std::ops::RangeInclusive<u8> = 33..=125;
 
 /// The most significant bytes that a line may have.
 pub(crate) const MAX_LINE_LENGTH: usize = 255;

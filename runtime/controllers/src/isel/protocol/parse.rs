@@ -2,7 +2,8 @@
 
 use super::fields::{DISTANCES, Fields};
 use super::{
-    Action, Arc, Axes, Complaint, Direct, INPUT_PORT, Leg, OUTPUT_PORTS, Plane, Pulse, Refusal, Step,
+    Action, Arc, Axes, Complaint, Direct, INPUT_PORT, Leg, OUTPUT_PORTS, Plane, Pulse, Refusal,
+    SYNC_CHARACTERS, Step,
 };
 
 const MAX_JUMP: i64 = 3000;
@@ -193,7 +194,8 @@ impl Parser<'_> {
     }
 
     fn sync_character(&mut self, names: &str) -> Result<u8, Refusal> {
-        self.read()?.named(names)?.within(0, "character's code", 33..=125)
+        let (first, last) = SYNC_CHARACTERS.into_inner();
+        self.read()?.named(names)?.within(0, "character's code", first.into()..=last.into())
     }
 
     fn loop_or_branch(&mut self) -> Result<Step, Refusal> {

@@ -4,6 +4,7 @@ use rcc_controllers::isel::{Extents, Point, Scale, run_time};
 use rcc_core::time::Time;
 
 use super::pen::{Pen, Pixel};
+use super::surface::Surface;
 
 const WIDTH: f64 = 900.0;
 const LEFT: f64 = 80.0;
@@ -26,14 +27,6 @@ const STYLE: &str = "text{font:13px sans-serif;fill:#333}.title{font-weight:bold
 
 /// The classes of the paths. From above, a plunge is a dot.
 const INKS: [&str; 3] = ["up", "down", "plunge"];
-
-/// Where the tool goes from up to down.
-#[derive(Clone, Copy)]
-pub(super) struct Surface {
-    pub(super) height: i64,
-    /// The sign of Z going down.
-    pub(super) down: i64,
-}
 
 /// X across, and another axis up or down the page.
 struct View {
@@ -67,11 +60,12 @@ pub(super) struct Drawing {
     pixels_per_unit: f64,
     views: [View; 2],
     height: f64,
+    start: Point,
     position: Point,
 }
 
 impl Drawing {
-    pub(super) fn new(extents: Extents, scale: Scale, surface: Option<Surface>) -> Drawing {
+    pub(super) fn new(start: Point, extents: Extents, scale: Scale, surface: Option<Surface>) -> Drawing {
         let Extents { low, high } = extents;
         let is_metric =
             scale.0[0].is_some() && (1..3).all(|axis| scale.0[axis].is_some() || low[axis] == high[axis]);
@@ -107,13 +101,14 @@ impl Drawing {
             pixels_per_unit,
             views,
             height,
-            position: [0; 3],
+            start,
+            position: start,
         }
     }
 
     pub(super) fn line_to(&mut self, point: Point) {
         let from = std::mem::replace(&mut self.position, point);
-        let is_down = self.surface.is_none_or(|Surface { height, down }| {
+        let is_down = self.surface.is_none_or(|Surface { height, down, .. }| {
             (from[2] - height) * down > 0 || (point[2] - height) * down > 0
         });
         let is_vertical = from[..2] == point[..2];
@@ -139,7 +134,7 @@ impl Drawing {
         }
         svg.extend(self.legend(end));
         for view in self.views {
-            let (start, end) = (view.place([0; 3]), view.place(self.position));
+            let (start, end) = (view.place(self.start), view.place(self.position));
             let paths = view.pens.map(Pen::finish).into_iter().zip(INKS);
             svg.extend(paths.filter(|(data, _)| !data.is_empty()).map(|(data, class)| path(class, &data)));
             svg.extend([start_mark(start), end_mark(end)]);
@@ -190,7 +185,10 @@ impl Drawing {
     fn legend(&self, end: Time) -> Vec<String> {
         let y = self.height - LEGEND - 20.0;
         let down = match self.surface {
-            Some(surface) => format!("tool down: z beyond {}", self.scale.describe(2, &[surface.height])),
+            Some(Surface { height, is_guess, .. }) => {
+                let doubt = if is_guess { ", guessed" } else { "" };
+                format!("tool down: z beyond {}{doubt}", self.scale.describe(2, &[height]))
+            }
             None => "path (z never moves)".into(),
         };
         let sample = |class, x: f64| path(class, &format!("M{} {y:.1}h24", x - 18.0));
