@@ -5,7 +5,7 @@ use rcc_core::scheduler;
 use rcc_core::time::Time;
 
 use super::{BRAKE, Card, POSITION, SPINDLE};
-use crate::isel::geometry::{Overrun, Ramp, Scale, Segment};
+use crate::isel::geometry::{Extents, Overrun, Ramp, Scale, Segment};
 use crate::isel::protocol::{Action, Complaint, Leg};
 
 /// How often the position signals change during a move that is being watched.
@@ -111,6 +111,8 @@ impl Card {
     fn hit_switch(&mut self, Overrun { axis, .. }: Overrun) -> Fault {
         let place = Scale::of(&self.machine).describe(axis, &[self.kinematics.position[axis]]);
         let cause = format!("{} meets its limit switch at {place}", ["x", "y", "z"][axis]);
+        // No start would have helped, so none is to be suggested.
+        self.unreferenced = Extents::default();
         let remedy = match self.limits.is_located(axis) {
             true => "shorten the move",
             false => "the job is longer than the axis, so it would from any start",
