@@ -15,14 +15,17 @@ such a map before it touches any device. If the plant really has nothing on a te
 
 ```toml
 unwired = [\"line.7\", \"ain.*\"]
-```",
+```
+
+Two things are only warnings: an output that `[server.signals]` shows but `[outputs]` leaves out, and a
+`safe` value for an axis, which stays where it is.",
     examples: &[],
     lints: &[],
 };
 
 /// What is wrong with the map for this program. The spans are in the map's own text.
 pub fn check_map(source: &Source, options: &Options) -> Result<Vec<Diagnostic>, Error> {
-    let program = options.io_map.maps_signals().then(|| crate::compile(source, options)).transpose()?;
+    let program = options.io_map.concerns_signals().then(|| crate::compile(source, options)).transpose()?;
     let Some(program) = program.and_then(|compilation| compilation.program) else { return Ok(Vec::new()) };
     let (map, manifest) = (&options.io_map, Layout::of(&program).manifest);
     let errors =
@@ -35,6 +38,7 @@ fn warning((slip, error): (Slip, MapError)) -> Diagnostic {
         Slip::ReferenceNumber => Rule::ModbusReference,
         Slip::SafeMeansOn => Rule::SafeMeansOn,
         Slip::PowerUpPulse => Rule::PowerUpPulse,
+        Slip::SafePosition | Slip::OnlyShown => Rule::IoMap,
     };
     let span = Span::new(error.span.start, error.span.end);
     Diagnostic { help: error.remedy, ..Diagnostic::warning(rule, span, error.cause) }

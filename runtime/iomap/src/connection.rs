@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use rcc_controllers::Model;
 use rcc_core::Manifest;
-use rcc_core::signal::{Direction, Shape, Signal, Value, find_signal};
+use rcc_core::signal::{Direction, Shape, Signal, Value};
 use rcc_core::watch::variable_name;
 
 use crate::entry::{CommonKeys, Entry, Keys, Literal};
@@ -32,6 +32,8 @@ pub struct Connection {
     pub place: Place,
     /// How often it is to be read, if the map says.
     pub poll: Option<Duration>,
+    /// Whether the map gives an axis a safe value, which it does not take.
+    pub(crate) has_unheeded_safe: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -75,7 +77,7 @@ impl Scope<'_> {
         if variable_name(name).is_some() {
             return Ok(self.model.find_variable(name, self.programs)?.signal);
         }
-        Ok(find_signal(name, self.model.signals)?)
+        Ok(self.model.find_signal(name)?)
     }
 }
 
@@ -90,6 +92,8 @@ impl Connection {
         let point = Point::named(name, |name| scope.find(name))?;
         let within = |error: MapError| error.within(name);
         let point = point.adjusted_by(&mut entry.common).map_err(within)?;
+        let has_unheeded_safe =
+            point.is_position() && entry.common.safe.as_ref().is_some_and(|safe| !safe.is_hold());
         let role = Role::take(&mut entry.common, section, point, device.is_some()).map_err(within)?;
         let is_written = matches!(role, Role::Output { .. } | Role::Setpoint { .. });
         let &Scope { remotes, gauges, canonicalise, .. } = scope;
@@ -100,7 +104,7 @@ impl Connection {
         if let Some(key) = [entry.adapter.remaining(), entry.common.remaining()].concat().first() {
             return Err(within(MapError::new(format!("`{key}` has no meaning in this entry"), "remove it")));
         }
-        Ok(Connection { name: name.clone(), device, span, point, role, place, poll })
+        Ok(Connection { name: name.clone(), device, span, point, role, place, poll, has_unheeded_safe })
     }
 
     pub(crate) fn terminal(&self) -> Signal {
@@ -167,6 +171,11 @@ impl Role {
                     None => None,
                 };
                 Ok(Role::Input { fallback: fallback(keys)?, valid })
+            }
+            // A drive that follows the value would rush there.
+            (Section::Outputs, _) if point.is_position() => {
+                keys.safe.take();
+                Ok(Role::Output { safe: None })
             }
             (Section::Outputs, _) => {
                 let missing = || {

@@ -137,17 +137,28 @@ impl Literal {
     }
 }
 
-#[derive(Clone, Copy, Debug, Deserialize)]
-#[serde(try_from = "String")]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Interval(pub(crate) Duration);
 
-impl TryFrom<String> for Interval {
-    type Error = String;
+impl<'de> Deserialize<'de> for Interval {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Interval, D::Error> {
+        deserializer.deserialize_str(Interval(Duration::ZERO))
+    }
+}
 
-    fn try_from(text: String) -> Result<Interval, String> {
-        let duration = text.parse::<Time>()?.into();
+impl Visitor<'_> for Interval {
+    type Value = Interval;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a duration with its unit, in quotes, such as \"20ms\"")
+    }
+
+    fn visit_str<E: serde::de::Error>(self, text: &str) -> Result<Interval, E> {
+        let duration = text.parse::<Time>().map_err(E::custom)?.into();
         let is_sound = (Duration::from_micros(100)..=Duration::from_secs(60)).contains(&duration);
-        is_sound.then_some(Interval(duration)).ok_or(format!("{text} is out of range; write 100us to 60s"))
+        is_sound
+            .then_some(Interval(duration))
+            .ok_or(E::custom(format!("{text} is out of range; write 100us to 60s")))
     }
 }
 

@@ -33,6 +33,7 @@ use rcc_core::{Error, text};
 use serde::Deserialize;
 pub use slips::Slip;
 use toml::Spanned;
+use toml::de::DeTable;
 pub use watchdog::Watchdog;
 
 #[derive(Clone, Debug, Default, Deserialize)]
@@ -48,6 +49,9 @@ pub struct IoMap {
     watchdog: Watchdog,
     /// The signals that the plant leaves without a connection.
     unwired: Vec<Spanned<String>>,
+    /// Whether it is meant to be the plant's wiring, even if it has no entry yet.
+    #[serde(skip)]
+    is_wiring: bool,
     #[serde(skip)]
     file: MapFile,
 }
@@ -72,7 +76,9 @@ impl Default for MapFile {
 impl MapFile {
     /// `path` is only for messages.
     pub fn new(path: &Path, bytes: &[u8], canonicalise: Canonicalise) -> MapFile {
-        MapFile { path: path.into(), text: text::decode(bytes).0.replace("\r\n", "\n"), canonicalise }
+        let text = text::decode(bytes).0;
+        let text = if text.contains('\n') { text.replace("\r\n", "\n") } else { text.replace('\r', "\n") };
+        MapFile { path: path.into(), text, canonicalise }
     }
 
     pub fn path(&self) -> &Path {
@@ -85,19 +91,25 @@ impl MapFile {
     }
 
     pub fn parse(&self) -> Result<IoMap, MapError> {
-        match toml::from_str(&self.text) {
-            Ok(map) => Ok(IoMap { file: self.clone(), ..map }),
-            Err(error) => Err(syntax_error::describe(&error, &self.text)),
+        let tables =
+            DeTable::parse(&self.text).map_err(|error| syntax_error::of_syntax(&error, &self.text))?;
+        let has_any = |names: &[&str]| names.iter().any(|&name| tables.get_ref().contains_key(name));
+        let is_wiring = !has_any(&["server"])
+            && (has_any(&["inputs", "outputs", "modbus"]) || !has_any(&["machine", "tcs", "watchdog"]));
+        match IoMap::deserialize(toml::de::Deserializer::from(tables)) {
+            Ok(map) => Ok(IoMap { is_wiring, file: self.clone(), ..map }),
+            Err(error) => Err(syntax_error::of_content(&error, &self.text)),
         }
     }
 
     /// The error that stops a run, with a line for each of these.
     pub fn refusal(&self, errors: &[MapError]) -> Error {
-        let describe = |error: &MapError| {
-            let line = self.text.bytes().take(error.span.start).filter(|&byte| byte == b'\n').count() + 1;
-            format!("{}:{line}: {error}", self.path.display())
-        };
-        Error::new(errors.iter().map(describe).collect::<Vec<_>>().join("\nerror: "))
+        Error::new(errors.iter().map(|error| self.describe(error)).collect::<Vec<_>>().join("\nerror: "))
+    }
+
+    fn describe(&self, error: &MapError) -> String {
+        let line = self.text.bytes().take(error.span.start).filter(|&byte| byte == b'\n').count() + 1;
+        format!("{}:{line}: {error}", self.path.display()).replace(char::is_control, "\u{FFFD}")
     }
 }
 
@@ -114,6 +126,12 @@ impl IoMap {
             || !self.outputs.is_empty()
             || self.server.is_some()
             || self.watchdog.device.is_some()
+    }
+
+    /// Whether there is anything to check against a program. A map with no entries connects nothing, but
+    /// leaves out every signal.
+    pub fn concerns_signals(&self) -> bool {
+        self.is_wiring || self.maps_signals()
     }
 
     pub fn equipment(&self) -> Equipment {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use rcc_controllers::Model;
-use rcc_core::signal::{Access, Direction, Family, Signal, SignalUse, covers, find_signal};
+use rcc_core::signal::{Access, Direction, Signal, SignalUse, covers};
 use rcc_core::watch::{Variable, variable_name};
 use rcc_core::{Dialect, Error, Manifest};
 use rustc_hash::FxHashSet;
@@ -22,6 +22,10 @@ pub struct Plan {
     /// Those that are the signals of connections.
     pub gauges: Vec<Gauge>,
     pub variables: Vec<Variable>,
+    /// What the start should say of the map, each with its place.
+    pub warnings: Vec<String>,
+    /// Whether each signal that the program uses needs a connection. A map that only serves them does not.
+    is_exhaustive: bool,
     /// The patterns of the signals that may go without a connection.
     excused: Vec<String>,
     /// The patterns of the signals that the program may turn out to use.
@@ -31,15 +35,13 @@ pub struct Plan {
 impl Plan {
     /// Whether a signal that the run meets deserves a warning.
     pub fn is_unexpected(&self, signal: Signal) -> bool {
-        self.unforeseen.iter().any(|pattern| covers(pattern, signal))
-            && self.lacks(signal, signal.family.direction == Direction::Input)
+        self.unforeseen.iter().any(|pattern| covers(pattern, signal)) && self.lacks(signal)
     }
 
-    fn lacks(&self, signal: Signal, is_input: bool) -> bool {
-        // Showing an input to a SCADA system gives it no source.
-        let supplies =
-            |connection: &Connection| connection.drives_signal() || connection.is_output() || !is_input;
-        self.connections.iter().any(|connection| connection.device.is_some())
+    fn lacks(&self, signal: Signal) -> bool {
+        // Showing a signal to a SCADA system connects it to no part of the plant.
+        let supplies = |connection: &Connection| connection.drives_signal() || connection.is_output();
+        self.is_exhaustive
             && signal.has_terminal()
             && !self.excused.iter().any(|pattern| covers(pattern, signal))
             && !self.connections_of(signal).any(supplies)
@@ -59,8 +61,7 @@ impl IoMap {
 
     /// What the map allows, but seldom means. A map with mistakes has none until those are mended.
     pub fn slips(&self, dialect: Dialect, uses: &[SignalUse]) -> Vec<(Slip, MapError)> {
-        let Planner { plan, errors, .. } = Planner::run(self, dialect, Some(uses), &[], &[]);
-        if errors.is_empty() { crate::slips::find(&plan.connections, dialect) } else { Vec::new() }
+        Planner::run(self, dialect, Some(uses), &[], &[]).slips
     }
 
     #[deprecated(note = "use `errors`")]
@@ -77,21 +78,25 @@ impl IoMap {
         programs: &[&Manifest],
         scripted: impl Iterator<Item = Signal>,
     ) -> Result<Plan, Error> {
-        if !self.maps_signals() {
+        if !self.concerns_signals() {
             return Ok(Plan::default());
         }
         let mut seen = FxHashSet::default();
         let scripted: Vec<Signal> = scripted.filter(|&signal| seen.insert(signal)).collect();
-        let Planner { plan, errors, .. } = Planner::run(self, dialect, uses, programs, &scripted);
-        if errors.is_empty() { Ok(plan) } else { Err(self.file.refusal(&errors)) }
+        let Planner { plan, errors, slips, .. } = Planner::run(self, dialect, uses, programs, &scripted);
+        // No change to the map can mend a pulse, so it is not worth a word at every start.
+        let slips = slips.iter().filter(|(slip, _)| *slip != Slip::PowerUpPulse);
+        let warnings = slips.map(|(_, warning)| self.file.describe(warning)).collect();
+        if errors.is_empty() { Ok(Plan { warnings, ..plan }) } else { Err(self.file.refusal(&errors)) }
     }
 }
 
 struct Planner<'a> {
     map: &'a IoMap,
-    families: &'static [&'static Family],
+    model: &'static Model,
     plan: Plan,
     errors: Vec<MapError>,
+    slips: Vec<(Slip, MapError)>,
 }
 
 impl<'a> Planner<'a> {
@@ -102,14 +107,16 @@ impl<'a> Planner<'a> {
         programs: &[&Manifest],
         scripted: &[Signal],
     ) -> Planner<'a> {
-        let families = Model::of(dialect).signals;
         let plan = Plan { watchdog: map.watchdog.clone(), ..Plan::default() };
-        let mut planner = Planner { map, families, plan, errors: Vec::new() };
+        let mut planner =
+            Planner { map, model: Model::of(dialect), plan, errors: Vec::new(), slips: Vec::new() };
         let remotes = planner.resolve_remotes();
         // An entry for a refused device would only be told that there is no such device.
         if planner.errors.is_empty() {
-            planner.resolve_entries(dialect, programs, &remotes);
+            planner.resolve_entries(programs, &remotes);
         }
+        planner.plan.is_exhaustive =
+            map.is_wiring || planner.plan.connections.iter().any(|connection| connection.device.is_some());
         planner.resolve_server(&remotes);
         planner.resolve_unwired();
         planner.find_clashes();
@@ -124,6 +131,11 @@ impl<'a> Planner<'a> {
         // A refused entry leaves its signal unmapped, which is no second mistake.
         if planner.errors.is_empty() {
             planner.find_unmapped(uses.unwrap_or_default());
+        }
+        if planner.errors.is_empty() {
+            planner.slips.extend(crate::slips::find(&planner.plan.connections, dialect));
+        } else {
+            planner.slips.clear();
         }
         planner.errors.sort_by_key(|error| error.span.start);
         planner
@@ -158,9 +170,9 @@ impl<'a> Planner<'a> {
         remotes
     }
 
-    fn resolve_entries(&mut self, dialect: Dialect, programs: &[&Manifest], remotes: &[Remote]) {
+    fn resolve_entries(&mut self, programs: &[&Manifest], remotes: &[Remote]) {
         let (gauges, canonicalise) = (Gauge::all(self.map), self.map.file.canonicalise);
-        let scope = Scope { model: Model::of(dialect), programs, remotes, gauges: &gauges, canonicalise };
+        let scope = Scope { model: self.model, programs, remotes, gauges: &gauges, canonicalise };
         let served = self.map.server.iter().map(|server| (Section::Server, &server.signals));
         for (section, entries) in
             served.chain([(Section::Inputs, &self.map.inputs), (Section::Outputs, &self.map.outputs)])
@@ -218,11 +230,13 @@ impl<'a> Planner<'a> {
         for entry in &self.map.unwired {
             let text = entry.get_ref().to_ascii_lowercase();
             let pattern = match text.strip_suffix('*') {
-                None => find_signal(&text, self.families)
+                None => self
+                    .model
+                    .find_signal(&text)
                     .map(|signal| signal.terminal().to_string())
                     .map_err(MapError::from),
                 Some(start)
-                    if self.families.iter().any(|family| family.most_like(&text).starts_with(start)) =>
+                    if self.model.signals.iter().any(|family| family.most_like(&text).starts_with(start)) =>
                 {
                     Ok(text)
                 }
@@ -289,17 +303,27 @@ impl<'a> Planner<'a> {
     fn find_unmapped(&mut self, uses: &[SignalUse]) {
         for used in uses {
             // A name that is no signal is a pattern.
-            let signal = self.families.iter().find_map(|family| family.find(&used.name));
+            let signal = self.model.signals.iter().find_map(|family| family.find(&used.name));
             let is_input = !uses.iter().any(|other| other.access != Access::Reads && other.name == used.name);
-            if signal.is_some_and(|signal| self.plan.lacks(signal, is_input)) {
-                let heading = if is_input { "[inputs]" } else { "[outputs]" };
-                let span = self.heading(heading);
-                let cause = format!("{} uses {}, which is not mapped", used.place, used.name);
-                self.report(
-                    span,
-                    MapError::new(cause, "map it, or list it in `unwired` at the top of the file"),
-                );
-                self.plan.excused.push(used.name.clone());
+            let Some(signal) = signal.filter(|&signal| self.plan.lacks(signal)) else { continue };
+            self.plan.excused.push(used.name.clone());
+            let shown = self.plan.connections_of(signal).next().map(|connection| connection.span.clone());
+            match shown {
+                // Some outputs are only for the operator's screen, and such maps have always run.
+                Some(span) if !is_input => {
+                    let cause =
+                        format!("{} sets {}, which is served but reaches no device", used.place, used.name);
+                    let remedy = "add it to [outputs], or list it in `unwired` at the top of the file";
+                    self.slips.push((Slip::OnlyShown, MapError::new(cause, remedy).at(span)));
+                }
+                _ => {
+                    let cause = format!("{} uses {}, which is not mapped", used.place, used.name);
+                    let remedy = "map it, or list it in `unwired` at the top of the file";
+                    self.report(
+                        self.heading(if is_input { "[inputs]" } else { "[outputs]" }),
+                        MapError::new(cause, remedy),
+                    );
+                }
             }
         }
     }

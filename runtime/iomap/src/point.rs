@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use rcc_core::signal::{Shape, Signal, Value};
+use rcc_core::signal::{Quantity, Shape, Signal, Value};
 
 use crate::MapError;
 use crate::entry::CommonKeys;
@@ -33,6 +33,14 @@ fn confine(number: f64, [a, b]: Limits) -> f64 {
     number.clamp(a.min(b), a.max(b))
 }
 
+/// How many bits of a signal can be mapped one by one.
+fn bits_of(signal: Signal) -> u32 {
+    match signal.family.shape {
+        Shape::Whole(0, high) if !signal.family.is_event && (high + 1).count_ones() == 1 => high.count_ones(),
+        _ => 0,
+    }
+}
+
 impl Point {
     /// `port1` is a whole signal, and `port1:3` is its bit 3.
     pub(crate) fn named(
@@ -45,18 +53,14 @@ impl Point {
             _ => (name, None),
         };
         let signal = find(name)?;
-        let bits = match signal.family.shape {
-            Shape::Whole(0, high) if !signal.family.is_event && (high + 1).count_ones() == 1 => {
-                high.count_ones()
-            }
-            _ => 0,
-        };
         let check = |text: &str| {
-            let bit = text.parse().ok().filter(|&bit| u32::from(bit) < bits);
-            bit.ok_or(MapError::new(
-                format!("there is no bit `{text}`"),
-                format!("{signal} has {bits}, numbered from 0"),
-            ))
+            let remedy = match bits_of(signal) {
+                0 => format!("{signal} is not a set of bits, so map it whole, as \"{signal}\""),
+                1 => format!("{signal} is one bit, so map it as \"{signal}\""),
+                bits => format!("{signal} has bits 0 to {}", bits - 1),
+            };
+            let bit = text.parse().ok().filter(|&bit| u32::from(bit) < bits_of(signal));
+            bit.ok_or(MapError::new(format!("there is no bit `{text}`"), remedy))
         };
         Ok(Point { signal, bit: bit.map(check).transpose()?, inverted: false, scale: None })
     }
@@ -98,6 +102,14 @@ impl Point {
         if self.bit.is_some() { Shape::BIT } else { self.signal.family.shape }
     }
 
+    pub(crate) fn is_position(self) -> bool {
+        self.signal.family.quantity == Quantity::Position
+    }
+
+    pub(crate) fn is_scaled(self) -> bool {
+        self.scale.is_some()
+    }
+
     /// What can appear on the wire, if anything limits it.
     pub(crate) fn raw_limits(self) -> Option<Limits> {
         self.scale.map(|scale| scale.raw).or(self.limits())
@@ -106,7 +118,10 @@ impl Point {
     /// For a place that holds one bit.
     pub(crate) fn require_bit(self, place: &dyn fmt::Display) -> Result<(), MapError> {
         if self.shape() != Shape::BIT {
-            let remedy = format!("use a register, or map the signal's bits, as in \"{}:0\"", self.signal);
+            let remedy = match bits_of(self.signal) {
+                0 => "use a register".into(),
+                _ => format!("use a register, or map the signal's bits, as in \"{}:0\"", self.signal),
+            };
             return Err(MapError::new(format!("{place} holds one bit"), remedy));
         }
         if self.raw_limits() != Some([0.0, 1.0]) {

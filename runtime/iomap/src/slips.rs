@@ -1,4 +1,4 @@
-//! What a map may say, but seldom means. `rcc check` warns of these, and a run takes them as written.
+//! What a map may say, but seldom means. These get a warning, and stop no run.
 
 use rcc_controllers::Model;
 use rcc_core::signal::{Shape, Value};
@@ -13,6 +13,10 @@ pub enum Slip {
     ReferenceNumber,
     SafeMeansOn,
     PowerUpPulse,
+    /// A number as the `safe` of an axis.
+    SafePosition,
+    /// An output that the server shows, and that reaches no device.
+    OnlyShown,
 }
 
 pub(crate) fn find(connections: &[Connection], dialect: Dialect) -> Vec<(Slip, MapError)> {
@@ -30,6 +34,7 @@ pub(crate) fn find(connections: &[Connection], dialect: Dialect) -> Vec<(Slip, M
             _ => None,
         };
         report(Slip::ReferenceNumber, cells.and_then(reference_number));
+        report(Slip::SafePosition, connection.has_unheeded_safe.then(safe_position));
         if let (Role::Output { safe: Some(safe) }, Some(session)) = (&connection.role, &mut powered_up) {
             report(Slip::SafeMeansOn, safe_means_on(connection, safe, cells));
             let level = connection.point.part_of(&session.board().signals.peek(connection.point.signal));
@@ -40,16 +45,19 @@ pub(crate) fn find(connections: &[Connection], dialect: Dialect) -> Vec<(Slip, M
 }
 
 fn reference_number(cells: Cells) -> Option<MapError> {
-    let first = match cells.table {
-        Table::Coils => return None,
-        Table::DiscreteInputs => 10001,
-        Table::InputRegisters => 30001,
-        Table::HoldingRegisters => 40001,
+    // Coils are numbered from 1, which no address can be told from.
+    let (table, address) = match cells.address {
+        number @ 10001..=19999 if cells.table.holds_bits() => (Table::DiscreteInputs, number - 10001),
+        number @ 30001..=39999 if !cells.table.holds_bits() => (Table::InputRegisters, number - 30001),
+        number @ 40001..=49999 if !cells.table.holds_bits() => (Table::HoldingRegisters, number - 40001),
+        _ => return None,
     };
-    let address = cells.address.checked_sub(first).filter(|&address| address < 9999)?;
-    let remedy =
-        format!("addresses count from 0, so a manual's {} is `{} = {address}`", cells.address, cells.table);
+    let remedy = format!("addresses count from 0, so a manual's {} is `{table} = {address}`", cells.address);
     Some(MapError::new(format!("{} looks like a reference number, not an address", cells.address), remedy))
+}
+
+fn safe_position() -> MapError {
+    MapError::new("an axis stays where it is when the run ends, so `safe` has no effect", "remove it")
 }
 
 /// The value at which the program takes an output to be off.

@@ -1,19 +1,39 @@
 //! Words the TOML reader's errors for someone who is writing a map.
 
 use rcc_core::text;
+use rcc_core::toml_slip::TomlSlip;
 
 use crate::MapError;
 
-const TYPES: [(&str, &str); 4] = [
-    ("expected u8", "expected a whole number from 0 to 255"),
-    ("expected u16", "expected a whole number from 0 to 65535"),
-    ("expected u32", "expected a whole number"),
-    ("expected f64", "expected a number"),
+/// What serde expects, in a user's words.
+const TYPES: [(&str, &str); 11] = [
+    ("u8", "a whole number from 0 to 255"),
+    ("u16", "a whole number from 0 to 65535"),
+    ("u32", "a whole number"),
+    ("f64", "a number, without quotes"),
+    ("a boolean", "true or false, without quotes"),
+    ("a string", "text in quotes"),
+    ("path string", "a path in quotes"),
+    ("an array of length 2", "two numbers in brackets, as in [4000, 20000]"),
+    ("fewer elements in array", "two numbers in brackets, as in [4000, 20000]"),
+    ("a sequence", "a list in brackets, as in [\"line.1\"]"),
+    ("a map", "a table"),
 ];
 
-pub(crate) fn describe(error: &toml::de::Error, text: &str) -> MapError {
+/// For text that is not TOML.
+pub(crate) fn of_syntax(error: &toml::de::Error, text: &str) -> MapError {
     let span = error.span().unwrap_or_default();
-    misplaced(text, span.start).unwrap_or_else(|| reword(error.message())).at(span)
+    match TomlSlip::at(text, span.start) {
+        Some(TomlSlip { range, cause, remedy }) => MapError::new(cause, remedy).at(range),
+        None => misplaced(text, span.start).unwrap_or(MapError::bare(error.message().trim_end())).at(span),
+    }
+}
+
+/// For TOML that is no map.
+pub(crate) fn of_content(error: &toml::de::Error, text: &str) -> MapError {
+    let span = error.span().unwrap_or_default();
+    let written = text.get(span.clone()).unwrap_or_default();
+    misplaced(text, span.start).unwrap_or_else(|| reword(error.message().trim_end(), written)).at(span)
 }
 
 /// Explains the two slips to which TOML gives another meaning than the one that was meant.
@@ -33,7 +53,7 @@ fn misplaced(text: &str, offset: usize) -> Option<MapError> {
 }
 
 /// Puts serde's message, which is all that it offers, in TOML's terms.
-fn reword(message: &str) -> MapError {
+fn reword(message: &str, written: &str) -> MapError {
     let mut quoted = message.split('`').skip(1).step_by(2);
     match quoted.next() {
         Some(key) if message.starts_with("unknown field") => {
@@ -47,10 +67,26 @@ fn reword(message: &str) -> MapError {
         Some(key) if message.starts_with("missing field") => {
             MapError::new(format!("this table needs `{key}`"), "add it")
         }
-        _ => MapError::bare(
-            TYPES
-                .iter()
-                .fold(message.trim_end().into(), |text: String, (rust, plain)| text.replace(rust, plain)),
-        ),
+        Some(word) if message.starts_with("unknown variant") => {
+            let choices: Vec<&str> = quoted.collect();
+            MapError::new(
+                format!("`{word}` is not a choice here"),
+                format!("write \"{}\"", choices.join("\" or \"")),
+            )
+        }
+        _ if let Some((_, wanted)) = message.rsplit_once(", expected ") => {
+            let plain = TYPES.iter().find(|(rust, _)| *rust == wanted).map_or(wanted, |(_, plain)| plain);
+            let hint = match written.parse::<u32>() {
+                Ok(number @ (100_001..=165_536 | 300_001..=365_536 | 400_001..=465_536))
+                    if wanted == "u16" =>
+                {
+                    format!("; a manual's reference number {number} is the address {}", number % 100_000 - 1)
+                }
+                _ => String::new(),
+            };
+            let cause = format!("`{}` does not suit this key", written.lines().next().unwrap_or_default());
+            MapError::new(cause, format!("write {plain}{hint}"))
+        }
+        _ => MapError::bare(message),
     }
 }

@@ -1,5 +1,6 @@
 //! TOML, read so that every key and value keeps its place.
 
+use rcc_core::toml_slip::TomlSlip;
 use rcc_core::{Error, Time};
 use toml::de::{DeTable, DeValue};
 
@@ -25,13 +26,18 @@ pub(crate) struct Table(pub(crate) Vec<(Key, Item)>);
 
 impl Table {
     pub(crate) fn parse(file: &Span) -> Result<Table, Error> {
-        match DeTable::parse(file.text()) {
-            Ok(table) => Ok(Table::convert(table.get_ref(), file)),
-            Err(error) => Err(file.at(error.span().unwrap_or_default()).error(
+        let error = match DeTable::parse(file.text()) {
+            Ok(table) => return Ok(Table::convert(table.get_ref(), file)),
+            Err(error) => error,
+        };
+        let span = error.span().unwrap_or_default();
+        Err(match TomlSlip::at(file.text(), span.start) {
+            Some(TomlSlip { range, cause, remedy }) => file.at(range).error(cause, remedy),
+            None => file.at(span).error(
                 error.message().trim_end(),
                 "write TOML with plain spaces, and put durations, expressions and paths in straight quotes",
-            )),
-        }
+            ),
+        })
     }
 
     /// The TOML reader limits the nesting.

@@ -201,7 +201,7 @@ fn a_mistake_is_shown_in_the_file_with_its_remedy() {
         ("", "1:1", "this model is empty"),
         ("step = 100", "1:8", "with its unit"),
         ("step = '0s'", "1:8", "1us or more"),
-        ("step = 100ms", "1:", "straight quotes"),
+        ("step = 100ms", "1:", "write `step = \"100ms\"`"),
     ] {
         sandbox.write("p.toml", model);
         let output = simulate(&sandbox, &["--for", "5s", "--inputs", "in.csv"]);

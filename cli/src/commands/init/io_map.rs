@@ -10,9 +10,6 @@ use super::Project;
 /// Room for the number on a card.
 const TEXT_REGISTERS: u32 = 16;
 
-/// A position has no limits of its own, so it is given ones that two registers can hold.
-const POSITION: &str = ", format = \"i32\", range = [-2e9, 2e9], raw = [-2e9, 2e9]";
-
 const MACHINE: &str = "
 # The machine's scale and travel, in millimetres.
 #[machine]
@@ -103,7 +100,7 @@ impl Table {
             Shape::BIT => (&mut self.bits, 1, String::new()),
             Shape::Whole(0.., ..=0xFFFF) => (&mut self.registers, 1, String::new()),
             Shape::Whole(0.., ..=0xFFFF_FFFF) => (&mut self.registers, 2, ", format = \"u32\"".into()),
-            Shape::Whole(..) => (&mut self.registers, 2, POSITION.into()),
+            Shape::Whole(..) => (&mut self.registers, 2, ", format = \"i32\"".into()),
             Shape::Real => (&mut self.registers, 2, ", format = \"f32\"".into()),
             Shape::Text => (&mut self.registers, TEXT_REGISTERS, format!(", length = {TEXT_REGISTERS}")),
         };

@@ -70,10 +70,13 @@ impl Trace for Tap {
         self.routes_of.push(
             (0..self.routes.len()).filter(|&route| self.routes[route].point.signal == signal).collect(),
         );
+        Ok(())
+    }
+
+    fn note_need(&mut self, signal: Signal) {
         if self.unmapped.len() < MAX_NAMED && self.plan.is_unexpected(signal) {
             self.unmapped.push(signal);
         }
-        Ok(())
     }
 
     fn change(&mut self, _: Time, signal: usize, value: &Value) -> Result<(), Error> {
@@ -84,6 +87,7 @@ impl Trace for Tap {
     }
 
     fn flush(&mut self) -> Result<(), Error> {
+        self.unmapped[self.told..].sort_by_key(|signal| signal.rank());
         let names: Vec<String> = self.unmapped[self.told..].iter().map(Signal::to_string).collect();
         self.told = self.unmapped.len();
         if !names.is_empty() {

@@ -133,6 +133,14 @@ impl Cells {
             point.raw_limits().is_some_and(|ends| ends.iter().all(|end| (low..=high).contains(end)))
         };
         match cells.limits() {
+            // A position has no limits of its own, but a card reports it in 24 bits.
+            Some(_) if point.is_position() && !point.is_scaled() => match cells.format {
+                Format::I32 => Ok(cells),
+                _ => Err(MapError::new(
+                    "a position has a sign, and takes two registers",
+                    "give `format = \"i32\"`, or scale it with `raw` and `range`",
+                )),
+            },
             Some([low, high]) if !fits([low, high]) => Err(MapError::new(
                 format!("its values do not fit a register of {low} to {high}"),
                 "scale it with `raw` and `range`, or choose another `format`",

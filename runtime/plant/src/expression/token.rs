@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use rcc_core::signal::Value;
+use rcc_core::signal::{Value, hexadecimal};
 
 /// Longer ones come first.
 const MARKS: [&str; 15] = ["==", "!=", "<=", ">=", "<", ">", "+", "-", "*", "/", "%", "^", "(", ")", ","];
@@ -71,7 +71,8 @@ pub(super) fn next(text: &str, offset: usize) -> Result<(Token<'_>, Range<usize>
         _ if is_in_word(first) => {
             let word = &rest[..word_length(rest)];
             // A name may begin with a digit too, as `3t1.xp` does.
-            match word.parse::<f64>().ok().filter(|_| first.is_ascii_digit() || first == '.') {
+            let number = word.parse::<f64>().ok().or(hexadecimal(word).map(f64::from));
+            match number.filter(|_| first.is_ascii_digit() || first == '.') {
                 Some(number) if number.is_finite() => Ok((Token::Number(number), range(word.len()))),
                 Some(_) => Err(Slip::new(range(word.len()), "this number is too large", "keep below 1e308")),
                 None => Ok((Token::Word(word), range(word.len()))),
