@@ -2,8 +2,10 @@
 """Fills fuzz/corpus with the programs, sheets, maps and models of the test suite and the examples."""
 
 import hashlib
+import io
 import re
 import tomllib
+import zipfile
 from pathlib import Path
 
 FUZZ = Path(__file__).resolve().parent
@@ -39,6 +41,24 @@ for path in [*ROOT.glob("testsuite/cases/**/*"), *ROOT.glob("examples/**/*")]:
         add_cases(path)
     elif path.is_file():
         add(TARGETS.get(path.suffix[1:]), path.read_bytes())
+
+
+def unpacked(path: Path) -> bytes:
+    """A workbook without compression, in which a changed byte is a change to its XML."""
+    copy = io.BytesIO()
+    with zipfile.ZipFile(path) as packed, zipfile.ZipFile(copy, "w") as plain:
+        for name in packed.namelist():
+            if "theme" not in name and "docProps" not in name:
+                plain.writestr(zipfile.ZipInfo(name), packed.read(name))
+    return copy.getvalue()
+
+
+for path in ROOT.glob("testsuite/tests/running/workbooks/*.xlsx"):
+    add("signals", path.read_bytes())
+    add("signals", unpacked(path))
+sheet_tests = (ROOT / "testsuite/tests/running/sheets.rs").read_text()
+for sheet in re.findall(r'"([^"\n]*[Tt]ime[^"\n]*\\n[^"\n]*)"', sheet_tests):
+    add("signals", sheet.replace("\\n", "\n").encode())
 
 for path in ROOT.glob("examples/*.fth"):
     add("forth_console", path.read_bytes())

@@ -12,6 +12,6 @@ pub use crate::wiring::modbus::fuzzing::{modbus_replies, modbus_requests};
 /// Reads a signal file both as `--inputs` and as `--expect` do.
 pub fn read_signals(path: &Path, dialect: Dialect) -> Result<(), Error> {
     let names = Names::new(Model::of(dialect), &[]);
-    sheet::read_expectations(path, &names)?;
-    sheet::read_inputs(path, &names).map(drop)
+    let inputs = sheet::read_inputs(path, &names).unwrap_or_default();
+    sheet::read_expectations(path, &names, &inputs).map(drop)
 }

@@ -10,9 +10,15 @@ use rcc_image::{Nameplate, Stamp};
 
 use crate::{RunOptions, read_map, run_main};
 
+const EXAMPLES: &str = "\
+Examples, for an image called plant:
+  ./plant --clock virtual --for 1h30m --inputs inputs.csv --trace timing.svg
+  ./plant --io plant.io.toml --state /var/lib/plant
+  ./plant --io plant.io.toml --safe";
+
 /// A controller program, compiled by rcc.
 #[derive(Parser)]
-#[command(name = "image")]
+#[command(name = "image", after_help = EXAMPLES)]
 struct CommandLine {
     #[command(flatten)]
     options: RunOptions,
@@ -84,5 +90,20 @@ impl Args for BuiltInOptions {
 
     fn augment_args_for_update(command: Command) -> Command {
         BuiltInOptions::augment_args(command)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_examples_in_the_help_parse() {
+        let help = command(Nameplate::default()).render_help().to_string();
+        let examples: Vec<_> = help.lines().filter(|line| line.starts_with("  ./plant ")).collect();
+        assert!(!examples.is_empty(), "{help}");
+        for example in examples {
+            command(Nameplate::default()).try_get_matches_from(example.split_whitespace()).unwrap();
+        }
     }
 }

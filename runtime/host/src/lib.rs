@@ -33,6 +33,7 @@ pub use plant::{PlantOptions, Record, Trial, read_limited};
 pub use process::run_main;
 pub use serial::{Port, borrow_keyboard};
 pub use session::{HostedSession, read_map, read_map_file, run, write_safe_values};
+pub use sheet::file_of_sheet;
 pub use spool::await_output;
 pub use state::state_dialect;
 pub use terminal::{print, report, say};

@@ -3,7 +3,7 @@
 use std::cell::RefCell;
 
 use rcc_controllers::Model;
-use rcc_core::signal::{Family, Signal, UnknownSignal, find_signal};
+use rcc_core::signal::{Signal, UnknownSignal};
 use rcc_core::watch::{Variable, variable_name};
 use rcc_core::{Error, Manifest};
 use rcc_plant::Vocabulary;
@@ -26,20 +26,27 @@ impl<'a> Names<'a> {
     pub(crate) fn find(&self, name: &str) -> Result<Signal, UnknownSignal> {
         match variable_name(name) {
             Some(_) => self.variable(name),
-            None => self.plant.find(name).unwrap_or_else(|| find_signal(name, self.model.signals)),
+            None => self.plant.find(name).unwrap_or_else(|| self.model.find_signal(name)),
         }
     }
 
-    pub(crate) fn families(&self) -> &'static [&'static Family] {
-        self.model.signals
+    pub(crate) fn model(&self) -> &'static Model {
+        self.model
     }
 
-    /// Takes the names of `--watch`, which need no `var.`.
-    pub(crate) fn watch(&self, names: &[String]) -> Result<(), Error> {
-        for name in names {
-            self.variable(name.trim()).map_err(|unknown| Error::new(format!("--watch: {unknown}")))?;
+    /// Takes the names of `--watch`, which need no `var.`. Returns those that are signals of the controller.
+    pub(crate) fn watch(&self, names: &[String]) -> Result<Vec<Signal>, Error> {
+        let mut signals = Vec::new();
+        for name in names.iter().map(|name| name.trim()) {
+            let refusal = |unknown| Error::new(format!("--watch: {unknown}"));
+            // No variable has a dot in its own name.
+            if name.contains('.') && variable_name(name).is_none() {
+                signals.push(self.model.find_signal(name).map_err(refusal)?);
+            } else {
+                self.variable(name).map_err(refusal)?;
+            }
         }
-        Ok(())
+        Ok(signals)
     }
 
     /// Every variable that has been named so far.

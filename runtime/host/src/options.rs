@@ -15,23 +15,23 @@ use crate::trace::chart::ChartOptions;
 #[non_exhaustive]
 pub struct RunOptions {
     /// How controller time passes [default: real, but virtual for an isel job with nothing attached]
-    #[arg(long, value_enum)]
+    #[arg(long, value_enum, ignore_case = true)]
     pub clock: Option<ClockKind>,
 
     /// A statement's cost under the paced and virtual clocks [default: 1ms in BASIC, 100us a FORTH word]
     #[arg(long, value_name = "DURATION", value_parser = positive_time)]
     pub statement_time: Option<Time>,
 
-    /// Stop after this much controller time: 250ms, 90s, 5m, 8h, 30d
+    /// Stop after this much controller time: 250ms, 90s, 10min, 1h30m, 30d
     #[arg(long = "for", value_name = "DURATION")]
     pub duration: Option<Time>,
 
-    /// Drive signals at given times, from rows of time,signal,value
-    #[arg(long, value_name = "FILE.csv")]
+    /// Drive signals at given times, from a .csv or .xlsx sheet of time,signal,value or of a column for each
+    #[arg(long, value_name = "SHEET")]
     pub inputs: Option<PathBuf>,
 
     /// Check that each signal has the row's value at the row's time
-    #[arg(long, value_name = "FILE.csv")]
+    #[arg(long, value_name = "SHEET")]
     pub expect: Option<PathBuf>,
 
     /// Record every signal change in a .csv, .vcd or .svg file; may be repeated
@@ -41,7 +41,7 @@ pub struct RunOptions {
     #[command(flatten)]
     pub chart: ChartOptions,
 
-    /// Trace these variables as the signals var.NAME: LEVEL, T(3), $(0), or in FORTH a number
+    /// Trace these variables as the signals var.NAME: LEVEL, T(3), $(0), or in FORTH a number; or a signal such as xby.0E000H
     #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
     pub watch: Vec<String>,
 

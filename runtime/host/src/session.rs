@@ -6,7 +6,7 @@ use std::path::Path;
 use rcc_controllers::Model;
 use rcc_core::board::{Board, Parts, Plant, Settings};
 use rcc_core::serial::PeerKind;
-use rcc_core::signal::{Direction, SignalUse};
+use rcc_core::signal::{Expectations, SignalUse};
 use rcc_core::{ClockKind, Dialect, Error, Executable, Manifest, Outcome, Session, Status, Time};
 use rcc_iomap::{IoMap, MapFile};
 
@@ -19,7 +19,7 @@ use crate::state::Keeper;
 use crate::supervisor::systemd;
 use crate::terminal::Terminal;
 use crate::wiring::Wiring;
-use crate::{RunOptions, files, plant, report, serial, sheet, state, threads, trace};
+use crate::{RunOptions, files, plant, report, say, serial, sheet, state, threads, trace};
 
 /// A session, with the real devices that it is wired to.
 pub struct HostedSession {
@@ -71,12 +71,11 @@ impl HostedSession {
         let programs: &[&Manifest] = &slots.iter().map(Executable::manifest).collect::<Vec<_>>();
         let model = Model::of(dialect);
         let mut names = Names::new(model, programs);
-        names.watch(&options.watch)?;
-        let mut script = match &options.inputs {
-            Some(path) => sheet::read_inputs(path, &names)?,
-            None => Vec::new(),
-        };
-        script.retain(|row| row.signal.family.direction != Direction::Output);
+        let watched = names.watch(&options.watch)?;
+        let inputs = options.inputs.as_deref().map(|path| sheet::read_inputs(path, &names));
+        let mut inputs = inputs.transpose()?.unwrap_or_default();
+        warn(&inputs.warnings);
+        let mut script = std::mem::take(&mut inputs.rows);
         let (description, map) = (map, if options.simulation.no_devices { &IoMap::default() } else { map });
         let is_wired = map.maps_signals();
         let rig = options.simulation.rig(&mut script, &mut names, uses.unwrap_or_default(), is_wired)?;
@@ -86,8 +85,13 @@ impl HostedSession {
         }
         let modelled = rig.iter().flat_map(|rig| rig.drives()).copied();
         let plan = map.plan(dialect, uses, programs, script.iter().map(|row| row.signal).chain(modelled))?;
+        warn(&plan.warnings);
         let expectations = match &options.expect {
-            Some(path) => Some(sheet::read_expectations(path, &names)?),
+            Some(path) => {
+                let sheet = sheet::read_expectations(path, &names, &inputs)?;
+                warn(&sheet.warnings);
+                Some(Expectations::new(path.display().to_string(), sheet.rows))
+            }
             None => None,
         };
         let mut view = options.chart.view(&names)?;
@@ -132,6 +136,9 @@ impl HostedSession {
         }
         session.board().shows_last_location = options.shows_last_location;
         session.watch(&variables);
+        for signal in watched {
+            session.board().signals.touch(signal);
+        }
         wiring.engage(session.board())?;
         systemd::notify("READY=1\nSTATUS=Running");
         Ok(HostedSession { wiring, session, keeper, spooling })
@@ -150,6 +157,10 @@ impl HostedSession {
             .filter_map(Result::err)
             .fold(status, |_, error| report(&error))
     }
+}
+
+fn warn(warnings: &[String]) {
+    warnings.iter().for_each(|warning| say(format_args!("warning: {warning}")));
 }
 
 impl Deref for HostedSession {
@@ -191,6 +202,7 @@ pub fn write_safe_values(dialect: Dialect, options: &RunOptions, map: &IoMap) ->
     if !plan.connections.iter().any(|connection| connection.is_output()) {
         return Err(Error::new("--safe has no outputs to write; name a map with [outputs] in --io"));
     }
+    warn(&plan.warnings);
     Wiring::write_safe_values(plan).map(|()| Status::Done)
 }
 

@@ -10,3 +10,4 @@ mod sheets;
 mod state;
 mod traces;
 mod watch;
+mod workbooks;

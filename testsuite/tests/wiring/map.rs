@@ -115,6 +115,18 @@ fn slips_of_toml_and_of_options_are_explained() {
         (MAP.replace("'line.0'", "line.0"), "--for=1s", "goes in quotes"),
         (format!("{MAP}unwired = []"), "--for=1s", "move it to the top"),
         (MAP.replace("register = 1", "register = 400001"), "--for=1s", "from 0 to 65535"),
+        (MAP.replace("register = 1", "register = 400002"), "--for=1s", "400002 is the address 1"),
+        (MAP.replace("line = 1", "line = 1, raw = 4000-20000"), "--for=1s", "write `raw = [4000, 20000]`"),
+        (MAP.replace("line = 1", "line = 1, raw = '0-1'"), "--for=1s", "two numbers in brackets"),
+        (MAP.replace("line = 1", "line = 1, poll = 20"), "--for=1s", "a duration with its unit, in quotes"),
+        (MAP.replace("line = 1", "line = 1, poll = 20ms"), "--for=1s", "write `poll = \"20ms\"`"),
+        (MAP.replace("line = 1", "line = 1, invert = yes"), "--for=1s", "write `invert = true`"),
+        (MAP.replace("line = 1", "line = 1, invert = 'yes'"), "--for=1s", "true or false, without quotes"),
+        (MAP.replace("line = 1", "line = 1, bias = 'up'"), "--for=1s", "write \"pull-up\" or"),
+        (MAP.replace("safe = 0", "safe = OFF"), "--for=1s", "a signal's level as 0 or 1"),
+        (MAP.replace("rtu = ", "rtu =\u{A0}"), "--for=1s", "io.toml:8: this is a no-break space"),
+        (MAP.replace("'line.0'", "“line.0”"), "--for=1s", "io.toml:3: this is a curly quote"),
+        (MAP.replace('\n', "\r"), "--clock=virtual", "cannot follow the virtual clock"),
         (MAP.into(), "--clock=virtual", "cannot follow the virtual clock"),
         (MAP.into(), "--inputs=in.csv", "--inputs drives it too"),
     ] {
@@ -220,6 +232,7 @@ fn a_map_from_a_pipe_is_read_once() {
 fn the_usual_slips_get_a_warning() {
     for (output, rule) in [
         ("'line.4' = { modbus = 'a', holding_register = 40001, safe = 0 }", Some("modbus-reference")),
+        ("'line.4' = { modbus = 'a', holding_register = 30001, safe = 0 }", Some("modbus-reference")),
         ("'line.4' = { modbus = 'a', holding_register = 40000, safe = 0 }", None),
         ("'line.100' = { gpio = './chip', line = 1, safe = 0 }", Some("safe-means-on")),
         ("'line.100' = { modbus = 'a', coil = 0, safe = 1 }", Some("safe-means-on")),
@@ -237,4 +250,75 @@ fn the_usual_slips_get_a_warning() {
         let rules: Vec<_> = items.iter().map(|item| item["rule"].as_str().unwrap()).collect();
         assert_eq!((checked.status, &rules[..]), (Some(0), rule.as_slice()), "{output}");
     }
+}
+
+#[test]
+fn a_map_with_no_entries_leaves_every_signal_out() {
+    let forth = ": MAIN 1 2 GETAN 2 3 SETAN ;\n";
+    for map in ["", "# to do", "[inputs]", "[modbus.rack]\ntcp = 'rack'", "unwired = []", "[tcs]\n[outputs]"]
+    {
+        assert_eq!(unmapped("rpbasic", "10 AOT 0,AIN(0)\n", map).len(), 2, "{map}");
+        assert_eq!(unmapped("tcs6433", forth, map), ["an.1.2", "an.2.3"], "{map}");
+        let sandbox = Sandbox::with(&[("a.bas", PROGRAM), ("io.toml", map)]);
+        assert_eq!(sandbox.rcc(&["check", "a.bas", "--io", "io.toml"]).status, Some(1), "{map}");
+    }
+    let server = "[server]\nport = 0\nsignals.'line.4' = { coil = 0 }";
+    for map in ["[machine]", "[tcs]", server, "unwired = ['line.*', 'ain.*', 'aot.*']"] {
+        let output =
+            Sandbox::with(&[("a.bas", PROGRAM), ("io.toml", map)]).rcc(&["run", "a.bas", "--io", "io.toml"]);
+        assert!(output.status == Some(0) && !output.stderr.contains("warning"), "{map}: {output:?}");
+    }
+}
+
+/// A map of one analogue input, whose device is a plain file.
+fn with_converter(program: &str, more: &str) -> Sandbox {
+    let map = format!("[inputs]\n'ain.0' = {{ iio = './adc', channel = 'voltage0' }}\n{more}");
+    Sandbox::with(&[("a.bas", program), ("io.toml", &map), ("adc/in_voltage0_raw", "5\n")])
+}
+
+#[test]
+fn an_output_that_is_only_served_gets_a_warning() {
+    let sandbox =
+        with_converter("10 AOT 0,AIN(0)\n", "[server]\nport = 0\nsignals.'aot.0' = { input_register = 0 }");
+    for command in ["check", "run"] {
+        let output = sandbox.rcc(&[command, "a.bas", "--io", "io.toml"]);
+        let is_warned = output.stderr.contains("a.bas:1 sets aot.0, which is served but reaches no device");
+        assert!(output.status == Some(0) && is_warned, "{output:?}");
+    }
+}
+
+#[test]
+fn a_line_that_is_only_configured_needs_no_entry() {
+    let program = "10 CONFIG LINE 100,0,255,0,255\n20 FOR I=110 TO 109 STEP -1 : LINE I,ON : NEXT\n";
+    let output = with_converter(program, "").rcc(&["run", "a.bas", "--io", "io.toml"]);
+    let mut named: Vec<_> =
+        output.stderr.split([' ', ',']).filter(|word| word.starts_with("line.")).collect();
+    named.sort_unstable();
+    assert_eq!(named, ["line.109", "line.110"], "{output:?}");
+}
+
+#[test]
+fn an_axis_is_mapped_whole_and_to_two_registers() {
+    for (entry, status, words) in [
+        ("x = { modbus = 'a', holding_register = 0, format = 'i32' }", 0, "no findings"),
+        ("x = { modbus = 'a', holding_register = 0, format = 'i32', safe = 0 }", 0, "`safe` has no effect"),
+        ("x = { modbus = 'a', holding_register = 0 }", 1, "give `format = \"i32\"`"),
+        ("'x:0' = { modbus = 'a', coil = 0, safe = 0 }", 1, "x is not a set of bits"),
+    ] {
+        let map = format!("modbus.a.tcp = 'rack'\n[outputs]\n{entry}");
+        let sandbox = Sandbox::with(&[("job.cnc", "@01\n@0A 50,900\n"), ("io.toml", &map)]);
+        let output = sandbox.rcc(&["check", "job.cnc", "--io", "io.toml"]);
+        assert!(output.status == Some(status) && output.stderr.contains(words), "{output:?}");
+    }
+}
+
+#[test]
+fn an_axis_stays_where_the_job_left_it() {
+    let map =
+        "[outputs]\nx = { iio = './dac', channel = 'voltage0', raw = [0, 99], range = [0, 99], safe = 0 }";
+    let sandbox =
+        Sandbox::with(&[("job.cnc", "@01\n@0A 50,900\n"), ("io.toml", map), ("dac/out_voltage0_raw", "")]);
+    let output = sandbox.rcc(&["run", "job.cnc", "--io", "io.toml"]);
+    assert!(output.status == Some(0) && output.stderr.contains("`safe` has no effect"), "{output:?}");
+    assert_eq!(sandbox.read("dac/out_voltage0_raw").unwrap().trim(), "50");
 }

@@ -99,7 +99,7 @@ impl Job {
         let locate = |path: &Option<_>| path.as_ref().map(|path| locate(path, folder)).transpose();
         let mut options = RunOptions::default();
         options.statement_time = setup.statement_time;
-        options.inputs = locate(&setup.inputs)?;
+        options.inputs = setup.inputs.as_ref().map(|path| locate_sheet(path, folder)).transpose()?;
         options.io = locate(&setup.io)?;
         options.simulation.plant = locate(&setup.plant)?;
         options.simulation.constants.clone_from(&test.settings);
@@ -109,13 +109,16 @@ impl Job {
 
     /// All that it reads.
     pub(super) fn files(&self) -> impl Iterator<Item = PathBuf> {
-        let named = [&self.options.inputs, &self.options.io, &self.options.simulation.plant];
-        named.into_iter().flatten().chain(&self.build.sources.files).cloned().chain([self
-            .test
-            .span
-            .file()
-            .into()])
+        let inputs = self.options.inputs.as_deref().map(|path| rcc_host::file_of_sheet(path).into());
+        let named = [&self.options.io, &self.options.simulation.plant].into_iter().flatten();
+        named.chain(&self.build.sources.files).cloned().chain(inputs).chain([self.test.span.file().into()])
     }
+}
+
+/// The name of a worksheet may follow that of the file.
+fn locate_sheet(written: &Spanned<String>, folder: &Path) -> Result<PathBuf, Error> {
+    let path = folder.join(&written.value);
+    if rcc_host::file_of_sheet(&path).is_file() { Ok(path) } else { locate(written, folder) }
 }
 
 fn locate(written: &Spanned<String>, folder: &Path) -> Result<PathBuf, Error> {

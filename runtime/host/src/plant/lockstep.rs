@@ -3,7 +3,8 @@
 use std::fmt::{Display, Write};
 use std::path::{Path, PathBuf};
 
-use rcc_core::signal::{Family, Shape, Signal, Signals, Value, find_signal};
+use rcc_controllers::Model;
+use rcc_core::signal::{Shape, Signal, Signals, Value};
 use rcc_core::{Error, Time};
 use rcc_plant::{Command, Dynamics, MAX_NAMES, Terminals, Vocabulary};
 use rustc_hash::FxHashMap;
@@ -19,7 +20,7 @@ pub(super) struct Lockstep {
     command: Command,
     folder: PathBuf,
     vocabulary: Vocabulary,
-    families: &'static [&'static Family],
+    controller: &'static Model,
     /// It starts at time 0, so that a run that cannot start runs nothing.
     pipes: Option<Pipes>,
     steps_taken: u64,
@@ -32,14 +33,14 @@ impl Lockstep {
         command: Command,
         folder: &Path,
         vocabulary: Vocabulary,
-        families: &'static [&'static Family],
+        controller: &'static Model,
     ) -> Lockstep {
         let folder = Path::new(".").join(folder);
         Lockstep {
             command,
             folder,
             vocabulary,
-            families,
+            controller,
             pipes: None,
             steps_taken: 0,
             given: FxHashMap::default(),
@@ -125,7 +126,7 @@ impl Lockstep {
         let own = self.vocabulary.find(name);
         let is_own = own.is_some();
         let signal = own
-            .unwrap_or_else(|| find_signal(name, self.families))
+            .unwrap_or_else(|| self.controller.find_signal(name))
             .or_else(|unknown| complain(format!("answered badly: {}", unknown.cause), unknown.remedy))?;
         let terminal = if is_own { Ok(terminals.claim_own(signal)) } else { terminals.claim(signal) };
         let terminal = terminal

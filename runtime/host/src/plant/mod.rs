@@ -60,11 +60,11 @@ impl PlantOptions {
         let scenario =
             Scenario { model: model.as_ref(), settings: &self.constants, events: &self.events, uses };
         let folder = path.and_then(Path::parent).unwrap_or(Path::new(""));
-        let families = names.families();
+        let controller = names.model();
         let mut is_external = false;
         let rig = Rig::new(&scenario, script, &mut |name| names.find(name), |command, vocabulary| {
             is_external = true;
-            Box::new(Lockstep::new(command.clone(), folder, vocabulary.clone(), families))
+            Box::new(Lockstep::new(command.clone(), folder, vocabulary.clone(), controller))
         })?;
         if is_external && is_wired {
             let remedy = "give the model as equations, or add --no-devices";

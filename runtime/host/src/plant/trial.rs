@@ -9,16 +9,17 @@ use rcc_controllers::Model;
 use rcc_core::board::{Board, Halted, Operator, Parts, Plant, Settings, Transcript};
 use rcc_core::controller::Wrap;
 use rcc_core::serial::{Peer, PeerKind};
-use rcc_core::signal::{Direction, Signal};
+use rcc_core::signal::Signal;
 use rcc_core::text::Encoding;
 use rcc_core::{ClockKind, Error, Executable, Outcome, Session, Status, Time};
 use rcc_iomap::IoMap;
 use rcc_plant::Rig;
 use rcc_plant::test::{Judge, Setup, Verdict};
 
+use crate::RunOptions;
 use crate::chart::View;
 use crate::names::Names;
-use crate::{RunOptions, sheet};
+use crate::sheet::{self, Sheet};
 
 /// A test with no `for` lasts until its program ends, which a plant's program seldom does.
 const MAX_OPEN_ENDED: Time = Time::from_millis(86_400_000);
@@ -71,8 +72,7 @@ impl Trial {
         let model = Model::of(dialect);
         let mut names = Names::new(model, &programs);
         let inputs = options.inputs.as_deref().map(|path| sheet::read_inputs(path, &names));
-        let mut script = inputs.transpose()?.unwrap_or_default();
-        script.retain(|row| row.signal.family.direction != Direction::Output);
+        let Sheet { rows: mut script, warnings, .. } = inputs.transpose()?.unwrap_or_default();
         let rig = options.simulation.rig(&mut script, &mut names, &uses, false)?;
         let judge = Judge::new(setup, &names.plant, &mut |name| names.find(name))?;
 
@@ -97,6 +97,7 @@ impl Trial {
             autorun: false,
         };
         let log = Log::default();
+        log.0.borrow_mut().warnings = warnings;
         let mut parts = Parts::simulated(model.serial_lines, &Transcript::default());
         parts.script = script;
         parts.peers[0] = Box::new(log.clone());
