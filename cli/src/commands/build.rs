@@ -18,7 +18,6 @@ use super::targets;
 use crate::sources::Sources;
 
 #[derive(clap::Args)]
-#[command(after_help = BUILT_IN)]
 pub(crate) struct Arguments {
     #[command(flatten)]
     sources: Sources,
@@ -45,9 +44,6 @@ pub(crate) struct Arguments {
     #[command(flatten)]
     built_in: BuiltInOptions,
 }
-
-const BUILT_IN: &str = "Any run option, such as `--clock paced`, is built into the image as its default. \
-                        `rcc run --help` lists them.";
 
 /// The stage before the first pass.
 const LOWER: &str = "lower";
