@@ -56,6 +56,7 @@ impl Sources {
         options.lenient = self.lenient;
         options.forth = self.forth.options();
         if self.files.len() > 1 {
+            self.files.iter().try_for_each(|path| refuse_companion(path))?;
             if self.files.len() > SLOTS || options.dialect.is_some_and(|dialect| dialect != Dialect::Rpbasic)
             {
                 return Err(Error::new(format!(
@@ -70,8 +71,16 @@ impl Sources {
     /// Reports the diagnostics of every source. Returns `None` if any has errors.
     pub(crate) fn lower(&self, options: &Options) -> Result<Option<Vec<Lowered>>, Error> {
         let mut programs = Vec::new();
-        for path in &self.files {
-            let program = rcc_driver::lower(&read_source(path)?, options)?;
+        for (slot, path) in self.files.iter().enumerate() {
+            let source = read_source(path)?;
+            if slot > 0 && self.dialect.is_none() && Language::of(&source, None).is_err() {
+                return Err(Error::new(format!(
+                    "{} does not look like a program to chain to; give a sheet with --inputs or --expect, or \
+                     add --dialect rpbasic",
+                    source.name()
+                )));
+            }
+            let program = rcc_driver::lower(&source, options)?;
             if let Some(program) = &program {
                 self.forth.warn_if_unused(Language::of_dialect(program.dialect()));
             }
@@ -94,4 +103,17 @@ impl Sources {
     pub(crate) fn protect_from(&self, output: &Path) -> Result<(), Error> {
         protect_sources(&self.files, output)
     }
+}
+
+/// A sheet or a map whose option was left out would be read as a program to chain to.
+fn refuse_companion(path: &Path) -> Result<(), Error> {
+    let (kind, options) = match path.extension().unwrap_or_default().to_ascii_lowercase().to_str() {
+        Some("csv" | "tsv" | "xlsx" | "xls" | "ods") => ("a sheet", "--inputs or --expect"),
+        Some("toml") => ("a map or a plant model", "--io or --plant"),
+        _ => return Ok(()),
+    };
+    Err(Error::new(format!(
+        "{} is {kind}, not a program; put {options} before it when you run",
+        path.display()
+    )))
 }

@@ -1,5 +1,6 @@
 //! What is wrong in a source: one type, whichever language or rule finds it.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use codespan_reporting::diagnostic as codespan;
@@ -7,6 +8,7 @@ use codespan_reporting::diagnostic::LabelStyle;
 use codespan_reporting::files::{Error as LookupError, Files};
 use codespan_reporting::term::termcolor::Buffer;
 use codespan_reporting::term::{self};
+use rcc_core::text::printable;
 use rcc_ir::Fault;
 
 use crate::{Rule, Source, Span};
@@ -81,19 +83,20 @@ impl Diagnostic {
         let severity = if self.is_error() { codespan::Severity::Error } else { codespan::Severity::Warning };
         let label = |style, span: Span, message: &str| {
             let base = source.file_at(span.start).base();
-            codespan::Label::new(style, base, span.start - base..span.end - base).with_message(message)
+            codespan::Label::new(style, base, span.start - base..span.end - base)
+                .with_message(printable(message))
         };
         let primary = label(LabelStyle::Primary, self.span, &self.label);
         let related = self.related.iter().map(|(span, text)| label(LabelStyle::Secondary, *span, text));
         let report = codespan::Diagnostic::new(severity)
             .with_code(self.rule.name())
-            .with_message(&self.message)
+            .with_message(printable(&self.message))
             .with_labels([primary].into_iter().chain(related).collect())
-            .with_notes(self.help.iter().map(|help| format!("help: {help}")).collect());
+            .with_notes(self.help.iter().map(|help| format!("help: {}", printable(help))).collect());
         let mut buffer = if colour { Buffer::ansi() } else { Buffer::no_color() };
         match term::emit_to_write_style(&mut buffer, &term::Config::default(), &Included(source), &report) {
             Ok(()) => String::from_utf8_lossy(buffer.as_slice()).into_owned(),
-            Err(_) => format!("{}: {}\n", source.name(), self.message),
+            Err(_) => format!("{}: {}\n", printable(source.name()), printable(&self.message)),
         }
     }
 }
@@ -103,15 +106,15 @@ struct Included<'a>(&'a Source);
 
 impl<'a> Files<'a> for Included<'_> {
     type FileId = usize;
-    type Name = &'a str;
+    type Name = Cow<'a, str>;
     type Source = &'a str;
 
-    fn name(&'a self, base: usize) -> Result<&'a str, LookupError> {
-        Ok(self.0.file_at(base).name())
+    fn name(&'a self, base: usize) -> Result<Cow<'a, str>, LookupError> {
+        Ok(printable(self.0.file_at(base).name()))
     }
 
     fn source(&'a self, base: usize) -> Result<&'a str, LookupError> {
-        Ok(self.0.file_at(base).text())
+        Ok(self.0.file_at(base).printable())
     }
 
     fn line_index(&'a self, base: usize, offset: usize) -> Result<usize, LookupError> {

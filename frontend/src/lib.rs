@@ -82,6 +82,7 @@ pub fn translate<'a>(source: &'a Source, options: &Options) -> Result<Translatio
 /// Returns what [`compile`] reports and what every lint finds, less what the source's comments allow.
 pub fn check(source: &Source, options: &Options) -> Result<Vec<Diagnostic>, Error> {
     let mut findings = Language::of(source, options.dialect)?.front_end().check(source, options);
+    findings.extend(source.doubts());
     let allowed = Allowances::of(source);
     findings.extend(allowed.warnings.iter().cloned());
     findings.retain(|finding| !allowed.cover(finding));
@@ -92,6 +93,7 @@ pub fn check(source: &Source, options: &Options) -> Result<Vec<Diagnostic>, Erro
 
 /// Drops the warnings that the source's comments allow, and puts the rest in order.
 fn finish_build(source: &Source, diagnostics: &mut Vec<Diagnostic>) {
+    diagnostics.extend(source.doubts());
     if !diagnostics.is_empty() {
         let allowed = Allowances::of(source);
         diagnostics.retain(|diagnostic| diagnostic.is_error() || !allowed.cover(diagnostic));

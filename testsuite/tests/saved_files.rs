@@ -26,6 +26,10 @@ fn in_utf16(text: &str, unit: fn(u16) -> [u8; 2]) -> Vec<u8> {
     text.encode_utf16().flat_map(unit).collect()
 }
 
+fn stamped(text: &str, stamp: &str) -> String {
+    text.split_inclusive('\n').flat_map(|line| [stamp, line]).collect()
+}
+
 fn variants(text: &str) -> Vec<(&'static str, Vec<u8>)> {
     let ending = |end: &str| text.replace('\n', end);
     let dos = ending("\r\n");
@@ -41,6 +45,13 @@ fn variants(text: &str) -> Vec<(&'static str, Vec<u8>)> {
         ("tabs", ending("\t\n\t").into()),
         ("a slip rubbed out", ending("q\x08 \x08z\x7F\r\n").into()),
         ("colour codes", ending("\x1B[0m\r\n\x1B[1;32m").into()),
+        ("Tera Term's stamps", stamped(&dos, "[2024-03-09 14:02:59.120] ").into()),
+        ("stamps with names", stamped(&dos, "[Sat Mar 09 14:02:59.120 2024] ").into()),
+        ("stamps in seconds", stamped(&dos, "[  12.003410] ").into()),
+        ("bare stamps", stamped(&dos, "14:02:59.120 -> ").into()),
+        ("ISO stamps", stamped(&dos, "2024-03-09T14:02:59+01:00 ").into()),
+        ("syslog's stamps", stamped(&dos, "Mar  9 14:02:59 ").into()),
+        ("marks of no width", stamped(&dos, "\u{200B}").into()),
         ("UTF-8 with a mark", format!("\u{FEFF}{dos}").into()),
         ("UTF-16LE", in_utf16(&format!("\u{FEFF}{dos}"), u16::to_le_bytes)),
         ("UTF-16BE", in_utf16(&format!("\u{FEFF}{dos}"), u16::to_be_bytes)),
@@ -97,6 +108,66 @@ fn a_listing_may_have_what_was_typed_around_it() {
 }
 
 #[test]
+fn a_word_processors_marks_are_read_as_what_was_typed() {
+    let samples = [
+        (
+            "p.bas",
+            "10 fix=5–7 : IF fix≤−2 THEN PRINT “A–B’s”,fix\n20 PRINT \"“ﬁ”\",„C“,\"D”\n",
+            "A–B’s-2\n“ﬁ”CD",
+        ),
+        ("p.bas", "10\u{2009}qf\u{200D}f1=3\u{2028}20 PRINT qﬀ1∗2\n", "6"),
+        ("p.fth", "( a “note )\n: MAIN –5 3 ‐ . .” A–B” ;\n", "-8A–B"),
+        ("p.cnc", "@01\n@0A\u{A0}–1,\u{200B}900 ; 5” long\n@0P\n", "FFFFFF000000000000"),
+        ("p.pal", "#deﬁne back −1(900)\n#axis x;\nmove back;\nsend “Z”;\nstop.\n", "Z"),
+    ];
+    for (name, text, printed) in samples {
+        for name in [name, "p.txt"] {
+            let output = run(name, text);
+            let is_right = output.stdout.replace(' ', "").trim() == printed;
+            assert!(is_right && !output.stderr.contains("warning"), "{name}, {text}: {output:?}");
+        }
+    }
+}
+
+#[test]
+fn a_mark_with_two_meanings_is_named() {
+    let dash = run("p.bas", "10 PRINT 5—3\n");
+    assert!(dash.stdout.trim() == "2" && dash.stderr.contains("long dash"), "{dash:?}");
+    let hyphen = run("p.bas", "10 PRINT 5\u{AD}3\n");
+    assert!(hyphen.status == Some(1) && hyphen.stderr.contains("soft hyphen"), "{hyphen:?}");
+}
+
+#[test]
+fn an_excerpt_cannot_drive_the_terminal() {
+    let said = run("p.bas", "10 PRINT \"\x1B]0;x\x07\u{9B}2J\u{202E}\",(\n").stderr;
+    assert!(
+        said.contains("\"?]0;x?¿2J") && !said.contains(['\x1B', '\x07', '\u{9B}', '\u{202E}']),
+        "{said:?}"
+    );
+}
+
+#[test]
+fn a_sheet_is_not_taken_for_a_program() {
+    let sheet = "time,signal,value\n0,ain.0,5\n";
+    let sandbox = Sandbox::with(&[("p.bas", BASIC), ("in.CSV", sheet), ("in.txt", sheet), ("m.toml", "")]);
+    for (file, option) in [("in.CSV", "--inputs"), ("in.txt", "--inputs"), ("m.toml", "--io")] {
+        let output = sandbox.rcc(&["run", "p.bas", file]);
+        assert!(output.status == Some(2) && output.stderr.contains(option), "{output:?}");
+    }
+}
+
+#[test]
+fn a_folder_check_takes_the_text_files_that_are_programs() {
+    let steps = "1 Switch the oven on\n2 Wait for the lamp\n3 Press the green button\n";
+    let files =
+        [("a.TXT", "10 GOTO 5\n"), ("b.log", FORTH), ("steps.txt", steps), ("notes.txt", "Call Jo.\n")];
+    let output = Sandbox::with(&files).rcc(&["check", "."]);
+    for part in ["a.TXT:1:", "in 2 text files", "Checked 2 files: 0 errors"] {
+        assert!(output.status == Some(0) && output.stderr.contains(part), "{part}: {output:?}");
+    }
+}
+
+#[test]
 fn a_forth_save_is_read_with_its_framing() {
     let save = "\x02: TWICE 2 * ;\r\n\x17\0\0\x02: MAIN 21 TWICE . ;\r\n\x03";
     assert_eq!(run("p.fth", save), run("p.fth", FORTH));
@@ -117,6 +188,10 @@ fn what_is_not_text_is_named() {
         ([b"\x55", tokens, &[0xFF; 100]].concat(), "tokenised"),
         (b"\xFF\x7A\x12\x0A\x00\x91 \"A\"\x00\x00\x00\x1A".into(), "tokenised"),
         (b":0800000008000A892241220DCB\r\n:00000001FF\r\n".into(), "Intel HEX"),
+        (b"S00600004844521B\r\nS10B800008000A892241220D47\r\nS9030000FC\r\n".into(), "S-records"),
+        ([&[0xFF; 16], b"\x55".as_slice(), tokens, &[0xFF; 900]].concat(), "an EPROM image, with"),
+        ([&[0; 512], tokens, &[0; 900]].concat(), "battery RAM"),
+        ([[2, 0, 0x30, 0x75, 1].repeat(100), vec![0xFF; 1548]].concat(), "an EPROM image;"),
         (b"{\\rtf1\\ansi 10 PRINT 1\\par}".into(), "a document"),
         ([b"\x89PNG\r\n\x1A\n".as_slice(), &[7; 100]].concat(), "binary"),
         ([b"\x7FELF\x02\x01\x01".as_slice(), &[0, 0, 1, 0, 4].repeat(50)].concat(), "binary"),

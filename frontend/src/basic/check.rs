@@ -8,7 +8,7 @@ use crate::basic::dialect::Descriptor;
 use crate::basic::syntax::ast::Program;
 use crate::basic::syntax::parser;
 use crate::rules::{self, Lint, keyword_in_name, too_tangled, unsupported};
-use crate::{Diagnostic, Options, Rule, Severity, Source, Span};
+use crate::{Diagnostic, Options, Rule, Severity, Source};
 
 /// A file with more bad lines than this is not a program with some slips in it.
 const MAX_LINES_EXPLAINED: usize = 500;
@@ -39,11 +39,6 @@ pub(super) fn read(source: &Source, options: &Options) -> (Program, Vec<Diagnost
 
 pub(crate) fn check(source: &Source, options: &Options) -> Vec<Diagnostic> {
     let (program, mut findings) = read(source, options);
-    if program.lines.is_empty() && findings.is_empty() {
-        let warning =
-            Diagnostic::warning(Rule::Syntax, Span::default(), "there are no numbered lines in this file");
-        return vec![warning.help("check that the program was saved or captured in full")];
-    }
     let analysis = Analysis::of(program, source);
     for lint in rules::lints() {
         if let Lint::Basic(check) = lint {

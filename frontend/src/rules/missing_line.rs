@@ -10,7 +10,10 @@ pub(super) static RULE: Definition = Definition {
     explanation: "\
 The controller looks for a line only when it goes there, and then stops with INVALID LINE NUMBER,
 which ONERR does not trap in RPBASIC or BASIC-52. The usual causes are a line that was deleted,
-often a remark, and a part of the listing that was lost.",
+often a remark, and a part of the listing that was lost.
+
+The rule also covers a number on a line of its own that has no line to delete. That is a page number,
+or the end of a wrapped line, whose value is then cut short.",
     examples: &[Example {
         dialect: Dialect::Rpbasic,
         failing: "10 IF AIN(0)>4000 THEN 90\n20 GOTO 10\n100 PRINT \"HIGH\"\n",

@@ -1,10 +1,20 @@
 //! Source files, as editors and terminals of every age saved them.
+//!
+//! `foreign` and `dump` refuse what is not text, and `normalise` does the work of a line editor. Then `log`,
+//! `typography` and `forth_log` each `rewrite` the text, in a way that `saved` can trace back to the bytes.
 
+pub(crate) mod capture;
 mod charset;
+mod dump;
 mod foreign;
+mod forth_log;
+mod log;
 mod normalise;
+mod rewrite;
 mod saved;
+mod typography;
 
+use std::borrow::Cow;
 use std::iter;
 use std::ops::Range;
 use std::sync::OnceLock;
@@ -16,7 +26,7 @@ use rcc_core::text::{self, Encoding};
 use rcc_core::{Error, Site};
 pub use saved::SavedBytes;
 
-use crate::Language;
+use crate::{Diagnostic, Language};
 
 /// A range of bytes in a [`Source`], or in a file that it includes.
 ///
@@ -50,6 +60,10 @@ pub struct Source {
     encoding: Encoding,
     /// From the start of this file.
     line_starts: Vec<usize>,
+    /// Warnings of what reading it had to guess, with spans from the start of this file.
+    doubts: Vec<Diagnostic>,
+    /// The text as a terminal may be shown it, if that is not the text itself.
+    printable: OnceLock<Option<String>>,
     /// The offset of its first byte.
     base: usize,
     /// The directive that included it.
@@ -89,22 +103,28 @@ impl Source {
         drop(bytes);
         let (text, most_lines) =
             (normalise::normalise(text), Source::MAX_LINES * (limit / Source::MAX_BYTES));
-        let ends = text.match_indices('\n').map(|(at, _)| at + 1);
-        let line_starts: Vec<usize> = [0].into_iter().chain(ends.take(most_lines + 1)).collect();
+        let line_starts: Vec<usize> = line_starts(&text).take(most_lines + 2).collect();
         if line_starts.len() > most_lines + 1 {
             return Err(too_large(format!("{most_lines} lines")));
         }
-        let source = Source::new(name, text, encoding, line_starts);
+        let mut source = Source::new(name, text, encoding, line_starts);
         let overlong = source.lines().position(|line| line.range().len() > Source::MAX_LINE_BYTES);
-        match overlong {
-            Some(index) => Err(too_large(format!("{} bytes in line {}", Source::MAX_LINE_BYTES, index + 1))),
-            None => Ok(source),
+        if let Some(index) = overlong {
+            return Err(too_large(format!("{} bytes in line {}", Source::MAX_LINE_BYTES, index + 1)));
         }
+        source.mend(None);
+        Ok(source)
+    }
+
+    /// For showing findings in a text that is not a program, and whose offsets must stay as they are.
+    pub fn verbatim(name: &str, text: &str) -> Option<Source> {
+        let is_fit = |line: &str| line.len() <= Source::MAX_LINE_BYTES && !line.contains('\0');
+        text.lines().all(is_fit).then(|| Source::of_text(name, text.into(), Encoding::Unicode))
     }
 
     /// For a console's text, whose lines already end in LF.
     pub(crate) fn of_text(name: &str, text: String, encoding: Encoding) -> Source {
-        let line_starts = [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
+        let line_starts = line_starts(&text).collect();
         Source::new(name, text, encoding, line_starts)
     }
 
@@ -114,6 +134,8 @@ impl Source {
             text,
             encoding,
             line_starts,
+            doubts: Vec::new(),
+            printable: OnceLock::new(),
             base: 0,
             included_at: None,
             next: OnceLock::new(),
@@ -123,12 +145,14 @@ impl Source {
     /// Adds to a console's text, and returns where the line starts.
     pub(crate) fn append_line(&mut self, line: &str) -> usize {
         let start = self.text.len();
+        self.printable.take();
         self.text.extend([line, "\n"]);
         self.line_starts.extend(self.text[start..].match_indices('\n').map(|(at, _)| start + at + 1));
         start
     }
 
     pub(crate) fn truncate(&mut self, length: usize) {
+        self.printable.take();
         self.text.truncate(length);
         self.line_starts.truncate(self.line_starts.partition_point(|&start| start <= length));
     }
@@ -162,6 +186,16 @@ impl Source {
     /// This file, and then those that it has included.
     pub(crate) fn files(&self) -> impl Iterator<Item = &Source> {
         iter::successors(Some(self), |file| file.next.get().map(Box::as_ref))
+    }
+
+    /// What reading this file, and those that it has included, had to guess.
+    pub(crate) fn doubts(&self) -> impl Iterator<Item = Diagnostic> {
+        self.files().flat_map(|file| {
+            file.doubts.iter().map(|doubt| {
+                let span = Span::new(file.base + doubt.span.start, file.base + doubt.span.end);
+                Diagnostic { span, ..doubt.clone() }
+            })
+        })
     }
 
     /// Returns the file that an offset lies in.
@@ -211,6 +245,15 @@ impl Source {
         &self.text
     }
 
+    /// Every offset is as in [`text`](Self::text).
+    pub(crate) fn printable(&self) -> &str {
+        let changed = || match text::printable(&self.text) {
+            Cow::Owned(printable) => Some(printable),
+            Cow::Borrowed(_) => None,
+        };
+        self.printable.get_or_init(changed).as_deref().unwrap_or(&self.text)
+    }
+
     pub fn slice(&self, span: Span) -> &str {
         let file = self.file_at(span.start);
         &file.text[span.start - file.base..span.end - file.base]
@@ -252,4 +295,8 @@ impl Source {
     pub(crate) fn charset(&self) -> Charset {
         Charset::new(self.encoding)
     }
+}
+
+fn line_starts(text: &str) -> impl Iterator<Item = usize> {
+    [0].into_iter().chain(text.match_indices('\n').map(|(at, _)| at + 1))
 }

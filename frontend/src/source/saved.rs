@@ -18,9 +18,11 @@ impl Source {
     /// stream may have hundreds of megabytes. Returns `None` if they give a text of another length.
     pub fn saved_bytes(&self, bytes: &[u8]) -> Option<SavedBytes> {
         let offsets = text::character_offsets(bytes);
-        let origins = normalise::origins(&text::decode(bytes).0).into_iter();
-        let origins: Vec<_> =
+        let decoded = text::decode(bytes).0;
+        let origins = normalise::origins(&decoded).into_iter();
+        let mut origins =
             origins.map(|characters| offsets[characters.start]..offsets[characters.end]).collect();
+        Source::of_text(&self.name, normalise::normalise(decoded), self.encoding).mend(Some(&mut origins));
         (origins.len() == self.text.len()).then_some(SavedBytes { base: self.base, origins })
     }
 }
@@ -66,6 +68,17 @@ mod tests {
         for word in ["10", "𝄞 °", "\"é\""] {
             assert_eq!(saved(text.as_bytes(), word), word.as_bytes());
             assert_eq!(saved(&utf16(text), word), utf16(word));
+        }
+    }
+
+    #[test]
+    fn so_it_does_past_what_a_logger_or_a_word_processor_added() {
+        let log =
+            "[10:00:01] >LLIISSTT\r\n[10:00:02] 10\u{200B} A=\u{FB01}x\u{2013}1:PRINT \u{201C}A\u{201D}\r\n";
+        for (word, bytes) in
+            [("LIST", "LLIISST"), ("10 A", "10\u{200B} A"), ("fix", "ﬁx"), ("-1", "–1"), ("\"A\"", "“A”")]
+        {
+            assert_eq!(saved(log.as_bytes(), word), bytes.as_bytes());
         }
     }
 

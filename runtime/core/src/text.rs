@@ -1,11 +1,12 @@
 //! Text files as people really saved them.
 
+use std::borrow::Cow;
 use std::fmt::{self, Write};
 use std::str::Utf8Chunk;
 
 use yore::code_pages::{CP437, CP1252};
 
-/// How many bytes, from the first that is not ASCII, decide the code page.
+/// How many bytes, from the first line that is not ASCII, decide the code page.
 const SAMPLE: usize = 1 << 20;
 const UTF8_MARK: &[u8] = b"\xEF\xBB\xBF";
 
@@ -53,7 +54,9 @@ pub fn decode(bytes: &[u8]) -> (String, Encoding) {
         }
         return (decoded, Encoding::Unicode);
     }
-    let start = text.iter().position(|byte| !byte.is_ascii()).unwrap_or(0);
+    let first = text.iter().position(|byte| !byte.is_ascii()).unwrap_or(0);
+    let start = first
+        - text[..first].iter().rev().take(SAMPLE / 2).take_while(|byte| !b"\r\n".contains(byte)).count();
     let sample = &text[start..text.len().min(start + SAMPLE)];
     if plausibility(&CP437.decode(sample)) > plausibility(&CP1252.decode(sample)) {
         (CP437.decode(bytes).into_owned(), Encoding::Cp437)
@@ -112,24 +115,67 @@ fn decode_utf16(bytes: &[u8]) -> Option<String> {
     Some(char::decode_utf16(units).map(|decoded| decoded.unwrap_or(char::REPLACEMENT_CHARACTER)).collect())
 }
 
-/// How much a decoding looks like text from a plant: European letters, units and ruled boxes.
+/// How much a decoding looks like text from a plant: European words, units, ruled boxes, and the
+/// punctuation of a word processor. The code pages put that where the other has letters, so each
+/// character is judged by its neighbours.
 fn plausibility(text: &str) -> usize {
-    let characters: Vec<char> = text.chars().collect();
+    text.split(['\r', '\n']).filter(|line| !line.is_ascii()).map(line_plausibility).sum()
+}
+
+fn line_plausibility(line: &str) -> usize {
+    let characters: Vec<char> = [' '].into_iter().chain(line.chars()).chain([' ']).collect();
     let is_rule = |character: char| ('\u{2500}'..='\u{259F}').contains(&character);
-    let score = |(index, &character): (usize, &char)| {
-        let neighbours =
-            || [index.wrapping_sub(1), index + 1].into_iter().filter_map(|at| characters.get(at).copied());
-        match character {
-            '°' | 'µ' | '±' | '²' | 'ä' | 'ö' | 'ü' | 'é' | 'è' | 'à' | 'ñ' | 'å' | 'ß' | '€' => {
-                3
+    let (mut total, mut is_string, mut is_quotation) = (0, false, false);
+    for window in characters.windows(3) {
+        let (before, character, after) = (window[0], window[1], window[2]);
+        let in_word = |score| if before.is_alphabetic() || after.is_alphabetic() { score } else { 1 };
+        total += match character {
+            '"' if is_quotation => {
+                is_quotation = false;
+                4
             }
-            'Ä' | 'Ö' | 'Ü' | 'É' | 'Å' | 'ç' | 'á' | 'í' | 'ó' | 'ú' | 'ê' | 'â' | 'ô' => 2,
-            '–' | '—' | '’' | '“' | '”' | '×' | '©' | '£' | 'ø' | 'æ' | 'Ω' => 1,
-            _ if is_rule(character) && neighbours().any(is_rule) => 3,
+            '"' => {
+                is_string = !is_string;
+                0
+            }
+            '“' | '”' if is_quotation && !after.is_lowercase() => {
+                is_quotation = false;
+                if after.is_alphabetic() { 0 } else { 8 }
+            }
+            '“' | '”' | '„' => {
+                is_quotation |= !is_string && !before.is_lowercase();
+                0
+            }
+            '\u{A0}' if before.is_ascii_digit() || after.is_ascii_digit() || after == '\u{A0}' => 4,
+            '\u{A0}' if !is_string && !before.is_lowercase() && !after.is_lowercase() => 3,
+            '°' | 'µ' | '±' | '²' | '€' => 3,
+            'ä' | 'ö' | 'ü' | 'é' | 'è' | 'à' | 'ñ' | 'å' | 'ß' => in_word(3),
+            'Ä' | 'Ö' | 'Ü' | 'É' | 'Å' | 'ç' | 'á' | 'í' | 'ó' | 'ú' | 'ê' | 'â' | 'ô' => {
+                in_word(2)
+            }
+            '–' | '—' | '’' | '×' | '©' | '£' | 'ø' | 'æ' | 'Ω' => 1,
+            _ if is_rule(character) && (is_rule(before) || is_rule(after)) => 3,
             _ => 0,
-        }
+        };
+    }
+    total
+}
+
+/// Replaces each character that a terminal would obey by one that it shows. Every offset stays the same.
+pub fn printable(text: &str) -> Cow<'_, str> {
+    let stand_in = |character: char| match character {
+        '\t' | '\n' => None,
+        '\x0B'..='\r' => Some(' '),
+        '\0'..' ' | '\x7F' => Some('?'),
+        '\u{80}'..='\u{9F}' => Some('¿'),
+        // These reverse the text that follows.
+        '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}' => Some(char::REPLACEMENT_CHARACTER),
+        _ => None,
     };
-    characters.iter().enumerate().map(score).sum()
+    if text.chars().all(|character| stand_in(character).is_none()) {
+        return text.into();
+    }
+    text.chars().map(|character| stand_in(character).unwrap_or(character)).collect()
 }
 
 /// Displays a user's text so that it stays text in HTML, SVG or XML, even in an attribute.
@@ -165,6 +211,31 @@ pub fn nearest<S: AsRef<str>>(word: &str, candidates: impl IntoIterator<Item = S
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn punctuation_and_letters_are_told_apart_by_their_neighbours() {
+        let windows = [
+            "10\u{A0}END",
+            "PRINT\u{A0}A",
+            "10 PRINT “hot”",
+            "A$=„AUS“",
+            "PRINT “A\"",
+            "move\u{A0}5",
+            "A=B–1",
+        ];
+        let dos = [
+            "PRINT \"MáQUINA\"",
+            "PRINT \"está\"",
+            "REM GRöSSE UND HöHE",
+            "PRINT \"ö\"",
+            "REM ähnlich bientôt",
+        ];
+        for (encoding, texts) in [(Encoding::Cp1252, &windows[..]), (Encoding::Cp437, &dos)] {
+            for text in texts {
+                assert_eq!(decode(&encoding.bytes_for(text)), (text.to_string(), encoding));
+            }
+        }
+    }
 
     #[test]
     fn every_encoding_gives_the_same_text() {

@@ -1,5 +1,6 @@
 //! `rcc check`
 
+mod folder;
 mod json;
 mod output;
 mod sarif;
@@ -11,7 +12,6 @@ use rcc_core::{Dialect, Error, Status};
 use rcc_driver::{read_source, report};
 use rcc_frontend::{Diagnostic, ForthOptions, Language, Options, Rule, Source};
 use rcc_iomap::MapFile;
-use walkdir::{DirEntry, WalkDir};
 
 use super::explain::RuleName;
 use crate::forth_flags::ForthFlags;
@@ -83,7 +83,7 @@ pub(crate) fn check(arguments: &Arguments) -> Result<Status, Error> {
         }
     }
     let mut languages = Vec::new();
-    for path in arguments.paths.iter().flat_map(|path| programs_at(path, arguments.dialect)) {
+    for path in arguments.paths.iter().flat_map(|path| folder::programs_at(path, &options)) {
         match path.and_then(|path| check_file(&path, &options)) {
             Ok(reports) => {
                 output.tally.files += 1;
@@ -126,31 +126,5 @@ fn check_file(path: &Path, options: &Options) -> Result<Vec<(Source, Vec<Diagnos
 
 /// Returns `None` for a map that cannot be shown as it is, such as a binary file.
 fn map_source(file: &MapFile) -> Option<Source> {
-    let source = Source::decode(&file.path().to_string_lossy(), file.text()).ok()?;
-    (source.text() == file.text()).then_some(source)
-}
-
-/// The file itself, or the programs in a folder and those below it, in the order of their names.
-fn programs_at(path: &Path, dialect: Option<Dialect>) -> Vec<Result<PathBuf, Error>> {
-    if !path.is_dir() {
-        return vec![Ok(path.into())];
-    }
-    let is_visible =
-        |entry: &DirEntry| entry.depth() == 0 || !entry.file_name().as_encoded_bytes().starts_with(b".");
-    let is_wanted = |language| dialect.is_none_or(|dialect| Language::of_dialect(dialect) == language);
-    let is_program = |file: &PathBuf| Language::of_extension(file).is_some_and(is_wanted) && file.is_file();
-    let unreadable = |cause: walkdir::Error| {
-        let folder = cause.path().unwrap_or(path).to_owned();
-        Error::file("read", &folder, cause.into_io_error().map(|cause| cause.to_string()).unwrap_or_default())
-    };
-    let entries = WalkDir::new(path).sort_by_file_name().into_iter().filter_entry(is_visible);
-    let mut found: Vec<_> = entries
-        .map(|entry| entry.map(DirEntry::into_path).map_err(unreadable))
-        .filter(|file| file.as_ref().map_or(true, is_program))
-        .collect();
-    if found.is_empty() {
-        let cause = "no file in it has a program's extension, such as .bas; name the files themselves";
-        found.push(Err(Error::file("check", path, cause)));
-    }
-    found
+    Source::verbatim(&file.path().to_string_lossy(), file.text())
 }

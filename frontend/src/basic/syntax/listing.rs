@@ -2,22 +2,18 @@
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashSet;
+
+use super::transcript::{self, Entry, Kind};
+use crate::source::capture;
 use crate::{Diagnostic, Rule, Source, Span};
 
-/// Commands and replies that surround a listing, and change nothing in it.
-const CHATTER: [&str; 8] = ["READY", "RUN", "LIST", "SAVE", "PROG", "FPROG", "RAM", "ROM"];
-
+#[derive(Clone, Copy)]
 pub(in crate::basic) struct NumberedLine {
     /// From the number on.
     pub(in crate::basic) span: Span,
     /// After the number.
     pub(in crate::basic) body: Span,
-}
-
-pub(crate) struct Replacement {
-    pub(crate) number: u16,
-    pub(crate) earlier: Span,
-    pub(crate) later: Span,
 }
 
 /// Whether a file of unknown type looks like a BASIC listing.
@@ -27,95 +23,181 @@ pub(crate) fn recognises(source: &Source) -> bool {
         body.starts_with(['?', '$']) || (body.starts_with(char::is_alphabetic) && body.len() > 1)
     };
     let (lines, diagnostics) = read(source);
-    lines.values().filter(|line| has_word(line)).count() * 2 > lines.len() + diagnostics.len()
+    let strays = diagnostics.iter().filter(|diagnostic| diagnostic.is_error()).count();
+    lines.values().filter(|line| has_word(line)).count() * 2 > lines.len() + strays
 }
 
 /// The lines in the order of their numbers. A repeated number replaces its line, and a bare number
-/// deletes it.
+/// deletes it. Of several programs, the last counts.
 pub(in crate::basic) fn read(source: &Source) -> (BTreeMap<u16, NumberedLine>, Vec<Diagnostic>) {
-    let Editor { lines, diagnostics, .. } = Editor::given(source);
-    (lines, diagnostics)
+    let entries = transcript::entries(source);
+    let mut editor = Editor {
+        source,
+        is_capture: entries.iter().any(|entry| entry.is_typed),
+        memory: Memory::default(),
+        earlier: None,
+        ending: None,
+        last_typed: 0,
+        open_list: None,
+        notices: Vec::new(),
+    };
+    for entry in entries {
+        editor.take(entry);
+    }
+    editor.finish()
 }
 
-/// The lines that take the place of earlier ones. In a terminal capture that is done on purpose.
-pub(crate) fn replacements(source: &Source) -> Vec<Replacement> {
-    if is_capture(source) { Vec::new() } else { Editor::given(source).replacements }
+/// One program.
+#[derive(Default)]
+struct Memory {
+    lines: BTreeMap<u16, NumberedLine>,
+    /// The lines that are as they were typed, which LIST spells in its own way.
+    typed: FxHashSet<u16>,
+    /// These go with the program, if another takes its place.
+    slips: Vec<Diagnostic>,
 }
 
-/// Whether the file is the record of a session at the controller's prompt.
-fn is_capture(source: &Source) -> bool {
-    source.lines().any(|line| source.slice(line).trim_start_matches(is_blank).starts_with('>'))
+/// A command after which the lines so far no longer count, once there are others.
+#[derive(Clone, Copy)]
+struct Ending {
+    command: Span,
+    /// Whether it only lists the program, which should then be the same.
+    is_list: bool,
 }
 
 /// The controller's line editor.
-#[derive(Default)]
-struct Editor {
-    lines: BTreeMap<u16, NumberedLine>,
-    replacements: Vec<Replacement>,
-    diagnostics: Vec<Diagnostic>,
+struct Editor<'a> {
+    source: &'a Source,
+    is_capture: bool,
+    memory: Memory,
+    /// What has been put aside, until it is known what takes its place.
+    earlier: Option<(Memory, Ending)>,
+    ending: Option<Ending>,
+    /// Where the last thing was typed. What comes after it is one reply.
+    last_typed: usize,
+    /// The last line of a reply to LIST that has not ended.
+    open_list: Option<Span>,
+    notices: Vec<Diagnostic>,
 }
 
-impl Editor {
-    fn given(source: &Source) -> Editor {
-        let (mut editor, is_capture) = (Editor::default(), is_capture(source));
-        // Whether the lines are the reply to a command other than LIST, and so no part of the program.
-        let mut is_output = false;
-        for line in source.lines() {
-            let whole = source.slice(line);
-            let text = whole.trim_start_matches(|c: char| c == '>' || is_blank(c));
-            let start = line.end - text.len();
-            let text = text.trim_end_matches(is_blank);
-            let span = Span::new(start, start + text.len());
-            let is_typed = whole.trim_start_matches(is_blank).starts_with('>');
-            is_output &= !is_typed;
-            if is_output || text.is_empty() {
-                continue;
+impl Editor<'_> {
+    fn take(&mut self, Entry { kind, span, is_typed }: Entry) {
+        if is_typed || kind == Kind::Ready {
+            self.compare();
+            self.ending.take_if(|ending| ending.is_list);
+            self.open_list = None;
+        }
+        if is_typed {
+            self.last_typed = span.start;
+        }
+        self.open_list = self.open_list.map(|_| span);
+        match kind {
+            Kind::Numbered => self.enter(span, is_typed),
+            Kind::List { is_whole } => {
+                self.open_list = is_typed.then_some(span);
+                self.ending = self.ending.or(is_whole.then_some(Ending { command: span, is_list: true }));
             }
-            if text.starts_with(|c: char| c.is_ascii_digit()) {
-                editor.enter(text, span);
-                continue;
-            }
-            let command = text.to_ascii_uppercase();
-            let word =
-                command.trim_end_matches(|c: char| c.is_ascii_digit() || is_blank(c) || "-#,".contains(c));
-            let is_remark = command.starts_with("REM");
-            is_output = is_typed && !is_remark && !["LIST", "NEW", "READY"].contains(&word);
-            if command == "NEW" {
-                editor.lines.clear();
-            } else if !is_remark
-                && !CHATTER.contains(&word)
-                && !(is_capture && (is_typed || editor.lines.is_empty()))
-            {
+            Kind::Switch => self.ending = Some(Ending { command: span, is_list: false }),
+            // A file to be sent to a controller clears it first, and means nothing by that.
+            Kind::New if !self.is_capture => self.memory = Memory::default(),
+            Kind::New => self.start_afresh(Ending { command: span, is_list: false }),
+            Kind::Other if !(self.is_capture && (is_typed || self.memory.lines.is_empty())) => {
                 let message = "this line has no number, so it is not part of the program";
                 let help = "give it a number, join it to the line above, or begin it with REM";
-                editor.diagnostics.push(Diagnostic::error(Rule::Syntax, span, message).help(help));
+                self.memory.slips.push(Diagnostic::error(Rule::Syntax, span, message).help(help));
             }
+            Kind::Other | Kind::Ready | Kind::Chatter | Kind::Remark => {}
         }
-        editor
     }
 
-    fn enter(&mut self, text: &str, span: Span) {
-        let digits = text.bytes().take_while(u8::is_ascii_digit).count();
-        let body = Span::new(span.start + digits, span.end);
-        let Ok(number) = text[..digits].parse() else {
-            let diagnostic = Diagnostic::error(
-                Rule::Syntax,
-                Span::new(span.start, body.start),
-                "this line number is too large",
-            );
-            return self.diagnostics.push(diagnostic.help("line numbers go up to 65535"));
+    fn enter(&mut self, span: Span, is_typed: bool) {
+        let (number, line) = transcript::split_number(self.source, span);
+        let Some(number) = number else {
+            let digits = Span::new(span.start, line.body.start);
+            let error = Diagnostic::error(Rule::Syntax, digits, "this line number is too large");
+            return self.memory.slips.push(error.help("line numbers go up to 65535"));
         };
-        let earlier = if digits == text.len() {
-            self.lines.remove(&number)
-        } else {
-            self.lines.insert(number, NumberedLine { span, body })
-        };
-        self.replacements.extend(earlier.map(|earlier| Replacement {
-            number,
-            earlier: earlier.span,
-            later: span,
-        }));
+        // A script may go on after a LIST that it has no reply to.
+        let goes_on =
+            !self.is_capture && self.memory.lines.last_key_value().is_none_or(|(&last, _)| last < number);
+        if let Some(ending) = self.ending.take().filter(|ending| !(ending.is_list && goes_on)) {
+            self.start_afresh(ending);
+        }
+        let Memory { lines, typed, slips } = &mut self.memory;
+        let is_bare = line.body.range().is_empty();
+        let earlier = if is_bare { lines.remove(&number) } else { lines.insert(number, line) };
+        if is_typed {
+            typed.insert(number);
+            return;
+        }
+        typed.remove(&number);
+        slips.extend(match earlier {
+            Some(earlier) if is_bare => Some(deletion(number, earlier.span, span)),
+            Some(earlier) if earlier.span.start >= self.last_typed => {
+                Some(repetition(number, earlier.span, span))
+            }
+            None if is_bare => Some(stray_number(number, span)),
+            _ => None,
+        });
     }
+
+    fn start_afresh(&mut self, ending: Ending) {
+        self.compare();
+        (self.earlier, self.ending) = (Some((std::mem::take(&mut self.memory), ending)), None);
+    }
+
+    /// Warns if what was put aside is not simply listed again.
+    fn compare(&mut self) {
+        let Some((earlier, ending)) = self.earlier.take() else { return };
+        let spelling = |line: &NumberedLine| self.source.slice(line.body).chars().filter(|&c| !is_blank(c));
+        let is_lost = |&(number, old): &(&u16, &NumberedLine)| match self.memory.lines.get(number) {
+            Some(_) if ending.is_list && earlier.typed.contains(number) => false,
+            Some(new) => !spelling(old).eq(spelling(new)),
+            None => true,
+        };
+        if let Some((_, lost)) = earlier.lines.iter().find(is_lost) {
+            self.notices
+                .push(capture::other_program(ending.command).related(lost.span, "this is in the other one"));
+        }
+    }
+
+    fn finish(mut self) -> (BTreeMap<u16, NumberedLine>, Vec<Diagnostic>) {
+        self.compare();
+        let (Memory { lines, slips, .. }, mut diagnostics) = (self.memory, self.notices);
+        diagnostics.extend(slips);
+        diagnostics.extend(self.open_list.map(capture::cut_short));
+        if lines.is_empty() && !diagnostics.iter().any(Diagnostic::is_error) {
+            let warning = Diagnostic::warning(
+                Rule::Syntax,
+                Span::default(),
+                "there are no numbered lines in this file",
+            );
+            diagnostics.push(warning.help("check that the program was saved or captured in full"));
+        }
+        (lines, diagnostics)
+    }
+}
+
+fn repetition(number: u16, earlier: Span, later: Span) -> Diagnostic {
+    Diagnostic::warning(Rule::DuplicateLine, later, format!("line {number} is given twice"))
+        .label("this takes its place")
+        .related(earlier, "this is lost")
+        .help("give one of them another number, or remove the earlier one")
+}
+
+fn deletion(number: u16, earlier: Span, later: Span) -> Diagnostic {
+    Diagnostic::warning(Rule::DuplicateLine, later, format!("this number by itself deletes line {number}"))
+        .related(earlier, "this is lost")
+        .help("remove it if it is a page number, or join it to the line above if that was wrapped")
+}
+
+fn stray_number(number: u16, span: Span) -> Diagnostic {
+    Diagnostic::warning(
+        Rule::MissingLine,
+        span,
+        format!("there is no line {number} for this number to delete"),
+    )
+    .help("join it to the line above if that was wrapped, or remove it if it is a page number")
 }
 
 /// The line editor ignored control characters, such as tabs and flow control.

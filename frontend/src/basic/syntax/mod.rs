@@ -15,6 +15,7 @@ pub(super) mod lexer;
 pub(crate) mod listing;
 pub(super) mod parser;
 mod quirks;
+mod transcript;
 mod unread;
 
 lalrpop_util::lalrpop_mod!(
