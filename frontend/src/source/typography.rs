@@ -25,7 +25,7 @@ pub(super) fn retype(rewrite: &mut Rewrite<'_>, language: Option<Language>) {
                 .doubts
                 .extend(has_room.then(|| doubt(character, Span::new(now.start, now.end))).flatten());
         }
-        if is_quote(character) && opens_string(before, language) {
+        if is_quote(character) && opens_string(before, &text[at..], language) {
             let Some((length, closer)) = string_end(&text[at..], character, language) else { continue };
             at += length + closer.len_utf8();
             if closer != '"' {
@@ -97,9 +97,12 @@ fn remark_length(rest: &str, before: &str, language: Option<Language>) -> Option
     Some(if closer == "\n" { line_end() } else { rest.find(closer) }.unwrap_or(rest.len()))
 }
 
-/// In FORTH only a word of its own begins a string; `$"` is a number.
-fn opens_string(before: &str, language: Option<Language>) -> bool {
-    language != Some(Language::Forth) || before.ends_with(|last: char| last == '.' || last.is_whitespace())
+/// A quote may also stand for its own code, as in FORTH's `$"` and BASIC's `ASC(")`.
+fn opens_string(before: &str, after: &str, language: Option<Language>) -> bool {
+    match language {
+        Some(Language::Forth) => before.ends_with(|last: char| last == '.' || last.is_whitespace()),
+        _ => !(before.ends_with('(') && after.starts_with(')')),
+    }
 }
 
 /// Returns where a string's closing quote is, and which it is. One that opens with a straight quote may

@@ -41,6 +41,7 @@ pub(in crate::basic) fn read(source: &Source) -> (BTreeMap<u16, NumberedLine>, V
         open_list: None,
         notices: Vec::new(),
     };
+    editor.memory.slips.extend(transcript::torn_start(source, &entries).map(torn_start));
     for entry in entries {
         editor.take(entry);
     }
@@ -94,7 +95,7 @@ impl Editor<'_> {
         match kind {
             Kind::Numbered => self.enter(span, is_typed),
             Kind::List { is_whole } => {
-                self.open_list = is_typed.then_some(span);
+                self.open_list = self.open_list.or(is_typed.then_some(span));
                 self.ending = self.ending.or(is_whole.then_some(Ending { command: span, is_list: true }));
             }
             Kind::Switch => self.ending = Some(Ending { command: span, is_list: false }),
@@ -130,10 +131,11 @@ impl Editor<'_> {
             typed.insert(number);
             return;
         }
-        typed.remove(&number);
+        // A terminal that echoes whole lines logs each typed one again.
+        let was_typed = typed.remove(&number);
         slips.extend(match earlier {
             Some(earlier) if is_bare => Some(deletion(number, earlier.span, span)),
-            Some(earlier) if earlier.span.start >= self.last_typed => {
+            Some(earlier) if !was_typed && earlier.span.start >= self.last_typed => {
                 Some(repetition(number, earlier.span, span))
             }
             None if is_bare => Some(stray_number(number, span)),
@@ -176,6 +178,12 @@ impl Editor<'_> {
         }
         (lines, diagnostics)
     }
+}
+
+fn torn_start(span: Span) -> Diagnostic {
+    Diagnostic::warning(Rule::Syntax, span, "the capture seems to begin in the middle of the listing")
+        .label("this has no number, and is left out")
+        .help("start the capture before you type LIST; if this is only a title, begin it with REM")
 }
 
 fn repetition(number: u16, earlier: Span, later: Span) -> Diagnostic {

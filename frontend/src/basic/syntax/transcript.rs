@@ -59,6 +59,13 @@ pub(super) fn entries(source: &Source) -> Vec<Entry> {
     entries
 }
 
+/// Returns the first line of a log, if it looks like the end of a line of the listing that follows it.
+pub(super) fn torn_start(source: &Source, entries: &[Entry]) -> Option<Span> {
+    let [Entry { kind: Kind::Other, span, is_typed: false }, next, ..] = *entries else { return None };
+    let runs_on = next.kind == Kind::Numbered && !next.is_typed && source.line_of(next.span.start) == 2;
+    (runs_on && entries.iter().any(|entry| entry.is_typed)).then_some(span)
+}
+
 /// The number is `None` if it is too large.
 pub(super) fn split_number(source: &Source, span: Span) -> (Option<u16>, NumberedLine) {
     let text = source.slice(span);
