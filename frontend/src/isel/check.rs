@@ -138,8 +138,7 @@ impl Checker<'_> {
             }
             Err(mut refusal) => {
                 if let Some(feature) = LaterFeature::behind(line, &refusal) {
-                    refusal.remedy +=
-                        &format!("; the job seems to be for a later controller, with {feature}");
+                    refusal.remedy += &format!("; only a later controller has {feature}");
                 }
                 let complaint = refusal.complaint;
                 self.refuse(refusal, span);
