@@ -138,7 +138,12 @@ impl Checker<'_> {
             }
             Err(mut refusal) => {
                 if let Some(feature) = LaterFeature::behind(line, &refusal) {
-                    refusal.remedy += &format!("; only a later controller has {feature}");
+                    let remedy = if refusal.complaint == Complaint::UnknownCommand {
+                        "leave it out"
+                    } else {
+                        &refusal.remedy
+                    };
+                    refusal.remedy = format!("{remedy}; only a later controller has {feature}");
                 }
                 let complaint = refusal.complaint;
                 self.refuse(refusal, span);
