@@ -70,21 +70,35 @@ fn bare_value(line: &str, offset: usize) -> Option<TomlSlip> {
         _ => mark == '}' || mark == '#',
     };
     let value = rest[..rest.char_indices().find(ends_value).map_or(rest.len(), |(end, _)| end)].trim_end();
-    if value.is_empty() || value.contains(['"', '\'', '[', '{', '=']) {
+    // A range may have its brackets, and lack only the comma.
+    let inner = value
+        .strip_prefix('[')
+        .and_then(|rest| rest.strip_suffix(']'))
+        .filter(|inner| range(inner).is_some());
+    let bare = inner.unwrap_or(value);
+    if bare.is_empty() || bare.contains(['"', '\'', '[', '{', '=']) {
         return None;
     }
-    let (cause, remedy) = respell(key, value)?;
+    let (cause, remedy) = respell(key, bare)?;
     let start = line.len() - rest.len();
     Some(TomlSlip { range: start..start + value.len(), cause: format!("`{value}` {cause}"), remedy })
 }
 
-fn respell(key: &str, value: &str) -> Option<(&'static str, String)> {
-    let write = |cause, spelling: &str| Some((cause, format!("write `{key} = {spelling}`")));
-    let is_number = |text: &str| text.trim().parse::<f64>().is_ok();
-    let ends = ["..", " to ", "-"].iter().find_map(|mark| {
+fn is_number(text: &str) -> bool {
+    text.trim().parse::<f64>().is_ok()
+}
+
+/// The ends of `4000-20000` or the like.
+fn range(value: &str) -> Option<(&str, &str)> {
+    ["..", " to ", "-"].iter().find_map(|mark| {
         let (index, _) = value.match_indices(mark).find(|&(index, _)| index > 0)?;
         Some((&value[..index], &value[index + mark.len()..]))
-    });
+            .filter(|(low, high)| is_number(low) && is_number(high))
+    })
+}
+
+fn respell(key: &str, value: &str) -> Option<(&'static str, String)> {
+    let write = |cause, spelling: &str| Some((cause, format!("write `{key} = {spelling}`")));
     match value.to_ascii_lowercase().as_str() {
         _ if matches!(value, "true" | "false") => None,
         "yes" | "true" => write("is not how TOML says yes", "true"),
@@ -99,7 +113,7 @@ fn respell(key: &str, value: &str) -> Option<(&'static str, String)> {
             let is_misspelt = matches!(digits, [b'0', b'0'..=b'9', ..] | [b'.', ..] | [.., b'.']);
             write("is not how TOML writes a number", &number.to_string()).filter(|_| is_misspelt)
         }
-        _ if let Some((low, high)) = ends.filter(|&(low, high)| is_number(low) && is_number(high)) => {
+        _ if let Some((low, high)) = range(value) => {
             write("is not how TOML writes a range", &format!("[{}, {}]", low.trim(), high.trim()))
         }
         _ if is_number(&value.replacen(',', ".", 1)) => Some((
@@ -112,6 +126,15 @@ fn respell(key: &str, value: &str) -> Option<(&'static str, String)> {
         _ if let Some(number) = hexadecimal(value) => {
             write("is not how TOML writes hexadecimal", &format!("{number:#X}"))
                 .filter(|_| !value.starts_with("0x"))
+        }
+        _ if is_number(
+            value.trim_end_matches(|last: char| last.is_alphabetic() || matches!(last, '%' | '°')),
+        ) =>
+        {
+            Some((
+                "has a unit, which a number cannot",
+                "write the number alone, in the key's own unit".into(),
+            ))
         }
         _ => write("is text, which needs quotes", &format!("\"{value}\"")),
     }
@@ -130,6 +153,7 @@ mod tests {
     fn the_remedy_is_the_line_as_it_was_meant() {
         for (line, meant) in [
             ("a = { raw = ^4000-20000, safe = 0 }", "raw = [4000, 20000]"),
+            ("a = { raw = [^0-10] }", "raw = [0, 10]"),
             ("raw = ^-10..-5 # volts", "raw = [-10, -5]"),
             ("[a]\n'x=y' = { line = 1, invert = ^Yes }", "invert = true"),
             ("poll = 20^ms", "poll = \"20ms\""),

@@ -8,7 +8,7 @@ use rcc_core::Manifest;
 use rcc_core::signal::{Direction, Shape, Signal, Value};
 use rcc_core::watch::variable_name;
 
-use crate::entry::{CommonKeys, Entry, Keys, Literal};
+use crate::entry::{CommonKeys, Ends, Entry, Keys, Literal};
 use crate::modbus::Remote;
 use crate::place::Context;
 use crate::{Canonicalise, Gauge, MapError, Place, Point};
@@ -164,7 +164,7 @@ impl Role {
             (Section::Inputs, _) if !has_device => Ok(Role::Input { fallback: None, valid: None }),
             (Section::Inputs, _) => {
                 let valid = match keys.valid.take_if(|_| point.shape() != Shape::Text) {
-                    Some([low, high]) if low <= high => Some(low..=high),
+                    Some(Ends([low, high])) if low <= high => Some(low..=high),
                     Some(_) => {
                         return Err(MapError::new("`valid` holds no reading", "give the lower end first"));
                     }

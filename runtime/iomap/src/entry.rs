@@ -7,7 +7,8 @@ use std::time::Duration;
 
 use rcc_core::Time;
 use rcc_core::signal::Value;
-use serde::de::{Error as _, MapAccess, Visitor};
+use serde::de::value::SeqAccessDeserializer;
+use serde::de::{Error as _, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 use toml::Spanned;
 
@@ -60,9 +61,9 @@ keys! {
     struct CommonKeys {
         poll: Interval,
         invert: bool,
-        raw: [f64; 2],
-        range: [f64; 2],
-        valid: [f64; 2],
+        raw: Ends,
+        range: Ends,
+        valid: Ends,
         safe: Literal,
         fallback: Literal,
         writable: bool,
@@ -134,6 +135,29 @@ impl Literal {
             Literal::Number(number) => Ok(number.into()),
             Literal::Text(text) => Value::unescape(&text),
         }
+    }
+}
+
+/// An array of two would take the first two of `[0,5, 10,5]`, and drop the rest.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Ends(pub(crate) [f64; 2]);
+
+impl<'de> Deserialize<'de> for Ends {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Ends, D::Error> {
+        deserializer.deserialize_seq(Ends::default())
+    }
+}
+
+impl<'de> Visitor<'de> for Ends {
+    type Value = Ends;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("two numbers in brackets, as in [4000, 20000] or [0.5, 4.5]")
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, items: A) -> Result<Ends, A::Error> {
+        let numbers = Vec::<f64>::deserialize(SeqAccessDeserializer::new(items))?;
+        numbers[..].try_into().map(Ends).map_err(|_| A::Error::invalid_length(numbers.len(), &self))
     }
 }
 

@@ -5,7 +5,7 @@ use std::fmt;
 use rcc_core::signal::{Quantity, Shape, Signal, Value};
 
 use crate::MapError;
-use crate::entry::CommonKeys;
+use crate::entry::{CommonKeys, Ends};
 
 /// The lowest and the highest of some values. A scale may have them either way round.
 pub(crate) type Limits = [f64; 2];
@@ -79,10 +79,10 @@ impl Point {
                     "give the values on the wire at its two ends",
                 ));
             }
-            (Some(raw), range) => {
+            (Some(Ends(raw)), range) => {
                 let missing =
                     || MapError::new("`raw` needs `range`", "give the signal's values at its two ends");
-                Some(Scale { raw, range: range.or(self.limits()).ok_or_else(missing)? })
+                Some(Scale { raw, range: range.map(|ends| ends.0).or(self.limits()).ok_or_else(missing)? })
             }
         };
         let is_sound = |[a, b]: Limits| a != b && (a as f32 - b as f32).is_finite();

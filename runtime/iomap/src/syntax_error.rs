@@ -6,7 +6,7 @@ use rcc_core::toml_slip::TomlSlip;
 use crate::MapError;
 
 /// What serde expects, in a user's words.
-const TYPES: [(&str, &str); 11] = [
+const TYPES: [(&str, &str); 9] = [
     ("u8", "a whole number from 0 to 255"),
     ("u16", "a whole number from 0 to 65535"),
     ("u32", "a whole number"),
@@ -14,8 +14,6 @@ const TYPES: [(&str, &str); 11] = [
     ("a boolean", "true or false, without quotes"),
     ("a string", "text in quotes"),
     ("path string", "a path in quotes"),
-    ("an array of length 2", "two numbers in brackets, as in [4000, 20000]"),
-    ("fewer elements in array", "two numbers in brackets, as in [4000, 20000]"),
     ("a sequence", "a list in brackets, as in [\"line.1\"]"),
     ("a map", "a table"),
 ];

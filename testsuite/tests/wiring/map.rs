@@ -118,6 +118,12 @@ fn slips_of_toml_and_of_options_are_explained() {
         (MAP.replace("register = 1", "register = 400002"), "--for=1s", "400002 is the address 1"),
         (MAP.replace("line = 1", "line = 1, raw = 4000-20000"), "--for=1s", "write `raw = [4000, 20000]`"),
         (MAP.replace("line = 1", "line = 1, raw = '0-1'"), "--for=1s", "two numbers in brackets"),
+        (
+            MAP.replace("register = 1", "register = 1, raw = [0,5, 4,5]"),
+            "--for=1s",
+            "two numbers in brackets",
+        ),
+        (MAP.replace("register = 1", "register = 1, safe = 4mA"), "--for=1s", "write the number alone"),
         (MAP.replace("line = 1", "line = 1, poll = 20"), "--for=1s", "a duration with its unit, in quotes"),
         (MAP.replace("line = 1", "line = 1, poll = 20ms"), "--for=1s", "write `poll = \"20ms\"`"),
         (MAP.replace("line = 1", "line = 1, invert = yes"), "--for=1s", "write `invert = true`"),

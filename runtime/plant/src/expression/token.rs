@@ -6,8 +6,8 @@ use rcc_core::signal::{Value, hexadecimal};
 
 /// Longer ones come first.
 const MARKS: [&str; 15] = ["==", "!=", "<=", ">=", "<", ">", "+", "-", "*", "/", "%", "^", "(", ")", ","];
-/// What other languages write, and this one's spelling.
-const FOREIGN: [(&str, &str); 9] = [
+/// What other languages and word processors write, and this one's spelling.
+const FOREIGN: [(&str, &str); 19] = [
     ("&&", "and"),
     ("||", "or"),
     ("<>", "!="),
@@ -17,6 +17,16 @@ const FOREIGN: [(&str, &str); 9] = [
     ("&", "and"),
     ("|", "or"),
     ("−", "-"),
+    ("–", "-"),
+    ("—", "-"),
+    ("×", "*"),
+    ("≤", "<="),
+    ("≥", ">="),
+    ("≠", "!="),
+    ("“", "'"),
+    ("”", "'"),
+    ("‘", "'"),
+    ("’", "'"),
 ];
 
 #[derive(Clone, Debug, PartialEq)]
