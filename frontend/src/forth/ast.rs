@@ -78,6 +78,11 @@ impl LoopKind {
     }
 }
 
+/// The index of a counted loop's next pass, if there is one.
+pub(super) fn next_index(index: f32, step: f32, limit: f32) -> Option<f32> {
+    Some(index + step).filter(|&next| if step < 0.0 { next > limit } else { next < limit })
+}
+
 /// Visits every op, each structure before its contents.
 pub(super) fn walk(ops: &mut [Op], visit: &mut impl FnMut(&mut OpKind)) {
     for op in ops {

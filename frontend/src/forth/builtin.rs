@@ -6,16 +6,25 @@ use std::ops::RangeInclusive;
 
 use rcc_controllers::forth::Entry;
 use rcc_controllers::forth::cell::Limit;
+use rcc_controllers::forth::fault::ILLEGAL_USE;
+use rcc_controllers::forth::precondition::Precondition;
 use rcc_core::abi::Service;
 use rcc_ir::{BinaryOp, Condition, UnaryOp};
 
+use super::STACK_CAPACITY;
 use super::instrument::COMMON;
+
+/// What PICK and ROLL take.
+pub(super) const POSITION: Limit = Limit::new("positions", 1, STACK_CAPACITY as u16, ILLEGAL_USE);
 
 pub(super) struct Builtin {
     pub(super) name: &'static str,
     /// The deepest comes first.
     pub(super) inputs: &'static [Input],
     pub(super) outputs: &'static [&'static str],
+    /// The whole numbers that the last output can be, if they are few.
+    pub(super) codes: Option<RangeInclusive<i16>>,
+    pub(super) precondition: Option<&'static Precondition>,
     pub(super) action: Action,
     pub(super) versions: RangeInclusive<u8>,
     /// Empty if the service's own help will do.
@@ -108,6 +117,13 @@ pub(super) enum Command {
     Clean,
 }
 
+impl Command {
+    /// Whether it changes the words in RAM.
+    pub(super) fn is_edit(self) -> bool {
+        matches!(self, Command::Forget | Command::New | Command::Recall)
+    }
+}
+
 impl Keyword {
     pub(super) fn name(self) -> &'static str {
         COMMON
@@ -161,19 +177,23 @@ pub(super) fn fold(op: BinaryOp, a: f32, b: f32) -> f32 {
 ///
 /// ```text
 /// /// Help, if the service's will not do.
-/// "NAME" (inputs -- outputs) => action, versions;
+/// "NAME" (inputs -- outputs) in codes where precondition => action, versions;
 /// ```
 ///
-/// where an input may name its [`Limit`], as in `board: BOARD`, and the versions are all if left out.
+/// where an input may name its [`Limit`], as in `board: BOARD`. The codes, the precondition and the
+/// versions may be left out.
 macro_rules! table {
     ($table:ident; $(
         $(#[doc = $help:literal])*
-        $name:literal ($($input:ident $(: $limit:ident)?)* -- $($output:tt)*) => $action:expr $(, $versions:expr)?;
+        $name:literal ($($input:ident $(: $limit:ident)?)* -- $($output:tt)*)
+        $(in $low:literal ..= $high:literal)? $(where $precondition:path)? => $action:expr $(, $versions:expr)?;
     )*) => {
         pub(super) static $table: &[Builtin] = &[$(Builtin {
             name: $name,
             inputs: &[$(Input { name: stringify!($input), limit: table!(@or None; $(Some(Limit::$limit))?) }),*],
             outputs: &[$(stringify!($output)),*],
+            codes: table!(@or None; $(Some($low..=$high))?),
+            precondition: table!(@or None; $(Some(&$precondition))?),
             action: $action,
             versions: table!(@or 1..=3; $($versions)?),
             help: concat!($($help),*).trim_ascii(),

@@ -4,7 +4,7 @@ use std::f32::consts;
 use std::fmt;
 
 use rcc_controllers::forth::cell::Limit;
-use rcc_controllers::forth::{Entry, Profile, service as s, tcs6366, tcs6433, tcs6445};
+use rcc_controllers::forth::{Entry, Profile, precondition as p, service as s, tcs6366, tcs6433, tcs6445};
 use rcc_core::Dialect;
 use rcc_ir::{BinaryOp, Condition, UnaryOp};
 
@@ -17,6 +17,7 @@ pub(super) static INSTRUMENTS: &[Instrument] = &[
         id: Dialect::Tcs6433,
         profile: &tcs6433::PROFILE,
         words: PROCESSOR,
+        memory: 4096,
         power_up_word: "MAIN",
         constants: Vec::new,
     },
@@ -24,6 +25,8 @@ pub(super) static INSTRUMENTS: &[Instrument] = &[
         id: Dialect::Tcs6366,
         profile: &tcs6366::PROFILE,
         words: CONTROLLER,
+        // Assumed.
+        memory: 8192,
         power_up_word: "MAIN",
         constants: || tcs6366::constants().collect(),
     },
@@ -31,6 +34,7 @@ pub(super) static INSTRUMENTS: &[Instrument] = &[
         id: Dialect::Tcs6445,
         profile: &tcs6445::PROFILE,
         words: SUPERVISOR,
+        memory: 8192,
         power_up_word: "BGRND",
         constants: Vec::new,
     },
@@ -41,6 +45,8 @@ pub(super) struct Instrument {
     pub(super) profile: &'static Profile,
     /// Beside the common ones.
     pub(super) words: &'static [Builtin],
+    /// The bytes that it has for the user's words.
+    pub(super) memory: usize,
     /// The word that becomes the background program.
     pub(super) power_up_word: &'static str,
     /// The names of its blocks and parameters. Most are assumed, so user words hide them.
@@ -89,11 +95,11 @@ table! {
     "SQRT" (n -- n) => Unary(UnaryOp::Sqrt);
     /// The square.
     "SQR" (n -- n) => Square;
-    /// The greater.
+    /// The greater, or a NaN if either is one.
     "MAX" (a b -- n) => Choose(Condition::Greater);
-    /// The lesser.
+    /// The lesser, or a NaN if either is one.
     "MIN" (a b -- n) => Choose(Condition::Less);
-    /// The middle one.
+    /// The middle one, or a NaN if any is one.
     "MID" (a b c -- n) => Middle, 2..=3;
     /// The base of natural logarithms.
     "E" (-- n) => Constant(consts::E);
@@ -182,7 +188,7 @@ table! {
     "NL" (--) => Print(b"\r\n");
     "EMIT" (code: CHARACTER --) => Call(&s::EMIT);
     "WINDOW" (width --) => Call(&s::WINDOW);
-    "KEY" (-- key key) => Flagged(&s::KEY, true);
+    "KEY" (-- key key) in 0..=255 => Flagged(&s::KEY, true);
     /// Echoes what is typed up to a Return. If that is no number, it rings and waits again.
     "NUMBER" (-- n) => Read(Entry::Number);
     /// Makes each user word print its name and the stack, top first, as it ends.
@@ -231,7 +237,7 @@ table! {
     "FWORDS" (--) => Dictionary(Command::Fwords);
     /// Lists the user's words.
     "UWORDS" (--) => Dictionary(Command::Uwords);
-    /// Lists each definition on one line.
+    /// Lists the definitions, laid out by their structures.
     "ULIST" (--) => Dictionary(Command::Ulist);
     /// Deletes the last word.
     "FORGET" (--) => Dictionary(Command::Forget);
@@ -249,67 +255,69 @@ table! {
 
 table! {
     PROCESSOR;
-    "GETAN" (board: BOARD channel: CHANNEL -- n) => Call(&s::GETAN);
-    "SETAN" (n board: BOARD channel: CHANNEL --) => Call(&s::SETAN);
-    "GETDIG" (board: BOARD channel: CHANNEL -- flag) => Call(&s::GETDIG);
-    "SETDIG" (flag board: BOARD channel: CHANNEL --) => Call(&s::SETDIG);
-    "GETPAR" (board: BOARD pno: BOARD_PARAMETER -- n) => Call(&s::GETPAR);
-    "SETPAR" (n board: BOARD pno: BOARD_PARAMETER --) => Call(&s::SETPAR);
+    "GETAN" (board: BOARD channel: CHANNEL -- n) where p::ANALOGUE => Call(&s::GETAN);
+    "SETAN" (n board: BOARD channel: CHANNEL --) where p::ANALOGUE_OUTPUT => Call(&s::SETAN);
+    "GETDIG" (board: BOARD channel: CHANNEL -- flag) in 0..=1 where p::DIGITAL => Call(&s::GETDIG);
+    "SETDIG" (flag board: BOARD channel: CHANNEL --) where p::DIGITAL_OUTPUT => Call(&s::SETDIG);
+    "GETPAR" (board: BOARD pno: BOARD_PARAMETER -- n) where p::BOARD_PARAMETER => Call(&s::GETPAR);
+    "SETPAR" (n board: BOARD pno: BOARD_PARAMETER --) where p::BOARD_SETTING => Call(&s::SETPAR);
     "GETBCN" (-- board channel) => Call(&s::GETBCN);
-    "SETBCN" (board: BOARD channel: CHANNEL --) => Call(&s::SETBCN);
+    "SETBCN" (board: BOARD channel: CHANNEL --) where p::FITTED => Call(&s::SETBCN);
     "TAG.\"" (--) => Quote(&s::NAME_CHANNEL);
 }
 
 table! {
     CONTROLLER;
-    "GET" (block parameter -- n) => Call(&s::GET);
-    "SET" (n block parameter --) => Call(&s::SET);
-    "%GET" (block parameter -- percent) => Call(&s::GET_PERCENT);
-    "%SET" (percent block parameter --) => Call(&s::SET_PERCENT);
-    "GETDIG" (block channel: CHANNEL -- flag) => Call(&s::GET_BIT);
-    "SETDIG" (flag block channel: CHANNEL --) => Call(&s::SET_BIT);
+    "GET" (block: BLOCK parameter: BLOCK_PARAMETER -- n) where p::BLOCK_PARAMETER => Call(&s::GET);
+    "SET" (n block: BLOCK parameter: BLOCK_PARAMETER --) where p::BLOCK_SETTING => Call(&s::SET);
+    "%GET" (block: BLOCK parameter: BLOCK_PARAMETER -- percent)
+        where p::BLOCK_PARAMETER => Call(&s::GET_PERCENT);
+    "%SET" (percent block: BLOCK parameter: BLOCK_PARAMETER --)
+        where p::BLOCK_SETTING => Call(&s::SET_PERCENT);
+    "GETDIG" (block: BLOCK channel: CHANNEL -- flag) in 0..=1 where p::DIGITAL_BLOCK => Call(&s::GET_BIT);
+    "SETDIG" (flag block: BLOCK channel: CHANNEL --) where p::OUTPUT_BLOCK => Call(&s::SET_BIT);
     "GETREP" (task: TASK -- seconds) => Call(&s::GETREP);
-    "SETREP" (seconds task: TASK --) => Call(&s::SETREP);
+    "SETREP" (seconds task: TASK --) where p::PERIOD => Call(&s::SETREP);
     "RUN" (--) => Call(&s::RUN);
     "HALT" (--) => Call(&s::HALT);
-    "PID" (measured block -- output) => Call(&s::PID);
-    "PIDX" (measured loop: LOOP block -- output) => Call(&s::PIDX);
-    "MSCONT" (output block --) => Call(&s::MSCONT);
-    "REMOTE" (setpoint block --) => Call(&s::REMOTE);
-    "%REMOTE" (percent block --) => Call(&s::REMOTE_PERCENT);
-    "RATIO" (measured block --) => Call(&s::RATIO);
-    "ALARM" (measured block --) => Call(&s::ALARM);
-    "FILTER" (n block -- n) => Call(&s::FILTER);
-    "SETDEL" (n block --) => Call(&s::SETDEL);
-    "GETDEL" (seconds block -- n) => Call(&s::GETDEL);
-    "TOTAL" (flow block -- flag) => Call(&s::TOTAL);
-    "SETLN" (n --) => Call(&s::SETLN);
+    "PID" (measured block: BLOCK -- output) where p::THREE_TERM => Call(&s::PID);
+    "PIDX" (measured loop: LOOP block: BLOCK -- output) where p::THREE_TERM => Call(&s::PIDX);
+    "MSCONT" (output block: BLOCK --) where p::STATION => Call(&s::MSCONT);
+    "REMOTE" (setpoint block: BLOCK --) where p::SETPOINT => Call(&s::REMOTE);
+    "%REMOTE" (percent block: BLOCK --) where p::SETPOINT => Call(&s::REMOTE_PERCENT);
+    "RATIO" (measured block: BLOCK --) where p::SETPOINT => Call(&s::RATIO);
+    "ALARM" (measured block: BLOCK --) where p::ALARM => Call(&s::ALARM);
+    "FILTER" (n block: BLOCK -- n) where p::FILTER => Call(&s::FILTER);
+    "SETDEL" (n block: BLOCK --) where p::DELAY => Call(&s::SETDEL);
+    "GETDEL" (seconds block: BLOCK -- n) where p::DELAY => Call(&s::GETDEL);
+    "TOTAL" (flow block: BLOCK -- flag) in 0..=1 where p::TOTAL => Call(&s::TOTAL);
+    "SETLN" (n --) where p::SHOWN_LOOP => Call(&s::SETLN);
     /// Lists nothing: rcc does not have TCS's library of applications.
     "AWORDS" (--) => Dictionary(Command::Awords);
 }
 
 table! {
     SUPERVISOR;
-    "GETEXT" (instrument parameter -- n 0) => Flagged(&s::GETEXT, false);
-    "SETEXT" (n instrument parameter -- flag) => Call(&s::SETEXT);
-    "GETDI" (channel: CHANNEL -- flag) => Call(&s::GETDI);
+    "GETEXT" (instrument parameter -- n 0) in -1..=3 => Flagged(&s::GETEXT, false);
+    "SETEXT" (n instrument parameter -- flag) in -1..=3 => Call(&s::SETEXT);
+    "GETDI" (channel: CHANNEL -- flag) in 0..=1 => Call(&s::GETDI);
     "SETDO" (flag channel: CHANNEL --) => Call(&s::SETDO);
     "GETDS" (-- bits) => Call(&s::GETDS);
     "SETDS" (bits --) => Call(&s::SETDS);
-    "?F" (button: BUTTON -- flag) => Call(&s::BUTTON);
+    "?F" (button: BUTTON -- flag) in 0..=1 => Call(&s::BUTTON);
     "LINE" (line: LINE --) => Call(&s::LINE);
     "LFMT." (n decimals: DECIMALS --) => Call(&s::LFMT);
     "RFMT." (n decimals: DECIMALS --) => Call(&s::RFMT);
     "TAG.\"" (--) => Quote(&s::SHOW_TAG);
     "TAG." (n --) => Call(&s::SHOW_NUMBER);
     "GETCLK" (-- second minute hour) => Call(&s::GETCLK);
-    "SETCLK" (hour minute second --) => Call(&s::SETCLK);
-    "ADJCLK" (seconds --) => Call(&s::ADJCLK);
+    "SETCLK" (hour: HOUR minute: MINUTE second: SECOND --) => Call(&s::SETCLK);
+    "ADJCLK" (seconds --) where p::ADJUSTMENT => Call(&s::ADJCLK);
     "CLK." (--) => Call(&s::PRINT_CLOCK);
     /// Waits for six digits, echoes them with their separators, and sets the clock.
     "KEYCLK" (--) => Read(Entry::Time);
     "GETDATE" (-- year month day) => Call(&s::GETDATE);
-    "SETDATE" (day month year --) => Call(&s::SETDATE);
+    "SETDATE" (day: DAY month: MONTH year: YEAR --) => Call(&s::SETDATE);
     "DATE." (--) => Call(&s::PRINT_DATE);
     /// Waits for six digits, echoes them with their separators, and sets the date.
     "KEYDATE" (--) => Read(Entry::Date);

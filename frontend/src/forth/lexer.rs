@@ -1,5 +1,6 @@
 //! Splits a file as the instrument's load mode does: control characters are blanks, and comments
 //! are in brackets. So a save, with its STX, ETB and ETX, needs no treatment of its own.
+//! Only what is typed can have a bracket in a name.
 
 use rcc_controllers::forth::fault::MATCHING_PAIRS;
 
@@ -27,15 +28,23 @@ fn is_blank(character: char) -> bool {
 }
 
 pub(super) fn tokens<'a>(source: &'a Source, diagnostics: &mut Vec<Diagnostic>) -> Vec<Token<'a>> {
-    tokens_from(source, 0, diagnostics)
+    tokens_from(source.text(), 0, None, diagnostics)
 }
 
+/// The words of a text without comments, each with its string.
+pub(super) fn words(text: &str) -> Vec<&str> {
+    let tokens = tokens_from(text, 0, Some(&|_| true), &mut Vec::new());
+    tokens.iter().map(|token| &text[token.span.start..token.span.end]).collect()
+}
+
+/// Typed text comes with `is_defined`. There a bracket belongs to any name that is, or is being, defined.
 pub(super) fn tokens_from<'a>(
-    source: &'a Source,
+    text: &'a str,
     offset: usize,
+    is_defined: Option<&dyn Fn(&str) -> bool>,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Vec<Token<'a>> {
-    let (text, mut tokens, mut end) = (source.text(), Vec::new(), offset);
+    let (mut tokens, mut end, mut new_names) = (Vec::<Token<'a>>::new(), offset, Vec::new());
     let mut unclosed = |start: usize, what: &str, closer: char| {
         let error = refusal(
             Rule::Syntax,
@@ -48,13 +57,24 @@ pub(super) fn tokens_from<'a>(
     };
     while let Some(start) = text[end..].find(|character| !is_blank(character)).map(|gap| end + gap) {
         let rest = &text[start..];
-        if rest.starts_with('(') {
+        let is_bracketed_name = is_defined.is_some_and(|is_defined| {
+            let word = rest.split(is_blank).next().unwrap_or(rest);
+            if word == "(" || !word.contains('(') {
+                return false;
+            }
+            if tokens.last().is_some_and(|last| last.word == ":") {
+                new_names.push(word);
+            }
+            new_names.contains(&word) || is_defined(word)
+        });
+        if rest.starts_with('(') && !is_bracketed_name {
             end =
                 comment_length(rest).map_or_else(|| unclosed(start, "comment", ')'), |length| start + length);
             continue;
         }
         // `$(A` is a number.
-        let ends_word = |character: char| is_blank(character) || (character == '(' && !rest.starts_with('$'));
+        let holds_brackets = is_bracketed_name || rest.starts_with('$');
+        let ends_word = |character: char| is_blank(character) || (character == '(' && !holds_brackets);
         let word = &rest[..rest.find(ends_word).unwrap_or(rest.len())];
         end = start + word.len();
         let string = QUOTING.contains(&word).then(|| {

@@ -6,22 +6,24 @@
 mod ast;
 mod builtin;
 pub mod console;
+pub(crate) mod constants;
 mod dictionary;
 pub(crate) mod effect;
 mod instrument;
+mod layout;
 mod lexer;
 mod lower;
 mod parser;
 pub(crate) mod reference;
 pub(crate) mod unit;
 
-use ast::Op;
 use dictionary::Dictionary;
 use effect::Effect;
 use instrument::{INSTRUMENTS, Instrument};
 use lexer::Token;
 use lower::Input;
-use rcc_controllers::forth::Task;
+use parser::Loaded;
+use rcc_controllers::forth::{Task, fault};
 use rcc_core::Dialect;
 use rustc_hash::FxHashSet;
 use unit::Unit;
@@ -29,7 +31,7 @@ use unit::Unit;
 use crate::language::FrontEnd;
 use crate::rules::{self, Lint};
 use crate::source::Charset;
-use crate::{Compilation, Diagnostic, Options, Rule, Source};
+use crate::{Compilation, Diagnostic, Options, Rule, Source, Span};
 
 /// The cells that each task's stack holds.
 const STACK_CAPACITY: usize = 256;
@@ -73,7 +75,7 @@ impl FrontEnd for Forth {
         let (file, diagnostics) = load_on_best_instrument(source, options);
         let is_sound = !diagnostics.iter().any(Diagnostic::is_error);
         let input = Input::File { has_stop_points: options.has_stop_points };
-        let lower = || lower::lower(&file.unit(source, &options.forth), &file.charset, input);
+        let lower = || lower::lower(&file.unit(source), &file.charset, input);
         Compilation { program: is_sound.then(lower), diagnostics }
     }
 
@@ -95,7 +97,12 @@ fn load_on_best_instrument(source: &Source, options: &Options) -> (File, Vec<Dia
         }
     }
     diagnostics.append(&mut file.diagnostics);
-    let unit = file.unit(source, &options.forth);
+    diagnostics.extend(file.check_size());
+    if tokens.is_empty() && diagnostics.is_empty() {
+        let finding = Diagnostic::warning(Rule::Syntax, Span::default(), "there are no words in this file");
+        diagnostics.push(finding.help("check that it was saved in full"));
+    }
+    let unit = Unit { equipment: options.io_map.equipment().tcs, ..file.unit(source) };
     for lint in rules::lints() {
         if let Lint::Forth(check) = lint {
             diagnostics.extend(check(&unit));
@@ -110,7 +117,7 @@ fn load_on_best_instrument(source: &Source, options: &Options) -> (File, Vec<Dia
 /// A file, as one instrument loads it.
 struct File {
     dictionary: Dictionary,
-    immediate: Vec<Op>,
+    loaded: Loaded,
     loading: Effect,
     charset: Charset,
     diagnostics: Vec<Diagnostic>,
@@ -126,19 +133,37 @@ impl File {
     ) -> File {
         let mut dictionary = Dictionary::new(instrument, options.version);
         let (mut charset, mut diagnostics) = (source.charset(), Vec::new());
-        let mut immediate =
-            parser::load(tokens, source, &mut dictionary, &mut charset, &mut diagnostics).immediate;
-        let loading = effect::infer(&mut immediate, &dictionary, source, &mut diagnostics);
-        let mut unit = Unit::new(source, &dictionary, &immediate, &loading);
-        diagnostics.extend(unit.choose_programs(options));
-        let has_background = unit.programs.iter().any(|&(task, _)| task == Task::Background);
-        File { dictionary, immediate, loading, charset, diagnostics, has_background }
+        let mut loaded =
+            parser::load(tokens, source, &mut dictionary, &mut charset, options, &mut diagnostics);
+        let loading = effect::infer(&mut loaded.immediate, &dictionary, source, &mut diagnostics);
+        diagnostics.extend(unit::check_flags(&dictionary, options, "this file"));
+        let has_background = loaded.stages.last().and_then(|stage| stage.program(Task::Background)).is_some();
+        File { dictionary, loaded, loading, charset, diagnostics, has_background }
     }
 
-    fn unit<'a>(&'a self, source: &'a Source, options: &ForthOptions) -> Unit<'a> {
-        let mut unit = Unit::new(source, &self.dictionary, &self.immediate, &self.loading);
-        unit.choose_programs(options);
-        unit
+    fn unit<'a>(&'a self, source: &'a Source) -> Unit<'a> {
+        Unit::new(source, &self.dictionary, &self.loaded, &self.loading)
+    }
+
+    /// Marks the first word that the instrument has no room for.
+    fn check_size(&self) -> Option<Diagnostic> {
+        let (instrument, mut bytes) = (self.dictionary.instrument, 0);
+        let mut words = self.dictionary.entries().iter().map(|&id| &self.dictionary[id].definition);
+        let first = words.find(|word| {
+            bytes += dictionary::bytes_of(&word.text);
+            bytes > instrument.memory
+        })?;
+        let (refusal, total) = (fault::message(fault::NO_MEMORY), self.dictionary.bytes());
+        let message = format!(
+            "{refusal}: the words take about {total} bytes, and a {instrument} has {}",
+            instrument.memory
+        );
+        let finding = Diagnostic::warning(Rule::ProgramTooLong, first.span, message);
+        Some(
+            finding
+                .label("the memory is full here")
+                .help("rcc runs it as it is; shorten it for an instrument"),
+        )
     }
 
     fn misfit(&self) -> (usize, bool) {

@@ -26,7 +26,7 @@ leave a value only when there is one.",
 /// The background program finds what loading has left, and the others an empty stack.
 fn check(unit: &Unit<'_>) -> Vec<Diagnostic> {
     let mut found = Vec::from_iter(underflow(unit.source, "the code outside definitions", unit.loading, 0));
-    for &(task, id) in &unit.programs {
+    for &(task, id) in unit.programs() {
         let depth =
             if task == Task::Background { unit.loading.fixed().map(|(_, left)| left) } else { Some(0) };
         let word = &unit.dictionary[id];

@@ -23,16 +23,23 @@ impl Date {
     const EPOCH: Date = Date { year: 0, month: 1, day: 1, weekday: 7 };
     const UNIX_EPOCH: Date = Date { year: 70, month: 1, day: 1, weekday: 5 };
 
-    /// The chips accept 31 February, and go on from it to 1 March.
-    fn next(self) -> Date {
-        let length = match self.month {
+    fn days_in_month(self) -> u8 {
+        match self.month {
             2 => 28 + u8::from(self.year.is_multiple_of(4)),
             4 | 6 | 9 | 11 => 30,
             _ => 31,
-        };
+        }
+    }
+
+    pub(crate) fn is_in_month(self) -> bool {
+        self.day <= self.days_in_month()
+    }
+
+    /// The chips accept 31 February, and go on from it to 1 March.
+    fn next(self) -> Date {
         let date = Date { weekday: self.weekday % 7 + 1, ..self };
         match self.month {
-            _ if self.day < length => Date { day: self.day + 1, ..date },
+            _ if self.day < self.days_in_month() => Date { day: self.day + 1, ..date },
             ..12 => Date { day: 1, month: self.month + 1, ..date },
             _ => Date { day: 1, month: 1, year: (self.year % 100 + 1) % 100, ..date },
         }
@@ -91,6 +98,17 @@ impl Calendar {
             nanos_since_midnight: time.nanos(),
             unix_nanos: board.clock.wall().unix_time().nanos(),
         });
+    }
+
+    /// Lengthens or shortens the time since the last reading, so a loss never takes the clock backwards.
+    /// It has no effect until the calendar has been set.
+    pub(crate) fn gain(&mut self, nanos: i64) {
+        let span = Time::from_nanos(nanos.unsigned_abs());
+        match &mut self.anchor {
+            Some((_, _, since)) if nanos < 0 => *since = *since + span,
+            Some((_, time, _)) => *time = *time + span,
+            None => {}
+        }
     }
 
     /// A chip that was set in an earlier run has kept running since. One that was not shows the host's

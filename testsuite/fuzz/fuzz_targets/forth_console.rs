@@ -3,18 +3,29 @@
 use rcc_core::Dialect;
 use rcc_core::text::Encoding;
 use rcc_frontend::ForthOptions;
-use rcc_frontend::forth_console::{LineOptions, UserDictionary};
+use rcc_frontend::forth_console::{Arrival, LineOptions, UserDictionary};
 use rcc_ir::Verified;
 
-// Each line is compiled, and none is run.
+// Each line is compiled, and none is run. Checking a line must change nothing.
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    let mut words = UserDictionary::new(Dialect::Tcs6366, ForthOptions::default(), Encoding::Unicode);
+    let options = ForthOptions { first: Some("TICK".into()), ..ForthOptions::default() };
+    let mut words = UserDictionary::new(Dialect::Tcs6366, options, Encoding::Unicode);
+    let contents = |words: &UserDictionary| {
+        (words.listing(), words.stored().map(String::from).collect::<Vec<_>>(), words.size())
+    };
     for line in text.lines() {
         let _ = words.to_edit(line);
-        if let Ok(accepted) = words.submit(line, LineOptions::default())
-            && let Some(program) = accepted.program
-        {
-            Verified::lowered(program).unwrap();
+        let arrival = if line.starts_with('\x02') { Arrival::Loaded } else { Arrival::Typed };
+        let before = contents(&words);
+        let steps = words.steps(line, arrival);
+        assert_eq!(contents(&words), before);
+        for step in steps.unwrap_or_default() {
+            let options = LineOptions { starts_programs: step.ends_with("RUN"), is_tracing: false };
+            if let Ok(accepted) = words.submit(&step, options)
+                && let Some(program) = accepted.program
+            {
+                Verified::lowered(program).unwrap();
+            }
         }
     }
 });

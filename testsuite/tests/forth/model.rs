@@ -138,7 +138,8 @@ impl Machine<'_> {
     }
 
     fn simple(&mut self, word: &str) -> Step {
-        let (max, min) = (|a: f32, b| if a > b { a } else { b }, |a: f32, b| if a < b { a } else { b });
+        let max = |a: f32, b| if a > b || a.is_nan() { a } else { b };
+        let min = |a: f32, b| if a < b || a.is_nan() { a } else { b };
         let result = match word {
             _ if let Ok(number) = word.parse() => number,
             _ if let Some(body) = self.words.get(word) => return self.call(body),

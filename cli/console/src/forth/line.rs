@@ -2,7 +2,7 @@
 
 use rcc_core::ascii::{BACKSPACE, BELL, DELETE, TAB};
 
-const MAX_LINE_LENGTH: usize = 4096;
+pub(super) const MAX_LINE_LENGTH: usize = 4096;
 
 pub(super) struct LineEditor {
     text: Vec<u8>,
@@ -10,16 +10,23 @@ pub(super) struct LineEditor {
     /// How many characters show at once, and the first of them.
     window: usize,
     first: usize,
+    /// Whether a character has been lost for want of room.
+    has_overflowed: bool,
 }
 
 impl LineEditor {
     /// Without a window, the line never scrolls.
     pub(super) fn new(window: Option<usize>) -> LineEditor {
-        LineEditor { text: Vec::new(), cursor: 0, window: window.unwrap_or(MAX_LINE_LENGTH), first: 0 }
+        let window = window.unwrap_or(MAX_LINE_LENGTH);
+        LineEditor { text: Vec::new(), cursor: 0, window, first: 0, has_overflowed: false }
     }
 
     pub(super) fn text(&self) -> &[u8] {
         &self.text
+    }
+
+    pub(super) fn has_overflowed(&self) -> bool {
+        self.has_overflowed
     }
 
     /// Returns what to send to the terminal.
@@ -46,7 +53,10 @@ impl LineEditor {
                 self.cursor += 1;
                 is_at_end.then_some(key)
             }
-            _ => return vec![BELL],
+            _ => {
+                self.has_overflowed |= key >= b' ' && key != DELETE;
+                return vec![BELL];
+            }
         };
         self.first = self.first.clamp(self.cursor.saturating_sub(self.window), self.cursor);
         match echo {

@@ -3,18 +3,19 @@
 mod archive;
 mod line;
 mod log_on;
+mod obey;
 mod tasks;
 
 use std::task::Poll;
 
-use line::LineEditor;
+use line::{LineEditor, MAX_LINE_LENGTH};
 use log_on::Eeprom;
-use rcc_controllers::forth::FrontPanel;
+use obey::{GUIDE, Progress};
+use rcc_controllers::forth::{FrontPanel, fault};
 use rcc_core::ascii::{CTRL_D, CTRL_P, ENQ, ESCAPE, ETX, STX, XOFF, XON};
 use rcc_core::text::Encoding;
 use rcc_core::{Dialect, Error, ExitReason, Outcome, Status, text};
-use rcc_driver::{Engine, Lowered};
-use rcc_frontend::forth_console::{Accepted, LineOptions, Refusal, Transfer, UserDictionary};
+use rcc_frontend::forth_console::{Arrival, Refusal, UserDictionary};
 use rcc_frontend::{Options, Source};
 use rcc_host::{HostedSession, RunOptions, say};
 use tasks::Tasks;
@@ -23,8 +24,6 @@ use crate::editor::{Editor, POLL_INTERVAL};
 use crate::{Protocol, SendOptions, send};
 
 const DEFAULT_WINDOW: u16 = 79;
-/// STORE prints an asterisk for this many bytes.
-const BYTES_PER_STAR: usize = 100;
 
 pub(crate) struct Forth;
 
@@ -50,6 +49,7 @@ impl Protocol for Forth {
             user: None,
             eeprom: Eeprom::default(),
             retyped: String::new(),
+            is_held: false,
             panel,
         };
         let outcome = match terminal.serve(source) {
@@ -76,6 +76,8 @@ struct Terminal<'a> {
     eeprom: Eeprom,
     /// What the next line starts as.
     retyped: String,
+    /// Whether XOFF has come, and no XON since. It holds back a save.
+    is_held: bool,
 }
 
 impl Terminal<'_> {
@@ -95,14 +97,31 @@ impl Terminal<'_> {
     /// On a port the programs start, as in the plant. On standard input someone is logged on.
     fn power_up(&mut self, source: Option<&Source>) -> Result<(), ExitReason> {
         self.recall_at_power_up();
-        let starts_programs = self.panel.session().is_attached();
-        if starts_programs {
+        let is_attached = self.panel.session().is_attached();
+        if is_attached {
             self.panel.log_off();
+        } else if self.panel.session().is_at_keyboard() {
+            say(format_args!("note: {GUIDE}"));
         }
         if source.is_some() {
             self.words.clear();
         }
-        self.submit(source.map_or("", Source::text), starts_programs).map(drop)
+        let text = source.map_or("", Source::text);
+        if !is_attached {
+            return self.submit(text, Arrival::Loaded).map(drop);
+        }
+        if self.take_steps(text, Arrival::Loaded)? == Progress::Finished {
+            self.warn_of_missing_programs();
+            self.start_programs()?;
+        }
+        self.panel.take_run();
+        Ok(())
+    }
+
+    /// Escape, while nothing runs in the background.
+    fn escape(&mut self) {
+        self.tasks.empty_stack();
+        self.panel.abandon();
     }
 
     /// Deals with one line, or with one of the keys that act by themselves.
@@ -113,7 +132,11 @@ impl Terminal<'_> {
             && editor.claim(self.panel.session())
         {
             editor.begin(self.panel.session(), "", retyped);
-            return self.await_editor()?.map_or(Ok(()), |line| self.obey(&line));
+            match self.await_editor()? {
+                Some(line) => self.obey(&line)?,
+                None => self.escape(),
+            }
+            return Ok(());
         }
         if let Some(editor) = &mut self.editor {
             editor.release();
@@ -133,7 +156,12 @@ impl Terminal<'_> {
             };
             match key {
                 b'\r' => break,
-                ESCAPE | ETX => return Ok(()),
+                // On a line that no person types at, this ends a load that an error has cut short.
+                ETX if !self.panel.session().is_at_keyboard() => return Ok(()),
+                ESCAPE | ETX => {
+                    self.escape();
+                    return Ok(());
+                }
                 CTRL_D if self.panel.session().is_at_keyboard() => {
                     return Err(ExitReason::Finish(Outcome::Ended));
                 }
@@ -144,11 +172,18 @@ impl Terminal<'_> {
                     self.panel.log_off();
                     return Ok(());
                 }
-                b'\n' | XON | XOFF => {}
+                XON | XOFF => self.is_held = key == XOFF,
+                b'\n' => {}
                 _ => self.panel.write(&line.press(key)),
             }
         }
         self.panel.write(b"\r\n");
+        if line.has_overflowed() {
+            let cause =
+                format!("a line holds {MAX_LINE_LENGTH} characters; split it, or load it from a file");
+            self.refuse(&Refusal { message: fault::message(fault::INPUT_OVERFLOW), cause });
+            return Ok(());
+        }
         let line = self.decode(line.text());
         self.obey(&line)
     }
@@ -202,60 +237,5 @@ impl Terminal<'_> {
             say(format_args!("warning: the terminal's code page has no `{lacking}`, so it is sent as `?`"));
         }
         encoding.bytes_for(text)
-    }
-
-    fn obey(&mut self, line: &str) -> Result<(), ExitReason> {
-        // A script cannot see a line that is offered for correction, so its next one starts empty.
-        let is_watched = self.panel.session().is_attached() || self.panel.session().is_at_keyboard();
-        match self.words.to_edit(line) {
-            Some(Ok(definition)) if is_watched => self.retyped = definition,
-            Some(Ok(definition)) => self.panel.announce(&definition),
-            Some(Err(refusal)) => self.refuse(&refusal),
-            None => {
-                if !self.submit(line, false)? && is_watched && line.trim_start().starts_with(": ") {
-                    self.retyped = line.into();
-                }
-            }
-        }
-        Ok(())
-    }
-
-    /// Returns whether the text was accepted.
-    fn submit(&mut self, text: &str, starts_programs: bool) -> Result<bool, ExitReason> {
-        let options = LineOptions { is_tracing: self.panel.is_tracing(), starts_programs };
-        let Accepted { program, is_brief, transfers } = match self.words.submit(text, options) {
-            Ok(accepted) => accepted,
-            Err(refusal) => {
-                self.refuse(&refusal);
-                return Ok(false);
-            }
-        };
-        if transfers.contains(&Transfer::Recall) {
-            self.recall_settings();
-        }
-        let has_settings = transfers
-            .iter()
-            .rfind(|&&transfer| transfer != Transfer::Recall)
-            .map(|&last| last == Transfer::Store);
-        if let Some(program) = program {
-            // The line may never end, and it may also set the window, so this is done twice.
-            has_settings.into_iter().try_for_each(|has_settings| self.write_eeprom(has_settings))?;
-            if let Some(editor) = &mut self.editor {
-                editor.release();
-            }
-            let engine = if is_brief { Engine::Interpreter } else { Engine::Jit };
-            self.tasks.run_line(&mut self.panel, Lowered::from(program).load(engine)?)?;
-        }
-        if let Some(has_settings) = has_settings {
-            self.write_eeprom(has_settings)?;
-            self.panel.announce(&"*".repeat(self.words.size() / BYTES_PER_STAR + 1));
-        }
-        Ok(true)
-    }
-
-    fn refuse(&mut self, refusal: &Refusal) {
-        self.panel.announce(refusal.message);
-        self.panel.session().flush();
-        say(format_args!("note: {}", refusal.cause));
     }
 }

@@ -30,12 +30,12 @@ pub(super) struct Tasks {
 }
 
 impl Tasks {
-    /// Returns when the background has nothing left to do.
+    /// Returns, once the background has nothing left to do, whether the line came to its end.
     pub(super) fn run_line(
         &mut self,
         panel: &mut FrontPanel<'_>,
         code: Executable,
-    ) -> Result<(), ExitReason> {
+    ) -> Result<bool, ExitReason> {
         self.newest = Some(Rc::new(panel.session().instantiate(code)?));
         panel.begin_line();
         self.run(panel, Label::START)
@@ -43,10 +43,14 @@ impl Tasks {
 
     /// At the prompt, runs whatever is due.
     pub(super) fn run_scheduled(&mut self, panel: &mut FrontPanel<'_>) -> Result<(), ExitReason> {
-        panel.due_task().map_or(Ok(()), |label| self.run(panel, label))
+        panel.due_task().map_or(Ok(()), |label| self.run(panel, label).map(drop))
     }
 
-    fn run(&mut self, panel: &mut FrontPanel<'_>, mut label: Label) -> Result<(), ExitReason> {
+    pub(super) fn empty_stack(&mut self) {
+        self.variables.get_mut(Origin::DataDepth { task: BACKGROUND }).fill(0);
+    }
+
+    fn run(&mut self, panel: &mut FrontPanel<'_>, mut label: Label) -> Result<bool, ExitReason> {
         let is_cut_short = loop {
             let unit = match panel.is_in_background() {
                 true if label == FrontPanel::PROMPT => break false,
@@ -63,15 +67,16 @@ impl Tasks {
             }
             match exit {
                 ExitReason::Finish(Outcome::Stopped(Some(next))) => label = next,
-                ExitReason::Finish(Outcome::Ended) => break false,
+                ExitReason::Finish(Outcome::Ended) => break !panel.is_in_line(),
                 ExitReason::Finish(Outcome::Stopped(None) | Outcome::Faulted) => break true,
                 exit => return Err(exit),
             }
         };
         if is_cut_short {
-            self.variables.get_mut(Origin::DataDepth { task: BACKGROUND }).fill(0);
+            self.empty_stack();
+            panel.abandon();
         }
         panel.come_to_prompt();
-        Ok(())
+        Ok(!is_cut_short)
     }
 }

@@ -1,5 +1,8 @@
 //! The language of the FORTH terminal. Every line is loaded into one dictionary, so it means exactly
 //! what it would at the end of a file.
+//!
+//! A line is checked whole, and then taken a step at a time, so that a definition or a dictionary word
+//! acts only if the words before it have run to their end.
 
 mod pieces;
 mod released;
@@ -16,17 +19,13 @@ use super::ast::{OpKind, any};
 use super::builtin::{Action, Command};
 use super::dictionary::{Dictionary, WordId};
 use super::instrument::{INSTRUMENTS, Instrument};
+use super::lexer::Token;
 use super::lower::{self, Input};
 use super::parser::{self, Loaded};
-use super::unit::Unit;
-use super::{ForthOptions, effect, lexer};
+use super::unit::{self, Stage, Unit};
+use super::{ForthOptions, effect, layout, lexer};
 use crate::source::Charset;
 use crate::{Diagnostic, Rule, Source};
-
-// An assumption: the manual gives no sizes but that of the memory.
-const MEMORY: usize = 8192;
-const BYTES_PER_NAME: usize = 12;
-const BYTES_PER_WORD: usize = 2;
 
 /// The user's words in an instrument's RAM and EEPROM.
 pub struct UserDictionary {
@@ -35,6 +34,14 @@ pub struct UserDictionary {
     transcript: Source,
     charset: Charset,
     options: ForthOptions,
+    edits: u64,
+}
+
+/// How text comes to the instrument. Only what is typed can have a bracket in a name.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Arrival {
+    Typed,
+    Loaded,
 }
 
 /// The instrument's message, and the cause.
@@ -67,12 +74,19 @@ pub struct LineOptions {
     pub starts_programs: bool,
 }
 
+/// What lasts of a line that has no error.
+#[derive(PartialEq, Eq)]
+enum Keep {
+    Changes,
+    Nothing,
+}
+
 impl UserDictionary {
     /// `encoding` is that of the terminal.
     pub fn new(dialect: Dialect, options: ForthOptions, encoding: Encoding) -> UserDictionary {
         let transcript = Source::of_text("", String::new(), encoding);
         let dictionary = Dictionary::new(instrument(dialect), options.version);
-        UserDictionary { dictionary, charset: transcript.charset(), transcript, options }
+        UserDictionary { dictionary, charset: transcript.charset(), transcript, options, edits: 0 }
     }
 
     pub fn encoding(&self) -> Encoding {
@@ -89,7 +103,7 @@ impl UserDictionary {
                 .or_else(|refusal| self.define_in_any_version(&text.replace('\u{A0}', "?")).or(Err(refusal)));
             refused.extend(loaded.err().map(|refusal| (text, refusal)));
         }
-        self.dictionary.stored = self.dictionary.entries().to_vec();
+        self.dictionary.store();
         refused
     }
 
@@ -104,16 +118,37 @@ impl UserDictionary {
     }
 
     pub fn stored(&self) -> impl Iterator<Item = &str> {
-        self.texts(&self.dictionary.stored)
+        self.texts(self.dictionary.stored())
     }
 
     /// How many bytes the words take in the instrument.
     pub fn size(&self) -> usize {
-        self.current().map(size_of).sum()
+        self.dictionary.bytes()
     }
 
     pub fn free(&self) -> usize {
-        MEMORY.saturating_sub(self.size())
+        self.dictionary.instrument.memory.saturating_sub(self.size())
+    }
+
+    /// How many lines have changed the words in RAM. Each such line halts the programs.
+    pub fn edits(&self) -> u64 {
+        self.edits
+    }
+
+    /// The name and the lines of each definition in RAM, as a save sends them.
+    pub fn listing(&self) -> Vec<(String, Vec<String>)> {
+        let words = self.dictionary.entries().iter().map(|&id| &self.dictionary[id].definition);
+        words.map(|word| (word.name.to_string(), layout::lines(&word.text, &self.dictionary))).collect()
+    }
+
+    pub fn has_background_program(&self) -> bool {
+        Stage::new(0, &self.dictionary, &self.options).program(Task::Background).is_some()
+    }
+
+    /// Why each program that a flag names, and that is not there, cannot start.
+    pub fn missing_programs(&self) -> Vec<String> {
+        let errors = unit::check_flags(&self.dictionary, &self.options, "the dictionary");
+        errors.iter().map(|error| with_help(&error.message, error)).collect()
     }
 
     /// Returns the definition to edit, if the line is only `: NAME`.
@@ -133,13 +168,34 @@ impl UserDictionary {
         })
     }
 
-    /// A line with an error changes nothing.
+    /// Checks a text without changing anything, and cuts it into lines to [submit](Self::submit) in turn:
+    /// each definition, each dictionary word, and each stretch of words between those.
+    pub fn steps(&mut self, text: &str, arrival: Arrival) -> Result<Vec<String>, Refusal> {
+        self.collect_garbage();
+        self.load(text, arrival, Keep::Nothing, |this, tokens, loaded| {
+            let words = |tokens: &[Token<'_>]| -> Vec<&str> {
+                tokens.iter().map(|token| this.transcript.slice(token.span)).collect()
+            };
+            loaded.steps.into_iter().map(|step| words(&tokens[step]).join(" ")).collect()
+        })
+    }
+
+    /// Takes a typed line all at once. One with an error changes nothing.
     pub fn submit(&mut self, line: &str, options: LineOptions) -> Result<Accepted, Refusal> {
-        self.dictionary.collect_garbage();
-        let texts = self.current().chain(self.stored()).filter(|text| !text.is_ascii());
-        let in_use: FxHashSet<char> = texts.flat_map(str::chars).collect();
-        self.charset.release_borrowed(|character| !in_use.contains(&character));
-        self.load(line, |this, loaded| this.compile(loaded, options))
+        self.collect_garbage();
+        let (has_edits, accepted) = self.load(line, Arrival::Typed, Keep::Changes, |this, _, loaded| {
+            (loaded.has_edits, this.compile(loaded, options))
+        })?;
+        self.edits += u64::from(has_edits);
+        Ok(accepted)
+    }
+
+    fn collect_garbage(&mut self) {
+        if self.dictionary.collect_garbage() {
+            let texts = self.current().chain(self.stored()).filter(|text| !text.is_ascii());
+            let in_use: FxHashSet<char> = texts.flat_map(str::chars).collect();
+            self.charset.release_borrowed(|character| !in_use.contains(&character));
+        }
     }
 
     /// It may have been stored under another `--tcs-version`. The run's own comes first, because a name
@@ -156,31 +212,36 @@ impl UserDictionary {
     }
 
     fn define(&mut self, text: &str) -> Result<(), Refusal> {
-        self.load(text, |_, _| Ok(()))
+        self.load(text, Arrival::Typed, Keep::Changes, |_, _, _| ())
     }
 
-    /// Loads a line, and undoes it if that or `finish` fails.
+    /// Loads a line, and hands it to `finish`. A line with an error is undone.
     fn load<T>(
         &mut self,
         line: &str,
-        finish: impl FnOnce(&Self, Loaded) -> Result<T, Refusal>,
+        arrival: Arrival,
+        keep: Keep,
+        finish: impl FnOnce(&Self, &[Token<'_>], Loaded) -> T,
     ) -> Result<T, Refusal> {
-        let (checkpoint, charset) = (self.dictionary.checkpoint(), self.charset.clone());
-        let (start, mut diagnostics) = (self.transcript.append_line(line), Vec::new());
-        let tokens = lexer::tokens_from(&self.transcript, start, &mut diagnostics);
+        let (charset, start, mut diagnostics) =
+            (self.charset.clone(), self.transcript.append_line(line), Vec::new());
+        let is_defined = |name: &str| self.dictionary.knows(name);
+        let is_defined = (arrival == Arrival::Typed).then_some(&is_defined as &dyn Fn(&str) -> bool);
+        let tokens = lexer::tokens_from(self.transcript.text(), start, is_defined, &mut diagnostics);
+        self.dictionary.begin();
         let loaded = parser::load(
             &tokens,
             &self.transcript,
             &mut self.dictionary,
             &mut self.charset,
+            &self.options,
             &mut diagnostics,
         );
-        let has_defined = self.dictionary.has_grown_since(&checkpoint);
-        let result = refuse_errors(&diagnostics).and_then(|()| finish(self, loaded));
-        if result.is_err() {
-            self.dictionary.restore(checkpoint);
+        let result = refuse_errors(&diagnostics).map(|()| finish(self, &tokens, loaded));
+        if result.is_err() || keep == Keep::Nothing {
+            self.dictionary.roll_back();
         }
-        if result.is_err() || !has_defined {
+        if !self.dictionary.commit() {
             self.transcript.truncate(start);
             self.charset = charset;
         }
@@ -189,31 +250,25 @@ impl UserDictionary {
 
     fn compile(
         &self,
-        Loaded { mut immediate, commands }: Loaded,
-        options: LineOptions,
-    ) -> Result<Accepted, Refusal> {
-        let LineOptions { is_tracing, starts_programs } = options;
-        let loading = effect::infer(&mut immediate, &self.dictionary, &self.transcript, &mut Vec::new());
-        let mut unit = Unit::new(&self.transcript, &self.dictionary, &immediate, &loading);
-        unit.is_traced |= is_tracing;
-
-        let run = Action::Call(&service::RUN);
-        let must_start = starts_programs || self.dictionary.reaches(&immediate, run);
-        let errors = unit.choose_programs(&self.options);
-        // Until then, the words that the flags name may be yet to come.
-        if must_start {
-            refuse_errors(&errors)?;
-        } else if !self.dictionary.mentions(run) {
-            unit.programs.retain(|&(task, _)| task == Task::Error);
+        mut loaded: Loaded,
+        LineOptions { is_tracing, starts_programs }: LineOptions,
+    ) -> Accepted {
+        let loading =
+            effect::infer(&mut loaded.immediate, &self.dictionary, &self.transcript, &mut Vec::new());
+        let runs = starts_programs || !loaded.immediate.is_empty();
+        let program = runs.then(|| {
+            let mut unit = Unit::new(&self.transcript, &self.dictionary, &loaded, &loading);
+            unit.is_traced |= is_tracing;
+            lower::lower(&unit, &self.charset, Input::Terminal { starts_programs })
+        });
+        let mut lasts = |kind: &OpKind| {
+            matches!(kind, OpKind::Call(_) | OpKind::Loop(_)) || kind.is(Action::Call(&service::RUN))
+        };
+        Accepted {
+            program,
+            is_brief: !starts_programs && !any(&loaded.immediate, &mut lasts),
+            transfers: loaded.commands.into_iter().filter_map(Transfer::of).collect(),
         }
-
-        let runs = starts_programs || !immediate.is_empty();
-        Ok(Accepted {
-            program: runs.then(|| lower::lower(&unit, &self.charset, Input::Terminal { starts_programs })),
-            is_brief: !must_start
-                && !any(&immediate, &mut |kind| matches!(kind, OpKind::Call(_) | OpKind::Loop(_))),
-            transfers: commands.into_iter().filter_map(Transfer::of).collect(),
-        })
     }
 
     fn texts<'a>(&'a self, words: &'a [WordId]) -> impl Iterator<Item = &'a str> {
@@ -237,10 +292,6 @@ fn instrument(dialect: Dialect) -> &'static Instrument {
     Instrument::of(dialect).unwrap_or(&INSTRUMENTS[0])
 }
 
-fn size_of(definition: &str) -> usize {
-    BYTES_PER_NAME + BYTES_PER_WORD * definition.split(' ').skip(2).count()
-}
-
 /// Fails with the first error.
 fn refuse_errors(diagnostics: &[Diagnostic]) -> Result<(), Refusal> {
     let Some(error) = diagnostics.iter().find(|diagnostic| diagnostic.is_error()) else { return Ok(()) };
@@ -249,6 +300,9 @@ fn refuse_errors(diagnostics: &[Diagnostic]) -> Result<(), Refusal> {
         (None, Rule::Unsupported | Rule::UndefinedWord) => (fault::UNDEFINED_WORD, &error.message),
         (None, _) => (fault::ILLEGAL_USE, &error.message),
     };
-    let help = error.help.as_ref().map(|help| format!("; {help}")).unwrap_or_default();
-    Err(Refusal { message: fault::message(fault), cause: format!("{cause}{help}") })
+    Err(Refusal { message: fault::message(fault), cause: with_help(cause, error) })
+}
+
+fn with_help(cause: &str, error: &Diagnostic) -> String {
+    error.help.as_ref().map_or_else(|| cause.into(), |help| format!("{cause}; {help}"))
 }

@@ -1,7 +1,6 @@
 //! Cuts text into what an instrument can load by itself.
 
 use rcc_core::Dialect;
-use rcc_core::text::Encoding;
 
 use super::instrument;
 use crate::forth::builtin::{Action, Command};
@@ -14,8 +13,10 @@ pub fn ends_definition(text: &str) -> bool {
     if !text.trim_end().ends_with(';') {
         return false;
     }
-    let (source, mut unclosed) = (Source::of_text("", text.into(), Encoding::Unicode), Vec::new());
-    lexer::tokens(&source, &mut unclosed).last().is_some_and(|token| token.word == ";") && unclosed.is_empty()
+    // The rest of the line may yet close more brackets, and so put the `;` inside a comment.
+    let (closed, mut errors) = (format!("{text} {}", ")".repeat(text.matches('(').count())), Vec::new());
+    let is_end = |token: &Token<'_>| token.word == ";" && token.span.end == text.trim_end().len();
+    lexer::tokens_from(&closed, 0, None, &mut errors).iter().any(is_end) && errors.is_empty()
 }
 
 /// A part of a file that an instrument can take by itself.

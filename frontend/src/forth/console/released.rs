@@ -6,8 +6,10 @@ use rcc_core::Dialect;
 use rcc_core::text::Encoding;
 
 pub use super::LineOptions as Circumstances;
-use super::{Accepted, MEMORY, Refusal, Transfer, UserDictionary, size_of};
+use super::{Accepted, Refusal, Transfer, UserDictionary, instrument};
 use crate::ForthOptions;
+use crate::forth::dictionary::bytes_of;
+use crate::forth::lexer;
 
 #[deprecated(note = "look for `Origin::DataDepth`")]
 pub const STACK_DEPTH: &str = "background.depth";
@@ -34,11 +36,11 @@ impl Words {
     }
 
     pub fn size(&self) -> usize {
-        self.current.iter().map(|text| size_of(text)).sum()
+        self.current.iter().map(|text| bytes_of(text)).sum()
     }
 
     pub fn free(&self) -> usize {
-        MEMORY.saturating_sub(self.size())
+        instrument(self.instrument).memory.saturating_sub(self.size())
     }
 
     pub fn to_edit(&self, line: &str) -> Option<Result<String, Refusal>> {
@@ -47,7 +49,9 @@ impl Words {
 
     pub fn submit(&mut self, line: &str, circumstances: Circumstances) -> Result<Accepted, Refusal> {
         // Words that only the EEPROM has would shift the addresses of strings, so they wait for RECALL.
-        let mut words = self.reload(if line.contains("RECALL") { &self.stored } else { &[] })?;
+        let tokens = lexer::tokens_from(line, 0, None, &mut Vec::new());
+        let recalls = tokens.iter().any(|token| token.word == "RECALL");
+        let mut words = self.reload(if recalls { &self.stored } else { &[] })?;
         let accepted = words.submit(line, circumstances)?;
         (self.current, self.insertion) =
             (words.current().map(String::from).collect(), words.dictionary.insertion);

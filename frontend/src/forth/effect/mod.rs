@@ -4,19 +4,24 @@
 //! callee is already known. The lowering relies on the result, so whatever is not certain is
 //! unknown; and every finding is a warning, because the instrument only meets it at run time.
 
+mod fact;
+mod loops;
 mod stack;
 mod structure;
 
 use std::fmt;
 
-use rcc_controllers::forth::cell::{self, Limit};
-use rcc_controllers::forth::fault::{self, ILLEGAL_USE, STACK_OVERFLOW};
-use rcc_ir::Condition;
-use stack::{Fact, Stack, State};
+use fact::{Fact, Value};
+use rcc_controllers::forth::cell::Limit;
+use rcc_controllers::forth::fault::{self, STACK_OVERFLOW};
+use rcc_controllers::forth::service;
+use rcc_core::abi;
+use rcc_ir::BinaryOp;
+use stack::{Stack, State};
 
 use super::STACK_CAPACITY;
 use super::ast::{Op, OpKind};
-use super::builtin::{self, Action, Builtin, Local};
+use super::builtin::{self, Action, Builtin, POSITION};
 use super::dictionary::Dictionary;
 use crate::{Diagnostic, Rule, Source, Span};
 
@@ -30,6 +35,8 @@ pub(crate) struct Effect {
     outcomes: Vec<Vec<Fact>>,
     /// Whether the depth is known throughout. If not, the outcomes only show that it returns.
     is_exact: bool,
+    /// Whether it always passes HALT or RUN.
+    stops: bool,
     /// Each place where it reaches deeper than before.
     needs: Vec<Need>,
 }
@@ -50,6 +57,11 @@ impl Effect {
         }
     }
 
+    /// What a word with a fixed effect leaves, where that is always the same number.
+    pub(super) fn constants(&self) -> impl Iterator<Item = Option<f32>> {
+        self.outcomes.iter().take(1).flatten().map(|fact| fact.value.number())
+    }
+
     /// Returns the first place that takes more than `depth` cells.
     pub(crate) fn first_need_above(&self, depth: usize) -> Option<&Need> {
         self.needs.iter().find(|need| need.inputs > depth)
@@ -59,7 +71,8 @@ impl Effect {
 /// As in `( n n -- n )`, or `( -- n n | 0 )` where a flag decides.
 impl fmt::Display for Effect {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let name = |fact: &Fact| if *fact == Fact::ZERO && self.outcomes.len() > 1 { " 0" } else { " n" };
+        let name =
+            |fact: &Fact| if fact.value == Value::ZERO && self.outcomes.len() > 1 { " 0" } else { " n" };
         let outcomes: Vec<String> =
             self.outcomes.iter().map(|facts| facts.iter().map(name).collect()).collect();
         let outputs = match &outcomes[..] {
@@ -82,7 +95,7 @@ pub(super) fn infer(
     source: &Source,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Effect {
-    let state = State { stacks: vec![Stack::default()], count: 0 };
+    let state = State { stacks: vec![Stack::default()], ..State::default() };
     let mut checker = Checker {
         dictionary,
         source,
@@ -90,7 +103,8 @@ pub(super) fn infer(
         state,
         counts: 0,
         needs: Vec::new(),
-        arguments: Vec::new(),
+        lowest: 0,
+        is_in_doubt: false,
     };
     checker.sequence(body);
     let Checker { state, counts, needs, .. } = checker;
@@ -99,7 +113,8 @@ pub(super) fn infer(
         stack.take_in_all(inputs);
         stack.cells
     };
-    Effect { inputs, outcomes: state.stacks.into_iter().map(outcome).collect(), is_exact: counts == 0, needs }
+    let outcomes = state.stacks.into_iter().map(outcome).collect();
+    Effect { inputs, outcomes, is_exact: counts == 0, stops: state.has_stopped, needs }
 }
 
 struct Checker<'a> {
@@ -110,8 +125,10 @@ struct Checker<'a> {
     /// How often the depth has been lost.
     counts: u32,
     needs: Vec<Need>,
-    /// How many arguments each open ARG has, where that is known.
-    arguments: Vec<Option<u16>>,
+    /// The least depth that any word has reached down to, since [`Self::reach_of`] last began.
+    lowest: isize,
+    /// Whether a flag that decides the depth has been lost, so that uneven branches may be right.
+    is_in_doubt: bool,
 }
 
 impl Checker<'_> {
@@ -136,13 +153,20 @@ impl Checker<'_> {
         match kind {
             OpKind::Number(number) => {
                 for stack in &mut self.state.stacks {
-                    stack.cells.push(Fact::Exactly(*number));
+                    stack.cells.push(Fact::of(Value::Exactly(*number)));
                 }
             }
             OpKind::Builtin(builtin) => self.builtin(builtin, *span),
             OpKind::Call(id) => {
                 let effect = &self.dictionary[*id].effect;
-                self.apply(*span, effect.inputs, effect, |_| effect.outcomes.clone());
+                self.apply(*span, effect.inputs, effect, |inputs| {
+                    let mut outcomes = effect.outcomes.clone();
+                    for fact in outcomes.iter_mut().flatten() {
+                        fact.is_reading |= inputs.iter().any(|input| input.is_reading);
+                    }
+                    outcomes
+                });
+                self.state.has_stopped |= effect.stops;
                 if !effect.is_exact {
                     self.lose_depth();
                 }
@@ -157,30 +181,13 @@ impl Checker<'_> {
     }
 
     fn builtin(&mut self, builtin: &Builtin, span: Span) {
-        let (inputs, outputs) = (builtin.inputs.len(), vec![Fact::Any; builtin.outputs.len()]);
-        let notation = &builtin.notation();
+        let (inputs, notation) = (builtin.inputs.len(), &builtin.notation());
         self.need(span, inputs, notation);
-        self.check_limits(builtin, span);
         if matches!(builtin.action, Action::Pick | Action::Roll) {
             return self.reorder(builtin, span);
         }
-        self.apply(span, inputs, notation, |facts| match (builtin.action, facts) {
-            (Action::Shuffle, _) => vec![builtin.shuffle(facts)],
-            (Action::DupIfSet, &[fact]) => match fact.truth() {
-                Some(is_set) => vec![vec![fact; 1 + usize::from(is_set)]],
-                None => vec![vec![Fact::NonZero; 2], vec![Fact::ZERO]],
-            },
-            (Action::Flagged(_, true), _) => vec![vec![Fact::Any, Fact::NonZero], vec![Fact::ZERO]],
-            (Action::Flagged(_, false), _) => vec![vec![Fact::Any, Fact::ZERO], vec![Fact::NonZero]],
-            // A zero that was inferred may really be -0.
-            (Action::Arithmetic(op), &[Fact::Exactly(a), Fact::Exactly(b)]) if b != 0.0 => {
-                vec![vec![Fact::Exactly(builtin::fold(op, a, b))]]
-            }
-            (Action::CompareWithZero(Condition::Equal), &[fact]) => {
-                vec![vec![fact.truth().map_or(Fact::Any, |is_set| Fact::Exactly((!is_set).into()))]]
-            }
-            _ => vec![outputs.clone()],
-        });
+        self.apply(span, inputs, notation, |facts| outcomes(builtin, facts));
+        self.state.has_stopped |= [&service::HALT, &service::RUN].map(Action::Call).contains(&builtin.action);
         if let Action::SetLocal(_) = builtin.action {
             for stack in &mut self.state.stacks {
                 stack.forget_values();
@@ -190,9 +197,7 @@ impl Checker<'_> {
 
     /// PICK and ROLL.
     fn reorder(&mut self, builtin: &Builtin, span: Span) {
-        let limit = Limit::new("positions", 1, STACK_CAPACITY as u16, ILLEGAL_USE);
-        let Some(position) = self.checked_constant(limit, span) else { return self.lose_depth() };
-        let position = usize::from(position);
+        let Some(position) = self.constant_within(POSITION) else { return self.lose_depth() };
         let notation = format_args!("`{position} {}` reaches {} down", builtin.name, cells(position));
         self.apply(span, position + 1, notation, |facts| {
             let kept = usize::from(builtin.action == Action::Roll);
@@ -200,37 +205,24 @@ impl Checker<'_> {
         });
     }
 
-    fn check_limits(&mut self, builtin: &Builtin, span: Span) {
-        let [stack] = &self.state.stacks[..] else { return };
-        let facts = stack.clone().pop(builtin.inputs.len());
-        for (fact, input) in facts.into_iter().zip(builtin.inputs) {
-            let (Some(number), Some(mut limit)) = (fact.number(), input.limit) else { continue };
-            if let Action::GetLocal(Local::Argument) | Action::SetLocal(Local::Argument) = builtin.action {
-                (limit.what, limit.high) =
-                    ("arguments here", self.arguments.last().copied().flatten().unwrap_or(limit.high));
-            }
-            self.check_limit(number, limit, span);
-        }
+    fn constant_within(&self, limit: Limit) -> Option<usize> {
+        limit.check(self.state.constant()?).ok().map(usize::from)
     }
 
-    fn checked_constant(&mut self, limit: Limit, span: Span) -> Option<u16> {
-        self.check_limit(self.state.constant()?, limit, span)
-    }
-
-    fn check_limit(&mut self, number: f32, limit: Limit, span: Span) -> Option<u16> {
-        let checked = limit.check(number).inspect_err(|&fault| {
-            let (word, number) = (self.source.slice(span), cell::format(number));
-            let message = format!("{}: `{word}` is given {number}", fault::message(fault));
-            let remedy = format!("the {} are {} to {}", limit.what, limit.low, limit.high);
-            self.diagnostics.push(Diagnostic::warning(Rule::OutOfRange, span, message).help(remedy));
-        });
-        checked.ok()
+    /// Follows these ops, and returns the least depth that they reach down to.
+    fn reach_of(&mut self, follow: impl FnOnce(&mut Self)) -> isize {
+        let outer = std::mem::replace(&mut self.lowest, isize::MAX);
+        follow(self);
+        let lowest = self.lowest;
+        self.lowest = outer.min(lowest);
+        lowest
     }
 
     /// Notes that the word at `span` takes this many cells.
     fn need(&mut self, span: Span, count: usize, notation: impl fmt::Display) {
         for stack in &mut self.state.stacks {
             stack.reach(count);
+            self.lowest = self.lowest.min(stack.depth() - count as isize);
         }
         let inputs = self.state.stacks.iter().map(|stack| stack.taken).max().unwrap_or(0);
         if self.state.count == 0 && inputs > self.needs.last().map_or(0, |need| need.inputs) {
@@ -269,9 +261,56 @@ impl Checker<'_> {
     }
 
     fn lose_depth(&mut self) {
+        self.is_in_doubt |= self.state.stacks.len() > 1;
+        self.start_counting_afresh();
+    }
+
+    fn start_counting_afresh(&mut self) {
         self.counts += 1;
         if self.state.is_reachable() {
-            self.state = State { stacks: vec![Stack::default()], count: self.counts };
+            self.state = State { stacks: vec![Stack::default()], count: self.counts, ..self.state };
         }
     }
+}
+
+/// What a fixed word may leave in place of its inputs.
+fn outcomes(builtin: &Builtin, inputs: &[Fact]) -> Vec<Vec<Fact>> {
+    let is_reading = match builtin.action {
+        // A count beside the reading ends a loop by itself.
+        Action::Logic(BinaryOp::Or) => inputs.iter().all(|input| input.is_reading),
+        _ if builtin.service().is_some_and(|service| service.effect == abi::Effect::Timed) => true,
+        _ => inputs.iter().any(|input| input.is_reading),
+    };
+    let fact = |value| Fact { value, is_reading };
+    let last = builtin.codes.as_ref().map_or(Value::Any, Value::among);
+    let values: Vec<Value> = inputs.iter().map(|input| input.value).collect();
+    let value = match (builtin.action, &values[..]) {
+        (Action::Shuffle, _) => return vec![builtin.shuffle(inputs)],
+        (Action::DupIfSet, &[value]) => {
+            return match value.truth() {
+                Some(is_set) => vec![vec![fact(value); 1 + usize::from(is_set)]],
+                None => vec![vec![fact(value.when_set()); 2], vec![fact(Value::ZERO)]],
+            };
+        }
+        // Whoever types a key knows what it will be.
+        (Action::Flagged(_, true), _) => {
+            return vec![vec![Fact::of(last.when_set()); 2], vec![fact(Value::ZERO)]];
+        }
+        (Action::Flagged(_, false), _) => {
+            return vec![vec![fact(Value::Any), fact(Value::ZERO)], vec![fact(last.when_set())]];
+        }
+        // A zero that was inferred may really be -0.
+        (Action::Arithmetic(op), &[Value::Exactly(a), Value::Exactly(b)]) if b != 0.0 => {
+            Value::Exactly(builtin::fold(op, a, b))
+        }
+        (Action::Compare(condition), &[a, b]) => a.compared(condition, b),
+        (Action::CompareWithZero(condition), &[a]) => a.compared(condition, Value::ZERO),
+        (Action::Logic(_), &[a, b]) if a.is_flag() && b.is_flag() => Value::FLAG,
+        _ => last,
+    };
+    let mut outputs = vec![fact(Value::Any); builtin.outputs.len()];
+    if let Some(output) = outputs.last_mut() {
+        output.value = value;
+    }
+    vec![outputs]
 }

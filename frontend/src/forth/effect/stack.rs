@@ -1,37 +1,6 @@
 //! What the checker knows of the stack at one point of a word.
 
-/// What is known of one cell.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Fact {
-    Exactly(f32),
-    NonZero,
-    Any,
-}
-
-impl Fact {
-    pub(super) const ZERO: Fact = Fact::Exactly(0.0);
-
-    pub(super) fn truth(self) -> Option<bool> {
-        match self {
-            Fact::Exactly(number) => Some(number != 0.0),
-            Fact::NonZero => Some(true),
-            Fact::Any => None,
-        }
-    }
-
-    pub(super) fn number(self) -> Option<f32> {
-        if let Fact::Exactly(number) = self { Some(number) } else { None }
-    }
-
-    /// What holds of both.
-    fn either(self, other: Fact) -> Fact {
-        match self {
-            Fact::Exactly(_) if self == other => self,
-            _ if self.truth() == Some(true) && other.truth() == Some(true) => Fact::NonZero,
-            _ => Fact::Any,
-        }
-    }
-}
+use super::fact::{Fact, Value};
 
 /// The stack on one way through a word, relative to where counting began.
 #[derive(Clone, Default)]
@@ -52,7 +21,7 @@ impl Stack {
     }
 
     pub(super) fn take_in_all(&mut self, taken: usize) {
-        self.cells.splice(..0, std::iter::repeat_n(Fact::Any, taken.saturating_sub(self.taken)));
+        self.cells.splice(..0, std::iter::repeat_n(Fact::ANY, taken.saturating_sub(self.taken)));
         self.taken = self.taken.max(taken);
     }
 
@@ -67,12 +36,12 @@ impl Stack {
         self
     }
 
-    pub(super) fn top(&self) -> Fact {
-        self.cells.last().copied().unwrap_or(Fact::Any)
+    pub(super) fn top(&self) -> Value {
+        self.cells.last().map_or(Value::Any, |fact| fact.value)
     }
 
     pub(super) fn forget_values(&mut self) {
-        self.cells.fill(Fact::Any);
+        self.cells.fill(Fact::ANY);
     }
 }
 
@@ -85,6 +54,8 @@ pub(super) struct State {
     /// Counting starts afresh wherever the depth is lost. Only depths of one count can be compared,
     /// and count 0 began with the word.
     pub(super) count: u32,
+    /// Whether every way here has passed HALT or RUN. Only loading goes on after those.
+    pub(super) has_stopped: bool,
 }
 
 impl State {
@@ -104,12 +75,12 @@ impl State {
     }
 
     pub(super) fn unreachable(&self) -> State {
-        State { stacks: Vec::new(), count: self.count }
+        State { stacks: Vec::new(), ..*self }
     }
 
     /// The top cell, if it is the same constant on every stack.
     pub(super) fn constant(&self) -> Option<f32> {
-        self.stacks.iter().map(Stack::top).reduce(Fact::either)?.number()
+        self.stacks.iter().map(Stack::top).reduce(Value::either)?.number()
     }
 
     /// Whether the flag on top tells which of two stacks it is.

@@ -1,15 +1,17 @@
-//! The effects of branches, loops and locals.
+//! The effects of branches and locals.
 
 use rcc_controllers::forth::cell::{self, Limit};
+use rcc_ir::Condition;
 
-use super::stack::{Fact, Stack, State};
+use super::fact::{Fact, Value};
+use super::stack::{Stack, State};
 use super::{Checker, cells};
-use crate::forth::ast::{Arm, Loop, LoopKind, Op};
+use crate::forth::ast::{Arm, Op};
 use crate::{Diagnostic, Rule, Span};
 
 impl Checker<'_> {
     /// Takes a flag. Goes on where it is set, and returns the state where it is not.
-    fn test(&mut self, span: Span) -> State {
+    pub(super) fn test(&mut self, span: Span) -> State {
         self.need(span, 1, "( flag -- )");
         // The flag may depend on which stack it is, in a way that has not been followed.
         if self.state.stacks.len() > 1 && self.state.stacks.iter().any(|stack| stack.top().truth().is_none())
@@ -18,7 +20,7 @@ impl Checker<'_> {
         }
         let mut otherwise = self.state.unreachable();
         for mut stack in std::mem::take(&mut self.state.stacks) {
-            let truth = stack.pop(1)[0].truth();
+            let truth = stack.pop(1)[0].value.truth();
             if truth != Some(true) {
                 otherwise.add(stack.clone());
             }
@@ -30,14 +32,14 @@ impl Checker<'_> {
     }
 
     /// For a structure that needs one depth to count from.
-    fn single_depth(&mut self) -> isize {
+    pub(super) fn single_depth(&mut self) -> isize {
         if self.state.stacks.len() > 1 {
             self.lose_depth();
         }
         self.state.stacks.first().map_or(0, Stack::depth)
     }
 
-    fn discard(&mut self, span: Span, count: usize, notation: &str) {
+    pub(super) fn discard(&mut self, span: Span, count: usize, notation: &str) {
         self.apply(span, count, notation, |_| vec![Vec::new()]);
     }
 
@@ -53,12 +55,16 @@ impl Checker<'_> {
     }
 
     pub(super) fn case(&mut self, span: Span, arms: &mut [Arm], rest: &mut [Op], end: Span) {
-        self.single_depth();
         self.need(span, 1, "( n -- n )");
-        let start = self.single_depth() - 1;
+        let start = self.state.stacks.iter().map(Stack::depth).min().unwrap_or(0) - 1;
         let (mut ends, mut widest) = (Vec::new(), None::<(f32, Span)>);
         for arm in arms {
-            self.sequence(&mut arm.test);
+            let (depth, count) = (self.state.stacks.iter().map(Stack::depth).min(), self.state.count);
+            let lowest = self.reach_of(|this| this.sequence(&mut arm.test));
+            // What earlier arms took says nothing of an argument that has been changed since.
+            if depth.is_some_and(|depth| lowest < depth || self.state.count != count) {
+                widest = None;
+            }
             let most = if arm.is_default { Some(f32::INFINITY) } else { self.state.constant() };
             match (most, widest) {
                 (_, Some((covered, earlier))) if most.unwrap_or(f32::INFINITY) <= covered => {
@@ -74,11 +80,7 @@ impl Checker<'_> {
                 (Some(most), _) => widest = Some((most, arm.span)),
                 _ => {}
             }
-            if !arm.is_default {
-                self.single_depth();
-                self.apply(arm.span, 2, "( n most -- )", |facts| vec![vec![facts[0]]]);
-            }
-            let unchosen = if arm.is_default { self.state.unreachable() } else { self.state.clone() };
+            let unchosen = if arm.is_default { self.state.unreachable() } else { self.at_most(arm.span) };
             self.discard(arm.span, 1, "( n -- )");
             self.sequence(&mut arm.body);
             ends.push((format!("in arm {}", ends.len() + 1), std::mem::replace(&mut self.state, unchosen)));
@@ -89,17 +91,46 @@ impl Checker<'_> {
         self.join(span, start, ends);
     }
 
+    /// OF. Goes on where the argument is at most the top cell, and returns the state where it is not.
+    fn at_most(&mut self, span: Span) -> State {
+        self.need(span, 2, "( n most -- )");
+        let is_decided = |stack: &&Stack| {
+            let facts = &stack.cells[stack.cells.len() - 2..];
+            facts[0].value.compared(Condition::LessOrEqual, facts[1].value).truth().is_some()
+        };
+        // As with a flag, the argument may depend on which stack it is.
+        if self.state.stacks.iter().filter(|stack| !is_decided(stack)).count() > 1 {
+            self.lose_depth();
+        }
+        let mut otherwise = self.state.unreachable();
+        for mut stack in std::mem::take(&mut self.state.stacks) {
+            let facts = stack.pop(2);
+            for (state, is_chosen) in [(&mut self.state, true), (&mut otherwise, false)] {
+                let value = match facts[1].value {
+                    Value::Exactly(most) => facts[0].value.keeping(|number| (number <= most) == is_chosen),
+                    _ => Some(facts[0].value),
+                };
+                if let Some(value) = value {
+                    state.add(stack.clone().with(&[Fact { value, ..facts[0] }]));
+                }
+            }
+        }
+        otherwise
+    }
+
     /// Goes on from wherever the arms of a branch end. They began at depth `start`.
     fn join(&mut self, span: Span, start: isize, mut arms: Vec<(String, State)>) {
         arms.retain(|(_, state)| state.is_reachable());
         let Some((_, first)) = arms.first() else { return };
-        self.state = first.clone();
+        self.state = State { has_stopped: arms.iter().all(|(_, state)| state.has_stopped), ..first.clone() };
         if arms.iter().any(|(_, state)| state.count != first.count) {
             return self.lose_depth();
         }
         for stack in arms[1..].iter().flat_map(|(_, state)| state.stacks.clone()) {
             self.state.add(stack);
         }
+        // No program goes on from an arm that stops it, so that may leave anything.
+        let has_stopping_arm = arms.extract_if(.., |(_, state)| state.has_stopped).count() > 0;
         let depths = arms.iter().map(|(name, state)| match &state.stacks[..] {
             [stack] => Some((name, stack.depth() - start)),
             _ => None,
@@ -107,81 +138,43 @@ impl Checker<'_> {
         if let Some(depths) = depths.collect::<Option<Vec<_>>>()
             && let Some(&(other, after)) = depths.iter().find(|(_, depth)| *depth != depths[0].1)
             && !self.state.is_told_by_flag()
+            && !self.is_in_doubt
         {
             let message = format!("the branches of this {} leave different depths", self.source.slice(span));
             let label = format!("{} {}, but {} {other}", change(depths[0].1), depths[0].0, change(after));
             let finding = Diagnostic::warning(Rule::StackImbalance, span, message).label(label);
             self.diagnostics.push(finding.help("make each branch leave the same number of cells"));
-            self.lose_depth();
-        }
-    }
-
-    pub(super) fn repetition(&mut self, span: Span, repeated: &mut Loop) {
-        if repeated.kind.is_counted() {
-            self.discard(span, 2, "( limit index -- )");
-        }
-        let (start, count) = (self.single_depth(), self.state.count);
-        for stack in &mut self.state.stacks {
-            stack.forget_values();
-        }
-        self.sequence(&mut repeated.body);
-        let again = match repeated.kind {
-            LoopKind::Loop => self.state.clone(),
-            LoopKind::PlusLoop => {
-                self.discard(repeated.end, 1, "( step -- )");
-                self.state.clone()
-            }
-            LoopKind::Repeat => State { stacks: std::mem::take(&mut self.state.stacks), ..self.state },
-            LoopKind::Until => self.test(repeated.end),
-        };
-        let drift = again.stacks.iter().map(|stack| stack.depth() - start).find(|&drift| drift != 0);
-        repeated.is_balanced = again.count == count && drift.is_none();
-        if let Some(drift) = drift
-            && again.count == count
-            && !self.state.is_reachable()
-        {
-            let (verb, outcome) = if drift > 0 { ("leaves", "overflow") } else { ("takes", "underflow") };
-            let amount = cells(drift.unsigned_abs());
-            let message =
-                format!("each pass of this endless loop {verb} {amount}, so the stack will {outcome}");
-            let finding = Diagnostic::warning(Rule::StackImbalance, span, message)
-                .label(format!("its body has the effect {}", change(drift)))
-                .related(repeated.end, "it goes round again here")
-                .help("make the body leave the stack as it found it");
-            self.diagnostics.push(finding);
-        }
-        if !repeated.is_balanced {
+            self.start_counting_afresh();
+        } else if has_stopping_arm && self.state.stacks.len() > 1 {
             self.lose_depth();
         }
     }
 
     pub(super) fn locals(&mut self, span: Span, body: &mut [Op], end: Span) {
         self.need(span, 1, "( count -- )");
-        let arguments = self.checked_constant(Limit::LOCAL_COUNT, span);
+        let arguments = self.constant_within(Limit::LOCAL_COUNT);
         let results = usize::from(Limit::LOCAL.high);
-        match arguments.map(usize::from) {
+        match arguments {
             Some(count) => {
                 let notation = format_args!("`{count} ARG` takes {}", cells(count));
-                self.apply(span, count + 1, notation, |_| vec![vec![Fact::Any; count + results]]);
+                self.apply(span, count + 1, notation, |_| vec![vec![Fact::ANY; count + results]]);
             }
             None => self.lose_depth(),
         }
         let (first_result, count) = (self.single_depth() - results as isize, self.state.count);
 
-        self.arguments.push(arguments);
         self.sequence(body);
-        self.arguments.pop();
 
         self.need(end, 1, "( count -- )");
-        let kept = self.checked_constant(Limit::LOCAL_COUNT, end).map(usize::from);
+        let kept = self.constant_within(Limit::LOCAL_COUNT);
         self.discard(end, 1, "( count -- )");
         let (Some(arguments), Some(kept), true) = (arguments, kept, self.state.count == count) else {
             return self.lose_depth();
         };
         for mut stack in std::mem::take(&mut self.state.stacks) {
             let above = (stack.depth() - first_result).max(0) as usize;
-            stack.pop(above + usize::from(arguments));
-            self.state.add(stack.with(&vec![Fact::Any; kept]));
+            stack.pop(above + arguments);
+            self.state.add(stack.with(&vec![Fact::ANY; kept]));
             if above < kept.max(1) {
                 return self.lose_depth();
             }
@@ -190,7 +183,7 @@ impl Checker<'_> {
 }
 
 /// A change of depth as a stack effect.
-fn change(cells: isize) -> String {
+pub(super) fn change(cells: isize) -> String {
     let names = |count: isize| " n".repeat(count.max(0) as usize);
     format!("({} --{} )", names(-cells), names(cells))
 }

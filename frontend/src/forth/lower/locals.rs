@@ -3,7 +3,7 @@
 //! With a constant position each only rearranges cached cells. Otherwise it works in memory.
 
 use rcc_controllers::forth::cell::Limit;
-use rcc_controllers::forth::fault::{ILLEGAL_USE, STACK_UNDERFLOW};
+use rcc_controllers::forth::fault::STACK_UNDERFLOW;
 use rcc_ir::{BinaryOp, Bounds, Fault, Type, Value, Var};
 
 use super::Lowerer;
@@ -11,9 +11,7 @@ use super::stack::Cell;
 use crate::Span;
 use crate::forth::STACK_CAPACITY;
 use crate::forth::ast::Op;
-use crate::forth::builtin::Local;
-
-const POSITION: Limit = Limit::new("positions", 1, STACK_CAPACITY as u16, ILLEGAL_USE);
+use crate::forth::builtin::{Local, POSITION};
 
 /// An open ARG. Its arguments stay on the stack, under eight results.
 #[derive(Clone, Copy)]

@@ -1,11 +1,12 @@
 //! Loops. A balanced one keeps its cells in variables, and any other starts each pass from memory.
 
-use rcc_controllers::forth::{Entry, Task, service};
-use rcc_ir::{BinaryOp, Block, Condition, Type, Value, Var};
+use rcc_controllers::forth::{Task, service};
+use rcc_core::abi::Service;
+use rcc_ir::{BinaryOp, Block, Builder, Condition, Type, Value, Var};
 
+use super::Lowerer;
 use super::coverage::{LOOP, UNTIL};
 use super::stack::Cell;
-use super::{Input, Lowerer};
 use crate::Span;
 use crate::forth::ast::{Loop, LoopKind};
 
@@ -26,9 +27,10 @@ impl Lowerer<'_> {
     pub(super) fn repetition(&mut self, repeated: &Loop) {
         if repeated.kind.is_counted() {
             self.open_counter();
-        } else if self.task == Task::Error
-            || (self.task == Task::Background && !matches!(self.input, Input::File { .. }))
-        {
+        } else if self.is_loading && repeated.kind == LoopKind::Repeat {
+            // The loading can never go on, so this is the background program now.
+            self.set_running(true);
+        } else if self.task == Task::Error || (self.is_loading && self.is_guarded) {
             self.call_service(&service::RECOVERED, &[]);
         }
         let head = self.open_loop(repeated.is_balanced);
@@ -122,14 +124,18 @@ impl Lowerer<'_> {
         self.b.jump(head.block);
     }
 
-    /// Waits for something to be typed, and lets other tasks run meanwhile.
-    pub(super) fn read_entry(&mut self, entry: Entry) {
+    /// Calls a service that waits for keys until it is done, and lets other tasks run meanwhile.
+    pub(super) fn until_done(
+        &mut self,
+        service: &'static Service,
+        argument: impl FnOnce(&mut Builder) -> Value,
+    ) {
         self.charge_down_to(0);
         let again = self.b.cold_block();
         self.b.start(again);
         self.builder().safepoint(0);
-        let entry = self.b.int(entry as u8);
-        let is_complete = self.call_service(&service::READ_ENTRY, &[entry]);
+        let argument = argument(&mut self.b);
+        let is_complete = self.call_service(service, &[argument]);
         self.b.jump_unless(is_complete, again);
     }
 }

@@ -9,6 +9,7 @@ mod coverage;
 mod flow;
 mod locals;
 mod loops;
+mod program;
 mod stack;
 mod word;
 
@@ -46,6 +47,12 @@ pub(super) enum Input {
     Terminal { starts_programs: bool },
 }
 
+impl Input {
+    fn starts_programs(self) -> bool {
+        self != Input::Terminal { starts_programs: false }
+    }
+}
+
 enum Variables {
     /// These can live in registers. If the program turns out to index them, it is lowered again.
     Separate {
@@ -63,6 +70,11 @@ struct Lowerer<'a> {
     is_traced: bool,
     variables: Variables,
     task: Task,
+    /// Whether this is the code that runs as it is loaded, and whether an ERROR word may take over from it.
+    is_loading: bool,
+    is_guarded: bool,
+    /// Where each program that has been installed begins.
+    entries: BTreeMap<(Task, WordId), Block>,
     memory: SpillStack,
     /// The stack at the point that is being lowered.
     path: Path,
@@ -108,6 +120,9 @@ impl<'a> Lowerer<'a> {
             is_traced: unit.is_traced,
             variables,
             task: Task::Background,
+            is_loading: true,
+            is_guarded: false,
+            entries: BTreeMap::new(),
             path: Path::default(),
             forks: Vec::new(),
             homes: Vec::new(),
@@ -121,77 +136,8 @@ impl<'a> Lowerer<'a> {
         if let Input::File { .. } = input {
             lowerer.declare_points(unit);
         }
-        let idle = lowerer.b.cold_block();
-        lowerer.install(Task::Idle, idle);
-        let mut programs: Vec<_> =
-            unit.programs.iter().map(|&(task, id)| (task, id, lowerer.b.block())).collect();
-        for &(task, _, entry) in &programs {
-            lowerer.install(task, entry);
-        }
-        lowerer.load(unit);
-
-        // The background program shares its stack and its subroutines with the loading.
-        programs.sort_by_key(|&(task, ..)| task != Task::Background);
-        for (task, id, entry) in programs {
-            if task != lowerer.task {
-                lowerer.finish_subroutines();
-                (lowerer.task, lowerer.memory) = (task, SpillStack::new(&mut lowerer.b, task));
-            }
-            lowerer.task(id, entry, idle);
-        }
-        lowerer.finish_subroutines();
-        lowerer.b.start(idle);
-        lowerer.locate_nowhere();
-        lowerer.b.call(&service::IDLE, &[]);
-        lowerer.safepoint();
-        lowerer.b.jump(idle);
+        lowerer.unit(unit);
         lowerer
-    }
-
-    fn install(&mut self, task: Task, entry: Block) {
-        let arguments = [self.b.int(task as u8), self.b.address(entry)];
-        self.b.call(&service::INSTALL, &arguments);
-    }
-
-    fn load(&mut self, unit: &Unit<'_>) {
-        if let Some(version) = self.dictionary.version {
-            let version = self.b.int(version);
-            self.b.call(&service::SET_VERSION, &[version]);
-        }
-        for index in self.dictionary.live_strings() {
-            let arguments = [self.b.int(index as u32), self.b.text(&self.dictionary.strings[index])];
-            self.b.call(&service::DEFINE_STRING, &arguments);
-        }
-        if matches!(self.input, Input::File { .. }) && unit.lacks_a_program() {
-            self.call_with_text(&service::REPORT_HALTED, self.dictionary.instrument.power_up_word.as_bytes());
-        }
-        self.sequence(unit.immediate);
-        if self.converge() {
-            self.spill_to(0);
-            if self.input != (Input::Terminal { starts_programs: false }) {
-                self.call_service(&service::FINISH_LOADING, &[]);
-            }
-            self.charge_down_to(0);
-            self.b.end();
-        }
-    }
-
-    /// A scheduled program that comes to its end starts again when it is next due.
-    fn task(&mut self, id: WordId, entry: Block, idle: Block) {
-        self.b.start(entry);
-        self.path = Path::default();
-        self.scope = None;
-        self.locate_nowhere();
-        if self.task != Task::Background {
-            self.empty_memory();
-        }
-        self.call(id);
-        if !self.converge() {
-            return;
-        }
-        self.call_service(&service::DESCHEDULE, &[]);
-        self.safepoint();
-        self.b.jump(if self.task.is_scheduled() { entry } else { idle });
     }
 
     fn sequence(&mut self, ops: &[Op]) {
@@ -225,7 +171,7 @@ impl<'a> Lowerer<'a> {
             OpKind::Quoted(builtin, text) if let Action::Quote(service) = builtin.action => {
                 self.call_with_text(service, text);
             }
-            OpKind::Listing(text) => _ = self.call_with_text(&service::PRINT, text),
+            OpKind::Listing(text) => self.until_done(&service::LIST, |b| b.text(text)),
             OpKind::Fail(fault) => self.builder().fault(*fault),
             OpKind::Case { arms, rest, end } => self.case(arms, rest, *end),
             OpKind::Loop(repeated) => self.repetition(repeated),

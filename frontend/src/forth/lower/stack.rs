@@ -206,7 +206,7 @@ impl Lowerer<'_> {
         match cell {
             Cell::Constant(number) => self.b.int(cell::nearest(number)),
             Cell::Bits(bits) => bits,
-            _ => self.shifted_and_cut(cell, 0.5),
+            _ => self.shifted_and_cut(cell, cell::ROUNDING_BIAS),
         }
     }
 
@@ -223,7 +223,7 @@ impl Lowerer<'_> {
         let fits = self.b.compare(Condition::Less, number, most);
         let positive = self.b.select(fits, number, most);
         if has_negatives {
-            let number = self.shifted_and_cut(cell, -0.5);
+            let number = self.shifted_and_cut(cell, -cell::ROUNDING_BIAS);
             let fits = self.b.compare_with(Condition::Greater, number, -0x1_0000);
             let complement = self.b.binary(BinaryOp::And, number, most);
             negative = self.b.select(fits, complement, negative);

@@ -42,7 +42,7 @@ impl Lowerer<'_> {
                 if service.result.is_some() { vec![Cell::Float(result)] } else { self.results(builtin) }
             }
             (Action::Read(entry), _) => {
-                self.read_entry(entry);
+                self.until_done(&service::READ_ENTRY, |b| b.int(entry as u8));
                 self.results(builtin)
             }
             (action, inputs) => match self.function(action, inputs) {
@@ -137,12 +137,21 @@ impl Lowerer<'_> {
         }
     }
 
+    /// A NaN on either side is the result, so that a clamp cannot turn one into a limit.
     fn choose(&mut self, condition: Condition, a: Cell, b: Cell) -> Cell {
-        let (a, b) = (self.float(a), self.float(b));
+        let is_number = |cell| matches!(cell, Cell::Constant(number) if !number.is_nan());
+        // The order decides only between two zeros, and for a NaN, which wins when it comes second.
+        let (a, b) = if is_number(b) && b.truth() == Some(true) { (b, a) } else { (a, b) };
+        let (first, second) = (self.float(a), self.float(b));
         // Written with `Less`, both are single instructions on most processors.
-        let (lesser, greater) = if condition == Condition::Less { (a, b) } else { (b, a) };
+        let (lesser, greater) = if condition == Condition::Less { (first, second) } else { (second, first) };
         let holds = self.b.compare(Condition::Less, lesser, greater);
-        Cell::Float(self.b.select(holds, a, b))
+        let chosen = self.b.select(holds, first, second);
+        if is_number(a) {
+            return Cell::Float(chosen);
+        }
+        let is_nan = self.b.compare(Condition::NotEqual, first, first);
+        Cell::Float(self.b.select(is_nan, first, chosen))
     }
 
     /// Returns a variable's value, after storing the new one if there is one.

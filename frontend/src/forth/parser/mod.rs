@@ -5,6 +5,7 @@ mod name;
 mod structure;
 
 use std::fmt::Display;
+use std::ops::Range;
 use std::rc::Rc;
 
 use rcc_controllers::forth::fault::{self, DICTIONARY_EMPTY, FIXED_WORD, MATCHING_PAIRS, NO_MEMORY};
@@ -14,16 +15,22 @@ use super::ast::{Op, OpKind};
 use super::builtin::{Action, Command, Keyword};
 use super::dictionary::{Definition, Dictionary};
 use super::lexer::Token;
+use super::unit::Stage;
+use super::{ForthOptions, layout};
 use crate::source::Charset;
 use crate::{Diagnostic, Rule, Source, Span};
 
 /// What a text leaves to be done.
-#[derive(Default)]
 pub(super) struct Loaded {
     /// The words that were not part of a definition.
     pub(super) immediate: Vec<Op>,
     /// The dictionary words that it held, in order.
     pub(super) commands: Vec<Command>,
+    /// One for the start, and one after each edit that follows a word to run.
+    pub(super) stages: Vec<Stage>,
+    pub(super) has_edits: bool,
+    /// The tokens of each definition, each dictionary word, and each stretch of words between those.
+    pub(super) steps: Vec<Range<usize>>,
 }
 
 pub(super) fn load(
@@ -31,6 +38,7 @@ pub(super) fn load(
     source: &Source,
     dictionary: &mut Dictionary,
     charset: &mut Charset,
+    options: &ForthOptions,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Loaded {
     let mut parser = Parser {
@@ -43,18 +51,38 @@ pub(super) fn load(
         visible: None,
         is_abandoned: false,
     };
-    let (mut immediate, mut commands) = (Vec::new(), Vec::new());
+    let (mut immediate, mut commands, mut steps) = (Vec::new(), Vec::new(), Vec::<Range<usize>>::new());
+    let mut stages = vec![Stage::new(0, parser.dictionary, options)];
+    let (mut has_edits, mut is_in_stretch) = (false, false);
     while let Some(&token) = parser.tokens.first() {
         parser.is_abandoned = false;
-        match parser.dictionary.action(token.word) {
-            Some(Action::Structure(Keyword::Colon)) => parser.definition(),
+        let mut start = tokens.len() - parser.tokens.len();
+        let follows_words = std::mem::take(&mut is_in_stretch);
+        let is_edit = match parser.dictionary.action(token.word) {
+            Some(Action::Structure(Keyword::Colon)) => {
+                parser.definition();
+                true
+            }
             Some(Action::Dictionary(command)) => {
                 parser.advance();
                 commands.push(command);
-                immediate
-                    .extend(parser.command(command, token.span).map(|kind| Op { kind, span: token.span }));
+                let kind = parser.command(command, token.span);
+                let is_refused = matches!(kind, Some(OpKind::Fail(_)));
+                immediate.extend(kind.map(|kind| Op { kind, span: token.span }));
+                command.is_edit() && !is_refused
             }
-            _ => immediate.extend(parser.op()),
+            _ => {
+                immediate.extend(parser.op());
+                start = steps.pop_if(|_| follows_words).map_or(start, |stretch| stretch.start);
+                is_in_stretch = true;
+                false
+            }
+        };
+        steps.push(start..tokens.len() - parser.tokens.len());
+        if is_edit {
+            stages.pop_if(|stage| stage.start == immediate.len());
+            stages.push(Stage::new(immediate.len(), parser.dictionary, options));
+            has_edits = true;
         }
         if parser.dictionary.is_full() {
             let diagnostic = refusal(Rule::Unsupported, token.span, NO_MEMORY, "the dictionary is full");
@@ -62,7 +90,7 @@ pub(super) fn load(
             break;
         }
     }
-    Loaded { immediate, commands }
+    Loaded { immediate, commands, stages, has_edits, steps }
 }
 
 /// An error that begins with the instrument's own message.
@@ -110,10 +138,20 @@ impl<'text> Parser<'_, 'text> {
         if self.dictionary.action(name.word).is_some() {
             let cause = format!("`{}` is built into the {}", name.word, self.dictionary.instrument);
             let diagnostic = refusal(Rule::NameCollision, name.span, FIXED_WORD, cause);
-            return self.diagnostics.push(diagnostic.help("give the word another name"));
+            let builtin = self.dictionary.fixed(name.word);
+            let remedy = match (1..=3)
+                .find(|version| builtin.is_some_and(|it| !it.versions.contains(version)))
+            {
+                Some(version) => {
+                    format!("give the word another name, or choose `--tcs-version {version}`, which lacks it")
+                }
+                None => "give the word another name".into(),
+            };
+            return self.diagnostics.push(diagnostic.help(remedy));
         }
         if let Some(id) = self.dictionary.find(name.word) {
             self.check_spelling(name, id, "this replaces it");
+            self.check_bracket(name, id);
         }
         let text: Vec<&str> =
             all[..all.len() - self.tokens.len()].iter().map(|token| self.source.slice(token.span)).collect();
@@ -135,7 +173,10 @@ impl<'text> Parser<'_, 'text> {
             }
             Command::Fwords => titled("FIXED", dictionary.fixed_names().map(String::into_bytes)),
             Command::Uwords => titled("USER", user_words().map(|word| self.charset.encode(&word.name))),
-            Command::Ulist => user_words().map(|word| self.charset.encode(&word.text)).collect(),
+            Command::Ulist => {
+                let lines = user_words().flat_map(|word| layout::lines(&word.text, dictionary));
+                lines.map(|line| self.charset.encode(&line)).collect()
+            }
             Command::Awords => {
                 let message = "AWORDS lists nothing: rcc does not have TCS's library of applications";
                 self.diagnostics.push(Diagnostic::warning(Rule::Unsupported, span, message));
@@ -154,11 +195,11 @@ impl<'text> Parser<'_, 'text> {
     fn rearrange(&mut self, command: Command, span: Span) {
         let dictionary = &mut *self.dictionary;
         match command {
-            Command::Forget => _ = dictionary.forget(),
+            Command::Forget => dictionary.forget(),
             Command::New => dictionary.set_entries(Vec::new()),
-            Command::Store => dictionary.stored = dictionary.entries().to_vec(),
-            Command::Recall => dictionary.set_entries(dictionary.stored.clone()),
-            Command::Clean => dictionary.stored.clear(),
+            Command::Store => dictionary.store(),
+            Command::Recall => dictionary.set_entries(dictionary.stored().to_vec()),
+            Command::Clean => dictionary.clean(),
             _ => match self.advance().map(|name| (name, self.dictionary.position(name.word))) {
                 Some((_, Some(position))) => self.dictionary.insertion = Some(position),
                 Some((name, None)) => self.undefined(name),

@@ -114,6 +114,17 @@ impl Parser<'_, '_> {
         }
     }
 
+    /// `T(1)` and `T(2)` are two names when they are typed, but one when they are loaded.
+    pub(super) fn check_bracket(&mut self, name: Token<'_>, replaced: WordId) {
+        if self.source.text()[name.span.end..].starts_with('(') {
+            let message = format!("the bracket begins a comment, so this replaces `{}`", name.word);
+            let finding = Diagnostic::warning(Rule::NameCollision, name.span, message)
+                .related(self.dictionary[replaced].definition.span, "it was defined here")
+                .help("leave brackets out of names, or put a blank before the comment");
+            self.diagnostics.push(finding);
+        }
+    }
+
     pub(super) fn undefined(&mut self, Token { word, span, .. }: Token<'_>) {
         let is_fixed_here = self.dictionary.instrument.has_word(word);
         let owners: Vec<String> =

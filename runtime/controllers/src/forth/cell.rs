@@ -6,7 +6,7 @@ use rcc_core::abi::{Fallible, Fault};
 use rcc_core::culprit;
 use rcc_core::signal::Value;
 
-use super::fault;
+use super::{fault, tcs6366};
 
 /// The whole numbers that a word accepts for one of its arguments.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,6 +32,15 @@ impl Limit {
     pub const CHARACTER: Limit = Limit::new("character codes", 0, 255, fault::ILLEGAL_USE);
     pub const LOCAL_COUNT: Limit = Limit::new("counts of locals", 0, 8, fault::ARG_RANGE);
     pub const LOCAL: Limit = Limit::new("locals", 1, 8, fault::LOCAL_RANGE);
+    pub const BLOCK: Limit = Limit::new("blocks", 1, tcs6366::BLOCK_COUNT, fault::BLOCK_RANGE);
+    pub const BLOCK_PARAMETER: Limit =
+        Limit::new("parameters", 0, tcs6366::PARAMETER_COUNT - 1, fault::PARAMETER_RANGE);
+    pub const HOUR: Limit = Limit::new("hours", 0, 23, fault::ILLEGAL_USE);
+    pub const MINUTE: Limit = Limit::new("minutes", 0, 59, fault::ILLEGAL_USE);
+    pub const SECOND: Limit = Limit::new("seconds", 0, 59, fault::ILLEGAL_USE);
+    pub const DAY: Limit = Limit::new("days", 1, 31, fault::ILLEGAL_USE);
+    pub const MONTH: Limit = Limit::new("months", 1, 12, fault::ILLEGAL_USE);
+    pub const YEAR: Limit = Limit::new("years", 0, 9999, fault::ILLEGAL_USE);
 
     pub const fn new(what: &'static str, low: u16, high: u16, fault: Fault) -> Limit {
         Limit { what, low, high, fault }
@@ -52,9 +61,13 @@ impl Limit {
     }
 }
 
+/// What is added before a cell is cut to a whole number. With 0.5 itself, the sum for the cell just
+/// below a half would round up to 1.
+pub const ROUNDING_BIAS: f32 = 0.5_f32.next_down();
+
 /// The nearest whole number, with halves away from zero. A NaN gives 0.
 pub fn nearest(cell: f32) -> i64 {
-    (if cell < 0.0 { cell - 0.5 } else { cell + 0.5 }) as i64
+    (if cell < 0.0 { cell - ROUNDING_BIAS } else { cell + ROUNDING_BIAS }) as i64
 }
 
 /// A cell as the logical words take it. Only version 3 gives negative numbers a pattern.
@@ -140,6 +153,15 @@ mod tests {
         ];
         for (cell, text) in cases {
             assert_eq!(format(cell), text);
+        }
+    }
+
+    #[test]
+    fn cells_beside_a_half_round_to_the_nearest() {
+        for half in (0..=0xFFFF_u16).map(|whole| f32::from(whole) + 0.5) {
+            for cell in [half.next_down(), half, -half, -half.next_down()] {
+                assert_eq!(nearest(cell), cell.round() as i64, "{cell}");
+            }
         }
     }
 

@@ -109,11 +109,25 @@ impl<'a> FrontPanel<'a> {
         }
     }
 
+    /// The next key, without taking it.
+    pub fn peek_key(&mut self) -> Option<u8> {
+        self.forth().board.line(0).peek()
+    }
+
+    pub fn now(&mut self) -> Time {
+        self.forth().board.now()
+    }
+
     /// Sleeps until something happens. With nothing more to read, that ends the run, unless `--for`
     /// says when it ends.
     pub fn wait(&mut self) -> Result<(), ExitReason> {
+        self.wait_until(Time::NEVER)
+    }
+
+    /// Like [`Self::wait`], but not beyond this time.
+    pub fn wait_until(&mut self, limit: Time) -> Result<(), ExitReason> {
         let forth = self.forth();
-        let result = scheduler::wait_to_send(forth, 0).and_then(|()| scheduler::wait(forth, Time::NEVER));
+        let result = scheduler::wait_to_send(forth, 0).and_then(|()| scheduler::wait(forth, limit));
         self.0.settle(result)
     }
 
@@ -159,7 +173,7 @@ impl<'a> FrontPanel<'a> {
     /// Halts every program.
     pub fn log_on(&mut self) {
         self.panel().parameter_mode = None;
-        self.forth().tasks.stop_scheduled();
+        self.halt();
     }
 
     pub fn logs_off(&mut self, key: u8) -> bool {
@@ -175,6 +189,29 @@ impl<'a> FrontPanel<'a> {
     /// New code is about to start in the background.
     pub fn begin_line(&mut self) {
         self.forth().tasks.begin_line();
+    }
+
+    /// Whether the line still has the background: neither ERROR nor a program has taken its place.
+    pub fn is_in_line(&mut self) -> bool {
+        self.forth().tasks.is_loading
+    }
+
+    /// Whether RUN has left the background program to be started, since the last call.
+    pub fn take_run(&mut self) -> bool {
+        self.forth().take_run()
+    }
+
+    /// Stops the scheduled programs. Returns whether any was running.
+    pub fn halt(&mut self) -> bool {
+        let tasks = &mut self.forth().tasks;
+        let was_running = tasks.any_scheduled();
+        tasks.halt();
+        was_running
+    }
+
+    /// After Escape, printing comes back to the front panel.
+    pub fn abandon(&mut self) {
+        self.forth().terminal.abandon();
     }
 
     /// Whatever ran in the background is over.

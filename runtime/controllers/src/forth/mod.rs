@@ -8,6 +8,7 @@ pub mod equipment;
 pub mod fault;
 mod front_panel;
 mod parameter_mode;
+pub mod precondition;
 mod profile;
 pub mod service;
 mod tasks;
@@ -16,6 +17,8 @@ pub mod tcs6433;
 pub mod tcs6445;
 mod terminal;
 mod timers;
+
+use std::fmt::Display;
 
 pub use front_panel::FrontPanel;
 pub use profile::Profile;
@@ -83,11 +86,24 @@ impl Forth {
         self.board.signals.number(signal) as f32
     }
 
-    /// An infinity or a NaN must not reach the plant, so the signal keeps its value.
-    fn write(&mut self, signal: Signal, value: f32) {
+    /// An infinity or a NaN must not reach the plant. Whatever is given one keeps its value, with a warning.
+    fn admits(&mut self, target: impl Display, value: f32) -> bool {
         if !value.is_finite() {
             let value = cell::format(value);
-            return self.board.warn_once(format!("{signal} keeps its value: the program gave it {value}"));
+            self.board.warn_once(format!("{target} keeps its value: the program gave it {value}"));
+        }
+        value.is_finite()
+    }
+
+    fn write_flag(&mut self, signal: Signal, flag: f32) {
+        if self.admits(signal, flag) {
+            self.board.signals.set(signal, flag != 0.0);
+        }
+    }
+
+    fn write(&mut self, signal: Signal, value: f32) {
+        if !self.admits(signal, value) {
+            return;
         }
         let is_observed = self.board.signals.is_observed();
         self.board.signals.set(signal, if is_observed { Value::widened(value) } else { value.into() });
@@ -100,6 +116,9 @@ impl Forth {
     }
 
     fn write_channels(&mut self, channel: impl Fn(u16) -> Signal, status: f32) {
+        if !self.admits(format_args!("each of {} to {}", channel(1), channel(8)), status) {
+            return;
+        }
         let status = self.bits(status);
         for number in 1..=8 {
             self.board.signals.set(channel(number), status >> (16 - number) & 1);
@@ -148,6 +167,7 @@ impl Controller for Forth {
     }
 
     fn on_fault(&mut self, fault: Fault, site: Site, program: &Manifest) -> Flow {
+        self.terminal.abandon();
         self.announce(fault::message(fault));
         let flow = self.recover(fault, site, program);
         self.via_console(flow)

@@ -18,6 +18,20 @@ pub(super) struct Address {
     pub(super) name: String,
     pub(super) block: f32,
     pub(super) number: f32,
+    /// Whether it holds 16 bits, which are shown and typed in hexadecimal.
+    pub(super) is_word: bool,
+}
+
+impl Address {
+    /// Two or three digits for a word may have been meant in either base, so they need their `#`.
+    fn value_of(&self, typed: &str) -> Option<f32> {
+        let value = match typed.len() {
+            _ if !self.is_word || typed.starts_with('#') => cell::parse(typed),
+            1 | 4 => cell::parse(&format!("#{typed}")),
+            _ => None,
+        };
+        value.filter(|value| value.is_finite())
+    }
 }
 
 #[derive(Default)]
@@ -79,7 +93,7 @@ impl Forth {
                 key.into()
             }
             ('\r', Some(index), Some(sign))
-                if let Some(value) = cell::parse(&mode.typed).filter(|value| value.is_finite()) =>
+                if let Some(value) = mode.addresses[index].value_of(&mode.typed) =>
             {
                 match self.put(&mode.addresses[index], sign * value) {
                     Ok(()) => self.show(mode, index),
@@ -92,9 +106,13 @@ impl Forth {
 
     fn show(&mut self, mode: &mut ParameterMode, index: usize) -> String {
         (mode.typed, mode.shown, mode.sign) = (String::new(), Some(index), None);
-        let Address { name, block, number } = &mode.addresses[index];
+        let Address { name, block, number, is_word } = &mode.addresses[index];
         let value = self.parameters().and_then(|parameters| (parameters.get)(self, *block, *number));
-        let value = value.map_or_else(|refusal| fault::message(refusal).into(), cell::format);
+        let value = match value {
+            Ok(value) if *is_word => format!("#{:04X}", self.bits(value)),
+            Ok(value) => cell::format(value),
+            Err(refusal) => fault::message(refusal).into(),
+        };
         format!("{RESET_DISPLAY}{name} {value}")
     }
 

@@ -39,6 +39,13 @@ services! {
 
     /// Gives a task its entry.
     local INSTALL = Forth::install(task: u8, entry: Label);
+    /// The dictionary has been edited, which halts the programs and takes away their entries.
+    timed EDITED = Forth::edited();
+    /// The words outside definitions have called the background program or entered an endless loop, or
+    /// are back from that.
+    local SET_RUNNING = Forth::set_running(is_running: bool);
+    /// Whether RUN has started the background program, which then finds its stack empty.
+    local TAKE_RUN = Forth::take_run() -> bool;
     /// Says that there is nothing to run, for want of this word.
     local REPORT_HALTED = Forth::report_halted(word: &[u8]);
     /// Starts the installed programs, and never returns.
@@ -49,7 +56,7 @@ services! {
     timed WAIT_FOR_TASK = Forth::wait_for_task() -> Fallible<()>;
     /// Sleeps until a scheduled program is due, and ends the run if no task is left.
     timed IDLE = Forth::idle() -> Fallible<()>;
-    /// The ERROR word counts as running, so another error starts it again.
+    /// The background has entered a BEGIN, so an error starts the ERROR word.
     local RECOVERED = Forth::recovered();
 
     /// A timer. Timers count down from 0 at power-up, in 2 ms steps, and wrap at ±4,294,967 s.
@@ -61,6 +68,8 @@ services! {
 
     /// Prints the text that follows, up to a quote.
     timed PRINT = Forth::print(text: &[u8]) -> Fallible<()> => Scans TAG;
+    /// Prints a listing, which a key suspends. Returns false if another task must run first.
+    timed LIST = Forth::list(text: &[u8]) -> Fallible<bool> => Scans TAG;
     /// Prints a number or a string.
     timed PRINT_NUMBER = Forth::print_number(cell: f32) -> Fallible<()> => Scans TAG;
     /// Prints a word, as in `#4142`.
@@ -111,7 +120,7 @@ services! {
     /// Sets a parameter of a block.
     timed SET = Forth::set(value: f32, block: f32, parameter: f32) -> Fallible<()>
         => Drives ANY[block, parameter] as of_parameter;
-    /// A parameter in percent of LR to HR, if the block has a range.
+    /// A parameter in percent of LR to HR, if the block has a range, and within -100 to 100.
     timed GET_PERCENT = Forth::get_percent(block: f32, parameter: f32) -> Fallible<f32>
         => Reads ANY[block, parameter] as of_parameter;
     /// Sets a parameter in percent of LR to HR, if the block has a range.
@@ -127,9 +136,9 @@ services! {
     local GETREP = Forth::get_period(task: f32) -> Fallible<f32>;
     /// Sets the interval of a scheduled program, in steps of 2 ms.
     timed SETREP = Forth::set_period(seconds: f32, task: f32) -> Fallible<()>;
-    /// Starts all three programs afresh. While a file loads it affects only the scheduled ones.
+    /// Starts all three programs afresh. The background one waits for the end of a file or a typed line.
     timed RUN = Forth::run_programs() -> Fallible<()>;
-    /// Stops all three programs. While a file loads it affects only the scheduled ones.
+    /// Stops all three programs. A file that is loading, or a typed line, goes on.
     timed HALT = Forth::halt_programs() -> Fallible<()>;
     /// One step of loop n, given `3Tn`.
     timed PID = Forth::pid(measured: f32, block: f32) -> Fallible<f32> => Scans ANY;

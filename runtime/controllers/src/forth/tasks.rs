@@ -58,9 +58,12 @@ pub(super) struct Tasks {
     schedules: [Schedule; BACKGROUND],
     resumes: [Label; BACKGROUND + 1],
     current: usize,
-    is_loading: bool,
-    /// Whether the ERROR word has been started, and has not yet reached a BEGIN.
-    is_recovering: bool,
+    /// Whether the background is a file's or a typed line's own words, which HALT and RUN do not stop.
+    pub(super) is_loading: bool,
+    /// Whether an error starts the ERROR word. In loading and in that word itself, it takes a BEGIN.
+    is_guarded: bool,
+    /// Whether RUN has been given, and the background program is yet to start.
+    is_run_pending: bool,
     /// Whether the background program has stopped on an error that nothing trapped.
     has_failed: bool,
     /// Whether the scheduled programs have been started from their entries, until a console has seen to it.
@@ -79,7 +82,8 @@ impl Default for Tasks {
             resumes: [Label::START; _],
             current: BACKGROUND,
             is_loading: true,
-            is_recovering: false,
+            is_guarded: false,
+            is_run_pending: false,
             has_failed: false,
             has_restarted: false,
         }
@@ -111,9 +115,9 @@ impl Tasks {
         self.current == BACKGROUND
     }
 
-    /// A typed line brings its own entries. ERROR is not armed until it reaches a BEGIN.
+    /// A typed line brings its own entries, and is loaded as a file is.
     pub(super) fn begin_line(&mut self) {
-        (self.entries, self.is_loading, self.is_recovering) = (Default::default(), false, true);
+        (self.entries, self.is_loading, self.is_guarded) = (Default::default(), true, false);
     }
 
     /// Leaves the background to a console. A scheduled program that was cut short cannot go on.
@@ -137,7 +141,13 @@ impl Tasks {
         }
     }
 
-    pub(super) fn stop_scheduled(&mut self) {
+    /// Stops the scheduled programs, and forgets a RUN that has yet to start the background one.
+    pub(super) fn halt(&mut self) {
+        self.stop_scheduled();
+        self.is_run_pending = false;
+    }
+
+    fn stop_scheduled(&mut self) {
         for schedule in &mut self.schedules {
             (schedule.last_due, schedule.is_ready) = (None, false);
         }
@@ -145,6 +155,7 @@ impl Tasks {
 
     /// Abandons whatever runs, and puts this in the background.
     fn start_background(&mut self, task: Task) -> Flow {
+        (self.is_loading, self.is_guarded) = (false, task == Task::Background);
         let Some(entry) = self.entries[task as usize].or(self.entries[Task::Idle as usize]) else {
             return Flow::Finish(Outcome::Ended);
         };
@@ -154,9 +165,29 @@ impl Tasks {
     }
 }
 
+pub(super) fn period(seconds: f32) -> Fallible<Time> {
+    if !(seconds > 0.0 && seconds.is_finite()) {
+        return Err(fault::TASK_RANGE);
+    }
+    Ok(TICK * (f64::from(seconds) / TICK.seconds()).round().max(1.0) as u64)
+}
+
 impl Forth {
     pub(super) fn install(&mut self, task: u8, entry: Label) {
         self.tasks.entries[usize::from(task)] = Some(entry);
+    }
+
+    pub(super) fn edited(&mut self) {
+        self.tasks.halt();
+        self.tasks.entries[..Task::Idle as usize].fill(None);
+    }
+
+    pub(super) fn set_running(&mut self, is_running: bool) {
+        (self.tasks.is_loading, self.tasks.is_guarded) = (!is_running, is_running);
+    }
+
+    pub(super) fn take_run(&mut self) -> bool {
+        std::mem::take(&mut self.tasks.is_run_pending)
     }
 
     pub(super) fn report_halted(&mut self, word: &[u8]) {
@@ -168,24 +199,24 @@ impl Forth {
     }
 
     pub(super) fn finish_loading(&mut self) -> Fallible<()> {
-        self.tasks.is_loading = false;
         self.tasks.start_scheduled(self.board.now());
         self.divert_to(Task::Background)
     }
 
-    /// While a file loads, it is itself the background program, and goes on.
+    /// What is being loaded has the background until its end.
     pub(super) fn run_programs(&mut self) -> Fallible<()> {
         self.tasks.stop_scheduled();
+        self.tasks.is_run_pending = true;
         if self.tasks.is_loading && self.tasks.is_in_background() {
             self.tasks.start_scheduled(self.board.now());
             return Ok(());
         }
-        (self.tasks.is_recovering, self.tasks.has_failed) = (false, false);
+        self.tasks.has_failed = false;
         self.finish_loading()
     }
 
     pub(super) fn halt_programs(&mut self) -> Fallible<()> {
-        self.tasks.stop_scheduled();
+        self.tasks.halt();
         if self.tasks.is_loading && self.tasks.is_in_background() {
             return Ok(());
         }
@@ -231,7 +262,7 @@ impl Forth {
     }
 
     pub(super) fn recovered(&mut self) {
-        self.tasks.is_recovering = false;
+        self.tasks.is_guarded = true;
     }
 
     fn schedule(&mut self, number: f32) -> Fallible<&mut Schedule> {
@@ -243,11 +274,7 @@ impl Forth {
     }
 
     pub(super) fn set_period(&mut self, seconds: f32, number: f32) -> Fallible<()> {
-        if !(seconds > 0.0 && seconds.is_finite()) {
-            return Err(fault::TASK_RANGE);
-        }
-        let ticks = (f64::from(seconds) / TICK.seconds()).round().max(1.0);
-        self.schedule(number)?.period = TICK * ticks as u64;
+        self.schedule(number)?.period = period(seconds)?;
         Ok(())
     }
 
@@ -256,9 +283,7 @@ impl Forth {
         let word = String::from_utf8_lossy(program.text(site.excerpt));
         let message = format!("{}, at {word}", fault::message(fault));
         let tasks = &mut self.tasks;
-        let is_background = tasks.is_in_background() && !tasks.is_loading;
-        if is_background && tasks.entries[Task::Error as usize].is_some() && !tasks.is_recovering {
-            tasks.is_recovering = true;
+        if tasks.is_in_background() && tasks.is_guarded && tasks.entries[Task::Error as usize].is_some() {
             let place = format!("{}:{}:{}: ", program.file, site.line, site.column);
             let place = if self.panel.is_some() { "" } else { &place };
             self.board.warn_once(format!("{place}{message}; ERROR runs"));
@@ -266,6 +291,7 @@ impl Forth {
         }
         self.board.report_fault(program, site, &message);
         tasks.has_failed = true;
-        if is_background { tasks.start_background(Task::Idle) } else { Flow::Finish(Outcome::Faulted) }
+        let is_program = tasks.is_in_background() && !tasks.is_loading;
+        if is_program { tasks.start_background(Task::Idle) } else { Flow::Finish(Outcome::Faulted) }
     }
 }

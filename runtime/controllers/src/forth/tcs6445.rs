@@ -47,9 +47,10 @@ const REFUSED: f32 = 3.0;
 pub(super) struct Supervisor {
     instruments: BTreeMap<u8, Instrument>,
     calendar: Calendar,
-    /// The seconds that ADJCLK adds to each day, and the moment up to which they have been added.
+    /// The seconds that ADJCLK adds to each day, since when, and the nanoseconds that it has added so far.
     adjustment: f32,
     adjusted_at: Time,
+    gained: i64,
 }
 
 impl Supervisor {
@@ -59,8 +60,8 @@ impl Supervisor {
     }
 }
 
-fn field(cell: f32, low: u16, high: u16) -> Fallible<u16> {
-    Limit::new("fields", low, high, ILLEGAL_USE).check(cell)
+pub(super) fn adjustment(seconds_a_day: f32) -> Fallible<f32> {
+    Limit::new("adjustments", 0, 3600, ILLEGAL_USE).check(seconds_a_day.abs()).map(|_| seconds_a_day)
 }
 
 impl Forth {
@@ -73,14 +74,14 @@ impl Forth {
         self.supervisor = Supervisor {
             instruments: instruments.map(|instrument| (instrument.number, instrument)).collect(),
             calendar: Calendar::restore(board),
-            adjustment: restored(board, SECTION),
-            adjusted_at: Time::ZERO,
+            ..Supervisor::default()
         };
+        self.set_adjustment(restored(&self.board, SECTION));
     }
 
     /// A point on the instrument bus and whether it can be written, or the flag for why not.
     fn external(&mut self, instrument: f32, parameter: f32) -> Result<(Signal, bool), f32> {
-        let byte = |cell: f32| field(cell, 0, 255).ok().map(|number| number as u8);
+        let byte = |cell: f32| u8::try_from(cell::nearest(cell)).ok().filter(|_| !cell.is_nan());
         let instrument = byte(instrument).and_then(|number| self.supervisor.instruments.get(&number));
         let instrument = instrument.ok_or(NOT_CONFIGURED)?;
         if self.board.signals.peek(ONLINE.at(instrument.number.into())).number() == 0.0 {
@@ -117,7 +118,7 @@ impl Forth {
     }
 
     pub(super) fn set_output(&mut self, flag: f32, channel: f32) -> Fallible<()> {
-        Limit::CHANNEL.check(channel).map(|channel| self.board.signals.set(DO.at(channel), flag != 0.0))
+        Limit::CHANNEL.check(channel).map(|channel| self.write_flag(DO.at(channel), flag))
     }
 
     pub(super) fn get_inputs(&mut self) -> f32 {
@@ -151,24 +152,30 @@ impl Forth {
     // The clock and the calendar
 
     fn date_and_time(&mut self) -> (Date, Time) {
-        let (supervisor, now) = (&mut self.supervisor, self.board.now());
-        let (date, time) = supervisor.calendar.read(&self.board);
-        let gain =
-            (now - supervisor.adjusted_at).seconds() * f64::from(supervisor.adjustment) / SECONDS_A_DAY;
-        // A loss that would reach back past midnight waits until it fits.
-        if gain == 0.0 || time.seconds() + gain < 0.0 {
-            return (date, time);
+        let Supervisor { calendar, adjustment, adjusted_at, gained, .. } = &mut self.supervisor;
+        if *adjustment == 0.0 {
+            return calendar.read(&self.board);
         }
-        supervisor.adjusted_at = now;
-        supervisor.calendar.set(&self.board, date, Time::from_seconds(time.seconds() + gain));
-        supervisor.calendar.read(&self.board)
+        let elapsed = (self.board.now() - *adjusted_at).nanos() as f64;
+        let due = (elapsed * f64::from(*adjustment) / SECONDS_A_DAY) as i64;
+        calendar.gain(due - std::mem::replace(gained, due));
+        let (date, time) = calendar.read(&self.board);
+        calendar.set(&self.board, date, time);
+        (date, time)
     }
 
     pub(super) fn adjust_clock(&mut self, seconds_a_day: f32) -> Fallible<()> {
-        field(seconds_a_day.abs(), 0, 3600)?;
-        self.date_and_time();
-        (self.supervisor.adjustment, self.supervisor.adjusted_at) = (seconds_a_day, self.board.now());
+        self.set_adjustment(adjustment(seconds_a_day)?);
         Ok(())
+    }
+
+    fn set_adjustment(&mut self, seconds_a_day: f32) {
+        if seconds_a_day != self.supervisor.adjustment {
+            let ((date, time), supervisor) = (self.date_and_time(), &mut self.supervisor);
+            supervisor.calendar.set(&self.board, date, time);
+            (supervisor.adjustment, supervisor.adjusted_at, supervisor.gained) =
+                (seconds_a_day, self.board.now(), 0);
+        }
     }
 
     pub(super) fn get_clock(&mut self) {
@@ -177,11 +184,10 @@ impl Forth {
     }
 
     pub(super) fn set_clock(&mut self, hour: f32, minute: f32, second: f32) -> Fallible<()> {
-        let minutes = u64::from(field(hour, 0, 23)? * 60 + field(minute, 0, 59)?);
-        let time = Time::SECOND * (minutes * 60 + u64::from(field(second, 0, 59)?));
+        let minutes = u64::from(Limit::HOUR.check(hour)? * 60 + Limit::MINUTE.check(minute)?);
+        let time = Time::SECOND * (minutes * 60 + u64::from(Limit::SECOND.check(second)?));
         let date = self.date_and_time().0;
         self.supervisor.calendar.set(&self.board, date, time);
-        self.supervisor.adjusted_at = self.board.now();
         Ok(())
     }
 
@@ -190,12 +196,29 @@ impl Forth {
         self.results = [date.year, date.month, date.day].map(f32::from);
     }
 
+    fn date(&mut self, day: f32, month: f32, year: f32) -> Fallible<Date> {
+        let (day, month) = (Limit::DAY.check(day)? as u8, Limit::MONTH.check(month)? as u8);
+        let year = (Limit::YEAR.check(year)? % 100) as u8;
+        Ok(Date { year, month, day, ..self.date_and_time().0 })
+    }
+
+    /// A program may set one field at a time, and so pass through a day that does not exist.
     pub(super) fn set_date(&mut self, day: f32, month: f32, year: f32) -> Fallible<()> {
-        let (day, month) = (field(day, 1, 31)? as u8, field(month, 1, 12)? as u8);
-        let year = (field(year, 0, 9999)? % 100) as u8;
-        let (date, time) = self.date_and_time();
-        self.supervisor.calendar.set(&self.board, Date { year, month, day, ..date }, time);
+        let (date, time) = (self.date(day, month, year)?, self.date_and_time().1);
+        if !date.is_in_month() {
+            let Date { day, month, .. } = date;
+            self.board.warn_once(format!("SETDATE was given day {day}, which month {month} does not have"));
+        }
+        self.supervisor.calendar.set(&self.board, date, time);
         Ok(())
+    }
+
+    pub(super) fn set_typed_date(&mut self, day: f32, month: f32, year: f32) -> Fallible<()> {
+        if self.date(day, month, year)?.is_in_month() {
+            self.set_date(day, month, year)
+        } else {
+            Err(ILLEGAL_USE)
+        }
     }
 
     pub(super) fn print_clock(&mut self) -> Fallible<()> {

@@ -32,6 +32,9 @@ pub(super) struct Terminal {
     tag: Option<Vec<u8>>,
     pub(super) is_mid_line: bool,
     typed: Vec<u8>,
+    /// How much of a listing has been printed, and whether a key has suspended it.
+    listed: usize,
+    is_listing_held: bool,
     strings: Vec<Vec<u8>>,
     /// The line editor's width, if a program has set it.
     pub(super) window: Option<u16>,
@@ -46,6 +49,12 @@ impl Terminal {
 
     pub(super) fn retain(&self, sections: &mut Sections) {
         retain(sections, WINDOW_SECTION, &self.window);
+    }
+
+    /// The background has been cut short, so what it had begun is dropped.
+    pub(super) fn abandon(&mut self) {
+        self.select(Some(0));
+        (self.listed, self.is_listing_held) = (0, false);
     }
 
     /// Selects a serial line, or with none the tag display.
@@ -90,6 +99,10 @@ impl Forth {
 
     pub(super) fn print(&mut self, text: &[u8]) -> Fallible<()> {
         if let Some(mut tag) = self.terminal.tag.take() {
+            // Blanks after a full display must not shift the number that follows them.
+            if tag.len() == TAG_LENGTH && text.first() != Some(&BACKSPACE) && !text.trim_ascii().is_empty() {
+                tag.clear();
+            }
             for &byte in text {
                 match byte {
                     b'\r' | b'\n' => tag.clear(),
@@ -113,9 +126,31 @@ impl Forth {
         Ok(())
     }
 
-    /// Puts an error message on a line of its own, at the front panel.
+    /// Prints a line at a time, while no key suspends it. Returns false if another task must run first.
+    /// The program then asks again.
+    pub(super) fn list(&mut self, text: &[u8]) -> Fallible<bool> {
+        let port = self.board.line(self.terminal.line);
+        // What waits in a pipe is the rest of a script, and no answer to the listing.
+        let takes_keys = port.is_attached() || port.is_keyboard();
+        while let Some(line) = text[self.terminal.listed..].split_inclusive(|&byte| byte == b'\n').next() {
+            if takes_keys && let Some(key) = self.next_key() {
+                // A line feed is the end of the line that asked for the listing.
+                self.terminal.is_listing_held ^= key != b'\n';
+            } else if !self.terminal.is_listing_held || !self.board.may_receive(self.terminal.line) {
+                self.print(line)?;
+                self.terminal.listed += line.len();
+            } else if self.tasks.must_switch() {
+                return Ok(false);
+            } else {
+                scheduler::wait(self, Time::NEVER)?;
+            }
+        }
+        (self.terminal.listed, self.terminal.is_listing_held) = (0, false);
+        Ok(true)
+    }
+
+    /// Puts a message on a line of its own, at the front panel.
     pub(super) fn announce(&mut self, message: &str) {
-        self.terminal.select(Some(0));
         self.terminal.typed.clear();
         let fresh_line = if std::mem::take(&mut self.terminal.is_mid_line) { "\r\n" } else { "" };
         self.board.line(0).write(format!("{fresh_line}{message}\r\n").as_bytes());
@@ -178,7 +213,7 @@ impl Forth {
                 let is_complete = match entry {
                     _ if entry == Entry::Number as u8 => self.type_number(key)?,
                     _ if entry == Entry::Time as u8 => self.type_fields(key, b':', Forth::set_clock)?,
-                    _ => self.type_fields(key, b'-', Forth::set_date)?,
+                    _ => self.type_fields(key, b'-', Forth::set_typed_date)?,
                 };
                 if is_complete {
                     return Ok(true);

@@ -31,11 +31,20 @@ impl Forth {
     }
 
     pub(super) fn set_timer(&mut self, seconds: f32, number: f32) -> Fallible<()> {
-        *self.timer(number)? = self.tick().wrapping_add(ticks(seconds));
-        Ok(())
+        self.start_timer(number, self.tick(), seconds)
     }
 
     pub(super) fn add_to_timer(&mut self, seconds: f32, number: f32) -> Fallible<()> {
-        self.timer(number).map(|timer| *timer = timer.wrapping_add(ticks(seconds)))
+        let due = *self.timer(number)?;
+        self.start_timer(number, due, seconds)
+    }
+
+    /// An infinity is the longest time that a timer holds.
+    fn start_timer(&mut self, number: f32, from: i32, seconds: f32) -> Fallible<()> {
+        let name = Limit::TIMER.check(number)?;
+        if seconds.is_infinite() || self.admits(format_args!("timer {name}"), seconds) {
+            *self.timer(number)? = from.wrapping_add(ticks(seconds));
+        }
+        Ok(())
     }
 }

@@ -24,7 +24,7 @@ macro_rules! mnemonics {
     ($($name:ident $word:literal),* $(,)?) => {
         /// A parameter, whose number is the same in every block.
         #[derive(Clone, Copy, PartialEq, Eq)]
-        pub(super) enum Parameter { $($name),* }
+        pub(in crate::forth) enum Parameter { $($name),* }
 
         pub(super) const PARAMETERS: &[(Parameter, &str)] = &[$((Parameter::$name, $word)),*];
     };
@@ -37,7 +37,14 @@ mnemonics! {
     K1 "1K", K2 "2K", K3 "3K", K4 "4K",
 }
 
+pub(in crate::forth) const PARAMETER_COUNT: u16 = PARAMETERS.len() as u16;
+
 impl Parameter {
+    /// Whether it holds 16 bits, and not a quantity.
+    fn is_word(self) -> bool {
+        matches!(self, Parameter::St | Parameter::Ds | Parameter::Us)
+    }
+
     /// Whether it is in the units of its block's range, and so has a percentage.
     pub(super) fn is_ranged(self) -> bool {
         use Parameter::*;
@@ -51,12 +58,14 @@ macro_rules! kinds {
         $(, $name:literal $parameter:ident $access:ident $default:literal)*;
     )*) => {
         #[derive(Clone, Copy, PartialEq, Eq)]
-        pub(super) enum Kind { $($kind),* }
+        pub(in crate::forth) enum Kind { $($kind),* }
 
         $(static $family: Family =
             Family::either(concat!($blocks, ".", $first_name $(, "|", $name)*), Shape::Real)
                 .starting_at(default)
                 .with_terminals(is_analogue_terminal);)*
+
+        pub(in crate::forth) const BLOCK_COUNT: u16 = DIGITAL_OUT $(+ count_names($blocks))*;
 
         pub(super) static SIGNALS: &[&Family] = &[$(&$family,)* &DI, &DO, &COM, &TX];
 
@@ -93,6 +102,15 @@ kinds! {
     Total TB "tb1|tb2": "ft" Ft Setting 0.0, "fs" Fs Setting 1.0;
 }
 
+const fn count_names(names: &str) -> u16 {
+    let (mut count, mut rest) = (1, names.as_bytes());
+    while let [byte, after @ ..] = rest {
+        count += (*byte == b'|') as u16;
+        rest = after;
+    }
+    count
+}
+
 struct Table {
     kind: Kind,
     family: &'static Family,
@@ -115,7 +133,7 @@ pub(super) const DIGITAL_IN: u16 = 1;
 pub(super) const DIGITAL_OUT: u16 = 2;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Block {
+pub(in crate::forth) struct Block {
     pub(super) kind: Kind,
     /// Which of its kind, from 0.
     pub(super) index: usize,
@@ -176,6 +194,7 @@ pub(in crate::forth) fn addresses() -> Vec<Address> {
             name: name.to_ascii_uppercase() + PARAMETERS[parameter as usize].1,
             block: block.into(),
             number: (parameter as u16).into(),
+            is_word: parameter.is_word(),
         }));
     }
     addresses

@@ -5,7 +5,6 @@ use std::collections::VecDeque;
 use rcc_core::abi::Fallible;
 use rcc_core::time::Time;
 
-use super::block_of_kind;
 use super::blocks::Kind;
 use super::blocks::Parameter::*;
 use crate::forth::Forth;
@@ -28,9 +27,13 @@ pub(super) struct Delay(VecDeque<(Time, f32)>);
 
 impl Forth {
     pub(in crate::forth) fn alarm(&mut self, measured: f32, block: f32) -> Fallible<()> {
-        let block = block_of_kind(block, Kind::Alarm)?;
+        let block = Kind::Alarm.block(block)?;
         self.store(block, Pv, measured);
-        let (measured, before) = (self.value(block, Pv), self.value(block, St) as u16);
+        // PV holds no infinity, but that is beyond any limit. A NaN leaves the alarms as they are.
+        if measured.is_nan() {
+            return Ok(());
+        }
+        let before = self.value(block, St) as u16;
         let hysteresis = |alarm: u16| if before & alarm != 0 { self.value(block, Ah) } else { 0.0 };
         let high = u16::from(measured > self.value(block, Ha) - hysteresis(HIGH_ALARM)) * HIGH_ALARM;
         let low = u16::from(measured < self.value(block, La) + hysteresis(LOW_ALARM)) * LOW_ALARM;
@@ -39,7 +42,7 @@ impl Forth {
     }
 
     pub(in crate::forth) fn filter(&mut self, input: f32, block: f32) -> Fallible<f32> {
-        let (block, time) = (block_of_kind(block, Kind::Filter)?, self.board.now());
+        let (block, time) = (Kind::Filter.block(block)?, self.board.now());
         self.store(block, Fi, input);
         let [input, gain, lag] = [Fi, Xk, Tf].map(|parameter| f64::from(self.value(block, parameter)));
         let value = match self.loops.filters[block.index] {
@@ -54,7 +57,7 @@ impl Forth {
     }
 
     pub(in crate::forth) fn feed_delay(&mut self, input: f32, block: f32) -> Fallible<()> {
-        let (block, now) = (block_of_kind(block, Kind::Delay)?, self.board.now());
+        let (block, now) = (Kind::Delay.block(block)?, self.board.now());
         self.store(block, Fi, input);
         let (input, length) = (self.value(block, Fi), Time::from_seconds(self.value(block, Dt).into()));
         let Delay(changes) = &mut self.loops.delays[block.index];
@@ -70,7 +73,10 @@ impl Forth {
     }
 
     pub(in crate::forth) fn delayed(&mut self, seconds: f32, block: f32) -> Fallible<f32> {
-        let (block, now) = (block_of_kind(block, Kind::Delay)?, self.board.now());
+        let (block, now) = (Kind::Delay.block(block)?, self.board.now());
+        if seconds.is_nan() {
+            return Ok(seconds);
+        }
         let length = self.value(block, Dt);
         if seconds > length {
             let number = block.index + 1;
@@ -84,7 +90,8 @@ impl Forth {
 
     /// FT counts whole units, and the sample holds the part of one that is left over.
     pub(in crate::forth) fn total(&mut self, flow: f32, block: f32) -> Fallible<f32> {
-        let (block, time) = (block_of_kind(block, Kind::Total)?, self.board.now());
+        let (block, time) = (Kind::Total.block(block)?, self.board.now());
+        let flow = if self.admits(format_args!("tb{}.ft", block.index + 1), flow) { flow } else { 0.0 };
         let last = self.loops.totals[block.index].unwrap_or(Sample { time, value: 0.0 });
         let added = f64::from(flow) * (time - last.time).seconds() / f64::from(self.value(block, Fs));
         let pending = last.value + if added.is_finite() { added.max(0.0) } else { 0.0 };

@@ -8,14 +8,15 @@ use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
 pub use blocks::constants;
-use blocks::{Access, Block, DIGITAL_IN, DIGITAL_OUT, Kind, PARAMETERS, Parameter};
+use blocks::{Access, Block, DIGITAL_IN, DIGITAL_OUT, PARAMETERS, Parameter};
+pub(super) use blocks::{BLOCK_COUNT, Kind, PARAMETER_COUNT};
 use rcc_core::Dialect;
 use rcc_core::abi::Fallible;
 use rcc_core::signal::{self, Family, Signal};
 use rcc_core::state::Sections;
 
 use super::cell::Limit;
-use super::fault::{BLOCK_RANGE, BOARD_TYPE, PARAMETER_RANGE, WRITE_PROTECTED};
+use super::fault::{BOARD_TYPE, PARAMETER_RANGE, WRITE_PROTECTED};
 use super::profile::{Parameters, Profile, model};
 use super::{DI, DO, Forth, restored, retain};
 
@@ -46,43 +47,79 @@ enum Addressed {
 }
 
 fn addressed(number: f32) -> Fallible<Addressed> {
-    let last = DIGITAL_OUT + BLOCKS.len() as u16;
-    Ok(match Limit::new("blocks", DIGITAL_IN, last, BLOCK_RANGE).check(number)? {
+    Ok(match Limit::BLOCK.check(number)? {
         DIGITAL_IN => Addressed::Digital(&DI),
         DIGITAL_OUT => Addressed::Digital(&DO),
         number => Addressed::Block(BLOCKS[usize::from(number - DIGITAL_OUT - 1)]),
     })
 }
 
-fn block_of_kind(number: f32, kind: Kind) -> Fallible<Block> {
-    match addressed(number)? {
-        Addressed::Block(block) if block.kind == kind => Ok(block),
-        _ => Err(BOARD_TYPE),
+impl Kind {
+    /// The block of this number, which must be of this kind.
+    pub(super) fn block(self, number: f32) -> Fallible<Block> {
+        match addressed(number)? {
+            Addressed::Block(block) if block.kind == self => Ok(block),
+            _ => Err(BOARD_TYPE),
+        }
     }
 }
 
+pub(super) fn digital_block(number: f32) -> Fallible<&'static Family> {
+    if let Addressed::Digital(family) = addressed(number)? { Ok(family) } else { Err(BOARD_TYPE) }
+}
+
+pub(super) fn output_block(number: f32) -> Fallible<()> {
+    if std::ptr::eq(digital_block(number)?, &DO) { Ok(()) } else { Err(BOARD_TYPE) }
+}
+
+/// The index of the loop that SETLN names.
+pub(super) fn shown_loop(number: f32) -> Fallible<usize> {
+    Ok(usize::from(Limit::LOOP.check(number.abs())? - 1))
+}
+
 fn parameter(number: f32) -> Fallible<Parameter> {
-    let limit = Limit::new("parameters", 0, PARAMETERS.len() as u16 - 1, PARAMETER_RANGE);
-    Ok(PARAMETERS[usize::from(limit.check(number)?)].0)
+    Ok(PARAMETERS[usize::from(Limit::BLOCK_PARAMETER.check(number)?)].0)
+}
+
+/// What a block's number and a parameter's stand for.
+pub(super) enum Target {
+    Channels(&'static Family),
+    Parameter { block: Block, parameter: Parameter, signal: Signal, is_writable: bool },
+}
+
+pub(super) fn readable(block: f32, number: f32) -> Fallible<Target> {
+    match (addressed(block)?, parameter(number)?) {
+        (Addressed::Digital(family), Parameter::Ds) => Ok(Target::Channels(family)),
+        (Addressed::Digital(_), _) => Err(PARAMETER_RANGE),
+        (Addressed::Block(block), parameter) => {
+            let (signal, access) = block.signal(parameter).ok_or(PARAMETER_RANGE)?;
+            let is_writable = matches!(access, Access::Setting | Access::Output);
+            Ok(Target::Parameter { block, parameter, signal, is_writable })
+        }
+    }
+}
+
+pub(super) fn writable(block: f32, number: f32) -> Fallible<Target> {
+    match readable(block, number)? {
+        Target::Channels(family) if !std::ptr::eq(family, &DO) => Err(WRITE_PROTECTED),
+        Target::Parameter { is_writable: false, .. } => Err(WRITE_PROTECTED),
+        target => Ok(target),
+    }
 }
 
 /// The signals of a block's parameter.
 pub(super) fn of_parameter(arguments: &[i64], access: signal::Access) -> Vec<(Signal, signal::Access)> {
-    let signals = match (addressed(arguments[0] as f32), parameter(arguments[1] as f32)) {
-        (Ok(Addressed::Block(block)), Ok(parameter)) => {
-            Vec::from_iter(block.signal(parameter).map(|found| found.0))
-        }
-        (Ok(Addressed::Digital(family)), Ok(Parameter::Ds)) => {
-            (1..=8).map(|channel| family.at(channel)).collect()
-        }
-        _ => Vec::new(),
+    let signals = match readable(arguments[0] as f32, arguments[1] as f32) {
+        Ok(Target::Parameter { signal, .. }) => vec![signal],
+        Ok(Target::Channels(family)) => (1..=8).map(|channel| family.at(channel)).collect(),
+        Err(_) => Vec::new(),
     };
     signals.into_iter().map(|signal| (signal, access)).collect()
 }
 
 /// The signal of a digital block's channel.
 pub(super) fn of_channel(arguments: &[i64], access: signal::Access) -> Vec<(Signal, signal::Access)> {
-    let Ok(Addressed::Digital(family)) = addressed(arguments[0] as f32) else { return Vec::new() };
+    let Ok(family) = digital_block(arguments[0] as f32) else { return Vec::new() };
     Vec::from_iter(family.get(&arguments[1..]).map(|signal| (signal, access)))
 }
 
@@ -135,33 +172,21 @@ impl Forth {
     }
 
     pub(super) fn get(&mut self, block: f32, number: f32) -> Fallible<f32> {
-        match (addressed(block)?, parameter(number)?) {
-            (Addressed::Digital(family), Parameter::Ds) => {
-                Ok(self.read_channels(|channel| family.at(channel)))
-            }
-            (Addressed::Digital(_), _) => Err(PARAMETER_RANGE),
-            (Addressed::Block(block), parameter) => {
+        Ok(match readable(block, number)? {
+            Target::Channels(family) => self.read_channels(|channel| family.at(channel)),
+            Target::Parameter { block, parameter, signal, .. } => {
                 if block.kind == Kind::Setpoint && matches!(parameter, Parameter::Sp | Parameter::Er) {
                     self.update_setpoint(block);
                 }
-                Ok(self.read(block.signal(parameter).ok_or(PARAMETER_RANGE)?.0))
+                self.read(signal)
             }
-        }
+        })
     }
 
     pub(super) fn set(&mut self, value: f32, block: f32, number: f32) -> Fallible<()> {
-        match (addressed(block)?, parameter(number)?) {
-            (Addressed::Digital(family), Parameter::Ds) if std::ptr::eq(family, &DO) => {
-                self.write_channels(|channel| DO.at(channel), value);
-            }
-            (Addressed::Digital(_), Parameter::Ds) => return Err(WRITE_PROTECTED),
-            (Addressed::Digital(_), _) => return Err(PARAMETER_RANGE),
-            (Addressed::Block(block), parameter) => {
-                let (signal, Access::Setting | Access::Output) =
-                    block.signal(parameter).ok_or(PARAMETER_RANGE)?
-                else {
-                    return Err(WRITE_PROTECTED);
-                };
+        match writable(block, number)? {
+            Target::Channels(family) => self.write_channels(|channel| family.at(channel), value),
+            Target::Parameter { block, parameter, signal, .. } => {
                 let is_output = matches!(parameter, Parameter::Ao | Parameter::Op);
                 self.write(signal, if is_output { self.limited(block, value) } else { value });
                 if block.kind == Kind::Setpoint {
@@ -187,7 +212,7 @@ impl Forth {
 
     pub(super) fn get_percent(&mut self, block: f32, number: f32) -> Fallible<f32> {
         let (value, (zero, span)) = (self.get(block, number)?, self.scale(block, number)?);
-        Ok(((f64::from(value) - zero) * 100.0 / span) as f32)
+        Ok(((f64::from(value) - zero) * 100.0 / span).clamp(-100.0, 100.0) as f32)
     }
 
     pub(super) fn set_percent(&mut self, percent: f32, block: f32, number: f32) -> Fallible<()> {
@@ -196,20 +221,17 @@ impl Forth {
     }
 
     pub(super) fn get_bit(&mut self, block: f32, channel: f32) -> Fallible<f32> {
-        let Addressed::Digital(family) = addressed(block)? else { return Err(BOARD_TYPE) };
-        Ok(self.read(family.at(Limit::CHANNEL.check(channel)?)))
+        Ok(self.read(digital_block(block)?.at(Limit::CHANNEL.check(channel)?)))
     }
 
     pub(super) fn set_bit(&mut self, flag: f32, block: f32, channel: f32) -> Fallible<()> {
-        match addressed(block)? {
-            Addressed::Digital(family) if std::ptr::eq(family, &DO) => self.set_output(flag, channel),
-            _ => Err(BOARD_TYPE),
-        }
+        output_block(block)?;
+        self.set_output(flag, channel)
     }
 
     /// FP is 1 for the loop on the front panel, and 2 if the panel is locked to it.
     pub(super) fn show_loop(&mut self, number: f32) -> Fallible<()> {
-        let shown = usize::from(Limit::LOOP.check(number.abs())? - 1);
+        let shown = shown_loop(number)?;
         let state = if number < 0.0 { 2.0 } else { 1.0 };
         for index in 0..Limit::LOOP.high.into() {
             self.store(

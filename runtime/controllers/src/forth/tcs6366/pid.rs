@@ -3,7 +3,6 @@
 use rcc_core::abi::Fallible;
 use rcc_core::time::Time;
 
-use super::block_of_kind;
 use super::blocks::Parameter::{self, *};
 use super::blocks::{Block, Kind};
 use crate::forth::Forth;
@@ -42,13 +41,13 @@ impl Forth {
     }
 
     pub(in crate::forth) fn pid(&mut self, measured: f32, block: f32) -> Fallible<f32> {
-        let terms = block_of_kind(block, Kind::ThreeTerm)?;
+        let terms = Kind::ThreeTerm.block(block)?;
         Ok(self.control(measured, terms.index, terms))
     }
 
     pub(in crate::forth) fn linked_pid(&mut self, measured: f32, number: f32, block: f32) -> Fallible<f32> {
         let index = usize::from(Limit::LOOP.check(number)? - 1);
-        Ok(self.control(measured, index, block_of_kind(block, Kind::ThreeTerm)?))
+        Ok(self.control(measured, index, Kind::ThreeTerm.block(block)?))
     }
 
     /// `docs/forth-instruments.md` gives the equation.
@@ -91,7 +90,7 @@ impl Forth {
     }
 
     pub(in crate::forth) fn drive_station(&mut self, output: f32, block: f32) -> Fallible<()> {
-        let station = block_of_kind(block, Kind::Station)?;
+        let station = Kind::Station.block(block)?;
         if self.is_automatic(station) {
             self.store(station, Op, self.limited(station, output));
         }
@@ -99,7 +98,7 @@ impl Forth {
     }
 
     pub(in crate::forth) fn remote(&mut self, setpoint: f32, block: f32) -> Fallible<()> {
-        let block = block_of_kind(block, Kind::Setpoint)?;
+        let block = Kind::Setpoint.block(block)?;
         self.store(block, Sr, setpoint);
         self.store(block, St, (self.status(block) | REMOTE).into());
         self.update_setpoint(block);
@@ -112,7 +111,7 @@ impl Forth {
     }
 
     pub(in crate::forth) fn ratio(&mut self, measured: f32, block: f32) -> Fallible<()> {
-        let ratio = block_of_kind(block, Kind::Setpoint)?.linked(Kind::Ratio);
+        let ratio = Kind::Setpoint.block(block)?.linked(Kind::Ratio);
         self.remote(measured * self.value(ratio, Rs) + self.value(ratio, Rb), block)
     }
 }
