@@ -2,7 +2,10 @@
 //! balance, computed PICKs and locals, words too large to inline, and words whose flag decides
 //! their effect. Some underflow or overflow, and some share their words with a scheduled task.
 
+mod session;
+
 use fastrand::Rng;
+pub use session::{SESSION_FLAGS, session};
 
 use super::{Sample, pick};
 
@@ -25,12 +28,14 @@ const OTHERS: [(&str, usize, usize); 11] = [
     (". SPACE", 1, 0),
 ];
 
-/// A program for a 6445, or for a 6356/66 with a scheduled task.
 const WATCHED: Option<&str> = Some("1,2,3");
 
+/// A program for a 6445, or for a 6356/66 with a scheduled task, or one that edits itself as it loads.
 pub(super) fn generate(rng: &mut Rng) -> Sample {
-    if rng.u8(..4) > 0 {
-        return single_task(rng);
+    match rng.u8(..8) {
+        0 => return session::as_file(rng),
+        1 | 2 => {}
+        _ => return single_task(rng),
     }
     let mut writer = Writer::new(rng, false);
     let mut source = writer.words();
@@ -74,8 +79,8 @@ struct Writer<'a> {
     indexes_variables: bool,
     /// In how many steps of a hundred the stack is mistreated.
     wildness: u8,
-    /// What each word is meant to take and leave.
-    effects: Vec<(usize, usize)>,
+    /// The words that can be called, with what each is meant to take and leave.
+    effects: Vec<(String, usize, usize)>,
     is_in_loop: bool,
     /// The number of arguments of the open ARG.
     arguments: Option<usize>,
@@ -100,7 +105,7 @@ impl Writer<'_> {
         let define = |number: usize| {
             let (inputs, outputs, nesting) = (self.rng.usize(..4), self.rng.usize(..4), self.rng.u8(..3));
             let body = self.body(inputs, outputs, nesting);
-            self.effects.push((inputs, outputs));
+            self.effects.push((format!("W{number}"), inputs, outputs));
             format!(": W{number} {body} ;\n")
         };
         (0..4).map(define).collect()
@@ -124,7 +129,7 @@ impl Writer<'_> {
         }
         if !self.is_wild() {
             words.extend((depth..outputs).map(|_| self.operand()));
-            words.extend((outputs..depth).map(|left| if left > 0 { "-" } else { ". SPACE" }.into()));
+            words.extend((outputs..depth).rev().map(|left| if left > 0 { "-" } else { ". SPACE" }.into()));
         }
         // Nested structures would outgrow the longest line that rcc reads.
         words.join(if nesting > 1 { "\n" } else { " " })
@@ -159,8 +164,7 @@ impl Writer<'_> {
             (7, _) if self.rng.bool() => (format!("{} PICK", self.position(3)), 3, 4),
             (7, _) => (format!("{} ROLL", self.position(3)), 3, 3),
             (8 | 9, _) if !self.effects.is_empty() => {
-                let number = self.rng.usize(..self.effects.len());
-                (format!("W{number}"), self.effects[number].0, self.effects[number].1)
+                self.effects[self.rng.usize(..self.effects.len())].clone()
             }
             (10, Some(count @ 1..)) => (format!("{} SETARG", self.position(count)), 1, 0),
             (11, Some(_)) => (format!("{} SETRES", self.position(3)), 1, 0),

@@ -1,7 +1,9 @@
 //! What FORTH's cases cannot say: generated programs against a model, the examples, retained
 //! state, and sources of awkward sizes.
 
+mod console;
 mod model;
+mod ranges;
 
 use rcc_testsuite::generate::forth::single_task;
 use rcc_testsuite::{Engine, Output, Sandbox, repository};
