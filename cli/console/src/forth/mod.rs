@@ -114,7 +114,6 @@ impl Terminal<'_> {
             self.warn_of_missing_programs();
             self.start_programs()?;
         }
-        self.panel.take_run();
         Ok(())
     }
 

@@ -44,6 +44,8 @@ impl Terminal<'_> {
 
     /// A RUN in the text starts the background program at its end.
     pub(super) fn submit(&mut self, text: &str, arrival: Arrival) -> Result<Progress, ExitReason> {
+        // An earlier RUN may have found no background program to start.
+        self.panel.take_run();
         let progress = self.take_steps(text, arrival)?;
         if self.panel.take_run() && progress == Progress::Finished {
             self.warn_of_missing_programs();
