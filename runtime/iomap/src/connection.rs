@@ -89,7 +89,12 @@ impl Connection {
         scope: &Scope<'_>,
     ) -> Result<Connection, MapError> {
         let (name, span, device) = (name.get_ref(), name.span(), entry.adapter.device());
-        let point = Point::named(name, |name| scope.find(name))?;
+        // A device gives the plant's part in a signal under either of its names.
+        let is_plant_side =
+            |signal: Signal| section == Section::Inputs && signal.family.plant_side_of.is_some();
+        let point = Point::named(name, |name| {
+            scope.find(name).map(|signal| if is_plant_side(signal) { signal.terminal() } else { signal })
+        })?;
         let within = |error: MapError| error.within(name);
         let point = point.adjusted_by(&mut entry.common).map_err(within)?;
         let has_unheeded_safe =

@@ -287,7 +287,7 @@ impl<'a> Planner<'a> {
                 uses.iter().any(|used| used.access != Access::Reads && covers(&used.name, signal));
             let error = match (&connection.role, certain(Access::Reads), certain(Access::Drives)) {
                 _ if signal.family.direction != Direction::Either || !signal.has_terminal() => continue,
-                (Role::Input { .. }, _, Some(used)) => {
+                (Role::Input { .. }, _, Some(used)) if !signal.family.is_duplex => {
                     MapError::new(format!("{} sets it", used.place), "move it to [outputs]")
                 }
                 (Role::Output { .. }, Some(used), _) if !may_write => MapError::new(
@@ -340,6 +340,7 @@ fn clash(earlier: &Connection, later: &Connection) -> Option<MapError> {
     }
     let (cause, remedy) = match (earlier.drives_signal(), later.drives_signal()) {
         (true, true) => ("already has a source", "keep one"),
+        _ if later.terminal().family.is_duplex => return None,
         (true, _) if later.is_output() => ("is already an input", "choose one direction"),
         (_, true) if earlier.is_output() => ("is already an output", "choose one direction"),
         _ => return None,

@@ -123,7 +123,9 @@ impl Terminals {
             let Some(value) = terminal.held.as_ref().or(terminal.free.as_ref()) else { continue };
             // The program may have written over a signal that goes both ways.
             let is_new = terminal.sent.as_ref() != Some(value)
-                || family.direction == Direction::Either && signals.peek(signal) != *value;
+                || family.direction == Direction::Either
+                    && !family.is_duplex
+                    && signals.peek(signal) != *value;
             if !is_new {
                 continue;
             }

@@ -105,6 +105,22 @@ fn a_port_is_mapped_bit_by_bit() {
 }
 
 #[test]
+fn an_address_is_read_from_one_register_and_written_to_another() {
+    for name in ["xby.0D000H", "in.xby.0D000H"] {
+        let rack = Rack::on_tcp();
+        rack.memory().input_registers[0] = 75;
+        let map = format!(
+            "[inputs]\n'{name}' = {{ modbus = 'rack', input_register = 0 }}
+            [outputs]\n'xby.0D000H' = {{ modbus = 'rack', holding_register = 1, safe = 'hold' }}"
+        );
+        let output = run(&wired(&rack, "10 PRINT XBY(0D000H)\n", &map), &[]);
+        assert_eq!((output.stdout.trim(), rack.memory().holding_registers[1]), ("75", 0), "{output:?}");
+        let output = run(&wired(&rack, "10 XBY(0D000H)=3 : PRINT XBY(0D000H)\n", &map), &[]);
+        assert_eq!((output.stdout.trim(), rack.memory().holding_registers[1]), ("75", 3), "{output:?}");
+    }
+}
+
+#[test]
 fn a_device_must_serve_at_the_start_unless_it_is_optional() {
     let mut rack = Rack::on_tcp();
     let input = |address| {

@@ -53,6 +53,8 @@ pub struct Family {
     pub quantity: Quantity,
     /// Whether a repeated value counts again.
     pub is_event: bool,
+    /// Whether the program reads the plant's value, while what it writes goes only outward.
+    pub is_duplex: bool,
     /// Whether it is the traffic of a serial line.
     pub is_serial: bool,
     /// For the plant's part in a signal that the program drives too, that signal's family.
@@ -75,6 +77,7 @@ impl Family {
             shape,
             quantity: Quantity::Plain,
             is_event: false,
+            is_duplex: false,
             is_serial: false,
             plant_side_of: None,
             initial: |_| Some(0.0),
@@ -94,6 +97,10 @@ impl Family {
 
     pub const fn of(self, quantity: Quantity) -> Family {
         Family { quantity, ..self }
+    }
+
+    pub const fn duplex(self) -> Family {
+        Family { is_duplex: true, ..self }
     }
 
     pub const fn event(self) -> Family {

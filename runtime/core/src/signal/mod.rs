@@ -48,6 +48,7 @@ pub struct Signals {
     is_setting_up: bool,
     /// Whether the plant follows each.
     is_followed: Vec<bool>,
+    is_strobed: Vec<bool>,
     /// Empty but for the serial signals that the plant follows.
     leads: Vec<Lead>,
     /// Whether the plant has yet to hear of a change.
@@ -74,6 +75,7 @@ impl Signals {
             is_spare: Vec::new(),
             is_setting_up: false,
             is_followed: Vec::new(),
+            is_strobed: Vec::new(),
             leads: Vec::new(),
             is_stirred: false,
             is_simulated: false,
@@ -206,6 +208,7 @@ impl Signals {
         self.values.push(signal.initial());
         self.is_spare.push(true);
         self.is_followed.push(false);
+        self.is_strobed.push(false);
         self.leads.push(Lead::default());
         if let Some(monitoring) = &mut self.monitoring {
             monitoring.monitor.declare(signal, &self.values[index]);
@@ -246,17 +249,31 @@ impl Signals {
 
     pub fn set_at(&mut self, index: usize, value: Value) {
         if self.names[index].family.is_event || self.values[index] != value {
-            self.change(index, value);
+            self.change(index, value, |trace, time, value| trace.change(time, index, value));
         }
     }
 
-    /// Sets a signal as an event would be, so that even the value that it has counts again.
+    /// The program writes to a duplex signal. Even the value that it has counts again.
     pub fn strobe(&mut self, signal: Signal, value: impl Into<Value>) {
         let index = self.touch(signal);
-        self.change(index, value.into());
+        self.is_strobed[index] = true;
+        self.change(index, value.into(), |trace, time, value| trace.change(time, index, value));
     }
 
-    fn change(&mut self, index: usize, value: Value) {
+    /// Makes a duplex signal show what the program would read, until the program has written to it.
+    pub fn mirror(&mut self, signal: Signal, value: impl Into<Value>) {
+        let (index, value) = (self.touch(signal), value.into());
+        if !self.is_strobed[index] && self.values[index] != value {
+            self.change(index, value, |trace, time, value| trace.mirror(time, index, value));
+        }
+    }
+
+    fn change(
+        &mut self,
+        index: usize,
+        value: Value,
+        tell: impl Fn(&mut dyn Trace, Time, &Value) -> Result<(), Error>,
+    ) {
         let now = self.now;
         if self.is_followed[index] {
             self.is_stirred = true;
@@ -271,7 +288,7 @@ impl Signals {
         if let Some(monitoring) = &mut self.monitoring {
             monitoring.has_news |= monitoring.monitor.change(now, index, &self.values[index]);
         }
-        self.record(index, |trace, value| trace.change(now, index, value));
+        self.record(index, |trace, value| tell(trace, now, value));
     }
 
     /// Sets a signal without counting it as used, unless its value changes.

@@ -14,6 +14,11 @@ pub trait Trace {
 
     fn change(&mut self, time: Time, signal: usize, value: &Value) -> Result<(), Error>;
 
+    /// A change that only [shows the plant's value](super::Signals::mirror), and so must not go back to it.
+    fn mirror(&mut self, time: Time, signal: usize, value: &Value) -> Result<(), Error> {
+        self.change(time, signal, value)
+    }
+
     fn flush(&mut self) -> Result<(), Error> {
         Ok(())
     }

@@ -86,6 +86,15 @@ impl Trace for Tap {
         Ok(())
     }
 
+    fn mirror(&mut self, _: Time, signal: usize, value: &Value) -> Result<(), Error> {
+        for &route in &self.routes_of[signal] {
+            if matches!(self.routes[route].sink, Sink::Server(_)) {
+                self.routes[route].send(value);
+            }
+        }
+        Ok(())
+    }
+
     fn flush(&mut self) -> Result<(), Error> {
         self.unmapped[self.told..].sort_by_key(|signal| signal.rank());
         let names: Vec<String> = self.unmapped[self.told..].iter().map(Signal::to_string).collect();

@@ -5,7 +5,7 @@ use rcc_core::signal::{Family, Shape, Signal, Value};
 use crate::basic::Basic;
 
 pub(super) static PORT: Family = Family::either("port1", Shape::BYTE).starting_at(|_| Some(255.0));
-pub(in crate::basic) static XBY: Family = Family::either("xby.0-65535", Shape::BYTE);
+pub(in crate::basic) static XBY: Family = Family::either("xby.0-65535", Shape::BYTE).duplex();
 // The plant's part in each, which a replay needs apart.
 pub(super) static PORT_DRIVE: Family =
     Family::input("in.port1", Shape::BYTE).plant_side_of(&PORT).starting_at(|_| Some(255.0));
@@ -33,7 +33,7 @@ impl Basic {
         } else {
             self.write_ram(signal.index(), byte);
             self.board.signals.set(XBY_DRIVE.at(signal.index()), byte);
-            self.board.signals.set(XBY.at(signal.index()), byte);
+            self.board.signals.mirror(XBY.at(signal.index()), byte);
         }
     }
 
@@ -54,11 +54,11 @@ impl Basic {
         self.board.signals.update(PORT.only(), self.intel.port.driven);
     }
 
-    /// An address that the plant does not drive is memory, whose signal shows what was kept there.
+    /// An address that the plant does not drive is memory, and may hold something from an earlier run.
     pub(super) fn show_device(&mut self, address: u16) {
-        if address > self.mtop() && self.board.signals.is_observed() && !self.is_driven(address) {
+        if address > self.mtop() && self.board.signals.is_observed() {
             self.board.signals.touch(XBY_DRIVE.at(address));
-            self.board.signals.set(XBY.at(address), self.board.ram.get(address.into()));
+            self.board.signals.mirror(XBY.at(address), self.board.ram.get(address.into()));
         }
     }
 
