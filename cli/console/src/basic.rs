@@ -126,11 +126,11 @@ impl Console<'_> {
 
     fn prompt(&mut self, reply: Reply) -> Result<Reply, ExitReason> {
         self.card.come_to_prompt();
-        self.card.print(match reply {
-            Reply::Nothing => "",
-            Reply::Newline => "\r\n",
-            Reply::Ready => "\r\nREADY\r\n",
-        });
+        match reply {
+            Reply::Nothing => {}
+            Reply::Newline => self.card.print("\r\n"),
+            Reply::Ready => self.card.print_ready(),
+        }
         let line = match self.read_line() {
             Err(ExitReason::Finish(Outcome::Starved)) => {
                 self.card.print("\r\n");

@@ -53,10 +53,11 @@ pub(in crate::basic) const NUMBERED_CALL: &str = "CALL runs 8051 machine code, w
      BASIC. If the listing is from an Allen-Bradley 1746-BAS or 1771-DB, this is a firmware service that rcc lacks";
 pub(in crate::basic) const FIRMWARE_WORDS: &[&str] = &["MODE", "ONDF1", "INPL", "INPS", "INPUT"];
 
-/// Whether a banner or a remark names such a module, or the program sets up one of its ports.
+/// Whether the program has CALLs and a banner or a remark names such a module, or it sets up one's port.
 pub(in crate::basic) fn is_allen_bradley(source: &Source) -> bool {
     const SIGNS: &[&str] = &["1746-BAS", "1771-DB", "MODE(PRT", "MODE(DH485", "MODE(PGM"];
     let text = source.text().to_ascii_uppercase().replace(' ', "");
-    SIGNS.iter().any(|sign| text.contains(sign))
-        || (text.contains("ALLEN-BRADLEY") && text.contains("BASICMODULE"))
+    let is_named = SIGNS.iter().any(|sign| text.contains(sign))
+        || (text.contains("ALLEN-BRADLEY") && text.contains("BASICMODULE"));
+    is_named && (text.contains("CALL") || text.contains("MODE("))
 }

@@ -2,8 +2,8 @@
 
 use rcc_controllers::basic::Devices;
 use rcc_controllers::basic::service::{
-    ALLOCATE_STRINGS, ASSIGN_TEXT, COPY_STRING, EMPTY_STACK, LOAD_NUMBER, MTOP, READ_EXTERNAL, RESET,
-    SET_MTOP, STORE_NUMBER, WRITE_EXTERNAL,
+    ALLOCATE_STRINGS, ASSIGN_TEXT, COPY_STRING, LOAD_NUMBER, MTOP, READ_EXTERNAL, RESET, SET_MTOP,
+    STORE_NUMBER, WRITE_EXTERNAL,
 };
 use rcc_core::abi::Service;
 use rcc_core::num::Num;
@@ -163,9 +163,6 @@ impl Lowerer<'_> {
             }
             Inline::ClearStacks => {
                 self.empty_control_stack();
-                if self.has_interrupts {
-                    self.b.call(&EMPTY_STACK, &[]);
-                }
                 if self.program.dialect.clears_both_stacks {
                     self.empty_arguments();
                 }

@@ -67,6 +67,7 @@ pub(super) fn lower(
         }
         lowerer.count_line();
         lowerer.statement(id);
+        lowerer.report_clearing();
     }
     let end = lowerer.block_of(program.end());
     lowerer.b.start(end);

@@ -2,6 +2,7 @@
 //! each field of a record is an array indexed by the depth at the record's top.
 
 use rcc_controllers::basic::fault::C_STACK;
+use rcc_controllers::basic::service::DROP_RECORDS;
 use rcc_core::manifest::{Field, Origin};
 use rcc_ir::{Array, BinaryOp, Bounds, Builder, Condition, Type, Value, Var};
 
@@ -13,6 +14,8 @@ pub(super) struct ControlStack {
     depth: Var,
     capacity: u32,
     fields: [Option<Array>; 6],
+    /// Whether the runtime has yet to hear that the stack was emptied.
+    was_cleared: bool,
 }
 
 impl ControlStack {
@@ -21,6 +24,7 @@ impl ControlStack {
             depth: b.symbol(Origin::ControlDepth, "stack.depth", Type::Int, 0),
             capacity: program.dialect.control_stack,
             fields: [None; 6],
+            was_cleared: false,
         }
     }
 }
@@ -53,6 +57,17 @@ impl Lowerer<'_> {
         self.set(self.stack.depth, 0);
     }
 
+    /// After each statement. A trip's handler may empty the stack first and cancel the waiting interrupts
+    /// afterwards, so those are let in only where its straight run of statements ends.
+    pub(super) fn report_clearing(&mut self) {
+        self.stack.was_cleared |= self.has_interrupts && self.program.kind(self.current).clears_stack();
+        if self.stack.was_cleared && !self.runs.continues_straight(self.program, self.current) {
+            self.stack.was_cleared = false;
+            let bottom = self.b.int(0);
+            self.b.call(&DROP_RECORDS, &[bottom]);
+        }
+    }
+
     /// Discards records until the top one is of this kind, which the present statement closes.
     pub(super) fn find_record(&mut self, kind: RecordKind) {
         if !must_search(self.program, self.flow, self.current) {
@@ -66,6 +81,9 @@ impl Lowerer<'_> {
         let is_for = self.b.compare_with(Condition::Equal, top, RecordKind::For as u8);
         let [large, small] = [RecordKind::For, RecordKind::Call].map(|kind| self.b.int(kind.bytes()));
         let (depth, size) = (self.depth(), self.b.select(is_for, large, small));
+        if self.has_interrupts && kind != RecordKind::Call {
+            self.b.call(&DROP_RECORDS, &[depth]);
+        }
         let depth = self.b.binary(BinaryOp::Subtract, depth, size);
         self.b.store(self.stack.depth, depth);
         self.branch_on_top(kind, found, discard);

@@ -62,6 +62,14 @@ impl Runs {
         self.is_entry[id]
     }
 
+    /// Whether the next statement is reached only from this one, and leads only to the one after it.
+    pub(super) fn continues_straight(&self, program: &Program, id: StatementId) -> bool {
+        let is_straight = |id| matches!(program.successors(id)[..], [Successor::FallThrough { .. }, ..]);
+        let (next, line) = (id + 1, &program.line_of(id).statements);
+        let is_skipped_to = next == line.end && !line.clone().all(is_straight);
+        next < program.end() && !self.is_entry(next) && !is_skipped_to && is_straight(next)
+    }
+
     fn mark(&mut self, id: StatementId, start: Start) {
         self.starts[id] = self.starts[id].max(start);
     }

@@ -29,7 +29,7 @@ pub(in crate::basic) type Failure = ParseError<usize, Token, Box<Diagnostic>>;
 pub(in crate::basic) fn parse(source: &Source, dialect: &'static Descriptor) -> (Program, Vec<Diagnostic>) {
     let (lines, diagnostics) = listing::read(source);
     let mut parser = Parser::new(source, dialect, diagnostics);
-    parser.is_allen_bradley = absent::is_allen_bradley(source);
+    parser.is_allen_bradley = !dialect.call_0_resets && absent::is_allen_bradley(source);
     for (number, line) in lines {
         let span = line.span;
         parser.numbered_line(number, line);

@@ -121,9 +121,12 @@ impl<'a> CommandMode<'a> {
 
     /// For EXECUTE, a reset and an edit.
     pub fn restart(&mut self) {
-        let basic = self.basic();
-        basic.strings.erase();
-        basic.forget_handlers();
+        self.basic().start_afresh();
+    }
+
+    pub fn print_ready(&mut self) {
+        let has_begun = std::mem::take(&mut self.basic().has_begun_ready);
+        self.print(if has_begun { "READY\r\n" } else { "\r\nREADY\r\n" });
     }
 
     /// Prints the blank line that some cards put after a command.

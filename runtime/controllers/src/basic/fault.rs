@@ -50,7 +50,7 @@ static DESCRIPTIONS: [Description; 14] = {
         row(Fault::BAD_ARGUMENT, "BAD ARGUMENT", Some(40), Some(2), "a value is outside the range that the statement or function takes"),
         row(BAD_SYNTAX, "BAD SYNTAX", None, Some(0), "the statement is malformed"),
         row(ON_INDEX, "BAD SYNTAX", None, Some(0), "the index of ON has no line in the list; it counts from 0"),
-        row(ARRAY_SIZE, "ARRAY SIZE", None, Some(4), "a subscript is past the array's bound, a DIM is above 254, or the array already exists"),
+        row(ARRAY_SIZE, "ARRAY SIZE", None, Some(4), "the array has no room for this, or has been made before"),
         row(A_STACK, "A-STACK", None, Some(12), "the argument stack is full or empty; match each PUSH with a POP"),
         row(C_STACK, "C-STACK", None, Some(13), "NEXT, UNTIL, WHILE or RETURN has no partner, or loops, calls and interrupts nest too deeply"),
         row(INVALID_LINE, "INVALID LINE NUMBER", None, Some(6), "the program has no line with that number"),
@@ -114,13 +114,12 @@ impl Basic {
 
     /// Reports an error in a line that was typed at the prompt.
     pub(super) fn refuse(&mut self, message: &str, cause: &str) {
-        self.announce(
-            match self.profile.spaces_out_replies {
-                true => format!("\r\n\r\nERROR: {message}"),
-                false => format!("\r\nERROR: {message}\r\n"),
-            }
-            .as_bytes(),
-        );
+        if self.profile.spaces_out_replies {
+            // The blank line comes before the error, in place of the one before READY.
+            self.announce(b"\r\n");
+            self.has_begun_ready = true;
+        }
+        self.announce(format!("\r\nERROR: {message}\r\n").as_bytes());
         self.board.flush_lines();
         self.board.operator.say(&format!("note: {cause}"));
     }
@@ -158,7 +157,7 @@ impl Basic {
                 site.number
             ));
         }
-        self.empty_stack();
+        self.drop_records(0);
         Flow::Continue(handler)
     }
 

@@ -64,7 +64,7 @@ pub(super) struct Interrupts {
     hardware: u32,
     priorities: Priorities,
     timer_preempts: bool,
-    in_timer: bool,
+    in_timer: Option<Depth>,
     in_external: Option<Depth>,
     /// The interrupt that is being entered, and where it must return to.
     entered: (Source, Label),
@@ -83,7 +83,7 @@ impl Interrupts {
             hardware: if priorities == Priorities::Flat { u32::MAX } else { Source::counter(0).bit() - 1 },
             priorities,
             timer_preempts: false,
-            in_timer: false,
+            in_timer: None,
             in_external: None,
             entered: (Source::TIMER, Label::START),
         }
@@ -100,6 +100,10 @@ impl Interrupts {
     pub(super) fn arm_once(&mut self, source: Source, handler: Label) {
         self.arm(source, Some(handler));
         self.one_shots |= source.bit();
+    }
+
+    pub(super) fn is_any_armed(&self) -> bool {
+        self.handlers.iter().any(Option::is_some)
     }
 
     pub(super) fn is_armed(&self, source: Source) -> bool {
@@ -129,11 +133,11 @@ impl Interrupts {
     }
 
     pub(super) fn is_in_timer(&self) -> bool {
-        self.in_timer
+        self.in_timer.is_some()
     }
 
     pub(super) fn awaits_reti(&self) -> bool {
-        self.in_timer || self.in_external.is_some()
+        self.in_timer.is_some() || self.in_external.is_some()
     }
 
     /// Holds the timer off too, until the RETI of the external interrupt.
@@ -173,7 +177,7 @@ impl Interrupts {
             self.arm(source, None);
         }
         if source == Source::TIMER {
-            self.in_timer = true;
+            self.in_timer = Some(0);
         } else if self.hardware & source.bit() != 0 {
             (self.in_external, self.timer_preempts) = (Some(0), self.priorities == Priorities::Nested);
         }
@@ -189,7 +193,9 @@ impl Interrupts {
                 self.waiting |= other.bit();
                 self.waiting_for[usize::from(other.0)] = depth;
             }
-        } else if source != Source::TIMER {
+        } else if source == Source::TIMER {
+            self.in_timer = Some(depth);
+        } else {
             self.in_external = Some(depth);
         }
     }
@@ -204,15 +210,15 @@ impl Interrupts {
 
     /// Ends the innermost hardware interrupt.
     fn leave(&mut self) {
-        if !std::mem::take(&mut self.in_timer) {
+        if self.in_timer.take().is_none() {
             self.in_external = None;
         }
     }
 
     fn ready(&self) -> u32 {
         match (self.in_timer, self.in_external) {
-            (false, None) => self.pending & !self.suspended & !self.waiting,
-            (false, Some(_)) if self.timer_preempts => self.pending & Source::TIMER.bit(),
+            (None, None) => self.pending & !self.suspended & !self.waiting,
+            (None, Some(_)) if self.timer_preempts => self.pending & Source::TIMER.bit(),
             _ => 0,
         }
     }
@@ -244,18 +250,29 @@ impl Basic {
     }
 
     pub(super) fn leave_subroutine(&mut self, depth: Depth, resume: Label) -> Label {
+        self.warn_of_missing_reti(depth);
         if self.drop_records(depth) { self.interrupts.enter(resume).unwrap_or(resume) } else { resume }
     }
 
-    pub(super) fn empty_stack(&mut self) {
-        self.drop_records(0);
+    pub(super) fn abandon_handlers(&mut self, depth: Depth) {
+        self.warn_of_missing_reti(depth);
+        self.drop_records(depth);
     }
 
     /// As [`Interrupts::release`], for records that go without a RETI.
-    fn drop_records(&mut self, depth: Depth) -> bool {
-        if self.interrupts.in_external.is_some_and(|handler| handler >= depth) {
+    pub(super) fn drop_records(&mut self, depth: Depth) -> bool {
+        if self.interrupts.in_external >= Some(depth) {
             (self.profile.hooks.on_missing_reti)(self);
         }
         self.interrupts.release(depth)
+    }
+
+    fn warn_of_missing_reti(&mut self, depth: Depth) {
+        if self.interrupts.in_timer.max(self.interrupts.in_external) >= Some(depth) {
+            self.board.warn_once(
+                "a handler was left before its RETI, so further interrupts are held off; end it with RETI"
+                    .into(),
+            );
+        }
     }
 }

@@ -56,6 +56,8 @@ pub(crate) struct Basic {
     calendar: Calendar,
     break_requested: bool,
     is_at_prompt: bool,
+    /// Whether the line end that comes before READY has been printed.
+    has_begun_ready: bool,
     /// In a console, the length of each program that SAVE has put in the flash, or 0.
     saved_programs: Option<Vec<u32>>,
     last_wait_loop: Option<u32>,
@@ -79,6 +81,7 @@ impl Basic {
             calendar: Calendar::restore(&board),
             break_requested: false,
             is_at_prompt: false,
+            has_begun_ready: false,
             saved_programs: None,
             last_wait_loop: None,
             rpc: rpbasic::Card::restore(&board),
@@ -94,7 +97,6 @@ impl Basic {
     fn clear(&mut self) {
         self.strings.erase();
         self.traps = Default::default();
-        self.empty_stack();
         if self.profile.cancels_interrupts == Cancellation::AtEveryClear {
             self.forget_handlers();
         }
@@ -105,6 +107,9 @@ impl Basic {
     }
 
     fn idle(&mut self) -> Fallible<()> {
+        if !self.interrupts.is_any_armed() {
+            self.board.warn_once("IDLE waits for an interrupt, and none is armed".into());
+        }
         while !self.wants_safepoint() {
             scheduler::wait(self, Time::NEVER)?;
         }
@@ -135,8 +140,15 @@ impl Basic {
         Flow::Finish(Outcome::Stopped(resume))
     }
 
+    /// The room that STRING has made stays.
+    fn start_afresh(&mut self) {
+        self.strings.erase();
+        self.forget_handlers();
+    }
+
     fn forget_handlers(&mut self) {
         self.traps = Default::default();
+        // It looks at what is armed, so it comes first.
         self.forget_intel_handlers();
         self.interrupts = Interrupts::new(self.profile.priorities);
         self.rpc.forget_handlers();
@@ -174,8 +186,7 @@ impl Controller for Basic {
     }
 
     fn on_start(&mut self, _: &Manifest) {
-        self.strings.erase();
-        self.forget_handlers();
+        self.start_afresh();
         self.board.watch_for_break();
     }
 

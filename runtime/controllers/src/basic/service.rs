@@ -29,8 +29,8 @@ services! {
     timed LEAVE_INTERRUPT = Basic::leave_interrupt(resume: Label) -> Label;
     /// Both of those, for a RETURN that may end a handler.
     timed LEAVE_SUBROUTINE = Basic::leave_subroutine(depth: u8, resume: Label) -> Label;
-    /// The program has emptied its control stack, so no handler will return.
-    timed EMPTY_STACK = Basic::empty_stack();
+    /// The records from this depth up are gone, so their handlers will not return.
+    timed DROP_RECORDS = Basic::abandon_handlers(depth: u8);
     /// Traps the errors that have a code.
     local ON_ERROR = Basic::on_error(handler: Option<Label>);
     /// Always fails, with this explanation.

@@ -85,6 +85,8 @@ pub(super) struct Card {
     keypad: keypad::Keypad,
     display: display::Display,
     flash: memory::Flash,
+    /// Whether the watchdog has reset a program that no input could reach any more.
+    has_bitten_in_vain: bool,
 }
 
 impl Card {
@@ -110,9 +112,11 @@ impl Card {
         self.sampler.stop();
     }
 
-    /// Endless pulses count only in a run that will end anyway.
+    /// What would go on for ever counts only in a run that will end anyway.
     pub(super) fn is_busy(&self, deadline: Time) -> bool {
-        self.timers.is_watchdog_running() || self.pwm.are_running(deadline != Time::NEVER)
+        let will_end = deadline != Time::NEVER;
+        (self.timers.is_watchdog_running() && (will_end || !self.has_bitten_in_vain))
+            || self.pwm.are_running(will_end)
     }
 }
 

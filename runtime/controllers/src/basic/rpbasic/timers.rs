@@ -70,6 +70,7 @@ impl Basic {
         if timers.watchdog_bites <= now {
             timers.watchdog_bites = Time::NEVER;
             self.board.warn_once("the watchdog timed out, and reset the card".into());
+            self.rpc.has_bitten_in_vain = !self.board.may_receive(self.reply.line);
             self.board.divert(Flow::Reset);
         }
     }
