@@ -28,12 +28,24 @@ def add(target: str | None, content: bytes) -> None:
         (folder / hashlib.sha1(content).hexdigest()).write_bytes(content)
 
 
+def add_dialogue(case: dict[str, str]) -> None:
+    """What a case types at a console, or its short program as it would be typed there."""
+    dialect, source = case.get("dialect", ""), case.get("source", "")
+    language = TARGETS.get(case.get("extension", "")) or (
+        "forth" if dialect.startswith("tcs") else "isel" if dialect == "isel" else "basic"
+    )
+    keys = source + ("RUN\n" if source and language == "basic" else "") + case.get("stdin", "")
+    if language in ("basic", "forth", "isel") and 0 < len(keys) < 400:
+        add(f"{language}_console", keys.encode())
+
+
 def add_cases(path: Path) -> None:
     suite = tomllib.loads(path.read_text())
     for case in ({**suite.get("defaults", {}), **case} for case in suite["case"]):
         files = {f"plant.{case.get('extension')}": case.get("source", ""), **case.get("files", {})}
         for name, text in files.items():
             add(TARGETS.get(name.rpartition(".")[2]), text.encode("latin-1"))
+        add_dialogue(case)
 
 
 for path in [*ROOT.glob("testsuite/cases/**/*"), *ROOT.glob("examples/**/*")]:

@@ -8,7 +8,7 @@ use std::task::Poll;
 
 use rcc_controllers::basic::CommandMode;
 use rcc_core::manifest::{Field, Origin};
-use rcc_core::{Dialect, Error, ExitReason, Instance, Outcome, Status, text};
+use rcc_core::{Dialect, Error, ExitReason, Instance, Outcome, Session, Status, text};
 use rcc_driver::{Engine, Lowered, report};
 use rcc_frontend::basic_console::{Command, EntryMode, Listing, OutOfRange, Unit, advice};
 use rcc_frontend::{Options, Source};
@@ -33,26 +33,7 @@ impl Protocol for Basic {
             report::build(source, &warnings);
         }
         let mut session = HostedSession::with_map(listing.dialect(), run, &options.io_map, None)?;
-        session.attach_console();
-        let editor = Editor::open(&mut session);
-        if editor.is_some() {
-            say("note: type HELP for the commands, and Ctrl-D to leave");
-        }
-        let mut console = Console {
-            editor,
-            flash: std::array::from_fn(|slot| {
-                String::from_utf8_lossy(&session.recall(&section(slot))).into_owned()
-            }),
-            card: CommandMode::of(&mut session)?,
-            listing,
-            compiled: None,
-            variables: Variables::default(),
-            stopped_at: None,
-            entry_mode: EntryMode::AtStart,
-            autorun: run.autorun,
-        };
-        let outcome = console.serve(source.is_some());
-        drop(console);
+        let outcome = converse(&mut session, listing, source.is_some(), run.autorun)?;
         Ok(session.close(&outcome))
     }
 
@@ -60,6 +41,33 @@ impl Protocol for Basic {
         let Some(program) = rcc_driver::lower(source, options)? else { return Ok(Status::Findings) };
         send::basic::load(source, program.dialect(), send).map(|()| Status::Done)
     }
+}
+
+pub(crate) fn converse(
+    session: &mut Session,
+    listing: Listing,
+    has_file: bool,
+    autorun: bool,
+) -> Result<Outcome, Error> {
+    session.attach_console();
+    let editor = Editor::open(session);
+    if editor.is_some() {
+        say("note: type HELP for the commands, and Ctrl-D to leave");
+    }
+    let mut console = Console {
+        editor,
+        flash: std::array::from_fn(|slot| {
+            String::from_utf8_lossy(&session.recall(&section(slot))).into_owned()
+        }),
+        card: CommandMode::of(session)?,
+        listing,
+        compiled: None,
+        variables: Variables::default(),
+        stopped_at: None,
+        entry_mode: EntryMode::AtStart,
+        autorun,
+    };
+    Ok(console.serve(has_file))
 }
 
 /// The section of `--state` that holds a saved program, as its text.

@@ -4,6 +4,8 @@
 mod basic;
 mod editor;
 mod forth;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod isel;
 mod send;
 mod variables;

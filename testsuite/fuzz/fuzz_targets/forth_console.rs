@@ -6,8 +6,9 @@ use rcc_frontend::ForthOptions;
 use rcc_frontend::forth_console::{Arrival, LineOptions, UserDictionary};
 use rcc_ir::Verified;
 
-// Each line is compiled, and none is run. Checking a line must change nothing.
+// The text is typed at a terminal. Then each line is compiled alone, and checking it must change nothing.
 libfuzzer_sys::fuzz_target!(|text: &str| {
+    rcc_fuzz::console(text.as_bytes(), &[Dialect::Tcs6433, Dialect::Tcs6366, Dialect::Tcs6445]);
     let options = ForthOptions { first: Some("TICK".into()), ..ForthOptions::default() };
     let mut words = UserDictionary::new(Dialect::Tcs6366, options, Encoding::Unicode);
     let contents = |words: &UserDictionary| {

@@ -30,6 +30,12 @@ pub fn source(name: &str, bytes: &[u8], dialects: &[Dialect]) {
     }
 }
 
+/// Types at the console of one of the dialects, by the text's length. A line feed stands for Return.
+pub fn console(text: &[u8], dialects: &[Dialect]) {
+    let keys: Vec<u8> = text.iter().map(|&key| if key == b'\n' { b'\r' } else { key }).collect();
+    rcc_console::fuzzing::type_at(dialects[keys.len() % dialects.len()], &keys);
+}
+
 /// Writes a file in a folder of this process's own, for the readers that take a path.
 pub fn scratch_file(name: &str, bytes: &[u8]) -> PathBuf {
     let folder = std::env::temp_dir().join(format!("rcc-fuzz-{}", std::process::id()));

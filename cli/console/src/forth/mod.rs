@@ -14,7 +14,7 @@ use obey::{GUIDE, Progress};
 use rcc_controllers::forth::{FrontPanel, fault};
 use rcc_core::ascii::{CTRL_D, CTRL_P, ENQ, ESCAPE, ETX, STX, XOFF, XON};
 use rcc_core::text::Encoding;
-use rcc_core::{Dialect, Error, ExitReason, Outcome, Status, text};
+use rcc_core::{Dialect, Error, ExitReason, Outcome, Session, Status, text};
 use rcc_frontend::forth_console::{Arrival, Refusal, UserDictionary};
 use rcc_frontend::{Options, Source};
 use rcc_host::{HostedSession, RunOptions, say};
@@ -35,28 +35,7 @@ impl Protocol for Forth {
             instrument = program.dialect();
         }
         let mut session = HostedSession::with_map(instrument, run, &options.io_map, None)?;
-        let mut panel = FrontPanel::of(&mut session, options.forth.version)?;
-        panel.session().attach_console();
-        let mut terminal = Terminal {
-            editor: Editor::open(panel.session()),
-            words: UserDictionary::new(
-                instrument,
-                options.forth.clone(),
-                source.map_or(Encoding::Unicode, Source::encoding),
-            ),
-            version: options.forth.version.unwrap_or(3),
-            tasks: Tasks::default(),
-            user: None,
-            eeprom: Eeprom::default(),
-            retyped: String::new(),
-            is_held: false,
-            panel,
-        };
-        let outcome = match terminal.serve(source) {
-            ExitReason::Finish(outcome) => outcome,
-            exit => Outcome::Failed(Error::internal(format!("an instrument left by {exit:?}"))),
-        };
-        drop(terminal);
+        let outcome = converse(&mut session, source, options)?;
         Ok(session.close(&outcome))
     }
 
@@ -64,6 +43,35 @@ impl Protocol for Forth {
         let Some(program) = rcc_driver::lower(source, options)? else { return Ok(Status::Findings) };
         send::forth::load(source, program.dialect(), send).map(|()| Status::Done)
     }
+}
+
+pub(crate) fn converse(
+    session: &mut Session,
+    source: Option<&Source>,
+    options: &Options,
+) -> Result<Outcome, Error> {
+    let instrument = session.board().dialect;
+    let mut panel = FrontPanel::of(session, options.forth.version)?;
+    panel.session().attach_console();
+    let mut terminal = Terminal {
+        editor: Editor::open(panel.session()),
+        words: UserDictionary::new(
+            instrument,
+            options.forth.clone(),
+            source.map_or(Encoding::Unicode, Source::encoding),
+        ),
+        version: options.forth.version.unwrap_or(3),
+        tasks: Tasks::default(),
+        user: None,
+        eeprom: Eeprom::default(),
+        retyped: String::new(),
+        is_held: false,
+        panel,
+    };
+    Ok(match terminal.serve(source) {
+        ExitReason::Finish(outcome) => outcome,
+        exit => Outcome::Failed(Error::internal(format!("an instrument left by {exit:?}"))),
+    })
 }
 
 struct Terminal<'a> {
