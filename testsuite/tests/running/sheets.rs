@@ -201,11 +201,11 @@ fn dated_expectations_count_from_the_start_of_the_inputs() {
     let sandbox = Sandbox::with(&[
         ("a.bas", "10 AOT 0,AIN(0) : GOTO 10\n"),
         ("in.csv", "time,ain.0\n2024-05-01 08:00:00,1\n2024-05-01 08:00:02,2\n"),
-        ("out.csv", "time,aot.0\n2024-05-01 08:00:01,1\n2024-05-01 08:00:02.5,2\n"),
+        ("out.csv", "time,aot.0,time,aot.0,time,ain.0\n2024-05-01 08:00:01,1,end,2,2024-05-01 08:00:01,1\n"),
     ]);
     let output =
         sandbox.rcc(&["run", "a.bas", "--clock=virtual", "--for=3s", "--inputs=in.csv", "--expect=out.csv"]);
-    assert_eq!(output.stderr, "2 of 2 expectations met\n");
+    assert_eq!(output.stderr, "3 of 3 expectations met\n");
 }
 
 #[test]

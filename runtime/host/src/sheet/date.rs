@@ -131,9 +131,9 @@ impl Calendar {
     pub(super) fn note(&mut self, line: u64, stamp: Stamp, row: Option<usize>) {
         let rows = row.map_or(0..0, |row| row..row + 1);
         match self.0.last_mut().filter(|last| last.line == line && last.stamp.0 == stamp.0) {
-            Some(last) if last.rows.is_empty() => last.rows = rows,
-            Some(last) => last.rows.end = last.rows.end.max(rows.end),
-            None => self.0.push(Entry { line, stamp, rows }),
+            Some(_) if rows.is_empty() => {}
+            Some(last) if last.rows.end == rows.start => last.rows.end = rows.end,
+            _ => self.0.push(Entry { line, stamp, rows }),
         }
     }
 

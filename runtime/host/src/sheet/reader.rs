@@ -122,6 +122,7 @@ impl<'a> Reader<'a> {
     }
 
     fn take(&mut self, record: &Record<'_>, layout: &Layout) -> Result<(), String> {
+        let mut last_time = None;
         for series in &layout.series {
             if let Subject::Named { column, .. } = series.subject
                 && self.passes_over(record.cell(column).word())
@@ -133,12 +134,13 @@ impl<'a> Reader<'a> {
                     "it has more cells than the header; write decimals with a point, and quote text".into()
                 );
             }
+            let is_time_known = last_time.replace(series.time.column) == Some(series.time.column);
             match self.subject(record, series, layout)? {
                 Some((signal, notation)) => {
                     let row = self.row(record, series, signal, notation)?;
                     self.reading.rows.push(row);
                 }
-                None if record.cell(series.time.column).is_empty() => {}
+                None if is_time_known || record.cell(series.time.column).is_empty() => {}
                 // A wrong delimiter leaves a whole row in this cell. And a log begins at its first date,
                 // with or without a value.
                 None => {
