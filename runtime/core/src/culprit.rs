@@ -38,6 +38,12 @@ pub(crate) fn forget() {
     REFUSAL.take();
 }
 
+/// Says which bound the service that has just failed noted, if it noted one.
+pub(crate) fn broken_bound() -> Option<String> {
+    let Refusal::Range { what, value, range } = REFUSAL.take()? else { return None };
+    Some(out_of_range(what, &figure(value), range))
+}
+
 /// Says what was wrong with the value behind the fault at this site, if that is known.
 pub(crate) fn describe(program: &Manifest, frame: &Frame, fault: Fault, site: SiteId) -> Option<String> {
     if let Some((_, subject)) = program.subjects.iter().find(|(other, _)| *other == site) {

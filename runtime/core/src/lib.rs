@@ -36,5 +36,5 @@ pub use dialect::Dialect;
 pub use error::{Error, Status};
 pub use executable::{Executable, Instance, Variables};
 pub use manifest::{Manifest, Site};
-pub use session::{ExitReason, Session};
+pub use session::{ExitReason, Objection, Session};
 pub use time::Time;

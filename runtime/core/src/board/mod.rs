@@ -164,6 +164,11 @@ impl Board {
         }
     }
 
+    /// Returns the warnings so far, each of which may then be given again.
+    pub(crate) fn take_warnings(&mut self) -> impl Iterator<Item = String> {
+        self.warnings.drain()
+    }
+
     /// Reports a run-time error on standard error, after the controller's own message.
     pub fn report_fault(&mut self, program: &Manifest, site: Site, message: &str) {
         self.flush_lines();

@@ -1,7 +1,9 @@
 //! One controller from power-up to power-down, and the loop that runs programs on it.
 
+mod dry_run;
 mod prompt;
 
+pub use dry_run::Objection;
 pub use prompt::ExitReason;
 
 use crate::abi::{Exit, Fault, Frame, Label, SiteId};
