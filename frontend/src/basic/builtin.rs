@@ -25,7 +25,7 @@ pub(crate) struct Builtin {
     /// How it is written, if its name and its parameters do not show that.
     pub(super) written: Option<&'static str>,
     /// Empty if the service's own help will do.
-    pub(super) help: &'static str,
+    pub(crate) help: &'static str,
     pub(crate) result: Yields,
     pub(crate) watches: Watch,
     pub(crate) interrupts: Option<Interrupts>,
@@ -111,6 +111,17 @@ pub(super) const fn switch(name: &'static str) -> Param {
 }
 
 impl Param {
+    /// As a form shows it.
+    pub(super) fn name(&self) -> &'static str {
+        match self {
+            Param::Number(name) | Param::Integer(name, _) | Param::Switch(name, _) => name,
+            Param::Real(limits) => limits.name,
+            Param::String => "$(n)",
+            Param::Text => "\"text\"",
+            Param::Line(_) | Param::Fixed(_) | Param::Absent => "line number",
+        }
+    }
+
     /// Whether an argument is a constant that is out of range.
     pub(crate) fn rejects(&self, constant: Option<Num>) -> bool {
         let (Param::Integer(_, domain) | Param::Switch(_, domain)) = self else { return false };
@@ -344,14 +355,7 @@ impl Builtin {
         if let Some(written) = self.written {
             return written.into();
         }
-        let name = |param: &Param| match param {
-            Param::Number(name) | Param::Integer(name, _) | Param::Switch(name, _) => *name,
-            Param::Real(limits) => limits.name,
-            Param::String => "$(n)",
-            Param::Text => "\"text\"",
-            Param::Line(_) | Param::Fixed(_) | Param::Absent => "line number",
-        };
-        let mut arguments: Vec<&str> = self.arguments().map(name).collect();
+        let mut arguments: Vec<&str> = self.arguments().map(Param::name).collect();
         let value = arguments
             .pop_if(|_| self.role == Role::Assignment)
             .map(|value| format!("={value}"))

@@ -12,7 +12,9 @@ pub(super) static RULE: Definition = Definition {
     explanation: "\
 The handlers of ONTICK, ONITR, ONTIME, ONEX1, ONINT and COMINT end with RETI. After a RETURN the
 program goes on, but no interrupt is ever taken again. The handlers of ON LINE, ON COUNT, ON COM$ and
-ON KEYPAD are plain subroutines, and end with RETURN. So does any subroutine that a handler calls.",
+ON KEYPAD are plain subroutines, and end with RETURN. So does any subroutine that a handler calls.
+
+In a subroutine that only the main program calls, RETI works as RETURN, and is not reported.",
     examples: &[Example {
         dialect: Dialect::Rpbasic,
         failing: "10 ONTICK 1,100\n20 IDLE : GOTO 20\n100 PRINT AIN(0) : RETURN\n",
@@ -35,6 +37,7 @@ fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
                 None,
                 "install the handler, and keep the main program out of it",
             ),
+            (Kind::Reti, None) if tasks.running[id] == MAIN => return None,
             (Kind::Reti, None) => ("this RETI ends a plain subroutine", ended().next(), "end it with RETURN"),
             _ => return None,
         };

@@ -1,12 +1,12 @@
 use rcc_core::Dialect;
 
 use super::{Definition, Example, Lint};
-use crate::basic::analysis::graph::Edge;
+use crate::basic::analysis::graph::{Edge, EdgeKind};
 use crate::basic::analysis::loops::Loop;
 use crate::basic::analysis::tasks::MAIN;
 use crate::basic::analysis::{Analysis, Paths};
 use crate::basic::cfg::control_stack::Record;
-use crate::basic::syntax::ast::{Program, StatementId, StatementKind as Kind};
+use crate::basic::syntax::ast::{Expr, Program, StatementId, StatementKind as Kind};
 use crate::{Diagnostic, Rule};
 
 pub(super) static RULE: Definition = Definition {
@@ -19,7 +19,8 @@ times, it stops with C-STACK. An outer NEXT that meets the stale frame fails at 
 
 Leave a FOR by setting its counter to the limit and going to the NEXT, and a subroutine by RETURN. A
 jump is not reported if the frame can do no harm: the program ends, or a RETURN, an outer loop of the
-other kind or CLEAR S discards it.",
+other kind or CLEAR S discards it. A later test that the jump's own condition decides is followed only
+the way that it goes.",
     examples: &[Example {
         dialect: Dialect::Rpbasic,
         failing: "10 FOR I=0 TO 7\n20 IF AIN(I)>4000 THEN 40\n30 NEXT I\n40 GOTO 10\n",
@@ -42,8 +43,9 @@ fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
             .into_iter()
             .map(|edge| (jump_after(program, head, edge.to, escaped), edge.to))
             .filter(|&(jump, _)| jump != head);
-        for (jump, _) in
-            exits.chain(only_exit).filter(|&(_, to)| meets_again(program, paths, head, escaped, to))
+        for (jump, _) in exits
+            .chain(only_exit)
+            .filter(|&(jump, to)| Escape { analysis, paths, jump }.meets_again(head, escaped, to))
         {
             let (name, help) = match escaped.record {
                 Record::For(_) => (
@@ -63,7 +65,7 @@ fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
             .graph
             .edges(jump)
             .filter(|edge| edge.is_local() && paths.tasks.outermost[edge.to] & MAIN != 0);
-        if into_main.any(|edge| goes_on(program, paths, jump, edge.to)) {
+        if into_main.any(|edge| Escape { analysis, paths, jump }.goes_on(edge.to)) {
             let routine =
                 if paths.tasks.outermost[jump] == 0 { "a subroutine" } else { "an interrupt handler" };
             let help = "set a flag and return, and let the main program make the jump";
@@ -95,27 +97,58 @@ fn jump_after(program: &Program, branch: StatementId, to: StatementId, escaped: 
     if is_jump(branch) { branch } else { ahead.find(|&id| is_jump(id)).unwrap_or(branch) }
 }
 
-/// Whether the loop can start again, or a closer of its kind can run, over the record that was left.
-fn meets_again(
-    program: &Program,
-    paths: &Paths,
-    head: StatementId,
-    escaped: &Loop,
-    from: StatementId,
-) -> bool {
-    let uncovers = |id: StatementId| {
-        if paths.flow.tops(id)?.contains(&escaped.record) { program.closes(id) } else { None }
-    };
-    let follows =
-        |id, edge: Edge| edge.is_local() && uncovers(id).is_none() && !program.kind(id).clears_stack();
-    paths.graph.explore([from], follows).any(|id| id == head || uncovers(id) == escaped.record.kind())
+/// What can follow a jump.
+struct Escape<'a> {
+    analysis: &'a Analysis<'a>,
+    paths: &'a Paths,
+    jump: StatementId,
 }
 
-/// Whether the program, after a jump out of a routine, can come to the same jump or expects interrupts.
-fn goes_on(program: &Program, paths: &Paths, jump: StatementId, from: StatementId) -> bool {
-    let is_handler = paths.tasks.outermost[jump] != 0;
-    let mut ahead = paths.graph.explore([from], |id, _| !program.kind(id).clears_stack());
-    ahead.any(|id| id == jump || (is_handler && is_main_loop(program, paths, id)))
+impl Escape<'_> {
+    /// Whether the loop can start again, or a closer of its kind can run, over the record that was left.
+    fn meets_again(&self, head: StatementId, escaped: &Loop, from: StatementId) -> bool {
+        let (program, paths) = (&self.analysis.program, self.paths);
+        let uncovers = |id: StatementId| {
+            if paths.flow.tops(id)?.contains(&escaped.record) { program.closes(id) } else { None }
+        };
+        let follows = |id, edge: Edge| edge.is_local() && uncovers(id).is_none() && self.can_take(id, edge);
+        paths.graph.explore([from], follows).any(|id| id == head || uncovers(id) == escaped.record.kind())
+    }
+
+    /// Whether the program, after a jump out of a routine, can come to the same jump or expects interrupts.
+    fn goes_on(&self, from: StatementId) -> bool {
+        let (program, paths) = (&self.analysis.program, self.paths);
+        let is_handler = paths.tasks.outermost[self.jump] != 0;
+        let mut ahead = paths.graph.explore([from], |id, edge| self.can_take(id, edge));
+        ahead.any(|id| id == self.jump || (is_handler && is_main_loop(program, paths, id)))
+    }
+
+    /// Whether the frame that was left can be carried along an edge.
+    fn can_take(&self, id: StatementId, edge: Edge) -> bool {
+        match (self.analysis.program.kind(id), edge.kind) {
+            (Kind::If(test) | Kind::Until(test) | Kind::While(test), EdgeKind::When(holds)) => {
+                self.outcome(id, test) != Some(!holds)
+            }
+            (kind, _) => !kind.clears_stack(),
+        }
+    }
+
+    /// The outcome of a test further down, if what held at the jump decides it.
+    fn outcome(&self, id: StatementId, test: &Expr) -> Option<bool> {
+        let (Analysis { program, variables, .. }, jump) = (self.analysis, self.jump);
+        let is_unchanged = |variable: usize| {
+            let writes = &variables.all[variable].writes;
+            writes.get(writes.partition_point(|&write| write <= jump)).is_none_or(|&write| write > id)
+        };
+        (jump < id && variables.read_by(test).into_iter().all(is_unchanged)).then_some(())?;
+        let guard = (jump > program.line_of(jump).statements.start).then(|| program.kind(jump - 1));
+        match guard {
+            Some(Kind::If(guard)) if guard.has_value_of(test) && program.kind(id).calls().is_empty() => {
+                Some(true)
+            }
+            _ => self.analysis.range(jump, test).truth(),
+        }
+    }
 }
 
 /// A FOR runs out, but any other way back keeps the program going.

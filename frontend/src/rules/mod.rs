@@ -8,7 +8,11 @@ mod bad_branch;
 mod constant_condition;
 mod controller_differs;
 mod delay_loop;
+mod duplicate_lbl;
 mod duplicate_line;
+mod ignored_io;
+mod input_outside_comint;
+mod input_without_lio;
 mod interrupt_race;
 mod interrupt_return;
 pub(crate) mod io_map;
@@ -16,13 +20,18 @@ mod jmp_without_lbl;
 pub(crate) mod keyword_in_name;
 mod line_too_long;
 mod loop_escape;
+mod lost_setup;
 mod missing_line;
 mod modbus_reference;
 mod name_collision;
 mod never_assigned;
+mod never_enabled;
+mod never_rearmed;
 mod no_axes;
+mod not_modelled;
 mod ost_without_ros;
 mod ote_without_otc;
+mod out_of_data;
 mod out_of_range;
 mod output_without_lio;
 mod parameter_count;
@@ -36,6 +45,7 @@ mod stack_imbalance;
 mod stack_underflow;
 mod string_allocation;
 mod syntax;
+mod timer_wrap;
 pub(crate) mod too_tangled;
 mod travel_limit;
 mod type_mismatch;
@@ -131,6 +141,16 @@ rules! {
 
     // BASIC again, so that the others keep their numbers
     ControllerDiffers => controller_differs,
+    TimerWrap => timer_wrap,
+    NeverEnabled => never_enabled,
+    NeverRearmed => never_rearmed,
+    LostSetup => lost_setup,
+    OutOfData => out_of_data,
+    NotModelled => not_modelled,
+    IgnoredIo => ignored_io,
+    DuplicateLbl => duplicate_lbl,
+    InputWithoutLio => input_without_lio,
+    InputOutsideComint => input_outside_comint,
 }
 
 pub struct Definition {

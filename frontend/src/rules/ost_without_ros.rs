@@ -20,7 +20,7 @@ resets it. Allow the rule for a line that is meant to run only once after power-
 };
 
 fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
-    let is_cleared = analysis.leads_to(&RESET_ONE_SHOTS);
+    let is_cleared = analysis.leads_to(&RESET_ONE_SHOTS, []);
     let report = |id| {
         Diagnostic::warning(Rule::OstWithoutRos, analysis.span(id), "nothing resets this one-shot")
             .label("it fires only once")

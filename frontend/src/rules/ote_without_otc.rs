@@ -20,7 +20,7 @@ stays on after its condition has gone. Put OTC after the last LIO of the main lo
 };
 
 fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
-    let is_released = analysis.leads_to(&RELEASE_ENERGISED);
+    let is_released = analysis.leads_to(&RELEASE_ENERGISED, []);
     let report = |(id, _)| {
         Diagnostic::warning(Rule::OteWithoutOtc, analysis.span(id), "no OTC follows this OTE")
             .label("the bit stays on")

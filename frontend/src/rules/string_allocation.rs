@@ -1,7 +1,7 @@
 use rcc_controllers::basic::service::{ALLOCATE_STRINGS, CHARACTER, SET_CHARACTER};
 use rcc_core::Dialect;
 
-use super::{Definition, Example, Lint};
+use super::{Definition, Example, Lint, lost_setup};
 use crate::basic::analysis::Analysis;
 use crate::basic::analysis::graph::Edge;
 use crate::basic::syntax::ast::{Expr, ExprKind, InputTarget, StatementId, StatementKind as Kind};
@@ -15,7 +15,7 @@ There are no strings until `STRING total,length` has run. It makes room for as m
 `(length+1)*count+1` bytes, numbered from 0. Using any other raises MEMORY ALLOCATION, and text that
 is longer than `length` is cut short.
 
-STRING also clears every variable, so it belongs before the first assignment.",
+STRING also clears every variable and array, so it belongs before the first assignment or DIM.",
     examples: &[Example {
         dialect: Dialect::Rpbasic,
         failing: "10 STRING 40,20\n20 $(0)=\"PUMP\" : $(1)=\"VALVE\"\n",
@@ -33,7 +33,7 @@ struct Room {
 
 fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
     let mut found = Vec::from_iter(too_early(analysis));
-    found.extend(erased_variable(analysis));
+    found.extend(lost_setup::erased_variables(analysis, Rule::StringAllocation, true));
     let rooms = analysis.commands([&ALLOCATE_STRINGS]).map(|(id, call)| {
         let [total, length] = [0, 1].map(|index| analysis.range(id, &call.arguments[index]));
         let count = ((total.high.trunc() - 1.0) / (length.low.trunc().max(0.0) + 1.0)).floor().max(0.0);
@@ -109,21 +109,6 @@ fn too_early(analysis: &Analysis<'_>) -> Option<Diagnostic> {
             .label("raises MEMORY ALLOCATION")
             .help("begin the program with a statement such as STRING 1000,40"),
     )
-}
-
-/// A variable that is assigned only before STRING, at the very start, and read after it.
-fn erased_variable(analysis: &Analysis<'_>) -> Option<Diagnostic> {
-    let graph = &analysis.paths.as_ref().ok()?.graph;
-    let (id, _) = analysis.commands([&ALLOCATE_STRINGS]).next()?;
-    (0..id).all(|from| graph.edges(from).map(|edge| edge.to).eq([from + 1])).then_some(())?;
-    let erased = analysis.variables.all.iter().find(|variable| {
-        let is_read_later = variable.reads.last().is_some_and(|&(read, _)| read > id);
-        variable.writes.last().is_some_and(|&write| write < id) && is_read_later && !variable.is_in_doubt
-    })?;
-    let message = format!("STRING clears {}, which is not assigned again", erased.name(analysis.source));
-    let diagnostic =
-        warning(analysis.span(id), message).related(analysis.span(erased.writes[0]), "assigned here");
-    Some(diagnostic.help("put STRING before the first assignment"))
 }
 
 fn string_numbers(kind: &Kind) -> Vec<&Expr> {

@@ -14,7 +14,7 @@ pub(super) static RULE: Definition = Definition {
 Code that nothing jumps to, calls or falls into never runs. Often a jump has the wrong number, a
 handler was never installed, or a statement follows a GOTO on the same line.
 
-Remarks, DATA, and a spare END or STOP are not reported.
+Remarks, DATA, and a spare END, STOP, RETURN or RETI are not reported.
 
 In FORTH, nothing runs after `BEGIN ... REPEAT`, which is endless. And OF means \"at most\", so an arm
 of a CASE is never chosen if an earlier arm has a limit that is as high.
@@ -44,7 +44,16 @@ before it is started, or a command for another device number.",
 fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
     let (program, Ok(paths)) = (&analysis.program, &analysis.paths) else { return Vec::new() };
     let does_work = |&id: &StatementId| {
-        !matches!(program.kind(id), Kind::Remark | Kind::Data { .. } | Kind::Else | Kind::End | Kind::Stop)
+        !matches!(
+            program.kind(id),
+            Kind::Remark
+                | Kind::Data { .. }
+                | Kind::Else
+                | Kind::End
+                | Kind::Stop
+                | Kind::Return
+                | Kind::Reti
+        )
     };
     let all: Vec<StatementId> = (0..program.end()).collect();
     let runs = all.chunk_by(|&one, &next| paths.is_connected[one] == paths.is_connected[next]);

@@ -54,30 +54,38 @@ pub(crate) struct Graph {
     successors: Vec<Vec<Edge>>,
     /// Each edge turned round.
     predecessors: Vec<Vec<Edge>>,
+    /// Whether the program can end at each statement.
+    ends: Vec<bool>,
     visits_left: Cell<usize>,
 }
 
 impl Graph {
     pub(super) fn of(program: &Program, flow: &Flow, loops: &Loops) -> Graph {
-        let successors = (0..program.end()).map(|id| edges_from(program, flow, loops, id)).collect();
-        Graph::new(successors, FREE_VISITS + VISITS_PER_STATEMENT * program.end())
+        let mut successors: Vec<_> =
+            (0..program.end()).map(|id| edges_from(program, flow, loops, id)).collect();
+        let mut ends = Vec::new();
+        for (id, edges) in successors.iter_mut().enumerate() {
+            let runs_off = edges.extract_if(.., |edge| edge.to >= program.end()).count() > 0;
+            ends.push(runs_off || matches!(program.kind(id), Kind::End | Kind::Stop));
+        }
+        Graph::new(successors, ends, FREE_VISITS + VISITS_PER_STATEMENT * program.end())
     }
 
-    fn new(successors: Vec<Vec<Edge>>, visits: usize) -> Graph {
+    fn new(successors: Vec<Vec<Edge>>, ends: Vec<bool>, visits: usize) -> Graph {
         let mut predecessors = vec![Vec::new(); successors.len()];
         for (from, edges) in successors.iter().enumerate() {
             for edge in edges {
                 predecessors[edge.to].push(Edge { to: from, kind: edge.kind });
             }
         }
-        Graph { successors, predecessors, visits_left: visits.into() }
+        Graph { successors, predecessors, ends, visits_left: visits.into() }
     }
 
     pub(super) fn keeping(mut self, keep: impl Fn(StatementId, Edge) -> bool) -> Graph {
         for (from, edges) in self.successors.iter_mut().enumerate() {
             edges.retain(|&edge| keep(from, edge));
         }
-        Graph::new(self.successors, self.visits_left.get())
+        Graph::new(self.successors, self.ends, self.visits_left.get())
     }
 
     /// `None` for an empty program.
@@ -96,6 +104,10 @@ impl Graph {
 
     pub(crate) fn callees(&self, id: StatementId) -> impl Iterator<Item = StatementId> {
         self.edges(id).filter(|edge| edge.kind == EdgeKind::Call).map(|edge| edge.to)
+    }
+
+    pub(crate) fn can_end_at(&self, id: StatementId) -> bool {
+        self.ends[id]
     }
 
     /// Whether some walk was cut short, and so may have missed a statement.
@@ -165,6 +177,48 @@ impl Graph {
         sets
     }
 
+    /// For each statement, the union of `own` over all that can have run before it in its task.
+    pub(crate) fn accumulate<Set: Copy + Default + Eq + BitOr<Output = Set>>(
+        &self,
+        own: impl Fn(StatementId) -> Set,
+    ) -> Vec<Set> {
+        let called = self.gather(&own);
+        self.spread(self.start().map(|start| (start, Set::default())), |from, edge, set| {
+            let callees = self.callees(from).filter(|_| edge.is_local());
+            edge.stays_in_task().then(|| callees.fold(set | own(from), |set, callee| set | called[callee]))
+        })
+    }
+
+    /// The statements that can run although this one has not.
+    pub(crate) fn reached_without(&self, program: &Program, needed: StatementId) -> FxHashSet<StatementId> {
+        let returns = (0..program.end()).filter(|&id| program.closes(id) == Some(RecordKind::Call));
+        let can_return: FxHashSet<_> =
+            self.explore_backwards(returns, |_, edge| edge.is_local() && edge.to != needed).collect();
+        let can_pass = |from| {
+            self.callees(from).next().is_none() || self.callees(from).any(|entry| can_return.contains(&entry))
+        };
+        self.explore(self.start(), |from, edge| from != needed && (!edge.is_local() || can_pass(from)))
+            .collect()
+    }
+
+    /// The statements of a stretch of text that run whenever its first does, since nothing jumps past them.
+    pub(crate) fn unavoidable(
+        &self,
+        first: StatementId,
+        last: StatementId,
+    ) -> impl Iterator<Item = StatementId> {
+        let mut furthest = first;
+        let each = (first..=last).map_while(move |id| {
+            (furthest <= last).then(|| self.visit())??;
+            let is_unavoidable = furthest <= id;
+            let targets = self.edges(id).filter(|edge| edge.is_local());
+            let target = targets.map(|edge| if edge.to < first { usize::MAX } else { edge.to }).max();
+            furthest = furthest.max(target.filter(|_| !self.ends[id]).unwrap_or(usize::MAX));
+            Some(is_unavoidable.then_some(id))
+        });
+        each.flatten()
+    }
+
     fn search(
         &self,
         edges: &[Vec<Edge>],
@@ -207,7 +261,7 @@ fn edges_from(program: &Program, flow: &Flow, loops: &Loops, id: StatementId) ->
             Successor::Retry(_) | Successor::AfterCall | Successor::Close(RecordKind::Call) => {}
         }
     }
-    edges.into_iter().filter(|&(to, _)| to < program.end()).map(|(to, kind)| Edge { to, kind }).collect()
+    edges.into_iter().map(|(to, kind)| Edge { to, kind }).collect()
 }
 
 /// `UNTIL 0` and `WHILE 1` are how one writes an endless loop.

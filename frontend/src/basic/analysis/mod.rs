@@ -1,23 +1,33 @@
 //! What the rules know about a program: its variables, its paths, its loops, its interrupt handlers,
 //! and the values that expressions can have.
 
+pub(crate) mod dry_run;
+pub(crate) mod erasure;
 pub(crate) mod graph;
 pub(crate) mod loops;
 pub(crate) mod range;
 mod repair;
+pub(crate) mod repetition;
+pub(crate) mod sum;
 pub(crate) mod tasks;
+pub(crate) mod times;
 mod values;
 pub(crate) mod variables;
 
-use graph::Graph;
+use std::cell::OnceCell;
+
+use dry_run::Rejection;
+use graph::{Edge, Graph};
 use loops::Loops;
 use range::Range;
 use rcc_core::abi::Service;
+use repetition::Repetition;
 use rustc_hash::FxHashSet;
 use tasks::Tasks;
 use values::Values;
 use variables::Variables;
 
+use crate::basic::builtin::{Action, Inline};
 use crate::basic::cfg::control_stack::Flow;
 use crate::basic::syntax::ast::{Call, Expr, Program, StatementId, StatementKind};
 use crate::{Source, Span};
@@ -28,6 +38,10 @@ pub(crate) struct Analysis<'a> {
     pub(crate) program: Program,
     pub(crate) variables: Variables,
     pub(crate) paths: Result<Paths, Unknown>,
+    /// Whether a DATA or a RESTORE did not parse.
+    pub(crate) is_data_in_doubt: bool,
+    rejections: OnceCell<Vec<Rejection>>,
+    repetitions: OnceCell<Vec<Repetition>>,
 }
 
 /// Why the paths through a program are not known.
@@ -58,7 +72,16 @@ impl Analysis<'_> {
         } else {
             Paths::of(&program, &variables).ok_or(Unknown::Tangled)
         };
-        Analysis { source, program, variables, paths }
+        let (rejections, repetitions) = Default::default();
+        Analysis {
+            source,
+            program,
+            variables,
+            paths,
+            is_data_in_doubt: unparsed.hides_data,
+            rejections,
+            repetitions,
+        }
     }
 
     pub(crate) fn span(&self, id: StatementId) -> Span {
@@ -71,13 +94,34 @@ impl Analysis<'_> {
         (0..self.program.end()).filter(may_run).map(|id| (id, self.program.kind(id)))
     }
 
+    /// The builtins that may run as statements.
+    pub(crate) fn all_commands(&self) -> impl Iterator<Item = (StatementId, &Call)> {
+        self.live().flat_map(|(id, kind)| kind.commands().iter().map(move |call| (id, call)))
+    }
+
     /// The statements that may run, and call one of these services.
     pub(crate) fn commands<const N: usize>(
         &self,
         services: [&'static Service; N],
     ) -> impl Iterator<Item = (StatementId, &Call)> {
-        let all = self.live().flat_map(|(id, kind)| kind.commands().iter().map(move |call| (id, call)));
-        all.filter(move |(_, call)| services.iter().any(|service| call.builtin.calls(service)))
+        self.all_commands()
+            .filter(move |(_, call)| services.iter().any(|service| call.builtin.calls(service)))
+    }
+
+    /// The statements that are there for something else, and do a CLEAR on the way.
+    pub(crate) fn incidental_clears(&self) -> impl Iterator<Item = (StatementId, &Call)> {
+        self.all_commands().filter(|(_, Call { builtin, .. })| {
+            builtin.clears_variables() && !matches!(builtin.action, Action::Inline(Inline::Clear))
+        })
+    }
+
+    pub(crate) fn rejections(&self) -> &[Rejection] {
+        self.rejections.get_or_init(|| dry_run::rejections(self))
+    }
+
+    pub(crate) fn repetition(&self, id: StatementId) -> Repetition {
+        let Ok(paths) = &self.paths else { return Repetition::Unbounded };
+        self.repetitions.get_or_init(|| repetition::of(&self.program, paths))[id]
     }
 
     /// Each use of a ladder statement whose number no use of its partner can have.
@@ -99,15 +143,23 @@ impl Analysis<'_> {
             .map(|(id, _)| id)
     }
 
-    /// A test of whether a statement can be followed, at any later time, by a call of this service.
-    pub(crate) fn leads_to(&self, service: &'static Service) -> impl Fn(StatementId) -> bool + use<'_> {
+    /// A test of whether a statement can be followed by a call of the service, with none of `barriers` first.
+    pub(crate) fn leads_to<const N: usize>(
+        &self,
+        service: &'static Service,
+        barriers: [&'static Service; N],
+    ) -> impl Fn(StatementId) -> bool + use<'_, N> {
+        let barriers: FxHashSet<StatementId> = self.commands(barriers).map(|(id, _)| id).collect();
         let uses: FxHashSet<StatementId> = self.commands([service]).map(|(id, _)| id).collect();
         let paths = if uses.is_empty() { None } else { self.paths.as_ref().ok() };
         // What follows a routine's return is not known here, nor when a handler runs.
         let paths = paths.filter(|paths| uses.iter().all(|&id| paths.tasks.running[id] == tasks::MAIN));
-        let ahead = paths.map(|paths| (paths, paths.graph.gather(|id| uses.contains(&id))));
+        let ahead = paths.map(|paths| {
+            let follows = |_, edge: Edge| edge.stays_in_task() && !barriers.contains(&edge.to);
+            (paths, paths.graph.explore_backwards(uses.iter().copied(), follows).collect::<FxHashSet<_>>())
+        });
         move |id| match &ahead {
-            Some((paths, ahead)) => ahead[id] || paths.tasks.outermost[id] != tasks::MAIN,
+            Some((paths, ahead)) => ahead.contains(&id) || paths.tasks.outermost[id] != tasks::MAIN,
             None => !uses.is_empty(),
         }
     }
@@ -127,6 +179,11 @@ impl Analysis<'_> {
 }
 
 impl Paths {
+    /// How often the body of a FOR runs, if that is always the same and more than once.
+    pub(crate) fn passes(&self, head: StatementId) -> Option<usize> {
+        self.values.passes(head)
+    }
+
     fn of(program: &Program, variables: &Variables) -> Option<Paths> {
         let flow = Flow::of(program);
         flow.tops(0)?;

@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use rcc_core::num::Num;
+use rcc_core::abi::Domain;
+use rcc_core::num::{Num, scan_constant};
 use rcc_ir::Condition;
 
 use crate::basic::builtin::Yields;
@@ -19,6 +20,8 @@ pub(crate) struct Range {
     pub(crate) high: f64,
     pub(super) is_whole: bool,
     pub(super) tightness: Tightness,
+    /// If it follows the counter of a FOR, the distance between its values. Otherwise 0.
+    pub(super) stride: f64,
     /// Whether an earlier test of the value has made the range smaller.
     pub(crate) is_narrowed: bool,
 }
@@ -36,15 +39,15 @@ pub(super) enum Tightness {
 impl Range {
     pub(crate) const ANY: Range = Range::between(f64::NEG_INFINITY, f64::INFINITY);
 
-    pub(super) const fn between(low: f64, high: f64) -> Range {
-        Range { low, high, is_whole: false, tightness: Tightness::Unsure, is_narrowed: false }
+    pub(crate) const fn between(low: f64, high: f64) -> Range {
+        Range { low, high, is_whole: false, tightness: Tightness::Unsure, stride: 0.0, is_narrowed: false }
     }
 
     const fn whole(low: f64, high: f64) -> Range {
         Range { is_whole: true, ..Range::between(low, high) }
     }
 
-    pub(super) fn point(value: f64) -> Range {
+    pub(crate) fn point(value: f64) -> Range {
         Range { is_whole: value.fract() == 0.0, tightness: Tightness::Sure, ..Range::between(value, value) }
     }
 
@@ -109,6 +112,50 @@ impl Range {
         (self.tightness > Tightness::Unsure).then_some([self.low, self.high]).into_iter().flatten()
     }
 
+    /// Whether it is sure to be at each end at some time, and those differ.
+    pub(super) fn varies_surely(self) -> bool {
+        self.tightness > Tightness::Unsure && self.constant().is_none()
+    }
+
+    /// Whether it is sure to lie within the limits at some time.
+    pub(crate) fn hits(self, low: f64, high: f64) -> bool {
+        let limits = low..=high;
+        (limits.contains(&self.low) && limits.contains(&self.high))
+            || self.known_ends().any(|end| limits.contains(&end))
+            || self.counted_within(low, high).is_some()
+    }
+
+    /// Whether it is sure, at some time, to be cut to a word that the domain lacks.
+    pub(crate) fn misses(self, domain: Domain) -> bool {
+        let starts = domain.0.iter().map(|&(_, high)| f64::from(high) + 1.0);
+        let ends = domain.0.iter().map(|&(low, _)| f64::from(low).next_down());
+        let mut gaps = [f64::NEG_INFINITY].into_iter().chain(starts).zip(ends.chain([f64::INFINITY]));
+        gaps.any(|(low, high)| self.hits(low, high))
+    }
+
+    /// How many values it takes, if it follows the counter of a FOR.
+    pub(super) fn count(self) -> Option<usize> {
+        self.counted_within(self.low, self.high).map(|_| ((self.high - self.low) / self.stride) as usize + 1)
+    }
+
+    /// The values within the limits, if it follows the counter of a FOR and there are any.
+    fn counted_within(self, low: f64, high: f64) -> Option<Range> {
+        (self.varies_surely() && self.stride > 0.0).then_some(())?;
+        let (low, high) = (low.ceil(), high.floor());
+        let inwards = |distance: f64| (distance.max(0.0) / self.stride).ceil() * self.stride;
+        let (low, high) = (self.low + inwards(low - self.low), self.high - inwards(self.high - high));
+        (low <= high).then_some(Range { low, high, ..self })
+    }
+
+    /// Like [`Self::narrow`], for a counter and a constant. The ends of what is left are still reached.
+    pub(super) fn narrow_counter(self, condition: Condition, limit: f64) -> Option<Range> {
+        let narrowed = self.narrow(condition, Range::point(limit))?;
+        let left = self.counted_within(narrowed.low, narrowed.high)?;
+        let has_hole = condition == Condition::NotEqual && left.low < limit && limit < left.high;
+        let stride = if has_hole { 0.0 } else { left.stride };
+        Some(Range { stride, is_narrowed: narrowed.is_narrowed, ..left })
+    }
+
     pub(super) fn join(self, other: Range) -> Range {
         let is_same = (self.low, self.high) == (other.low, other.high);
         Range {
@@ -120,6 +167,7 @@ impl Range {
             } else {
                 Tightness::ByPath
             }),
+            stride: if is_same && self.stride == other.stride { self.stride } else { 0.0 },
             is_narrowed: self.is_narrowed || other.is_narrowed,
         }
     }
@@ -137,7 +185,7 @@ impl Range {
     }
 
     /// The part that can stand in this relation to the other range.
-    pub(super) fn narrow(self, condition: Condition, other: Range) -> Option<Range> {
+    pub(crate) fn narrow(self, condition: Condition, other: Range) -> Option<Range> {
         let (mut low, mut high) = (self.low, self.high);
         let above = |value: f64| if self.is_whole { value.floor() + 1.0 } else { value.next_up() };
         let below = |value: f64| -above(-value);
@@ -201,7 +249,7 @@ impl Range {
             Operator::Add | Operator::Subtract | Operator::Multiply | Operator::Divide => {
                 self.arithmetic(operator, other)
             }
-            Operator::Power => Range::ANY,
+            Operator::Power => self.power(other),
             Operator::Compare(condition) => match self.decide(condition, other) {
                 Some(holds) => Range::point(if holds { TRUE } else { 0.0 }),
                 None => Range::whole(0.0, TRUE),
@@ -241,7 +289,22 @@ impl Range {
         let is_whole = are_whole && (keeps_whole || low == high);
         let follows_one = is_whole && (self.constant().is_some() || other.constant().is_some());
         let tightness = if follows_one { self.tightness.min(other.tightness) } else { Tightness::Unsure };
-        Range { is_whole, tightness, ..Range::between(low, high) }
+        let stride = match operator {
+            _ if tightness == Tightness::Unsure || low == high => 0.0,
+            Operator::Multiply if self.constant().is_some() => other.stride * self.low.abs(),
+            Operator::Multiply => self.stride * other.low.abs(),
+            _ if self.constant().is_some() => other.stride,
+            _ => self.stride,
+        };
+        Range { is_whole, tightness, stride, ..Range::between(low, high) }
+    }
+
+    /// Only a whole result is known to be free of rounding.
+    fn power(self, exponent: Range) -> Range {
+        let operand = |range: Range| range.constant().filter(|_| range.is_whole).and_then(to_number);
+        let power = operand(self).zip(operand(exponent)).and_then(|(base, times)| base.power(times).ok());
+        let whole = power.and_then(|power| power.to_simplest_form().as_whole());
+        whole.map_or(Range::ANY, |whole| Range::point(whole as f64))
     }
 
     fn logic(self, operator: Operator, other: Range) -> Range {
@@ -255,6 +318,17 @@ impl Range {
             (_, None) => Range::whole(0.0, all_bits),
         }
     }
+}
+
+/// The nearest BASIC number, if there is one.
+pub(crate) fn to_number(value: f64) -> Option<Num> {
+    if value.fract() == 0.0
+        && let Some(whole) = Num::whole(value as i64)
+    {
+        return Some(whole);
+    }
+    let magnitude = scan_constant(format!("{:.7E}", value.abs()).as_bytes())?.0.ok()?;
+    Some(if value < 0.0 { magnitude.negate() } else { magnitude })
 }
 
 impl Call {

@@ -16,6 +16,7 @@ use crate::basic::syntax::parser;
 pub(super) struct Unparsed {
     pub(super) names: FxHashSet<NameKey>,
     pub(super) hides_paths: bool,
+    pub(super) hides_data: bool,
 }
 
 pub(super) fn repair(program: &mut Program, source: &Source) -> Unparsed {
@@ -99,6 +100,7 @@ impl Unparsed {
             match *token {
                 Name(key) => _ = self.names.insert(key),
                 Goto | Gosub | Then | Return | Reti => self.hides_paths = true,
+                Token::Data | Token::Restore => self.hides_data = true,
                 Command(keyword) => {
                     self.hides_paths |= names_line(keyword)
                         || keyword.builtins.iter().any(|builtin| builtin.allocates_strings())

@@ -1,7 +1,7 @@
 //! The main program and its interrupt handlers: which statements each runs, and which can break
 //! into which.
 
-use rcc_controllers::basic::Priorities;
+use rcc_controllers::basic::{Cancellation, Priorities};
 
 use super::graph::{Edge, EdgeKind, Graph};
 use crate::basic::builtin::{Event, Handler, Interrupts, Param, Trigger};
@@ -41,7 +41,10 @@ pub(crate) enum Priority {
 
 /// A kind of event, and which one of them if that is known.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Cause(Event, Option<i64>);
+pub(crate) struct Cause {
+    pub(crate) event: Event,
+    number: Option<i64>,
+}
 
 impl Tasks {
     /// `None` if there are more handlers than bits.
@@ -56,7 +59,7 @@ impl Tasks {
                     main_entries.push(entry);
                     continue;
                 };
-                let priority = match (handler, cause.0) {
+                let priority = match (handler, cause.event) {
                     (Handler::Software, _) => Priority::Software,
                     (_, Event::Timer) if program.dialect.profile.priorities == Priorities::Nested => {
                         Priority::Timer
@@ -112,8 +115,9 @@ fn enabled(program: &Program, graph: &Graph, handlers: &[Interrupt]) -> Vec<Task
     }
     let switched = |id: StatementId, on: bool| {
         let calls = program.kind(id).commands().iter();
-        let affected = |call| handlers.iter().filter(move |handler| switch(call, handler) == Some(on));
-        calls.flat_map(affected).fold(0, |set, handler| set | handler.bit)
+        let affected = |call| handlers.iter().filter(move |handler| handler.is_switched_by(call) == Some(on));
+        let cancelled = if !on && cancels_interrupts(program, id) { !MAIN } else { 0 };
+        calls.flat_map(affected).fold(cancelled, |set, handler| set | handler.bit)
     };
     let (may_enable, may_disable) =
         (graph.gather(|id| switched(id, true)), graph.gather(|id| switched(id, false)));
@@ -136,24 +140,39 @@ fn enabled(program: &Program, graph: &Graph, handlers: &[Interrupt]) -> Vec<Task
     })
 }
 
-/// Returns whether a statement enables a handler or disables it, or `None` if it does neither.
-fn switch(call: &Call, handler: &Interrupt) -> Option<bool> {
-    let enables = match call.builtin.interrupts? {
-        Interrupts::DisablesAll => return Some(false),
-        Interrupts::Installs(_) | Interrupts::Masks(_) => return None,
-        Interrupts::Arms(_) | Interrupts::ArmsPeriodic => call.handler().is_some(),
-        Interrupts::Enables(_) => true,
-        Interrupts::Disables(_) => false,
-        Interrupts::Switches(_) => call.arguments.last()?.constant_word() != Some(0),
-    };
-    let Cause(event, number) = Cause::of(call)?;
-    let is_another = number.zip(handler.cause.1).is_some_and(|(one, other)| one != other);
-    (event == handler.cause.0 && !is_another).then_some(enables)
+/// Whether a statement cancels every interrupt as it erases the variables.
+pub(crate) fn cancels_interrupts(program: &Program, id: StatementId) -> bool {
+    program.kind(id).commands().iter().any(|call| match program.dialect.profile.cancels_interrupts {
+        Cancellation::Never => false,
+        Cancellation::AtString => call.builtin.allocates_strings(),
+        Cancellation::AtEveryClear => call.builtin.clears_variables(),
+    })
+}
+
+impl Interrupt {
+    pub(crate) fn installer<'a>(&self, program: &'a Program) -> &'a Call {
+        &program.kind(self.installed_at).commands()[0]
+    }
+
+    /// Returns whether a statement enables the handler or disables it, or `None` if it does neither.
+    pub(crate) fn is_switched_by(&self, call: &Call) -> Option<bool> {
+        let enables = match call.builtin.interrupts? {
+            Interrupts::DisablesAll => return Some(false),
+            Interrupts::Installs(_) | Interrupts::Masks(_) => return None,
+            Interrupts::Arms(_) | Interrupts::ArmsPeriodic => call.handler().is_some(),
+            Interrupts::Enables(_) => true,
+            Interrupts::Disables(_) => false,
+            Interrupts::Switches(_) => call.arguments.last()?.constant_word() != Some(0),
+        };
+        let Cause { event, number } = Cause::of(call)?;
+        let is_another = number.zip(self.cause.number).is_some_and(|(one, other)| one != other);
+        (event == self.cause.event && !is_another).then_some(enables)
+    }
 }
 
 impl Cause {
     /// Returns what a statement installs, enables or disables a handler for.
-    fn of(call: &Call) -> Option<Cause> {
+    pub(crate) fn of(call: &Call) -> Option<Cause> {
         let trigger = match call.builtin.interrupts? {
             Interrupts::DisablesAll | Interrupts::Masks(_) => return None,
             Interrupts::ArmsPeriodic => Trigger::Any(Event::Timer),
@@ -163,10 +182,11 @@ impl Cause {
             | Interrupts::Disables(trigger)
             | Interrupts::Switches(trigger) => trigger,
         };
-        Some(match (trigger, call.builtin.params.first()) {
-            (Trigger::Any(event), _) => Cause(event, None),
-            (Trigger::Numbered(event), Some(&Param::Fixed(number))) => Cause(event, Some(number)),
-            (Trigger::Numbered(event), _) => Cause(event, call.arguments[0].constant_word().map(i64::from)),
-        })
+        let (event, number) = match (trigger, call.builtin.params.first()) {
+            (Trigger::Any(event), _) => (event, None),
+            (Trigger::Numbered(event), Some(&Param::Fixed(number))) => (event, Some(number)),
+            (Trigger::Numbered(event), _) => (event, call.arguments[0].constant_word().map(i64::from)),
+        };
+        Some(Cause { event, number })
     }
 }

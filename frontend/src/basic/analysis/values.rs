@@ -14,6 +14,7 @@ use super::loops::Loops;
 use super::range::{Range, Tightness};
 use super::tasks::{TaskSet, Tasks};
 use super::variables::{VariableId, Variables};
+use crate::basic::cfg::control_stack::Record;
 use crate::basic::syntax::ast::{
     Expr, ExprKind, ForLoop, Operator, Program, StatementId, StatementKind as Kind,
 };
@@ -38,6 +39,8 @@ pub(super) struct Values {
     facts: Vec<Option<Facts>>,
     /// The branches that can be taken.
     open: FxHashSet<(StatementId, Edge)>,
+    /// By the FOR.
+    counts: FxHashMap<StatementId, Count>,
 }
 
 impl Values {
@@ -61,13 +64,14 @@ impl Values {
             interrupting: (0..program.end()).map(|id| tasks.interrupting(id)).collect(),
             writers: variables.all.iter().map(|variable| writers(&variable.writes)).collect(),
             may_write: graph.gather(own_writes),
-            counts: FxHashMap::default(),
+            on_every_pass: on_every_pass(graph, loops),
             changes: vec![0; program.end()],
             pending: BTreeSet::new(),
             values: Values {
                 everywhere: everywhere(program, variables, graph),
                 facts: vec![None; program.end()],
                 open: FxHashSet::default(),
+                counts: FxHashMap::default(),
             },
         };
         if let Some(start) = graph.start() {
@@ -93,6 +97,11 @@ impl Values {
 
     pub(super) fn at(&self, id: StatementId, variable: VariableId) -> Range {
         self.facts[id].as_ref().map_or(Range::ANY, |facts| self.given(facts, variable))
+    }
+
+    /// How often the body of a FOR runs, if that is always the same and more than once.
+    pub(super) fn passes(&self, head: StatementId) -> Option<usize> {
+        self.counts.get(&head)?.within.count()
     }
 
     fn given(&self, facts: &Facts, variable: VariableId) -> Range {
@@ -128,6 +137,18 @@ fn everywhere(program: &Program, variables: &Variables, graph: &Graph) -> Vec<Ra
     ranges.collect()
 }
 
+fn on_every_pass(graph: &Graph, loops: &Loops) -> FxHashMap<StatementId, Vec<StatementId>> {
+    let mut heads: FxHashMap<_, Vec<_>> = FxHashMap::default();
+    for (&head, each) in &loops.all {
+        if let (Record::For(_), &[next], []) = (each.record, &each.closers[..], &each.exits[..]) {
+            for id in graph.unavoidable(head + 1, next) {
+                heads.entry(id).or_default().push(head);
+            }
+        }
+    }
+    heads
+}
+
 /// The values of a FOR's counter.
 #[derive(Clone, Copy, PartialEq)]
 struct Count {
@@ -146,8 +167,8 @@ struct Solver<'a> {
     writers: Vec<TaskSet>,
     /// From each statement until its routine returns.
     may_write: Vec<BloomFilter>,
-    /// By the FOR.
-    counts: FxHashMap<StatementId, Count>,
+    /// The loops in each pass of which a statement runs.
+    on_every_pass: FxHashMap<StatementId, Vec<StatementId>>,
     changes: Vec<u8>,
     pending: BTreeSet<StatementId>,
     values: Values,
@@ -167,6 +188,7 @@ impl Solver<'_> {
     fn arrive(&mut self, id: StatementId, mut facts: Facts, goes_back: bool) {
         let is_exposed = |variable: VariableId| self.writers[variable] & self.interrupting[id] != 0;
         forget(&mut facts, is_exposed);
+        self.restore_counters(id, &mut facts);
         if let Some(known) = &self.values.facts[id] {
             let merge =
                 if goes_back && self.changes[id] >= WIDENING_DELAY { Range::widen } else { Range::join };
@@ -183,6 +205,24 @@ impl Solver<'_> {
         self.pending.insert(id);
     }
 
+    /// Whatever tests came before it, a statement that runs on every pass sees each value of the counter.
+    fn restore_counters(&self, id: StatementId, facts: &mut Facts) {
+        for head in self.on_every_pass.get(&id).into_iter().flatten() {
+            let Kind::For(header) = self.program.kind(*head) else { continue };
+            let counter = self.variables.id(&header.counter);
+            if let (Some(&Count { within, .. }), Some(seen)) =
+                (self.values.counts.get(head), fact(facts, counter))
+                && within.varies_surely()
+                && seen != within
+                && within.low <= seen.low
+                && seen.high <= within.high
+            {
+                // Those tests may have set flags, so any further test can depend on the counter.
+                self.learn(facts, counter, Range { tightness: Tightness::ByPath, ..within });
+            }
+        }
+    }
+
     fn execute(&mut self, id: StatementId, mut facts: Facts) -> Facts {
         let kind = self.program.kind(id);
         let is_unclosed = matches!(kind, Kind::For(_) | Kind::Do) && self.loops.all[&id].closers.is_empty();
@@ -195,7 +235,7 @@ impl Solver<'_> {
             Kind::For(header) if header.counter.subscript.is_none() => {
                 let counter = self.variables.id(&header.counter);
                 let count = self.count(id, header, &mut facts);
-                if self.counts.insert(id, count).is_some_and(|before| before != count) {
+                if self.values.counts.insert(id, count).is_some_and(|before| before != count) {
                     self.pending.extend(
                         self.loops.all[&id].closers.iter().filter(|&&closer| self.values.may_run(closer)),
                     );
@@ -218,15 +258,19 @@ impl Solver<'_> {
                 EdgeKind::When(holds),
                 Kind::If(condition) | Kind::Until(condition) | Kind::While(condition),
             ) => {
+                let passing = self.passing_values(&facts, condition, holds);
                 self.doubt_ends(&mut facts, Some(condition));
                 self.assume(&mut facts, condition, holds)?;
+                if let Some((counter, range)) = passing {
+                    self.learn(&mut facts, counter, range);
+                }
             }
             (EdgeKind::When(repeats), Kind::Next(_)) => {
                 let heads = self.loops.closed_by(id);
                 for &head in heads {
                     let Kind::For(header) = self.program.kind(head) else { continue };
                     let counter = self.variables.id(&header.counter);
-                    match self.counts.get(&head) {
+                    match self.values.counts.get(&head) {
                         Some(count) if heads.len() == 1 => {
                             self.learn(&mut facts, counter, if repeats { count.within } else { count.after? })
                         }
@@ -272,7 +316,7 @@ impl Solver<'_> {
                 let last = first + ((limit - first) / step).floor().max(0.0) * step;
                 let tightness = if repeated.exits.is_empty() { Tightness::Sure } else { Tightness::Unsure };
                 Count {
-                    within: Range { tightness, ..start.join(Range::point(last)) },
+                    within: Range { tightness, stride: step.abs(), ..start.join(Range::point(last)) },
                     after: Some(Range::point(last + step)),
                 }
             }
@@ -282,6 +326,17 @@ impl Solver<'_> {
                 Count { within: Range { is_whole, ..Range::between(low, high) }, after: Some(Range::ANY) }
             }
         }
+    }
+
+    /// If the condition compares a counter with a constant, exactly which of its values take the branch.
+    fn passing_values(&self, facts: &Facts, condition: &Expr, holds: bool) -> Option<(VariableId, Range)> {
+        let ExprKind::Binary(Operator::Compare(relation), left, right) = &condition.kind else { return None };
+        let relation = if holds { *relation } else { relation.negated() };
+        let mut readings = [(left, relation, right), (right, relation.swapped(), left)].into_iter();
+        readings.find_map(|(counter, relation, limit)| {
+            let (counter, limit) = (self.variables.plain(counter)?, self.range(facts, limit).constant()?);
+            Some((counter, fact(facts, counter)?.narrow_counter(relation, limit)?))
+        })
     }
 
     fn assume(&self, facts: &mut Facts, condition: &Expr, holds: bool) -> Option<()> {
@@ -326,12 +381,11 @@ impl Solver<'_> {
     /// A branch may be just what keeps the ends of a range from what follows. Only a test that has
     /// nothing to do with any counter leaves a counter's ends sure.
     fn doubt_ends(&self, facts: &mut Facts, test: Option<&Expr>) {
-        let varies = |range: &Range| range.constant().is_none() && range.tightness > Tightness::Unsure;
         let read = test.map(|test| self.variables.read_by(test)).unwrap_or_default();
         let is_related =
-            read.into_iter().filter_map(|variable| fact(facts, variable)).any(|range| varies(&range));
+            read.into_iter().filter_map(|variable| fact(facts, variable)).any(Range::varies_surely);
         let is_doubtful =
-            |range: &Range| varies(range) && (is_related || range.tightness == Tightness::ByPath);
+            |range: &Range| range.varies_surely() && (is_related || range.tightness == Tightness::ByPath);
         if facts.iter().any(|(_, range)| is_doubtful(range)) {
             let doubtful = Rc::make_mut(facts).iter_mut().filter(|(_, range)| is_doubtful(range));
             for (_, range) in doubtful {

@@ -5,6 +5,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::basic::syntax::ast::{Expr, ExprKind, Name, NameKey, Place, Program, StatementId, StatementKind};
 use crate::{Source, Span};
 
+pub(crate) const BOUND_WITHOUT_DIM: f64 = 10.0;
+
 /// A position in [`Variables::all`].
 pub(crate) type VariableId = usize;
 
@@ -24,6 +26,8 @@ pub(crate) struct Variable {
     pub(crate) reads: Vec<(StatementId, Span)>,
     /// NEXT does not count, since its FOR does.
     pub(crate) writes: Vec<StatementId>,
+    /// Each DIM of an array, with its position there.
+    pub(crate) dims: Vec<(StatementId, usize)>,
     /// A statement that did not parse names it, and so may read or write it.
     pub(crate) is_in_doubt: bool,
 }
@@ -33,8 +37,8 @@ impl Variables {
         let mut variables = Variables::default();
         for (id, kind) in program.statements.iter().map(|statement| &statement.kind).enumerate() {
             if let StatementKind::Dim(arrays) = kind {
-                for &(name, _) in arrays {
-                    _ = variables.mention(name, true);
+                for (position, &(name, _)) in arrays.iter().enumerate() {
+                    variables.mention(name, true).dims.push((id, position));
                 }
             }
             for place in kind.assigned() {

@@ -14,7 +14,9 @@ only when it gets there, and then stops with an error.
 
 In BASIC, rcc follows values through variables, loops and subroutines. It reports one that is always
 outside the range, or that a FOR loop or one of several paths is sure to take outside it. It also
-checks array bounds, the index of ON, divisors, SQR, LOG and the operands of logic.
+checks array bounds, the index of ON, divisors, SQR, LOG, the operands of logic and arithmetic on
+constants. Each call is also tried on a simulated card, set up as the program may have left it. That finds
+arguments that do not go together, and a row, a column or graphics that the configured display lacks.
 
 In FORTH, rcc follows constants over the stack, into the words that are called and through the passes
 of counted loops. It also reports a block, a board or a parameter that does not suit the word. The
@@ -29,6 +31,11 @@ into the card's own data. In PAL-PC it covers a scale that differs from the mach
             dialect: Dialect::Basic52,
             failing: "10 N=12\n20 FOR I=1 TO N : T(I)=0 : NEXT I\n",
             corrected: "10 N=12 : DIM T(N)\n20 FOR I=1 TO N : T(I)=0 : NEXT I\n",
+        },
+        Example {
+            dialect: Dialect::Rpbasic,
+            failing: "10 CONFIG DISPLAY 1\n20 DISPLAY (0,24),\"RUN\"\n",
+            corrected: "10 CONFIG DISPLAY 0\n20 DISPLAY (0,24),\"RUN\"\n",
         },
         Example {
             dialect: Dialect::Tcs6433,

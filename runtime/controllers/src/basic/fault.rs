@@ -93,6 +93,11 @@ pub fn message(fault: Fault) -> Option<&'static str> {
     describe(fault).map(|description| description.message)
 }
 
+/// Returns the number by which a BAC552's ONERR traps an error.
+pub fn bac552_number(fault: Fault) -> Option<u8> {
+    describe(fault)?.bac552_number
+}
+
 impl Basic {
     pub(super) fn on_error(&mut self, handler: Handler) {
         self.traps.plain = Some(handler);

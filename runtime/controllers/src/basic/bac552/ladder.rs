@@ -5,7 +5,8 @@ use crate::basic::Basic;
 
 /// The bits below this are the relays and lamps.
 pub const OUTPUTS: u16 = 16;
-pub(super) const TERMINALS: std::ops::Range<u16> = OUTPUTS..32;
+/// The bits of the inputs.
+pub const TERMINALS: std::ops::Range<u16> = OUTPUTS..32;
 
 pub(super) struct Ladder {
     image: [bool; 512],

@@ -5,8 +5,8 @@ pub mod service;
 
 use std::ops::{Range, RangeInclusive};
 
-pub use ladder::OUTPUTS;
-use ladder::{Ladder, TERMINALS};
+use ladder::Ladder;
+pub use ladder::{OUTPUTS, TERMINALS};
 use rcc_core::Dialect;
 use rcc_core::abi::{Fallible, Fault, Label};
 use rcc_core::serial::{COM, TX};

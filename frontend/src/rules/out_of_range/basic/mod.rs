@@ -1,8 +1,12 @@
+mod arithmetic;
+mod refused;
+
 use rcc_ir::Fault;
 use rustc_hash::FxHashMap;
 
 use crate::basic::analysis::Analysis;
 use crate::basic::analysis::range::Range;
+use crate::basic::analysis::variables::BOUND_WITHOUT_DIM;
 use crate::basic::builtin::Param;
 use crate::basic::syntax::ast::{
     Call, Expr, ExprKind, NameKey, Operator, Place, Program, Statement, StatementId, StatementKind,
@@ -10,7 +14,8 @@ use crate::basic::syntax::ast::{
 use crate::{Diagnostic, Rule};
 
 const MAX_BOUND: f64 = 254.0;
-const BOUND_WITHOUT_DIM: f64 = 10.0;
+/// ON looks only at the low byte of its index.
+const ON_MODULUS: f64 = 256.0;
 
 pub(super) fn constants(_: &Program, statement: &Statement) -> Vec<Diagnostic> {
     let calls = statement.kind.calls();
@@ -54,8 +59,20 @@ pub(super) fn computed(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
             *largest = largest.max(analysis.range(id, bound).high.trunc());
         }
     }
-    for (id, kind) in analysis.live() {
+    let mut rejections = analysis.rejections().iter().peekable();
+    // The items of DATA are evaluated when they are read.
+    for (id, kind) in analysis.live().filter(|(_, kind)| !matches!(kind, StatementKind::Data { .. })) {
+        let earlier = checker.found.len();
         checker.statement(id, kind);
+        let refused = std::iter::from_fn(|| rejections.next_if(|rejection| rejection.id == id));
+        let refused = refused.filter_map(|rejection| refused::report(analysis, rejection));
+        // A declared range gives the better message, where both have found the fault.
+        for finding in refused.chain(arithmetic::check(analysis, id)) {
+            let is_within = |other: &Diagnostic| finding.span.range().contains(&other.span.start);
+            if !checker.found[earlier..].iter().any(is_within) {
+                checker.found.push(finding);
+            }
+        }
     }
     checker.found
 }
@@ -72,8 +89,6 @@ impl Checker<'_> {
     fn statement(&mut self, id: StatementId, kind: &StatementKind) {
         self.id = id;
         match kind {
-            // Its items are evaluated when they are read.
-            StatementKind::Data { .. } => return,
             StatementKind::Dim(arrays) => {
                 for (_, bound) in arrays {
                     let remedy = || "a bound must be 0 to 254; split the array".into();
@@ -83,7 +98,15 @@ impl Checker<'_> {
             StatementKind::OnGoto(index, lines) | StatementKind::OnGosub(index, lines) => {
                 let last = lines.len() - 1;
                 let remedy = || format!("ON counts from 0, so this one takes 0 to {last}");
-                self.require(index, "index", |range| range.breaks_whole(0.0, last as f64), remedy);
+                let is_wrong = |range: Range| match range.constant() {
+                    Some(index) => {
+                        !(0.0..65536.0).contains(&index) || index % ON_MODULUS >= lines.len() as f64
+                    }
+                    None => {
+                        range.breaks(0.0, 65535.0) || range.hits(lines.len() as f64, ON_MODULUS.next_down())
+                    }
+                };
+                self.require(index, "index", is_wrong, remedy);
             }
             _ => {}
         }
@@ -98,12 +121,7 @@ impl Checker<'_> {
             ExprKind::Call(call) => self.call(call),
             ExprKind::Binary(Operator::Divide, _, divisor) => {
                 let remedy = || "nothing can be divided by 0; correct the divisor, or test it first".into();
-                self.require(
-                    divisor,
-                    "divisor",
-                    |range| range.truth() == Some(false) || range.known_ends().any(|end| end == 0.0),
-                    remedy,
-                );
+                self.require(divisor, "divisor", |range| range.hits(0.0, 0.0), remedy);
             }
             ExprKind::Binary(Operator::And | Operator::Or | Operator::Xor, left, right) => {
                 for operand in [left, right] {
@@ -153,12 +171,7 @@ impl Checker<'_> {
         for (param, argument) in call.bound_arguments().filter(|(_, argument)| argument.constant().is_none())
         {
             let (Param::Integer(name, domain) | Param::Switch(name, domain)) = param else { continue };
-            let is_outside = |range: Range| {
-                let misses =
-                    |&(low, high): &(u16, u16)| range.high < low.into() || range.low >= f64::from(high) + 1.0;
-                let is_rejected = |end: f64| !(0.0..65536.0).contains(&end) || !domain.contains(end as u16);
-                domain.0.iter().all(misses) || range.known_ends().any(is_rejected)
-            };
+            let is_outside = |range: Range| range.misses(*domain);
             self.require(argument, name, is_outside, || format!("the {name} must be {domain}"));
         }
     }

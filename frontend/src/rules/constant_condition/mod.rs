@@ -1,3 +1,5 @@
+mod logic;
+
 use rcc_core::Dialect;
 use rcc_ir::Condition;
 
@@ -13,20 +15,32 @@ pub(super) static RULE: Definition = Definition {
     explanation: "\
 One branch can then never be taken. Common causes are a limit beyond what the input can read, an earlier
 test that has already taken every such value, and `NOT`, which works on bits: `NOT(1)` is 65534, and
-so is true. Relations bind tighter than logic, so `A.AND.4=0` means `A.AND.(4=0)`.
+so is true. Relations bind tighter than logic, so `A.AND.4=0` means `A.AND.(4=0)`, and `A.AND.4=4`
+tests every bit. With .AND. for .OR., no value passes `V<10.AND.V>90`; the other way round, every value
+passes `M<>3.OR.M<>7`.
 
 These are not reported: an endless loop such as `UNTIL 0`, a switch such as `IF DEBUG`, a clamp such
 as `IF A>255 THEN A=255`, and the last of a chain of tests that cover every case.",
-    examples: &[Example {
-        dialect: Dialect::Rpbasic,
-        failing: "10 IF NOT(LINE(0)) THEN PRINT \"STOPPED\"\n20 IF AIN(0)>5000 THEN PRINT \"HIGH\"\n",
-        corrected: "10 IF LINE(0)=0 THEN PRINT \"STOPPED\"\n20 IF AIN(0)>4000 THEN PRINT \"HIGH\"\n",
-    }],
+    examples: &[
+        Example {
+            dialect: Dialect::Rpbasic,
+            failing: "10 IF NOT(LINE(0)) THEN PRINT \"STOPPED\"\n20 IF AIN(0)>5000 THEN PRINT \"HIGH\"\n",
+            corrected: "10 IF LINE(0)=0 THEN PRINT \"STOPPED\"\n20 IF AIN(0)>4000 THEN PRINT \"HIGH\"\n",
+        },
+        Example {
+            dialect: Dialect::Basic52,
+            failing: "10 INPUT M\n20 IF PORT1.AND.16=16 THEN PRINT M\n30 IF M<>3.OR.M<>7 THEN 10\n",
+            corrected: "10 INPUT M\n20 IF (PORT1.AND.16)=16 THEN PRINT M\n30 IF M<>3.AND.M<>7 THEN 10\n",
+        },
+    ],
     lints: &[Lint::Basic(check)],
 };
 
 fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
     let found = analysis.live().filter_map(|(id, kind)| {
+        if let Some(finding) = logic::check(analysis, id) {
+            return Some(finding);
+        }
         let (Kind::If(condition) | Kind::Until(condition) | Kind::While(condition)) = kind else {
             return None;
         };
