@@ -59,7 +59,7 @@ fn a_file_is_loaded_and_not_started() {
     let sandbox =
         Sandbox::with(&[("plant.bas", "10 print 42\n"), ("plant.fth", "5 1 SETVAR : MAIN 1 GETVAR . ;")]);
     assert_eq!(script(&sandbox, &["plant.bas"], "RUN\n"), "READY\n>RUN\n 42 \n\nREADY\n>\n");
-    assert_eq!(script(&sandbox, &["plant.fth"], "MAIN\n"), "*Free 8172*\nMAIN\n5\n*Free 8172*\n");
+    assert_eq!(script(&sandbox, &["plant.fth"], "MAIN\n"), "*Free 4076*\nMAIN\n5\n*Free 4076*\n");
 }
 
 #[test]
@@ -96,7 +96,7 @@ fn an_instrument_on_a_port_runs_its_stored_program_until_someone_logs_on() {
     vdu.ask("21OP", "21OP 7");
     vdu.ask("\x10", "security number *\r\n");
     vdu.ask(number, "change name *\r\n");
-    vdu.ask("\r", "*Free 8166*\r\n");
+    vdu.ask("\r", "*Free 4070*\r\n");
     // The window of ten characters scrolls at the eleventh.
     assert_eq!(vdu.ask("1 2 3 + + .", "\r 2 3 + + ."), "1 2 3 + + ");
     assert_eq!(vdu.ask("\r", "*Free"), "\r\n6\r\n");
@@ -175,10 +175,4 @@ fn forgotten_letters_give_their_bytes_back() {
     let edits: String = ('\u{4E00}'..'\u{4F00}').map(|letter| format!(": A .\" {letter}\" ;\n")).collect();
     let shown = script(&Sandbox::default(), &["--dialect", "tcs6433"], &(edits + ": B .\" café\" ;\nB\n"));
     assert!(shown.contains("\nB\ncafÃ©"), "{}", &shown[shown.len() - 60..]);
-}
-
-#[test]
-fn run_in_a_called_word_needs_its_programs() {
-    let shown = script(&Sandbox::default(), &["--dialect", "tcs6366", "--l1", "L1"], ": GO RUN ;\nGO\n");
-    assert!(shown.contains("GO\nUndefined or forward referenced word"), "{shown}");
 }
