@@ -86,7 +86,7 @@ table! {
     Statement "LINE B" [int("bank"), int("address"), int("byte")] => SET_BUS { setup: Some(Setup::At(&[3, 3])), unless: Some(Lookalike::VariableArgument) };
     Statement "CONFIG LINE" [int("group"), int("configuration"), int("byte"), Absent, Absent] => CONFIGURE_LINES { setup: Some(Setup::Always) };
     Statement "CONFIG LINE" [int("group"), int("configuration"), int("byte"), int("byte"), int("byte")] => CONFIGURE_LINES { setup: Some(Setup::Always) };
-    Statement "CONFIG LINE" [int("group"), int("configuration"), int("byte"), int("byte"), int("byte"), BYTE] => CONFIGURE_LINES { setup: Some(Setup::Always) };
+    Statement "CONFIG LINE" [int("group"), int("configuration"), int("byte"), int("byte"), int("byte"), Integer("unused", Domain::WORD)] => CONFIGURE_LINES { setup: Some(Setup::Always) };
     Statement "PWM" [int("line"), int("low time"), int("high time"), Absent] => PWM;
     Statement "PWM" [int("line"), int("low time"), int("high time"), int("cycles")] => PWM;
     Function "AIN" [int("channel")] => AIN;
@@ -110,7 +110,7 @@ table! {
     Statement "WDOG" [Absent] => WATCHDOG;
     Statement "WDOG" [int("setting")] => WATCHDOG;
     /// Waits for any interrupt. The option has no effect.
-    Statement "IDLE" [Integer("option", Domain::BYTE)] => IDLE;
+    Statement "IDLE" [Integer("option", Domain::WORD)] => IDLE;
 
     Statement "ON TICK" [Real(&PERIOD), HARDWARE] => ON_TICK { interrupts: Some(ArmsPeriodic), unless: JUMP };
     Statement "ONITR" [int("interrupt"), HARDWARE] => ON_ITR { interrupts: Some(Arms(Numbered(Input))) };

@@ -1,6 +1,7 @@
 //! Gives every builtin constants at and around its limits, and holds the findings to a run of the program.
 
 use rcc_controllers::Model;
+use rcc_controllers::basic::service::IDLE;
 use rcc_core::{Dialect, Outcome, Time};
 
 use crate::basic::builtin::{Builtin, Param, Role};
@@ -29,8 +30,9 @@ fn bac552_is_checked_as_it_runs() {
 fn sweep(dialect: Dialect) {
     let descriptor = Descriptor::of(dialect).unwrap();
     let (mut verdicts, mut disagreements) = ([0, 0], Vec::new());
-    for builtin in descriptor.builtins().chain(descriptor.display_options).filter(|builtin| builtin.returns())
-    {
+    // A run warns of an IDLE that no interrupt can end, whatever its argument.
+    let is_swept = |builtin: &&Builtin| builtin.returns() && !builtin.calls(&IDLE);
+    for builtin in descriptor.builtins().chain(descriptor.display_options).filter(is_swept) {
         let setups: &[&str] = match builtin.name {
             name if name.contains("DISPLAY") => &["REM", "CONFIG DISPLAY 1", "CONFIG DISPLAY 3"],
             "LINE" | "LINE #" | "PWM" if dialect == Dialect::Rpbasic => &["REM", "CONFIG LINE 100,14,0,0,0"],
