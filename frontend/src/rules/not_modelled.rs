@@ -25,7 +25,7 @@ uses run without an error, but do not do what they did:
 - CBY reads 255.
 - Most of the interpreter's own cells, below 4EH in internal and 200H in external memory, are plain memory.
 - Memory from 200H to MTOP belongs to the interpreter, which overwrites or zeroes data that is kept
-  there. rcc leaves it alone. Lower MTOP, and keep the data above it.
+  there. rcc leaves it alone. Lower MTOP and keep the data above it, or on an RPC-330 use another segment.
 
 Each register or cell is reported once. Allow the rule for one that does not matter to the plant, such
 as a baud rate's.",

@@ -56,6 +56,7 @@ impl Values {
             kind => kind.assigned().iter().fold(0, |set, place| set | bloom_bit(variables.id(place))),
         };
         let writers = |writes: &[StatementId]| writes.iter().fold(0, |set, &id| set | tasks.running[id]);
+        let may_end = graph.gather(|id| graph.can_end_at(id));
         let mut solver = Solver {
             program,
             variables,
@@ -64,7 +65,8 @@ impl Values {
             interrupting: (0..program.end()).map(|id| tasks.interrupting(id)).collect(),
             writers: variables.all.iter().map(|variable| writers(&variable.writes)).collect(),
             may_write: graph.gather(own_writes),
-            on_every_pass: on_every_pass(graph, loops),
+            on_every_pass: on_every_pass(graph, loops, &may_end),
+            may_end,
             changes: vec![0; program.end()],
             pending: BTreeSet::new(),
             values: Values {
@@ -137,10 +139,13 @@ fn everywhere(program: &Program, variables: &Variables, graph: &Graph) -> Vec<Ra
     ranges.collect()
 }
 
-fn on_every_pass(graph: &Graph, loops: &Loops) -> FxHashMap<StatementId, Vec<StatementId>> {
+fn on_every_pass(graph: &Graph, loops: &Loops, may_end: &[bool]) -> FxHashMap<StatementId, Vec<StatementId>> {
     let mut heads: FxHashMap<_, Vec<_>> = FxHashMap::default();
+    let may_not_return = |&id: &StatementId| graph.callees(id).any(|entry| may_end[entry]);
     for (&head, each) in &loops.all {
-        if let (Record::For(_), &[next], []) = (each.record, &each.closers[..], &each.exits[..]) {
+        if let (Record::For(_), &[next], []) = (each.record, &each.closers[..], &each.exits[..])
+            && !each.body.iter().any(may_not_return)
+        {
             for id in graph.unavoidable(head + 1, next) {
                 heads.entry(id).or_default().push(head);
             }
@@ -167,6 +172,7 @@ struct Solver<'a> {
     writers: Vec<TaskSet>,
     /// From each statement until its routine returns.
     may_write: Vec<BloomFilter>,
+    may_end: Vec<bool>,
     /// The loops in each pass of which a statement runs.
     on_every_pass: FxHashMap<StatementId, Vec<StatementId>>,
     changes: Vec<u8>,
@@ -285,6 +291,14 @@ impl Solver<'_> {
             (EdgeKind::Always, Kind::Gosub(_) | Kind::OnGosub(..)) => {
                 let written = self.written_by_calls(id);
                 forget(&mut facts, |variable| written & bloom_bit(variable) != 0);
+                // The values that a test has sent to this call may be those that end the program.
+                if self.graph.callees(id).any(|entry| self.may_end[entry]) {
+                    for (_, range) in
+                        Rc::make_mut(&mut facts).iter_mut().filter(|(_, range)| range.is_narrowed)
+                    {
+                        range.tightness = Tightness::Unsure;
+                    }
+                }
             }
             _ => {}
         }
@@ -382,10 +396,13 @@ impl Solver<'_> {
     /// nothing to do with any counter leaves a counter's ends sure.
     fn doubt_ends(&self, facts: &mut Facts, test: Option<&Expr>) {
         let read = test.map(|test| self.variables.read_by(test)).unwrap_or_default();
+        let tests_only_inputs = test.is_some() && read.is_empty();
         let is_related =
             read.into_iter().filter_map(|variable| fact(facts, variable)).any(Range::varies_surely);
-        let is_doubtful =
-            |range: &Range| range.varies_surely() && (is_related || range.tightness == Tightness::ByPath);
+        let depends_on_path = |range: &Range| {
+            range.tightness == Tightness::ByPath && !(tests_only_inputs && range.stride > 0.0)
+        };
+        let is_doubtful = |range: &Range| range.varies_surely() && (is_related || depends_on_path(range));
         if facts.iter().any(|(_, range)| is_doubtful(range)) {
             let doubtful = Rc::make_mut(facts).iter_mut().filter(|(_, range)| is_doubtful(range));
             for (_, range) in doubtful {

@@ -15,10 +15,12 @@ pub(super) fn check(analysis: &Analysis<'_>, id: StatementId) -> Option<Diagnost
     analysis.program.kind(id).walk(&mut |expr| {
         let (ExprKind::Binary(operator, left, right), None) = (&expr.kind, &found) else { return };
         found = match *operator {
-            Operator::And | Operator::Or => unbracketed_mask(analysis, id, left, right).or_else(|| {
-                let tests = chain(expr, *operator, &mut links);
-                exclusive_tests(analysis, id, expr, *operator, &tests)
-            }),
+            Operator::And | Operator::Or => unbracketed_mask(analysis, id, left, right)
+                .or_else(|| unbracketed_mask(analysis, id, right, left))
+                .or_else(|| {
+                    let tests = chain(expr, *operator, &mut links);
+                    exclusive_tests(analysis, id, expr, *operator, &tests)
+                }),
             Operator::Compare(relation @ (Condition::Equal | Condition::NotEqual)) => {
                 masked_out(analysis, id, relation, left, right)
             }
