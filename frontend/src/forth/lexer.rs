@@ -15,12 +15,12 @@ const NESTING_REACH: usize = 256;
 const MAX_WORDS: usize = 500_000;
 
 #[derive(Clone, Copy)]
-pub(super) struct Token<'a> {
-    pub(super) word: &'a str,
+pub(crate) struct Token<'a> {
+    pub(crate) word: &'a str,
     /// What stands between a quoting word's blank and the closing quote.
     pub(super) string: Option<&'a str>,
     /// Of the word and its string.
-    pub(super) span: Span,
+    pub(crate) span: Span,
 }
 
 fn is_blank(character: char) -> bool {
@@ -38,7 +38,7 @@ pub(super) fn words(text: &str) -> Vec<&str> {
 }
 
 /// Typed text comes with `is_defined`. There a bracket belongs to any name that is, or is being, defined.
-pub(super) fn tokens_from<'a>(
+pub(crate) fn tokens_from<'a>(
     text: &'a str,
     offset: usize,
     is_defined: Option<&dyn Fn(&str) -> bool>,

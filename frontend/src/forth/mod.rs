@@ -11,7 +11,7 @@ mod dictionary;
 pub(crate) mod effect;
 mod instrument;
 mod layout;
-mod lexer;
+pub(crate) mod lexer;
 mod lower;
 mod parser;
 pub(crate) mod reference;

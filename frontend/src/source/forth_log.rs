@@ -8,7 +8,8 @@ use rustc_hash::FxHashMap;
 
 use super::capture;
 use super::rewrite::Rewrite;
-use crate::{Diagnostic, Span};
+use crate::forth::lexer;
+use crate::{Diagnostic, Rule, Span};
 
 const PROMPT: &str = "*Free";
 
@@ -35,17 +36,23 @@ pub(super) fn keep_definitions(rewrite: &mut Rewrite<'_>) {
         return;
     }
     let mut session = Session { text: rewrite.text(), ..Session::default() };
-    for (start, line) in rewrite.lines() {
-        session.line(line, start);
+    let mut exchange = 0;
+    for (start, line) in rewrite.lines().filter(|(_, line)| is_prompt(line)) {
+        session.exchange(exchange..start);
+        (session.open, session.listing) = (None, None);
+        session.compare();
+        exchange = start + line.len();
     }
+    session.exchange(exchange..rewrite.text().len());
     let (kept, mut doubts) = session.finish();
     rewrite.doubts.append(&mut doubts);
-    let mut kept = kept.into_iter().peekable();
-    for (start, line) in rewrite.lines() {
-        while kept.next_if(|lines| lines.end < start).is_some() {}
-        if kept.peek().is_none_or(|lines| start < lines.start) {
-            rewrite.blank(start..start + line.len());
+    let (text, mut done) = (rewrite.text(), 0);
+    for definition in kept.into_iter().chain(std::iter::once(text.len()..text.len())) {
+        for line in text[done..definition.start].split('\n') {
+            rewrite.blank(done..done + line.len());
+            done += line.len() + 1;
         }
+        done = definition.end;
     }
 }
 
@@ -58,7 +65,7 @@ fn is_log(rewrite: &Rewrite<'_>) -> bool {
     })
 }
 
-/// Each name with the lines of its definitions, of which the last counts.
+/// Each name with the text of its definitions, of which the last counts.
 #[derive(Default)]
 struct Dictionary<'a> {
     definitions: FxHashMap<&'a str, Vec<Range<usize>>>,
@@ -74,8 +81,7 @@ struct Session<'a> {
     earlier: Option<Dictionary<'a>>,
     /// Where the definition in hand starts.
     open: Option<usize>,
-    /// The word that the last line has defined, and one that the instrument then complained of.
-    latest: Option<&'a str>,
+    /// A word that the instrument has complained of.
     refused: Option<&'a str>,
     /// Whether the next definition begins another dictionary.
     is_stale: bool,
@@ -85,28 +91,38 @@ struct Session<'a> {
 }
 
 impl<'a> Session<'a> {
-    fn line(&mut self, line: &'a str, start: usize) {
-        let Some(first) = words(line).next() else { return };
-        let (latest, end) = (self.latest.take(), start + line.len());
-        if is_prompt(line) {
-            (self.open, self.listing) = (None, None);
-            return self.compare();
+    /// Takes what stands between two prompts: a typed line, and its reply.
+    fn exchange(&mut self, range: Range<usize>) {
+        let (text, mut slips) = (&self.text[..range.end], Vec::new());
+        let tokens = lexer::tokens_from(text, range.start, None, &mut slips);
+        if slips.iter().any(|slip| slip.rule == Rule::ProgramTooLong) {
+            return self.define(range);
         }
-        if let Some(opening) = self.open.or((first == ":").then_some(start)) {
-            let is_closed = line.split('"').step_by(2).flat_map(words).any(|word| word == ";");
-            self.open = (!is_closed).then_some(opening);
-            return if is_closed {
-                self.define(opening..end)
-            };
-        }
-        match line.trim_matches(is_blank) {
-            "ULIST" => (self.is_stale, self.listing) = (true, Some(Span::new(start, end))),
-            "NEW" | "RECALL" => self.is_stale = true,
-            "FORGET" => {
-                let Dictionary { definitions, names } = &mut self.dictionary;
-                names.pop().map(|name| definitions.remove(name));
+        let lines = tokens.chunk_by(|left, right| !text[left.span.end..right.span.start].contains('\n'));
+        let mut latest = None;
+        for (index, line) in lines.enumerate() {
+            // A reply may hold any word, but seldom begins with one of these.
+            let is_typed = index == 0 || self.open.is_some() || line[0].word == ":" || line.len() == 1;
+            let answered = latest.take().filter(|_| self.listing.is_none());
+            for token in line {
+                latest = None;
+                match (self.open, token.word) {
+                    (Some(start), ";") => {
+                        self.open = None;
+                        self.define(start..token.span.end);
+                        latest = words(&text[start..]).nth(1);
+                    }
+                    (Some(_), _) => {}
+                    (None, ":") if is_typed => self.open = Some(token.span.start),
+                    (None, "ULIST") if is_typed => (self.is_stale, self.listing) = (true, Some(token.span)),
+                    (None, "NEW" | "RECALL") if is_typed => self.is_stale = true,
+                    (None, "FORGET") if is_typed => {
+                        let Dictionary { definitions, names } = &mut self.dictionary;
+                        names.pop().map(|name| definitions.remove(name));
+                    }
+                    (None, _) => self.refused = answered.or(self.refused),
+                }
             }
-            _ => self.refused = latest.filter(|_| self.listing.is_none()).or(self.refused),
         }
     }
 
@@ -123,7 +139,6 @@ impl<'a> Session<'a> {
             versions.pop();
         }
         versions.push(lines);
-        self.latest = Some(name);
     }
 
     /// Warns if what was put aside is not simply listed again.
@@ -143,7 +158,7 @@ impl<'a> Session<'a> {
         }
     }
 
-    /// Returns the lines to keep, in order.
+    /// Returns the text to keep, in order.
     fn finish(mut self) -> (Vec<Range<usize>>, Vec<Diagnostic>) {
         self.compare();
         let mut kept: Vec<_> = self.dictionary.definitions.into_values().flatten().collect();

@@ -9,13 +9,30 @@ const MAX_STAMP_LENGTH: usize = 48;
 const CALENDAR: &str = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec Mon Tue Wed Thu Fri Sat Sun";
 
 pub(super) fn blank_stamps(rewrite: &mut Rewrite<'_>) {
+    // In a source, a clock time at the start of a line belongs to the program.
+    let lines = || rewrite.lines().map(|(_, line)| line).filter(|line| !line.trim().is_empty());
+    let has_prompt = || {
+        forth_log::has_prompt(rewrite.text())
+            || lines().any(is_header)
+            || lines().any(|line| after_stamp(line).unwrap_or(line).trim_start().starts_with('>'))
+    };
+    let count = lines().filter_map(after_stamp).count();
+    let is_log = count > 0 && (2 * count > lines().count() || has_prompt());
     for (start, line) in rewrite.lines() {
-        if HEADERS.iter().any(|header| line.starts_with(header)) {
+        if is_header(line) {
             rewrite.blank(start..start + line.len());
-        } else if let Some(rest) = after_bracketed_stamp(line).or_else(|| after_bare_stamp(line)) {
+        } else if is_log && let Some(rest) = after_stamp(line) {
             rewrite.blank(start..start + line.len() - rest.len());
         }
     }
+}
+
+fn is_header(line: &str) -> bool {
+    HEADERS.iter().any(|header| line.starts_with(header))
+}
+
+fn after_stamp(line: &str) -> Option<&str> {
+    after_bracketed_stamp(line).or_else(|| after_bare_stamp(line))
 }
 
 /// As in `[Tue Jan 02 10:00:00.123 2024]` and `[12.034]`.

@@ -101,6 +101,7 @@ fn every_layout_and_spelling_gives_the_same_inputs() {
         "Rig 4\nLINE.3;AIN.0 [counts];t/s;# Oven\n;255;90;a\n0;;90,5;b\n",
         "time,signal,value,,time,signal,value\n90,ain.0,255,,90.5,line.3,0\n",
         "time,signal,value,,Time (ms),signal,value\n90,ain.0,255\n,,,,90500,line.3,0\n",
+        "time,signal,value,Time 2,signal_2,value.1\n90,ain.0,255,90.5,line.3,0\n",
         "time,signal,value,signal,value\n90,ain.0,255\n90.5,,,line.3,0\n",
         "time,ain.0,,time (ms),line.3\n90,255,,90500,0\n",
         "time,ain.0\n90,255\n\nThen the door\nvalue,signal,time\n0,line.3,90.5\n",
@@ -135,6 +136,10 @@ fn what_is_read_with_a_doubt_gets_a_warning() {
         ("Time (min),time,signal,value\n9,1,ain.0,5\n", "1,ain.0,5\n", "row 1: column 1, `Time (min)`"),
         ("time,ain.0\n14:03:00,5\n", "aot.0,7\n", "row 2: the first time, `14:03:00`, is 843m after"),
         ("time,ain.0,\n1,5,6\n", "1,ain.0,5\n", "row 2: column 3 is passed over"),
+        ("time,signal,value,,,\n1,ain.0,5,2,ain.0,6\n", "1,ain.0,5\n", "row 2: column 5 names signals"),
+        ("0,ain.0,4\ntime,signal,value\n1,ain.0,5\n", "1,ain.0,5\n", "row 1: it looks like data"),
+        ("time,ain0\n0,4\ntime,ain.0\n1,5\n", "1,ain.0,5\n", "row 2: it looks like data"),
+        ("note,time,ain.0\n#1 pump,0,4\nok,1,5\n", "1,ain.0,5\n", "row 2: a row that begins with #"),
         ("time,com.2\n1,A\n", "1,com.2,A\n", "row 2: this controller has no serial line for com.2"),
     ] {
         let (trace, said) = replay(sheet);
@@ -154,6 +159,9 @@ fn what_is_ambiguous_is_refused_with_its_row_and_cause() {
         ("time,signal,value\n1,aot.0,7\n########,aot.0,9\n", 3, "too narrow"),
         ("time,aot.0\n1,7\n#####,9\n", 3, "too narrow"),
         ("time,aot.0\n1,#####\n", 2, "too narrow"),
+        ("time,aot.1,T,aot.0\n1,0,2,7\n", 1, "it is unclear"),
+        ("time,aot.1,Hours,aot.0\n1,0,2,7\n", 1, "it is unclear"),
+        ("time,signal,value,signal,value,Time (ms),signal,value\n1,aot.0,7\n", 1, "it is unclear"),
         ("time,aot.0\n1:30,7\n", 2, "could be 90s or 90m"),
         ("time,aot.0\n0:61:00,7\n", 2, "is no time or date"),
         ("time (mm:ss),aot.0\n1:30:00,7\n", 2, "has hours, unlike its heading"),

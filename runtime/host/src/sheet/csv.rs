@@ -19,7 +19,11 @@ pub(super) fn read(bytes: &[u8], cx: Context<'_>) -> Result<Reading, Remark> {
     let text = text.split('\x1A').next().unwrap_or_default().trim_end_matches('\0');
     let text = if text.contains('\n') { text.replace('\r', "") } else { text.replace('\r', "\n") };
     // The delimiter is the one that brings out a header. Failing that, the reader says what is wrong.
-    let rank = |&delimiter: &u8| match layout::find_header(&mut Splitter::new(&text, delimiter), cx) {
+    let rank = |&delimiter: &u8| match layout::find_header(
+        &mut Splitter::new(&text, delimiter),
+        cx,
+        &mut Vec::new(),
+    ) {
         Ok(Some((Likeness::Header, header))) => (0, header.row),
         Ok(Some((Likeness::TimesOnly, header))) => (1, header.row),
         Err(_) => (2, 0),

@@ -58,6 +58,7 @@ impl Heading<'_> {
             }
             Some(role) => Heading { role, unit: String::new(), is_plain: true, ..heading },
             None if let Some(role) = own_word(&lower) => Heading { role, ..heading },
+            None if let Some(role) = own_word(without_number(&lower)) => Heading { role, ..heading },
             None if TIME_NAMES.contains(&lower.as_str()) => Heading { role: Role::Time, ..heading },
             None if let Some(unit) = unit_of_time(&whole) => {
                 Heading { role: Role::Time, unit: unit.into(), ..heading }
@@ -68,6 +69,11 @@ impl Heading<'_> {
             }
             None => heading,
         }
+    }
+
+    /// Whether it might as well head a temperature or an hour meter as the times.
+    pub(super) fn is_vague(&self) -> bool {
+        self.name.eq_ignore_ascii_case("t") || self.text.eq_ignore_ascii_case(&self.unit)
     }
 
     pub(super) fn time_format(&self) -> Option<TimeFormat> {
@@ -89,6 +95,11 @@ fn own_word(word: &str) -> Option<Role> {
         "tolerance" => Some(Role::Tolerance),
         _ => None,
     }
+}
+
+/// Programs number a repeated heading, as in `Time 2`, `time_2` and `time.1`.
+fn without_number(name: &str) -> &str {
+    name.trim_end_matches(|character: char| character.is_ascii_digit()).trim_end_matches([' ', '_', '.'])
 }
 
 /// Takes `Time (min)` or `ain.0 [counts]` apart.

@@ -26,14 +26,26 @@ pub(super) enum Likeness {
 pub(super) fn find_header<'a>(
     records: Records<'a, '_>,
     cx: Context<'_>,
+    warnings: &mut Vec<Remark>,
 ) -> Result<Option<(Likeness, Record<'a>)>, Remark> {
-    let mut best = None;
+    let (mut best, mut first_lost) = (None, None);
     for record in records.take(MAX_TITLE_ROWS + 1) {
         let record = record?;
         match likeness(&record, cx) {
-            Some(Likeness::Header) => return Ok(Some((Likeness::Header, record))),
+            Some(Likeness::Header) => {
+                let doubt = "it looks like data, but is passed over as a title; put a sound header above it";
+                warnings.extend(first_lost.map(|row| Remark::on_row(row, doubt)));
+                return Ok(Some((Likeness::Header, record)));
+            }
             Some(Likeness::TimesOnly) => best = Some((Likeness::TimesOnly, record)),
-            None => {}
+            None => {
+                let mut words = record.filled().map(|(_, cell)| cell.word());
+                let has_time =
+                    words.next().is_some_and(|word| word.starts_with(|first: char| first.is_ascii_digit()));
+                if has_time && (best.is_some() || words.any(|word| cx.knows(word))) {
+                    first_lost.get_or_insert(record.row);
+                }
+            }
         }
     }
     Ok(best)
@@ -66,6 +78,8 @@ pub(super) struct Layout {
     pub(super) series: Vec<Series>,
     /// For each cell of the header, whether a value below it would be lost for want of a name.
     pub(super) is_unheaded: Vec<bool>,
+    /// Likewise, whether a signal's name below it would be that of a block that is lost.
+    pub(super) is_spare: Vec<bool>,
 }
 
 /// The columns from which each record gives one row.
@@ -102,7 +116,11 @@ impl Layout {
         let series = if has_blocks { header.blocks(cx, warnings)? } else { header.columns(cx, warnings)? };
         // A first column without a heading only numbers the rows.
         let is_unheaded = |column| !has_blocks && column > 0 && record.cell(column).is_empty();
-        Ok(Layout { series, is_unheaded: (0..record.cells.len()).map(is_unheaded).collect() })
+        let mut is_spare = vec![has_blocks; record.cells.len()];
+        for heading in header.headings.iter().filter(|heading| heading.role != Role::Other) {
+            is_spare[heading.column] = false;
+        }
+        Ok(Layout { series, is_unheaded: (0..record.cells.len()).map(is_unheaded).collect(), is_spare })
     }
 }
 
@@ -174,7 +192,7 @@ impl<'a> Header<'a> {
         let plain: Vec<_> = all.iter().copied().filter(|heading| heading.is_plain).collect();
         match plain.len() {
             _ if all.len() == count || all.len() == 1 => Ok(all),
-            length if length == count || length == 1 => Ok(plain),
+            length if length == count => Ok(plain),
             1.. if count == 1 => Ok(vec![plain[0]]),
             _ => Err(mismatch(&all)),
         }
@@ -183,6 +201,9 @@ impl<'a> Header<'a> {
     /// A column for each signal, whose times are in the nearest column of them to its left.
     fn columns(&self, cx: Context<'_>, warnings: &mut Vec<String>) -> Result<Vec<Series>, String> {
         let times = self.with(if self.has(Role::Time) { Role::Time } else { Role::Date });
+        if times.iter().any(|time| time.is_vague()) && !times.iter().all(|time| time.is_vague()) {
+            return Err(mismatch(&times));
+        }
         let mut series: Vec<Series> = Vec::new();
         for heading in &self.headings {
             let Heading { column, text, .. } = *heading;

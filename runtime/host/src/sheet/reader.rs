@@ -6,7 +6,7 @@ use rcc_core::signal::{Quantity, Row, Signal, Value};
 use super::date::{Calendar, Stamp};
 use super::heading::{Heading, Role};
 use super::layout::{self, Layout, Likeness, Series, Subject};
-use super::record::{Record, Records, Remark};
+use super::record::{Cell, Record, Records, Remark};
 use super::time::Moment;
 use super::value::{self, Notation};
 use super::{Context, Purpose, csv};
@@ -26,14 +26,14 @@ pub(super) struct Reading {
 }
 
 pub(super) fn read(records: Records<'_, '_>, cx: Context<'_>) -> Result<Reading, Remark> {
-    let header = match layout::find_header(records, cx)? {
+    let mut reader = Reader::new(cx);
+    let header = match layout::find_header(records, cx, &mut reader.reading.warnings)? {
         Some((Likeness::Header, header)) => header,
         Some((Likeness::TimesOnly, near)) => {
             return Err(Remark::on_row(near.row, layout::lack_of_signals(&near, cx)));
         }
         None => return Err(Remark::on_row(1, format!("there is no header; {}", layout::HOW_TO_HEAD))),
     };
-    let mut reader = Reader::new(cx);
     let mut layout = reader.lay_out(&header)?;
     let is_blank = |record: &Record<'_>| record.filled().next().is_none();
     let mut records = records.filter(|record| !record.as_ref().is_ok_and(is_blank)).peekable();
@@ -111,12 +111,18 @@ impl<'a> Reader<'a> {
     }
 
     /// It refuses what only looks like a remark, and a note that has taken in other rows.
-    fn is_remark(&self, record: &Record<'_>, layout: &Layout) -> Result<bool, String> {
+    fn is_remark(&mut self, record: &Record<'_>, layout: &Layout) -> Result<bool, String> {
         if csv::quoted_lines(record).any(|line| layout.has_time(&line) && layout.has_data(&line, self.cx)) {
             return Err(csv::UNCLOSED_QUOTE.into());
         }
         if record.cell(0).is_overflow() && layout.has_data(record, self.cx) {
             return Err(format!("{} {}", record.cell(0), value::OVERFLOW));
+        }
+        if record.is_comment() && layout.has_time(record) && layout.has_data(record, self.cx) {
+            self.doubts.push(
+                "a row that begins with # is passed over; if this one is meant, reword its first cell".into(),
+            );
+            self.note_doubts(record.row);
         }
         Ok(record.is_comment())
     }
@@ -155,6 +161,16 @@ impl<'a> Reader<'a> {
         {
             self.doubts
                 .push(format!("column {} is passed over, as it has no heading; give it one", column + 1));
+        }
+        let is_lost = |(column, cell): &(usize, &Cell<'_>)| {
+            layout.is_spare.get(*column) == Some(&true) && self.cx.knows(cell.word())
+        };
+        if let Some((column, _)) = record.filled().find(is_lost) {
+            self.doubts.push(format!(
+                "column {} names signals, and is passed over; head a further block time,signal,value too, or begin \
+                 the heading with #",
+                column + 1
+            ));
         }
         self.note_doubts(record.row);
         Ok(())

@@ -77,6 +77,16 @@ fn a_formula_without_a_result_is_refused() {
     assert_refused(&run(&sandbox, "openpyxl.xlsx#Error"), "xlsx#Error, row 2: the time `#N/A` has no");
 }
 
+#[test]
+fn merged_cells_among_the_rows_get_a_warning() {
+    let sandbox = sandbox();
+    let merged =
+        r#"text.replace('</sheetData>', '</sheetData><mergeCells><mergeCell ref="B90:C90"/></mergeCells>')"#;
+    rewrite(&sandbox, "xl/worksheets/sheet3.xml", merged);
+    let output = run(&sandbox, "new.xlsx");
+    assert!(output.stderr.contains("row 90: the cells B90:C90 are merged"), "{output:?}");
+}
+
 /// Copies xlsxwriter.xlsx to new.xlsx, with what a Python expression makes of the `text` of one part.
 fn rewrite(sandbox: &Sandbox, part: &str, expression: &str) {
     let script = format!(

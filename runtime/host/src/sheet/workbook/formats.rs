@@ -15,6 +15,8 @@ pub(super) enum Format {
     #[default]
     Number,
     Percent,
+    /// A number that is shown with this unit of time after it.
+    Counted(&'static str),
     /// With no time of day.
     Date,
     Hours,
@@ -54,11 +56,13 @@ impl Format {
 
     fn of_code(code: &str) -> Format {
         let code = code.to_ascii_lowercase().replace("general", "");
-        let (mut characters, mut fields) = (code.chars(), String::new());
+        let (mut characters, mut fields, mut literal) = (code.chars(), String::new(), String::new());
         while let Some(character) = characters.next() {
             match character {
-                '"' => drop(characters.find(|&next| next == '"')),
-                '\\' | '_' | '*' => drop(characters.next()),
+                '"' => literal.extend(characters.by_ref().take_while(|&next| next != '"')),
+                '\\' => literal.extend(characters.next()),
+                ';' => literal.push(';'),
+                '_' | '*' => drop(characters.next()),
                 // Of what brackets hold, such as a colour or a locale, only `[h]` and its like are fields.
                 '[' => {
                     let inner: String = characters.by_ref().take_while(|&next| next != ']').collect();
@@ -73,7 +77,11 @@ impl Format {
             () if fields.contains(['y', 'd']) || fields.contains("mmm") => Format::Date,
             () if fields.contains('m') => Format::Minutes,
             () if fields.contains('%') => Format::Percent,
-            () => Format::Number,
+            () => {
+                let shown = Time::of_unit(literal.split(';').next().unwrap_or_default().trim());
+                let unit = ["ms", "s", "min", "h"].into_iter().find(|&unit| Time::of_unit(unit) == shown);
+                unit.map_or(Format::Number, Format::Counted)
+            }
         }
     }
 
@@ -81,6 +89,7 @@ impl Format {
     pub(super) fn spell(self, number: f64, counts_from_1904: bool) -> String {
         match self {
             Format::Number => to_shown_digits(number).to_string(),
+            Format::Counted(unit) => format!("{}{unit}", to_shown_digits(number)),
             Format::Percent => format!("{}%", to_shown_digits(number * 100.0)),
             Format::Hours | Format::Minutes if number.abs() < MAX_UNDATED_DAYS => {
                 let time = Time::from_micros((number.abs() * SECONDS_PER_DAY * 1e6).round() as u64);
@@ -125,8 +134,9 @@ mod tests {
     fn only_the_fields_of_a_code_count() {
         for (code, format) in [
             ("General", Format::Number),
-            ("0.0\" ms\"", Format::Number),
-            (r"0\s;[Red]-0\s", Format::Number),
+            ("0.0\" ms\"", Format::Counted("ms")),
+            ("0\" pieces\"", Format::Number),
+            (r"0\s;[Red]-0\s", Format::Counted("s")),
             ("0.00E+00", Format::Number),
             ("0.0%", Format::Percent),
             ("[h]:mm:ss", Format::Hours),

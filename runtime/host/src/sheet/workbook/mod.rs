@@ -54,7 +54,10 @@ pub(super) fn read(bytes: &[u8], wanted: Option<&str>, cx: Context<'_>) -> Resul
     let book = Workbook::open(&package).map_err(Remark::on_file)?;
     let tab = book.choose(&package, wanted, cx)?;
     let text = package.part(&tab.part).map_err(|cause| tab.own(Remark::on_file(cause)))?;
-    let reading = reader::read(&mut Worksheet::new(&text, &book), cx).map_err(|refusal| tab.own(refusal))?;
+    let mut reading =
+        reader::read(&mut Worksheet::new(&text, &book), cx).map_err(|refusal| tab.own(refusal))?;
+    let first_row = reading.rows.first().map_or(u64::MAX, |row| row.line);
+    reading.warnings.extend(worksheet::merged_cells(&text, first_row));
     Ok(Reading {
         warnings: reading.warnings.into_iter().map(|warning| tab.own(warning)).collect(),
         ..reading
@@ -160,7 +163,7 @@ impl Workbook {
         let (mut headed, mut close) = (Vec::new(), Vec::new());
         for &tab in tabs {
             let text = package.part(&tab.part).map_err(|cause| tab.own(Remark::on_file(cause)))?;
-            match layout::find_header(&mut Worksheet::new(&text, self), cx)
+            match layout::find_header(&mut Worksheet::new(&text, self), cx, &mut Vec::new())
                 .map_err(|refusal| tab.own(refusal))?
             {
                 Some((Likeness::Header, _)) => headed.push(tab),

@@ -112,6 +112,21 @@ impl<'a> Iterator for Worksheet<'a> {
     }
 }
 
+/// Only the first of some merged cells holds their value, though it is shown across them all.
+pub(super) fn merged_cells(text: &str, first_row: u64) -> Option<Remark> {
+    let mut xml = Xml::new(text.contains("mergeCell").then_some(text)?);
+    std::iter::from_fn(|| xml.next().ok()?).filter(|element| element.name() == "mergeCell").find_map(
+        |element| {
+            let range = element.attribute("ref");
+            let row = range.split(':').next()?.trim_start_matches(char::is_alphabetic).parse().ok()?;
+            let doubt = format!(
+                "the cells {range} are merged, and only the first has the value; unmerge them, and fill each"
+            );
+            (row >= first_row).then(|| Remark::on_row(row, doubt))
+        },
+    )
+}
+
 /// From 0, for a reference such as `AB12`. No column has more than three letters.
 fn column_of(reference: &str) -> Option<usize> {
     let letters = reference.bytes().take_while(u8::is_ascii_uppercase).take(4);
