@@ -53,6 +53,7 @@ pub(crate) fn for_each_use(unit: &Unit<'_>, visit: &mut dyn FnMut(Use<'_>)) {
             calls: Vec::new(),
             index: None,
             may_leave: false,
+            is_guarded: false,
             arguments: None,
         };
         run.sequence(body);
@@ -71,6 +72,8 @@ struct Run<'a> {
     /// The innermost loop's index, and whether this pass has met LEAVE.
     index: Cell,
     may_leave: bool,
+    /// Whether a called word is in a branch that may not run. Its own constants have been seen before.
+    is_guarded: bool,
     /// Those of the open ARG, if their number is known.
     arguments: Option<Vec<Cell>>,
 }
@@ -114,7 +117,7 @@ impl Run<'_> {
         arguments: Vec<(Cell, Option<Limit>)>,
         precondition: Option<&'static Precondition>,
     ) {
-        if arguments.iter().any(|(cell, _)| cell.is_some()) {
+        if !self.is_guarded && arguments.iter().any(|(cell, _)| cell.is_some()) {
             let Run { ref calls, index, equipment, .. } = *self;
             (self.visit)(Use { span, calls, index, arguments, precondition, equipment });
         }
@@ -221,10 +224,18 @@ impl Run<'_> {
             return self.sequence(if flag != 0.0 { then } else { otherwise });
         }
         let before = self.stack.clone();
-        self.sequence(then);
+        self.branch(then);
         let taken = std::mem::replace(&mut self.stack, before);
-        self.sequence(otherwise);
+        self.branch(otherwise);
         self.merge(&taken);
+    }
+
+    /// Follows ops that may not run. Their test may be there to keep this very index or argument out.
+    fn branch(&mut self, ops: &[Op]) {
+        let (index, was_guarded) = (self.index.take(), self.is_guarded);
+        self.is_guarded |= !self.calls.is_empty();
+        self.sequence(ops);
+        (self.index, self.is_guarded) = (index.filter(|_| !self.may_leave), was_guarded);
     }
 
     fn case(&mut self, arms: &[Arm], rest: &[Op]) {
@@ -236,17 +247,25 @@ impl Run<'_> {
                 let argument = self.pop();
                 let is_at_most = argument.zip(most).map(|(a, b)| Condition::LessOrEqual.holds(a, b));
                 if arm.is_default || is_at_most == Some(true) {
-                    self.sequence(&arm.body);
+                    if ends.is_empty() {
+                        self.sequence(&arm.body)
+                    } else {
+                        self.branch(&arm.body)
+                    }
                     break 'arms;
                 }
                 if is_at_most.is_none() {
                     let before = self.stack.clone();
-                    self.sequence(&arm.body);
+                    self.branch(&arm.body);
                     ends.push(std::mem::replace(&mut self.stack, before));
                 }
                 self.stack.push(argument);
             }
-            self.sequence(rest);
+            if ends.is_empty() {
+                self.sequence(rest)
+            } else {
+                self.branch(rest)
+            }
             self.pop();
         }
         for end in ends {

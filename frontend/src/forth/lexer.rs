@@ -59,10 +59,17 @@ pub(crate) fn tokens_from<'a>(
         let rest = &text[start..];
         let is_bracketed_name = is_defined.is_some_and(|is_defined| {
             let word = rest.split(is_blank).next().unwrap_or(rest);
-            if word == "(" || !word.contains('(') {
+            let Some((_, inside)) =
+                word.split_once('(').filter(|(start, _)| word != "(" && !QUOTING.contains(start))
+            else {
                 return false;
-            }
-            if tokens.last().is_some_and(|last| last.word == ":") {
+            };
+            // In `: SQUARE( n -- n )` a comment is meant.
+            let opens_comment = || {
+                !inside.contains(')')
+                    && rest[word.len()..].chars().find(|&next| "();\n".contains(next)) == Some(')')
+            };
+            if tokens.last().is_some_and(|last| last.word == ":") && !opens_comment() {
                 new_names.push(word);
             }
             new_names.contains(&word) || is_defined(word)

@@ -99,6 +99,8 @@ impl Editor<'_> {
                 self.ending = self.ending.or(is_whole.then_some(Ending { command: span, is_list: true }));
             }
             Kind::Switch => self.ending = Some(Ending { command: span, is_list: false }),
+            // A file to be sent to a controller clears it first, and means nothing by that.
+            Kind::New if !self.is_capture => self.memory = Memory::default(),
             Kind::New => self.start_afresh(Ending { command: span, is_list: false }),
             Kind::Other if !(self.is_capture && (is_typed || self.memory.lines.is_empty())) => {
                 let message = "this line has no number, so it is not part of the program";

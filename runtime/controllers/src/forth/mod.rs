@@ -96,7 +96,7 @@ impl Forth {
     }
 
     fn write_flag(&mut self, signal: Signal, flag: f32) {
-        if self.admits(signal, flag) {
+        if flag.is_infinite() || self.admits(signal, flag) {
             self.board.signals.set(signal, flag != 0.0);
         }
     }

@@ -217,10 +217,13 @@ impl Forth {
 
     pub(super) fn halt_programs(&mut self) -> Fallible<()> {
         self.tasks.halt();
-        if self.tasks.is_loading && self.tasks.is_in_background() {
+        if !self.tasks.is_loading {
+            return self.divert_to(Task::Idle);
+        }
+        if std::mem::replace(&mut self.tasks.current, BACKGROUND) == BACKGROUND {
             return Ok(());
         }
-        self.divert_to(Task::Idle)
+        Err(self.board.divert(self.via_console(Flow::Continue(self.tasks.resumes[BACKGROUND]))))
     }
 
     fn divert_to(&mut self, task: Task) -> Fallible<()> {

@@ -99,8 +99,8 @@ impl Forth {
 
     pub(super) fn print(&mut self, text: &[u8]) -> Fallible<()> {
         if let Some(mut tag) = self.terminal.tag.take() {
-            // Blanks after a full display must not shift the number that follows them.
-            if tag.len() == TAG_LENGTH && text.first() != Some(&BACKSPACE) && !text.trim_ascii().is_empty() {
+            // Something that fills the display by itself, such as a formatted number, replaces a full one.
+            if tag.len() == TAG_LENGTH && text.len() >= TAG_LENGTH && text[0] != BACKSPACE {
                 tag.clear();
             }
             for &byte in text {

@@ -54,6 +54,9 @@ fn addressed(number: f32) -> Fallible<Addressed> {
     })
 }
 
+/// The scale of a parameter without a range, which is a percentage already.
+const PERCENT: (f64, f64) = (0.0, 100.0);
+
 impl Kind {
     /// The block of this number, which must be of this kind.
     pub(super) fn block(self, number: f32) -> Fallible<Block> {
@@ -197,26 +200,27 @@ impl Forth {
         Ok(())
     }
 
-    /// What 0% and a step of 100% are for a parameter. One without a range is a percentage already.
-    fn scale(&self, block: f32, number: f32) -> Fallible<(f64, f64)> {
+    /// What 0% and a step of 100% are for a parameter. One without a range has neither.
+    fn scale(&self, block: f32, number: f32) -> Fallible<Option<(f64, f64)>> {
         let parameter = parameter(number)?;
         Ok(match addressed(block)? {
             Addressed::Block(block) if parameter.is_ranged() && block.signal(Parameter::Hr).is_some() => {
                 let [low, high] = [Parameter::Lr, Parameter::Hr].map(|end| f64::from(self.value(block, end)));
                 let is_difference = matches!(parameter, Parameter::Er | Parameter::Ah);
-                (if is_difference { 0.0 } else { low }, high - low)
+                Some((if is_difference { 0.0 } else { low }, high - low))
             }
-            _ => (0.0, 100.0),
+            _ => None,
         })
     }
 
     pub(super) fn get_percent(&mut self, block: f32, number: f32) -> Fallible<f32> {
-        let (value, (zero, span)) = (self.get(block, number)?, self.scale(block, number)?);
+        let value = self.get(block, number)?;
+        let Some((zero, span)) = self.scale(block, number)? else { return Ok(value) };
         Ok(((f64::from(value) - zero) * 100.0 / span).clamp(-100.0, 100.0) as f32)
     }
 
     pub(super) fn set_percent(&mut self, percent: f32, block: f32, number: f32) -> Fallible<()> {
-        let (zero, span) = self.scale(block, number)?;
+        let (zero, span) = self.scale(block, number)?.unwrap_or(PERCENT);
         self.set((zero + f64::from(percent) * span / 100.0) as f32, block, number)
     }
 

@@ -106,7 +106,7 @@ impl Forth {
     }
 
     pub(in crate::forth) fn remote_percent(&mut self, percent: f32, block: f32) -> Fallible<()> {
-        let (zero, span) = self.scale(block, f32::from(Sr as u8))?;
+        let (zero, span) = self.scale(block, f32::from(Sr as u8))?.unwrap_or(super::PERCENT);
         self.remote((zero + f64::from(percent) * span / 100.0) as f32, block)
     }
 
