@@ -42,7 +42,7 @@ fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
     let found = handlers.filter_map(|handler| {
         without_switch(analysis, paths, handler).or_else(|| masked(analysis, paths, handler))
     });
-    found.chain(stopped_clock(analysis)).collect()
+    found.chain(stopped_clock(analysis, paths)).collect()
 }
 
 fn without_switch(analysis: &Analysis<'_>, paths: &Paths, handler: &Interrupt) -> Option<Diagnostic> {
@@ -64,16 +64,29 @@ fn without_switch(analysis: &Analysis<'_>, paths: &Paths, handler: &Interrupt) -
 }
 
 /// The first statement that needs Intel's TIME to move, if nothing moves it.
-fn stopped_clock(analysis: &Analysis<'_>) -> Option<Diagnostic> {
-    let starts = |(_, call): (_, &Call)| !matches!(call.builtin.interrupts, Some(Interrupts::Disables(_)));
-    if analysis.commands([&CLOCK]).any(starts) {
+fn stopped_clock(analysis: &Analysis<'_>, paths: &Paths) -> Option<Diagnostic> {
+    let first = |id, call: &Call| analysis.range(id, &call.arguments[0]);
+    let latest_among = |may_run: &dyn Fn(StatementId) -> bool| {
+        let settings = analysis.commands([&SET_TIME]).filter(|&(id, _)| may_run(id));
+        settings.map(|(id, call)| first(id, call).high).fold(0.0, f64::max)
+    };
+    let waits = |id, call: &Call, latest: f64| {
+        first(id, call).low.trunc() > latest || (latest == 0.0 && reads_time(analysis.program.kind(id)))
+    };
+    // What ONTIME's own handler does to the clock counts only if an alarm can be due without it.
+    let timers = paths.tasks.handlers.iter().filter(|handler| handler.cause.event == Event::Timer);
+    let timers = timers.fold(0, |set, handler| set | handler.bit);
+    let is_outside = |id: StatementId| paths.tasks.running[id] & !timers != 0;
+    let at_first = latest_among(&is_outside);
+    let is_due = analysis.commands([&ON_TIME]).any(|(id, call)| is_outside(id) && !waits(id, call, at_first));
+    let may_run = |id| is_due || is_outside(id);
+
+    let starts = |call: &Call| !matches!(call.builtin.interrupts, Some(Interrupts::Disables(_)));
+    if analysis.commands([&CLOCK]).any(|(id, call)| may_run(id) && starts(call)) {
         return None;
     }
-    let first = |id, call: &Call| analysis.range(id, &call.arguments[0]);
-    let latest = analysis.commands([&SET_TIME]).map(|(id, call)| first(id, call).high).fold(0.0, f64::max);
-    let alarms = analysis.commands([&ON_TIME]).filter(|&(id, call)| {
-        first(id, call).low.trunc() > latest || (latest == 0.0 && reads_time(analysis.program.kind(id)))
-    });
+    let latest = latest_among(&may_run);
+    let alarms = analysis.commands([&ON_TIME]).filter(|&(id, call)| waits(id, call, latest));
     let tests = analysis.live().filter(|&(_, kind)| {
         latest == 0.0 && matches!(kind, Kind::If(_) | Kind::Until(_) | Kind::While(_)) && reads_time(kind)
     });

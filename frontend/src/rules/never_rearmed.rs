@@ -19,8 +19,9 @@ pub(super) static RULE: Definition = Definition {
 ONTIME interrupts once. For another interrupt, Intel's BASIC-52 must run ONTIME again, and a BAC552
 `TIC 1`. Setting TIME back is not enough.
 
-A handler is reported if it sets TIME, or counts its own calls and tests the count, and nothing arms it
-again. A plain time-out is not. A COMINT handler is reported if it switches its port off for good.",
+A handler is reported if nothing arms it again, although it sets TIME or its ONTIME's variable, or counts
+its calls for a test. A plain time-out is not.
+A COMINT handler is reported if it switches its port off for good.",
     examples: &[
         Example {
             dialect: Dialect::Basic52,
@@ -64,7 +65,9 @@ fn runs_once(analysis: &Analysis<'_>, paths: &Paths, handler: &Interrupt) -> Opt
         (Event::Serial, Some(off)) if paths.graph.unavoidable(handler.entry, off).any(|id| id == off) => {
             (off, "nothing switches the port on again")
         }
-        (Event::Timer, None) => match find(&|call| call.builtin.calls(&SET_TIME)) {
+        (Event::Timer, None) => match find(&|call| call.builtin.calls(&SET_TIME))
+            .or_else(|| moved_alarm(analysis, handler, &own))
+        {
             Some(setting) => (setting, "this does not arm it again"),
             None => {
                 let counting = find(&|call| call.builtin.calls(&COUNT_UP))
@@ -84,7 +87,19 @@ fn runs_once(analysis: &Analysis<'_>, paths: &Paths, handler: &Interrupt) -> Opt
     Some(warning.help(format!("{remedy} before the handler's RETI")))
 }
 
-/// A statement such as `N=N+1`, if one of these others tests N.
+/// A statement such as `DUE=DUE+5`, which comes too late for an `ONTIME DUE` that has run.
+fn moved_alarm(
+    analysis: &Analysis<'_>,
+    handler: &Interrupt,
+    statements: &[(StatementId, &Kind)],
+) -> Option<StatementId> {
+    let alarm = analysis.variables.plain(handler.installer(&analysis.program).arguments.first()?)?;
+    let sets_alarm =
+        |kind: &Kind| kind.assigned().into_iter().any(|place| analysis.variables.id(place) == alarm);
+    statements.iter().find(|(_, kind)| sets_alarm(kind)).map(|&(id, _)| id)
+}
+
+/// A statement such as `N=N+1`, if one of these others tests N, or it alone must take N from 0 past 1.
 fn tested_count(
     analysis: &Analysis<'_>,
     graph: &Graph,
@@ -99,13 +114,28 @@ fn tested_count(
     let tests =
         statements.iter().filter_map(|(_, kind)| if let Kind::If(test) = kind { Some(test) } else { None });
     let tested: FxHashSet<_> = tests.flat_map(|test| variables.read_by(test)).collect();
+    let mut awaited = FxHashSet::default();
+    for (_, kind) in analysis.live() {
+        kind.walk(&mut |expr| {
+            if let ExprKind::Binary(Operator::Compare(_), count, limit) = &expr.kind
+                && limit.constant_word().is_some_and(|limit| limit > 1)
+            {
+                awaited.extend(variables.plain(count));
+            }
+        });
+    }
+    let zeroes =
+        |id| matches!(analysis.program.kind(id), Kind::Assign(_, value) if value.constant_word() == Some(0));
+    awaited.retain(|&count| variables.all[count].writes.iter().filter(|&&id| !zeroes(id)).count() == 1);
     let step = statements.iter().find(|(_, kind)| {
         let Kind::Assign(place, value) = kind else { return false };
         let ExprKind::Binary(Operator::Add | Operator::Subtract, old, step) = &value.kind else {
             return false;
         };
         let counter = variables.id(place);
-        step.constant().is_some() && variables.plain(old) == Some(counter) && tested.contains(&counter)
+        step.constant().is_some()
+            && variables.plain(old) == Some(counter)
+            && (tested.contains(&counter) || awaited.contains(&counter))
     });
     step.map(|&(id, _)| id)
 }

@@ -11,7 +11,7 @@ use super::{Definition, Example, Lint};
 use crate::basic::analysis::Analysis;
 use crate::basic::analysis::range::Range;
 use crate::basic::builtin::{Param, Unmodelled};
-use crate::basic::syntax::ast::{Call, ExprKind, StatementId, StatementKind as Kind};
+use crate::basic::syntax::ast::{Call, ExprKind, StatementId};
 use crate::{Diagnostic, Rule, Span};
 
 pub(super) static RULE: Definition = Definition {
@@ -61,19 +61,10 @@ fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
     let tops = analysis.commands([&SET_MTOP]).map(|(id, call)| analysis.range(id, &call.arguments[0]).low);
     let mtop = tops.reduce(f64::min).unwrap_or(profile.initial_mtop.into());
     let (mut found, mut reported) = (Vec::new(), FxHashSet::default());
-    for (id, kind) in analysis.live().filter(|(_, kind)| !matches!(kind, Kind::Data { .. })) {
-        let mut uses: Vec<(Span, &Call)> =
-            kind.commands().iter().map(|call| (analysis.span(id), call)).collect();
-        kind.walk(&mut |expr| {
-            if let ExprKind::Call(call) = &expr.kind {
-                uses.push((expr.span, call));
-            }
-        });
-        for (span, call) in uses {
-            let lack =
-                chip(span, call).or_else(|| memory(span, call, address(analysis, id, call)?, profile, mtop));
-            found.extend(lack.filter(|(part, _)| reported.insert(*part)).map(|(_, finding)| finding));
-        }
+    for (id, span, call) in analysis.all_calls() {
+        let lack =
+            chip(span, call).or_else(|| memory(span, call, address(analysis, id, call)?, profile, mtop));
+        found.extend(lack.filter(|(part, _)| reported.insert(*part)).map(|(_, finding)| finding));
     }
     found
 }

@@ -169,11 +169,11 @@ impl<'a> Counter<'a> {
             let fewest = graph.callees(id).map(|entry| self.routines.get(&entry).copied().unwrap_or(0)).min();
             matches!(program.kind(id), Kind::Read(_)) || fewest > Some(0)
         };
+        let may_end = graph.gather(|id| graph.can_end_at(id));
         self.analysis.live().find_map(|(id, _)| {
             let mut edges = graph.edges(id);
             let (top, None) = (edges.next()?.to, edges.next()) else { return None };
-            (top < id && self.may_read[top] && !self.may_restore[top] && !graph.can_end_at(id))
-                .then_some(())?;
+            (top < id && self.may_read[top] && !self.may_restore[top] && !may_end[top]).then_some(())?;
             let always: Vec<_> = graph.unavoidable(top, id).collect();
             always.iter().copied().find(reads).filter(|_| always.last() == Some(&id))
         })

@@ -29,7 +29,7 @@ use variables::Variables;
 
 use crate::basic::builtin::{Action, Inline};
 use crate::basic::cfg::control_stack::Flow;
-use crate::basic::syntax::ast::{Call, Expr, Program, StatementId, StatementKind};
+use crate::basic::syntax::ast::{Call, Expr, ExprKind, Program, StatementId, StatementKind};
 use crate::{Source, Span};
 
 pub(crate) struct Analysis<'a> {
@@ -97,6 +97,19 @@ impl Analysis<'_> {
     /// The builtins that may run as statements.
     pub(crate) fn all_commands(&self) -> impl Iterator<Item = (StatementId, &Call)> {
         self.live().flat_map(|(id, kind)| kind.commands().iter().map(move |call| (id, call)))
+    }
+
+    /// Those, and the functions that may be called. The items of DATA wait for a READ, and are left out.
+    pub(crate) fn all_calls(&self) -> impl Iterator<Item = (StatementId, Span, &Call)> {
+        self.live().filter(|(_, kind)| !matches!(kind, StatementKind::Data { .. })).flat_map(|(id, kind)| {
+            let mut calls: Vec<_> = kind.commands().iter().map(|call| (id, self.span(id), call)).collect();
+            kind.walk(&mut |expr| {
+                if let ExprKind::Call(call) = &expr.kind {
+                    calls.push((id, expr.span, call));
+                }
+            });
+            calls
+        })
     }
 
     /// The statements that may run, and call one of these services.

@@ -9,7 +9,7 @@ use super::operand::Invocation;
 use crate::basic::builtin::{Builtin, Setup};
 use crate::basic::dialect::Descriptor;
 
-/// The work that one check may do, which is more than a program that fits a controller needs.
+/// The work that one check may do: some 10,000 different calls, or 400 differently set-up cards.
 const ALLOWANCE: usize = 1_000_000;
 const COST_OF_A_LOOKUP: usize = 1;
 /// A service may copy 64K.

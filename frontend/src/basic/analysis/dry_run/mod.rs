@@ -21,7 +21,7 @@ use super::Analysis;
 use super::range::Range;
 use crate::Span;
 use crate::basic::builtin::{Action, Builtin, Param, Role, Setup};
-use crate::basic::syntax::ast::{Call, Expr, ExprKind, Print, StatementId, StatementKind as Kind};
+use crate::basic::syntax::ast::{Expr, Print, StatementId, StatementKind as Kind};
 
 /// Finding where a set-up is sure to have run takes a search of the program.
 const MAX_SETUPS_FOLLOWED: usize = 8;
@@ -69,35 +69,23 @@ pub(super) fn rejections(analysis: &Analysis<'_>) -> Vec<Rejection> {
     let Some(setups) = Setups::of(analysis) else { return Vec::new() };
     let mut found = Vec::new();
     let mut bench = Bench::new(analysis.program.dialect);
-    // The items of DATA are evaluated when they are read.
-    for (id, kind) in analysis.live().filter(|(_, kind)| !matches!(kind, Kind::Data { .. })) {
-        for (span, builtin, arguments) in uses(analysis.span(id), kind) {
-            let Some(operands) = operands(analysis, id, builtin, arguments) else { continue };
-            let mut site = Site { bench: &mut bench, setups: &setups, id };
-            let Some((objection, invocation)) = site.sure_objection(&operands) else { continue };
-            let is_blamed = found.len() < MAX_BLAMED && matches!(objection, Objection::Fault(..));
-            let blamed = is_blamed.then(|| site.blame(&operands, &invocation, arguments)).flatten();
-            let setup = site.cause(&invocation);
-            // A spent bench takes every value, which would make a wrong list.
-            let blamed = blamed.filter(|_| !bench.is_exhausted());
-            found.push(Rejection { id, span, builtin, objection, blamed, setup });
-        }
+    let calls = analysis.all_calls().map(|(id, span, call)| (id, span, call.builtin, &call.arguments[..]));
+    let ports = analysis.live().filter_map(|(id, kind)| {
+        let Kind::Print(Print { port: Some(port), .. }) = kind else { return None };
+        Some((id, port.span, &PORT, std::slice::from_ref(port)))
+    });
+    for (id, span, builtin, arguments) in calls.chain(ports) {
+        let Some(operands) = operands(analysis, id, builtin, arguments) else { continue };
+        let mut site = Site { bench: &mut bench, setups: &setups, id };
+        let Some((objection, invocation)) = site.sure_objection(&operands) else { continue };
+        let is_blamed = found.len() < MAX_BLAMED && matches!(objection, Objection::Fault(..));
+        let blamed = is_blamed.then(|| site.blame(&operands, &invocation, arguments)).flatten();
+        let setup = site.cause(&invocation);
+        // A spent bench takes every value, which would make a wrong list.
+        let blamed = blamed.filter(|_| !bench.is_exhausted());
+        found.push(Rejection { id, span, builtin, objection, blamed, setup });
     }
     found
-}
-
-fn uses(statement: Span, kind: &Kind) -> Vec<(Span, &'static Builtin, &[Expr])> {
-    let mut uses: Vec<_> =
-        kind.commands().iter().map(|call| (statement, call.builtin, &call.arguments[..])).collect();
-    if let Kind::Print(Print { port: Some(port), .. }) = kind {
-        uses.push((port.span, &PORT, std::slice::from_ref(port)));
-    }
-    kind.walk(&mut |expr| {
-        if let ExprKind::Call(Call { builtin, arguments }) = &expr.kind {
-            uses.push((expr.span, builtin, arguments));
-        }
-    });
-    uses
 }
 
 fn operands(
