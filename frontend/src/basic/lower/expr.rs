@@ -1,6 +1,6 @@
 //! Expressions. Relations and logic stay integers until something needs a BASIC number.
 
-use rcc_core::num::service::{ADD, DIVIDE, MULTIPLY, NEGATE, POWER, SUBTRACT, TO_WORD};
+use rcc_core::num::service::{NEGATE, TO_WORD};
 use rcc_ir::{BinaryOp, Bounds, Condition, Fault, Type, UnaryOp, Value};
 
 use super::Lowerer;
@@ -79,11 +79,6 @@ impl Lowerer<'_> {
 
     fn binary(&mut self, operator: Operator, left: &Expr, right: &Expr) -> Operand {
         let service = match operator {
-            Operator::Add => &ADD,
-            Operator::Subtract => &SUBTRACT,
-            Operator::Multiply => &MULTIPLY,
-            Operator::Divide => &DIVIDE,
-            Operator::Power => &POWER,
             Operator::And => return self.logic(BinaryOp::And, left, right),
             Operator::Or => return self.logic(BinaryOp::Or, left, right),
             Operator::Xor => return self.logic(BinaryOp::Xor, left, right),
@@ -91,6 +86,7 @@ impl Lowerer<'_> {
                 let (left, right) = (self.number(left), self.number(right));
                 return Operand::Flag(self.b.compare(condition, left, right));
             }
+            arithmetic => arithmetic.service().expect("arithmetic has a service"),
         };
         let operands = [self.number(left), self.number(right)];
         Operand::Number(self.b.call(service, &operands))

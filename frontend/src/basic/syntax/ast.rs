@@ -5,7 +5,9 @@
 
 use std::ops::Range;
 
+use rcc_core::abi::Service;
 use rcc_core::num::Num;
+use rcc_core::num::service::{ADD, DIVIDE, MULTIPLY, POWER, SUBTRACT};
 use rcc_ir::{Condition, Fault};
 
 use crate::Span;
@@ -180,6 +182,20 @@ pub(crate) enum Operator {
     And,
     Or,
     Xor,
+}
+
+impl Operator {
+    /// `None` for relations and logic, which need no decimal arithmetic.
+    pub(crate) fn service(self) -> Option<&'static Service> {
+        match self {
+            Operator::Add => Some(&ADD),
+            Operator::Subtract => Some(&SUBTRACT),
+            Operator::Multiply => Some(&MULTIPLY),
+            Operator::Divide => Some(&DIVIDE),
+            Operator::Power => Some(&POWER),
+            Operator::Compare(_) | Operator::And | Operator::Or | Operator::Xor => None,
+        }
+    }
 }
 
 pub(crate) struct Call {

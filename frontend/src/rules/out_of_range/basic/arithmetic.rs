@@ -3,12 +3,12 @@
 use rcc_controllers::basic::fault;
 use rcc_core::abi::{Service, Type};
 use rcc_core::num::Num;
-use rcc_core::num::service::{ADD, DIVIDE, MULTIPLY, NEGATE, POWER, SUBTRACT};
+use rcc_core::num::service::NEGATE;
 use rustc_hash::FxHashMap;
 
 use crate::basic::analysis::Analysis;
 use crate::basic::analysis::range::to_number;
-use crate::basic::syntax::ast::{Expr, ExprKind, Operator, StatementId};
+use crate::basic::syntax::ast::{Expr, ExprKind, StatementId};
 use crate::{Diagnostic, Rule};
 
 /// The first operation of a statement that is sure to fail.
@@ -39,17 +39,7 @@ pub(super) fn check(analysis: &Analysis<'_>, id: StatementId) -> Option<Diagnost
 fn operation(expr: &Expr) -> Option<(&'static Service, Vec<&Expr>)> {
     match &expr.kind {
         ExprKind::Negate(inner) => Some((&NEGATE, vec![inner])),
-        ExprKind::Binary(operator, left, right) => {
-            let service = match operator {
-                Operator::Add => &ADD,
-                Operator::Subtract => &SUBTRACT,
-                Operator::Multiply => &MULTIPLY,
-                Operator::Divide => &DIVIDE,
-                Operator::Power => &POWER,
-                Operator::Compare(_) | Operator::And | Operator::Or | Operator::Xor => return None,
-            };
-            Some((service, vec![left, right]))
-        }
+        ExprKind::Binary(operator, left, right) => Some((operator.service()?, vec![left, right])),
         ExprKind::Call(call) => {
             let service = call.builtin.service().filter(|service| service.params == [Type::Num])?;
             Some((service, call.arguments.iter().collect()))
