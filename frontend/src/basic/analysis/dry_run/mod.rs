@@ -65,6 +65,7 @@ pub(crate) struct Blame {
     pub(crate) accepted: Vec<(u16, u16)>,
 }
 
+/// In the order of their statements.
 pub(super) fn rejections(analysis: &Analysis<'_>) -> Vec<Rejection> {
     let Some(setups) = Setups::of(analysis) else { return Vec::new() };
     let mut found = Vec::new();
@@ -74,7 +75,9 @@ pub(super) fn rejections(analysis: &Analysis<'_>) -> Vec<Rejection> {
         let Kind::Print(Print { port: Some(port), .. }) = kind else { return None };
         Some((id, port.span, &PORT, std::slice::from_ref(port)))
     });
-    for (id, span, builtin, arguments) in calls.chain(ports) {
+    let mut uses: Vec<_> = ports.chain(calls).collect();
+    uses.sort_by_key(|&(id, ..)| id);
+    for (id, span, builtin, arguments) in uses {
         let Some(operands) = operands(analysis, id, builtin, arguments) else { continue };
         let mut site = Site { bench: &mut bench, setups: &setups, id };
         let Some((objection, invocation)) = site.sure_objection(&operands) else { continue };
