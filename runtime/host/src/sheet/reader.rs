@@ -7,13 +7,12 @@ use super::date::{Calendar, Stamp};
 use super::heading::{Heading, Role};
 use super::layout::{self, Layout, Likeness, Series, Subject};
 use super::record::{Cell, Record, Records, Remark};
-use super::time::Moment;
+use super::time::{HOUR, Moment};
 use super::value::{self, Notation};
 use super::{Context, Purpose, csv};
 
 /// More would bury what the run itself says.
 const MAX_WARNINGS: usize = 20;
-const HOUR: Time = Time::from_millis(3_600_000);
 /// The year 2001 in Unix time.
 const EPOCH_SECONDS: Time = Time::from_millis(1_000_000_000_000);
 

@@ -9,7 +9,7 @@ use super::value::decimal;
 /// About 317 years, which leaves a [`Time`] room for `end`.
 pub(super) const MAX_SECONDS: f64 = 1e10;
 const MINUTE: Time = Time::from_millis(60_000);
-const HOUR: Time = Time::from_millis(3_600_000);
+pub(super) const HOUR: Time = Time::from_millis(3_600_000);
 
 pub(super) enum Moment {
     /// A number of some unit since power-up.

@@ -79,7 +79,8 @@ pub(super) fn rejections(analysis: &Analysis<'_>) -> Vec<Rejection> {
     uses.sort_by_key(|&(id, ..)| id);
     for (id, span, builtin, arguments) in uses {
         let Some(operands) = operands(analysis, id, builtin, arguments) else { continue };
-        let mut site = Site { bench: &mut bench, setups: &setups, id };
+        let sure = setups.before(id).map(|(_, setup)| setup.clone()).collect();
+        let mut site = Site { bench: &mut bench, setups: &setups, id, sure };
         let Some((objection, invocation)) = site.sure_objection(&operands) else { continue };
         let is_blamed = found.len() < MAX_BLAMED && matches!(objection, Objection::Fault(..));
         let blamed = is_blamed.then(|| site.blame(&operands, &invocation, arguments)).flatten();
@@ -112,19 +113,17 @@ struct Setups {
 impl Setups {
     fn of(analysis: &Analysis<'_>) -> Option<Setups> {
         let mut setups = Setups::default();
-        for (id, kind) in analysis.live() {
-            for call in kind.commands() {
-                let variants = variants(call.builtin, operands(analysis, id, call.builtin, &call.arguments));
-                if let ([only], Ok(paths)) = (&variants[..], &analysis.paths)
-                    && call.arguments.iter().all(|value| analysis.range(id, value).constant().is_some())
-                    && setups.followed.len() < MAX_SETUPS_FOLLOWED
-                {
-                    let without = paths.graph.reached_without(&analysis.program, id);
-                    setups.followed.push((id, only.clone(), without));
-                }
-                setups.possible.extend(variants);
-                (setups.possible.len() <= MAX_SETUPS).then_some(())?;
+        for (id, call) in analysis.all_commands().filter(|(_, call)| call.builtin.setup.is_some()) {
+            let variants = variants(call.builtin, operands(analysis, id, call.builtin, &call.arguments));
+            if let ([only], Ok(paths)) = (&variants[..], &analysis.paths)
+                && call.arguments.iter().all(|value| analysis.range(id, value).constant().is_some())
+                && setups.followed.len() < MAX_SETUPS_FOLLOWED
+            {
+                let without = paths.graph.reached_without(&analysis.program, id);
+                setups.followed.push((id, only.clone(), without));
             }
+            setups.possible.extend(variants);
+            (setups.possible.len() <= MAX_SETUPS).then_some(())?;
         }
         // What one program of a chain leaves alone, another may have set up.
         if analysis.commands([&EXECUTE]).next().is_some() {
@@ -162,6 +161,8 @@ struct Site<'a> {
     bench: &'a mut Bench,
     setups: &'a Setups,
     id: StatementId,
+    /// The set-ups that are sure to have run by then.
+    sure: Vec<Invocation>,
 }
 
 impl Site<'_> {
@@ -183,10 +184,9 @@ impl Site<'_> {
 
     /// Returns `None` if the card takes the call in any state that it may be in.
     fn objection(&mut self, invocation: &Invocation) -> Option<Objection> {
-        let sure: Vec<Invocation> = self.setups.before(self.id).map(|(_, setup)| setup.clone()).collect();
-        let objection = self.bench.try_out(&sure, invocation)?;
+        let objection = self.bench.try_out(&self.sure, invocation)?;
         for latest in &self.setups.possible {
-            self.bench.try_out(&[&sure[..], std::slice::from_ref(latest)].concat(), invocation)?;
+            self.bench.try_out(&[&self.sure[..], std::slice::from_ref(latest)].concat(), invocation)?;
         }
         Some(objection)
     }
@@ -205,11 +205,10 @@ impl Site<'_> {
     }
 
     fn blame(&mut self, operands: &Operands, refused: &Invocation, arguments: &[Expr]) -> Option<Blame> {
-        let sure: Vec<Invocation> = self.setups.before(self.id).map(|(_, setup)| setup.clone()).collect();
         operands.listed().find_map(|(position, listed)| {
             let mut accepted: Vec<(u16, u16)> = Vec::new();
             for value in listed.values() {
-                if self.bench.try_out(&sure, &refused.with(position, value.into())).is_none() {
+                if self.bench.try_out(&self.sure, &refused.with(position, value.into())).is_none() {
                     match accepted.last_mut() {
                         Some((_, last)) if *last + 1 == value => *last = value,
                         _ => accepted.push((value, value)),
