@@ -19,7 +19,7 @@ use rcc_core::Error;
 use rcc_ir::{Layout, Verified};
 
 use crate::entries::Entries;
-use crate::target::{Effort, Target};
+use crate::target::Target;
 use crate::translate;
 
 /// A cache line, so that a loop's speed does not depend on the code before it.
@@ -31,28 +31,26 @@ pub(crate) struct Unit<'a> {
     pub(crate) layout: Layout,
     pub(crate) entries: Entries,
     pub(crate) is_bytecode: bool,
-    pub(crate) general_isa: OwnedTargetIsa,
-    hot_isa: OwnedTargetIsa,
+    pub(crate) isa: OwnedTargetIsa,
 }
 
 impl<'a> Unit<'a> {
     pub(crate) fn new(program: Cow<'a, Verified>, target: &Target) -> Result<Unit<'a>, Error> {
-        let (general_isa, hot_isa) = (target.isa(Effort::Quick)?, target.isa(Effort::Thorough)?);
         let (layout, entries) = (Layout::of(&program), Entries::of(&program));
-        Ok(Unit { program, layout, entries, is_bytecode: target.is_bytecode(), general_isa, hot_isa })
-    }
-
-    pub(crate) fn isa(&self, region: usize) -> &OwnedTargetIsa {
-        if self.program.regions[region].hot { &self.hot_isa } else { &self.general_isa }
+        Ok(Unit { program, layout, entries, is_bytecode: target.is_bytecode(), isa: target.isa()? })
     }
 
     pub(crate) fn regions(&self) -> Range<usize> {
         0..self.program.regions.len()
     }
 
+    pub(crate) fn size(&self, region: usize) -> usize {
+        self.program.regions[region].blocks.iter().map(|&block| self.program.blocks[block].size()).sum()
+    }
+
     pub(crate) fn machine_code(&self, regions: impl Iterator<Item = usize>) -> Result<Vec<Vec<u8>>, Error> {
         self.map_regions(regions, |context, region| {
-            let code = context.compile(self.isa(region).as_ref(), &mut ControlPlane::default());
+            let code = context.compile(self.isa.as_ref(), &mut ControlPlane::default());
             let code =
                 code.map_err(|error| Error::internal(format!("region {region}: {:?}", error.inner)))?;
             // Bytecode calls only host function 0, which is the number that Cranelift leaves there.
@@ -69,14 +67,23 @@ impl<'a> Unit<'a> {
         module: &mut impl Module,
         regions: &[usize],
     ) -> Result<Vec<FuncId>, Error> {
-        let signature = translate::region_signature(self.general_isa.as_ref());
+        self.define_as(module, regions, self.machine_code(regions.iter().copied())?)
+    }
+
+    pub(crate) fn define_as(
+        &self,
+        module: &mut impl Module,
+        regions: &[usize],
+        code: Vec<Vec<u8>>,
+    ) -> Result<Vec<FuncId>, Error> {
+        let signature = translate::region_signature(self.isa.as_ref());
         let define = |(region, code): (&usize, Vec<u8>)| {
             let name = format!("rcc_region_{region}");
             let id = module.declare_function(&name, Linkage::Export, &signature).map_err(Error::internal)?;
             module.define_function_bytes(id, REGION_ALIGNMENT as u64, &code, &[]).map_err(Error::internal)?;
             Ok(id)
         };
-        regions.iter().zip(self.machine_code(regions.iter().copied())?).map(define).collect()
+        regions.iter().zip(code).map(define).collect()
     }
 
     /// Translates each region, and hands it to `finish`. The results are in the regions' order.
@@ -85,10 +92,9 @@ impl<'a> Unit<'a> {
         chosen: impl Iterator<Item = usize>,
         finish: impl Fn(&mut Context, usize) -> Result<T, Error> + Sync,
     ) -> Result<Vec<T>, Error> {
-        let regions = &self.program.regions;
         // The slowest go first, so that the cores finish together.
         let mut queue: Vec<usize> = chosen.collect();
-        queue.sort_by_key(|&region| Reverse((regions[region].hot, regions[region].blocks.len())));
+        queue.sort_by_cached_key(|&region| Reverse(self.size(region)));
         let next = AtomicUsize::new(0);
         let work = || {
             let (mut context, mut scratch) = (Context::new(), FunctionBuilderContext::new());
@@ -129,7 +135,7 @@ impl Target {
         let unit = Unit::new(Cow::Borrowed(program), self)?;
         let listings = unit.map_regions(unit.regions(), |context, region| {
             context.set_disasm(true);
-            let code = context.compile(unit.isa(region).as_ref(), &mut ControlPlane::default());
+            let code = context.compile(unit.isa.as_ref(), &mut ControlPlane::default());
             let code = code.map_err(|error| Error::internal(error.inner))?;
             Ok(format!("rcc_region_{region}:\n{}", code.vcode.as_deref().unwrap_or_default()))
         })?;

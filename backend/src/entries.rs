@@ -11,6 +11,8 @@ pub(crate) struct Entries {
     pub(crate) of_label: Vec<EntryPoint>,
     regions: SecondaryMap<Block, u32>,
     labels: SecondaryMap<Block, Option<Label>>,
+    /// For an entry of a hot region, the general block that it stands for.
+    bypassed: SecondaryMap<Block, Option<Block>>,
 }
 
 impl Entries {
@@ -20,6 +22,7 @@ impl Entries {
             of_label: Vec::new(),
             regions: SecondaryMap::new(),
             labels: SecondaryMap::new(),
+            bypassed: SecondaryMap::new(),
         };
         for (number, region) in (0..).zip(&program.regions) {
             for &block in &region.blocks {
@@ -36,7 +39,25 @@ impl Entries {
                 }
             }
         }
+        for &(entry, general) in &program.bypasses {
+            entries.bypassed[entry] = Some(general);
+            if entries.labels[general].is_none() {
+                entries.add(general);
+            }
+        }
         entries
+    }
+
+    /// The label in the general code that does the same as one in a hot region.
+    pub(crate) fn fallback(&self, label: Label) -> Option<Label> {
+        let EntryPoint { region, entry } = self.of_label[label.0 as usize];
+        self.labels[self.bypassed[self.of_region[region as usize][entry as usize]]?]
+    }
+
+    /// The entry points of a run that is to use no hot region.
+    pub(crate) fn in_general_code(&self) -> Vec<EntryPoint> {
+        let labels = (0..self.of_label.len() as u32).map(Label);
+        labels.map(|label| self.of_label[self.fallback(label).unwrap_or(label).0 as usize]).collect()
     }
 
     /// The label to leave a region with, if the target is in another.

@@ -53,16 +53,16 @@ fn is_cut_short(elf: &[u8]) -> bool {
 
 impl Target {
     /// An executable that starts the first program, and holds the others for it to chain to.
-    /// `twins` has the code that takes the place of each in a watched run, or is empty.
+    /// It can be watched if their general code `has_probes`.
     pub fn image(
         &self,
         programs: &[Verified],
-        twins: &[Verified],
+        has_probes: bool,
         nameplate: &Nameplate,
         runner: Runner,
     ) -> Result<Vec<u8>, Error> {
-        let (mut code, mut slots) = (Vec::new(), Vec::new());
-        for program in programs.iter().chain(twins) {
+        let (mut code, mut slots, mut twins) = (Vec::new(), Vec::new(), Vec::new());
+        for program in programs {
             let unit = Unit::new(Cow::Borrowed(program), self)?;
             let mut regions = Vec::new();
             for region in unit.machine_code(unit.regions())? {
@@ -70,12 +70,12 @@ impl Target {
                 regions.push(code.len() as u32);
                 code.extend(region);
             }
+            twins.extend(has_probes.then(|| unit.entries.in_general_code()));
             slots.push(Slot { manifest: unit.layout.manifest, labels: unit.entries.of_label, regions });
         }
         let Runner { mut bytes, stamp: stamp_at } = runner;
         bytes.resize(bytes.len().next_multiple_of(ALIGNMENT), 0);
-        let (slots, twins) = slots.split_at(programs.len());
-        let (attached, stamp) = attachment_with_twins(bytes.len(), &code, nameplate, slots, twins)?;
+        let (attached, stamp) = attachment_with_twins(bytes.len(), &code, nameplate, &slots, &twins)?;
         bytes[stamp_at..][..Stamp::SIZE].copy_from_slice(&stamp.to_bytes());
         bytes.extend(attached);
         Ok(bytes)

@@ -18,8 +18,7 @@ impl Target {
             )));
         }
         let unit = Unit::new(Cow::Borrowed(program), self)?;
-        let builder =
-            ObjectBuilder::new(unit.general_isa.clone(), "rcc", cranelift_module::default_libcall_names());
+        let builder = ObjectBuilder::new(unit.isa.clone(), "rcc", cranelift_module::default_libcall_names());
         let mut module = ObjectModule::new(builder.map_err(Error::internal)?);
         unit.define_in(&mut module, &unit.regions().collect::<Vec<_>>())?;
         module.finish().emit().map_err(Error::internal)

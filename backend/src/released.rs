@@ -11,7 +11,7 @@ pub fn jit(program: Program) -> Result<Executable, Error> {
 
 pub fn image(programs: &[Program], target: &Target, runner: Runner) -> Result<Vec<u8>, Error> {
     let programs: Result<Vec<_>, _> = programs.iter().cloned().map(Verified::new).collect();
-    target.image(&programs?, &[], &crate::Nameplate::default(), runner)
+    target.image(&programs?, false, &crate::Nameplate::default(), runner)
 }
 
 pub fn object_file(program: &Program, target: &Target) -> Result<Vec<u8>, Error> {

@@ -13,13 +13,6 @@ pub struct Target {
     triple: Triple,
 }
 
-/// How much time Cranelift may spend on a region.
-#[derive(Clone, Copy)]
-pub(crate) enum Effort {
-    Quick,
-    Thorough,
-}
-
 /// A kind of board that rcc makes images for.
 pub struct Platform {
     pub triple: &'static str,
@@ -111,10 +104,11 @@ impl Target {
     }
 
     /// Only features that every board of the architecture has are used, so an image can be copied.
-    pub(crate) fn isa(&self, effort: Effort) -> Result<OwnedTargetIsa, Error> {
+    pub(crate) fn isa(&self) -> Result<OwnedTargetIsa, Error> {
         let mut flags = settings::builder();
         let choices = [
-            ("opt_level", if matches!(effort, Effort::Thorough) { "speed" } else { "none" }),
+            // The IR's own passes leave Cranelift's nothing to gain, and those would add a fifth to a build.
+            ("opt_level", "none"),
             ("enable_verifier", if cfg!(debug_assertions) { "true" } else { "false" }),
             ("unwind_info", "false"),
         ];

@@ -18,6 +18,8 @@ use crate::{
 
 /// A report shows no more of a line's variables than fit on a line of its own.
 const MAX_MENTIONS: usize = 10;
+/// How many bits of its index one switch decides.
+const SWITCH_BITS: u8 = 7;
 
 /// A value that a [`Builder`] has computed.
 ///
@@ -432,7 +434,19 @@ impl Builder {
         self.start(next);
     }
 
+    /// A long one becomes a tree, so that no region has to hold all of it.
     pub fn switch(&mut self, index: Value, cases: Vec<Block>, default: Block) {
+        if cases.len() > 1 << SWITCH_BITS {
+            let branches: Vec<Block> = cases.chunks(1 << SWITCH_BITS).map(|_| self.block()).collect();
+            let high = self.binary_with(BinaryOp::ShiftRight, index, SWITCH_BITS);
+            self.switch(high, branches.clone(), default);
+            for (branch, cases) in branches.into_iter().zip(cases.chunks(1 << SWITCH_BITS)) {
+                self.start(branch);
+                let low = self.binary_with(BinaryOp::And, index, (1 << SWITCH_BITS) - 1);
+                self.switch(low, cases.to_vec(), default);
+            }
+            return;
+        }
         let [index] = self.local([index]);
         self.terminate(Terminator::Switch(index, cases, default));
     }

@@ -2,7 +2,7 @@
 
 use cranelift_entity::entity_impl;
 use rcc_core::abi::{Effect, Fault, Label, Service, SiteId, Type};
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use crate::{Array, Block, Var};
 
@@ -221,6 +221,14 @@ impl Inst {
         }
     }
 
+    /// Whether the frame may be looked at here, by the runtime or by other code.
+    pub(crate) fn shows_frame(&self) -> bool {
+        match self {
+            Inst::Call(service, ..) => service.can_fail,
+            _ => matches!(self, Inst::Check(..) | Inst::Guard(..) | Inst::Safepoint(..)),
+        }
+    }
+
     pub fn operands(&self) -> SmallVec<[InstId; 4]> {
         operands_of!(self, iter).into_iter().copied().collect()
     }
@@ -254,7 +262,11 @@ impl Terminator {
     }
 
     pub fn successors(&self) -> SmallVec<[Block; 2]> {
-        self.clone().successors_mut().into_iter().map(|block| *block).collect()
+        match *self {
+            Terminator::Jump(block) | Terminator::Enter(block, _) => smallvec![block],
+            Terminator::Branch(_, taken, other) => smallvec![taken, other],
+            _ => self.clone().successors_mut().into_iter().map(|block| *block).collect(),
+        }
     }
 
     pub(crate) fn successors_mut(&mut self) -> SmallVec<[&mut Block; 2]> {

@@ -9,7 +9,7 @@ use rcc_core::manifest::Origin;
 use rcc_core::watch::{LOOK_AGAIN, LOOK_AWAY, PROBE};
 use smallvec::SmallVec;
 
-use crate::{ArrayData, BinaryOp, Block, Inst, InstId, Program};
+use crate::{ArrayData, BinaryOp, Block, BlockData, Inst, InstId, Program};
 
 /// What a front end has noted for [`Program::with_probes`] and [`Program::with_counters`]. The
 /// optimiser drops it.
@@ -39,6 +39,21 @@ pub(crate) enum Event {
     Passed(Point),
     /// The point is passed if the integer is not 0, and else its twin with the other passage.
     Decided(InstId, Point, Passage),
+}
+
+impl Inst {
+    pub(crate) fn is_probe(&self) -> bool {
+        matches!(self, Inst::Call(service, ..) if [&PROBE, &LOOK_AWAY, &LOOK_AGAIN].contains(service))
+    }
+}
+
+impl BlockData {
+    pub(crate) fn remove_probes(&mut self) {
+        let is_probe: Vec<bool> = self.insts.values().map(Inst::is_probe).collect();
+        if is_probe.contains(&true) {
+            self.retain(|id| !is_probe[id.index()]);
+        }
+    }
 }
 
 impl Program {

@@ -1,7 +1,7 @@
 //! The reference for what IR means. It checks the preconditions that native code takes on trust.
 
 use cranelift_entity::{EntityRef, PrimaryMap};
-use rcc_core::abi::{Caller, Code, Effect, Exit, Fault, Frame, Label, Ram, SiteId, Type};
+use rcc_core::abi::{Caller, Code, Effect, Exit, Fault, Frame, Label, SiteId, Type};
 use rcc_core::{Error, Executable};
 use smallvec::SmallVec;
 
@@ -53,8 +53,8 @@ impl Interpreter {
         for inst in data.insts.values() {
             let get = |value: InstId| values[value.index()];
             let element = |array, index| self.element(array, get(index)).map(|offset| &frame.words()[offset]);
-            let address =
-                |value| usize::try_from(get(value)).ok().filter(|&address| address < Ram::SIZE).ok_or(BROKEN);
+            let byte =
+                |at| usize::try_from(get(at)).ok().and_then(|at| frame.ram().reach().get(at)).ok_or(BROKEN);
             let mut result = 0;
             match *inst {
                 Inst::Const(_, word) => result = word,
@@ -62,8 +62,8 @@ impl Interpreter {
                 Inst::Store(var, value) => frame.words()[self.layout.vars[var] as usize].set(get(value)),
                 Inst::LoadElement(array, index) => result = element(array, index)?.get(),
                 Inst::StoreElement(array, index, value) => element(array, index)?.set(get(value)),
-                Inst::Peek(at) => result = frame.ram().get(address(at)?).into(),
-                Inst::Poke(at, byte) => frame.ram().set(address(at)?, get(byte) as u8),
+                Inst::Peek(at) => result = byte(at)?.get().into(),
+                Inst::Poke(at, value) => byte(at)?.set(get(value) as u8),
                 Inst::Unary(op, a) => result = eval::unary(op, type_of(a)?, get(a)).ok_or(BROKEN)?,
                 Inst::Binary(op, a, b) => {
                     result = eval::binary(op, type_of(a)?, get(a), get(b)).ok_or(BROKEN)?

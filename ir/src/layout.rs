@@ -7,11 +7,13 @@ use rcc_core::manifest::{Origin, Symbol};
 use rcc_core::num::service::COMPARE;
 use rustc_hash::FxHashMap;
 
-use crate::{Array, Inst, Program, Var};
+use crate::memo::Memos;
+use crate::{Array, BlockData, Inst, Memo, Program, Var};
 
 /// Offsets in words.
 pub struct Layout {
     services: FxHashMap<&'static Service, u32>,
+    memos: Memos,
     pub vars: PrimaryMap<Var, u32>,
     pub arrays: PrimaryMap<Array, u32>,
     pub manifest: Manifest,
@@ -36,9 +38,15 @@ impl Layout {
                 allocate(1)
             });
         }
-        let vars: PrimaryMap<Var, u32> = program.vars.values().map(|_| allocate(1)).collect();
+        let mut place =
+            |var| if program.var_origin(var) == Origin::Budget { Frame::BUDGET as u32 } else { allocate(1) };
+        let vars: PrimaryMap<Var, u32> = program.vars.keys().map(&mut place).collect();
         let arrays: PrimaryMap<Array, u32> =
             program.arrays.values().map(|array| allocate(array.capacity() as u32)).collect();
+        let (mut memos, first_memo) = (Memos::default(), allocate(0));
+        for &block in program.regions.iter().filter(|region| region.hot).flat_map(|region| &region.blocks) {
+            memos.add(&program.blocks[block], &mut allocate);
+        }
 
         let set_vars = program.vars.iter().filter(|(_, var)| var.initial != 0);
         let set_arrays = program.arrays.iter().filter(|(_, array)| !array.initial.is_empty());
@@ -54,7 +62,7 @@ impl Layout {
         });
         let symbols = var_symbols
             .chain(array_symbols)
-            .filter(|&(origin, ..)| origin != Origin::Temporary)
+            .filter(|&(origin, ..)| !matches!(origin, Origin::Temporary | Origin::Budget))
             .map(|(origin, name, ty, start, length)| {
                 Symbol::new(name.clone(), origin, ty, start..start + length)
             })
@@ -77,13 +85,19 @@ impl Layout {
             points: program.points.clone(),
             imports,
             frame_words: next,
+            memo_words: next - first_memo,
             initial_words,
         };
-        Layout { services, vars, arrays, manifest }
+        Layout { services, memos, vars, arrays, manifest }
     }
 
     /// The word that holds the address of a service that the program calls.
     pub fn service(&self, service: &Service) -> u32 {
         self.services[service]
+    }
+
+    /// For a call in a hot block.
+    pub fn memo(&self, block: &BlockData, call: &Inst) -> Option<Memo> {
+        self.memos.of(block, call)
     }
 }

@@ -68,11 +68,44 @@ impl BlockData {
         self.insts.values().filter_map(guard_exit).chain(self.terminator.successors())
     }
 
-    /// Whether an effect does no harm if the block starts again: it sets a flag that the block has
-    /// not read.
-    pub(crate) fn is_repeatable(&self, id: InstId) -> bool {
-        let is_read = |var: Var| self.insts.iter().any(|(at, inst)| at < id && *inst == Inst::Load(var));
-        matches!(self.insts[id], Inst::Store(var, value) if self.constant(value).is_some() && !is_read(var))
+    /// The first effect that rules out starting the block again. A query does not, nor does setting a flag
+    /// that the block has not read.
+    pub(crate) fn point_of_no_return(&self) -> Option<InstId> {
+        let is_read = |var: Var, id| self.insts.iter().any(|(at, inst)| at < id && *inst == Inst::Load(var));
+        let is_final = |&(id, inst): &(InstId, &Inst)| match *inst {
+            Inst::Store(var, value) => self.constant(value).is_none() || is_read(var, id),
+            Inst::Call(service, ..) if service.manner.is_query() => false,
+            _ => inst.has_effect(),
+        };
+        self.insts.iter().find(is_final).map(|(id, _)| id)
+    }
+
+    /// Keeps the instructions that are wanted, among which must be all whose values are used.
+    pub(crate) fn retain(&mut self, is_wanted: impl Fn(InstId) -> bool) {
+        let mut renamed = SecondaryMap::with_default(InstId::from_u32(0));
+        for (id, inst) in std::mem::take(&mut self.insts).iter().filter(|&(id, _)| is_wanted(id)) {
+            renamed[id] = self.insts.push(inst.renamed(|value| renamed[value]));
+        }
+        self.terminator.rename(|value| renamed[value]);
+    }
+
+    /// Lets `rewrite` append what is to stand for each instruction, which it is given with its new operands.
+    pub(crate) fn rewrite(
+        &mut self,
+        mut rewrite: impl FnMut(InstId, Inst, &mut PrimaryMap<InstId, Inst>) -> InstId,
+    ) {
+        let mut renamed = PrimaryMap::<InstId, InstId>::with_capacity(self.insts.len());
+        for (id, inst) in &std::mem::take(&mut self.insts) {
+            let value = rewrite(id, inst.renamed(|value| renamed[value]), &mut self.insts);
+            renamed.push(value);
+        }
+        self.terminator.rename(|value| renamed[value]);
+    }
+
+    /// How much there is to compile.
+    pub fn size(&self) -> usize {
+        self.insts.len()
+            + if let Terminator::Switch(_, cases, _) = &self.terminator { cases.len() + 1 } else { 1 }
     }
 
     /// The word of a value that is a constant.
@@ -91,7 +124,7 @@ pub struct LabelData {
 #[derive(Clone, Debug, Default)]
 pub struct Region {
     pub blocks: Vec<Block>,
-    /// Whether it is a loop that the optimiser has specialised, and worth compiling with care.
+    /// Whether it is code that the optimiser has specialised.
     pub hot: bool,
 }
 
@@ -108,6 +141,8 @@ pub struct Program {
     pub arrays: PrimaryMap<Array, ArrayData>,
     /// The entries from outside, indexed by [`Label`]. Nothing is known of the state at one.
     pub labels: Vec<LabelData>,
+    /// Each entry of a hot region, with the block of the general code that it stands for.
+    pub bypasses: Vec<(Block, Block)>,
     pub sites: Vec<Site>,
     pub texts: Vec<Vec<u8>>,
     pub glyphs: Vec<(u8, char)>,
@@ -117,6 +152,11 @@ pub struct Program {
     pub array_origins: SecondaryMap<Array, Origin>,
     /// Blocks that a front end says no cycle can pass for long, so that theirs need no safepoint.
     pub bounded: EntitySet<Block>,
+    /// For a block of a hot loop, the variables in its registers that the frame may be behind on. They are
+    /// stored when control leaves for code that does not expect that.
+    pub unsaved: SecondaryMap<Block, Vec<Var>>,
+    /// Whether other code sets the variables too, as at a console.
+    pub shares_variables: bool,
     pub calls: Calls,
     pub subjects: Vec<(SiteId, Subject)>,
     pub mentions: Vec<(u32, Mention)>,
@@ -136,6 +176,7 @@ impl Program {
             vars: PrimaryMap::new(),
             arrays: PrimaryMap::new(),
             labels: Vec::new(),
+            bypasses: Vec::new(),
             sites: vec![Site { line: 1, column: 1, ..Site::default() }],
             texts: Vec::new(),
             glyphs: Vec::new(),
@@ -144,6 +185,8 @@ impl Program {
             var_origins: SecondaryMap::new(),
             array_origins: SecondaryMap::new(),
             bounded: EntitySet::new(),
+            unsaved: SecondaryMap::new(),
+            shares_variables: false,
             calls: Calls::default(),
             subjects: Vec::new(),
             mentions: Vec::new(),
@@ -158,6 +201,12 @@ impl Program {
 
     pub fn array_origin(&self, array: Array) -> Origin {
         self.array_origins[array]
+    }
+
+    /// The blocks that the runtime may start at.
+    pub(crate) fn roots(&self) -> impl Iterator<Item = Block> {
+        let bypasses = self.bypasses.iter().flat_map(|&(entry, general)| [entry, general]);
+        self.labels.iter().map(|label| label.block).chain(bypasses)
     }
 
     pub(crate) fn live_insts(&self) -> impl Iterator<Item = &Inst> {

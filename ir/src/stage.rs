@@ -6,6 +6,7 @@ use std::ops::Deref;
 
 use rcc_core::Error;
 
+use crate::opt::Probes;
 use crate::{Program, opt, verify};
 
 /// A program that is well formed. It is all that the back end and the interpreter accept.
@@ -31,25 +32,25 @@ impl Verified {
     }
 
     pub fn optimise(self) -> Result<Optimised, Error> {
-        self.run_passes(None, true).map(Optimised)
+        self.run_passes(None, Probes::Everywhere).map(Optimised)
     }
 
-    /// Makes no hot copies, so the code is small and quick to compile.
-    pub fn optimise_in_place(self) -> Result<Verified, Error> {
-        self.run_passes(None, false)
+    /// Leaves the probes out of the hot copies, so a run that is watched must bypass nothing.
+    pub fn optimise_unwatched(self) -> Result<Optimised, Error> {
+        self.run_passes(None, Probes::InGeneralCode).map(Optimised)
     }
 
     /// The program as one of the [`passes`](crate::passes) leaves it.
     pub fn optimise_until(self, pass: &str) -> Result<Verified, Error> {
-        self.run_passes(Some(pass), true)
+        self.run_passes(Some(pass), Probes::Everywhere)
     }
 
     pub fn into_program(self) -> Program {
         self.0
     }
 
-    fn run_passes(mut self, last: Option<&str>, makes_copies: bool) -> Result<Verified, Error> {
-        opt::run(&mut self.0, last, makes_copies)?;
+    fn run_passes(mut self, last: Option<&str>, probes: Probes) -> Result<Verified, Error> {
+        opt::run(&mut self.0, last, probes)?;
         Verified::new(self.0)
     }
 }

@@ -6,7 +6,46 @@ use std::path::Path;
 
 use filecheck::{CheckerBuilder, NO_VARIABLES};
 use libtest_mimic::{Arguments, Failed, Trial};
+use rcc_core::abi::{Fault, services};
+use rcc_core::board::Board;
+use rcc_core::controller::{Controller, Flow};
+use rcc_core::{Manifest, Site};
 use rcc_ir::{Verified, parse, passes};
+
+services! {
+    group test;
+    /// Shows something.
+    local PRINT = Card::act();
+    /// Lets time pass.
+    timed WAIT = Card::act();
+    /// A character of a string.
+    local(row_byte) CHARACTER = Card::character(row: u16, position: u8) -> u8;
+    /// Sets that.
+    local(set_row_byte) SET_CHARACTER = Card::set_character(row: u16, position: u8, byte: u8);
+}
+
+/// The owner of those services. No test runs its program.
+enum Card {}
+
+impl Card {
+    fn act(&mut self) {}
+
+    fn character(&mut self, _: u16, _: u8) -> u8 {
+        match *self {}
+    }
+
+    fn set_character(&mut self, _: u16, _: u8, _: u8) {}
+}
+
+impl Controller for Card {
+    fn board(&mut self) -> &mut Board {
+        match *self {}
+    }
+
+    fn on_fault(&mut self, _: Fault, _: Site, _: &Manifest) -> Flow {
+        match *self {}
+    }
+}
 
 fn main() -> std::process::ExitCode {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("filetests");

@@ -16,3 +16,12 @@ fn the_engines_agree_on_generated_programs() {
         }
     });
 }
+
+/// Each scan is also run with a count of its passes, which rules skipping out.
+#[test]
+fn skipping_changes_no_byte_of_output_or_trace() {
+    let scans = GENERATORS.iter().find(|generator| generator.name == "scan").unwrap();
+    for seed in 1000..1200 {
+        differential::compare(scans, seed, &[]).unwrap_or_else(|failure| panic!("{failure}"));
+    }
+}

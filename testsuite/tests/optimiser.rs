@@ -41,3 +41,43 @@ fn a_short_branch_becomes_a_select() {
 fn a_fraction_is_divided_by_a_constant_through_its_reciprocal() {
     assert!(hot_code("10 FOR I=1 TO 9 : Y=Y+(I-Y)/4.2 : NEXT\n").contains("num.divide_by_reciprocal"));
 }
+
+/// A scan of so many subroutines, which share 100 variables.
+fn scan(routines: usize) -> String {
+    let calls = (0..routines).map(|routine| format!("{} GOSUB {}\n", routine + 1, 5000 + 2 * routine));
+    let bodies = (0..routines).map(|routine| {
+        let (line, name) =
+            (5000 + 2 * routine, format!("{}{}", char::from(b'A' + (routine % 10) as u8), routine / 10 % 10));
+        format!("{line} IF X>{routine} THEN {name}={name}+1\n{} X=((X+{name}).AND.255) : RETURN\n", line + 1)
+    });
+    calls.chain(["4999 GOTO 1\n".into()]).chain(bodies).collect()
+}
+
+#[test]
+fn a_scan_of_any_length_is_hot_throughout() {
+    let code = hot_code(&scan(400));
+    assert!(code.matches(", hot").count() > 3, "it is not cut into stretches");
+    assert_eq!(code.matches("store X,").count(), 400);
+    assert!(["call", "enter", "resume"].iter().all(|word| !code.contains(word)), "{code}");
+}
+
+#[test]
+fn a_statement_stays_whole_after_a_reading() {
+    assert!(!hot_code("10 FOR I=1 TO 9 : A=AIN(0)*2+I : NEXT\n").contains("call num"));
+}
+
+/// Twice the source must not give much more than twice the code.
+#[test]
+fn tangled_programs_grow_in_proportion() {
+    let bare_nexts = |count: usize| {
+        let counter = |index: usize| format!("{}{}", char::from(b'A' + (index % 20) as u8), index / 20);
+        let loops = (0..count).map(|index| format!("{} FOR {}=1 TO 3 : NEXT\n", index + 2, counter(index)));
+        format!("1 ONTICK 1,9000\n{}8000 END\n9000 IF S THEN NEXT\n9001 RETI\n", loops.collect::<String>())
+    };
+    let size = |count| {
+        let sandbox = Sandbox::with(&[("a.bas", &bare_nexts(count))]);
+        sandbox.rcc(&["build", "a.bas", "--emit", "ir", "--stop-after", "lower"]).stdout.lines().count()
+    };
+    let (small, large) = (size(100), size(200));
+    assert!(small > 1000 && large < small * 21 / 10, "{small} and {large} lines");
+}

@@ -4,7 +4,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{self as clif, BlockArg, BlockCall, InstBuilder, JumpTableData};
 use rcc_core::abi::{Exit, Frame};
-use rcc_ir::{Block, Terminator};
+use rcc_ir::{BinaryOp, Block, BlockData, Inst, InstId, Terminator};
 
 use super::{Held, TRUSTED, Translator, offset};
 
@@ -28,10 +28,21 @@ pub(super) struct Detour {
 
 type Edge = (clif::Block, Vec<BlockArg>);
 
+/// Whether a value is a comparison, or a short chain of them.
+fn is_flag(block: &BlockData, value: InstId) -> bool {
+    const MAX_CHAIN: usize = 8;
+    let is_test = |value: InstId| matches!(block.insts[value], Inst::Compare(..));
+    let earlier = |&value: &InstId| match block.insts[value] {
+        Inst::Binary(BinaryOp::And | BinaryOp::Or, first, second) if is_test(second) => Some(first),
+        _ => None,
+    };
+    std::iter::successors(Some(value), earlier).take(MAX_CHAIN).any(is_test)
+}
+
 impl Translator<'_> {
     /// Goes to the block that the region was entered for.
     pub(super) fn dispatch(&mut self, entry: clif::Value) {
-        self.held.budget = self.hot.then(|| self.load_budget());
+        self.reload_budget();
         match self.unit.entries.of_region[self.region].split_last() {
             Some((&only, [])) => self.go(Destination::Block(only)),
             Some((&last, others)) => self.jump_table(entry, others, last),
@@ -40,14 +51,16 @@ impl Translator<'_> {
         self.fill_detours();
     }
 
-    pub(super) fn terminator(&mut self, terminator: &Terminator) {
-        match *terminator {
+    pub(super) fn terminator(&mut self, block: &BlockData) {
+        match block.terminator {
             Terminator::Jump(target) | Terminator::Enter(target, _) => self.go(Destination::Block(target)),
             Terminator::Branch(condition, taken, otherwise) => {
-                let (taken, otherwise) =
-                    (self.edge(Destination::Block(taken)), self.edge(Destination::Block(otherwise)));
-                let condition = self.value(condition);
-                self.builder.ins().brif(condition, taken.0, &taken.1, otherwise.0, &otherwise.1);
+                // Paying before the branch saves a detour on the way round a loop.
+                if let Some(&debt) = [taken, otherwise].iter().find_map(|target| self.debts.get(target)) {
+                    self.owe(debt);
+                }
+                let edges = [taken, otherwise].map(|target| self.edge(Destination::Block(target)));
+                self.branch(block, condition, &edges[0], &edges[1]);
             }
             Terminator::Switch(index, ref cases, default) => {
                 let index = self.value(index);
@@ -78,10 +91,34 @@ impl Translator<'_> {
         }
     }
 
+    /// A condition of several comparisons takes a branch for each, and so no flag is ever made a number.
+    fn branch(&mut self, block: &BlockData, condition: InstId, taken: &Edge, otherwise: &Edge) {
+        if let Inst::Binary(op @ (BinaryOp::And | BinaryOp::Or), first, second) = block.insts[condition]
+            && self.hot
+            && is_flag(block, condition)
+        {
+            let undecided = (self.continuation(), Vec::new());
+            match op {
+                BinaryOp::And => self.branch(block, first, &undecided, otherwise),
+                _ => self.branch(block, first, taken, &undecided),
+            }
+            self.builder.switch_to_block(undecided.0);
+            return self.branch(block, second, taken, otherwise);
+        }
+        let condition = self.value(condition);
+        self.builder.ins().brif(condition, taken.0, &taken.1, otherwise.0, &otherwise.1);
+    }
+
     /// Branches away if the condition holds, and goes on in a new block if not.
     pub(super) fn leave_if(&mut self, condition: clif::Value, destination: Destination) {
         let ((target, arguments), next) = (self.edge(destination), self.continuation());
         self.builder.ins().brif(condition, target, &arguments, next, &[]);
+        self.builder.switch_to_block(next);
+    }
+
+    pub(super) fn leave_unless(&mut self, condition: clif::Value, destination: Destination) {
+        let ((target, arguments), next) = (self.edge(destination), self.continuation());
+        self.builder.ins().brif(condition, next, &[], target, &arguments);
         self.builder.switch_to_block(next);
     }
 
@@ -124,12 +161,17 @@ impl Translator<'_> {
         let held = match destination {
             Destination::Block(target) => {
                 let wanted = &self.unit.program.blocks[target].in_registers;
-                if wanted.iter().all(|&var| self.held.get(var).is_some()) {
+                let debt = self.held.budget.map_or(0, |budget| budget.debt);
+                let may_stay = &self.unit.program.unsaved[target];
+                if debt == *self.debts.entry(target).or_insert(debt)
+                    && self.held.unsaved.iter().all(|var| may_stay.contains(var))
+                    && wanted.iter().all(|&var| self.held.get(var).is_some())
+                {
                     return self.prepare(destination);
                 }
                 self.held.clone()
             }
-            _ => Held { vars: Vec::new(), budget: self.held.budget },
+            _ => self.held.owed(),
         };
         let block = self.continuation();
         if !matches!(destination, Destination::Block(_)) {
@@ -154,10 +196,12 @@ impl Translator<'_> {
             Destination::Block(target) => {
                 let wanted = &self.unit.program.blocks[target].in_registers;
                 let vars: Vec<_> = wanted.iter().map(|&var| self.load_var(var)).collect();
-                return (
-                    self.blocks[&target],
-                    vars.into_iter().chain(self.held.budget).map(BlockArg::Value).collect(),
-                );
+                let debt =
+                    *self.debts.entry(target).or_insert(self.held.budget.map_or(0, |budget| budget.debt));
+                self.owe(debt);
+                self.save_all_but(&self.unit.program.unsaved[target]);
+                let budget = self.held.budget.map(|budget| budget.register);
+                return (self.blocks[&target], vars.into_iter().chain(budget).map(BlockArg::Value).collect());
             }
             Destination::Exit(exit) => self.builder.ins().iconst(I64, exit.to_word()),
             Destination::Failure(value, exit) => {
@@ -167,9 +211,8 @@ impl Translator<'_> {
             Destination::Computed(word, 0) => word,
             Destination::Computed(word, bits) => self.builder.ins().bor_imm_u(word, i64::from(bits)),
         };
-        if let Some(budget) = self.held.budget {
-            self.store_budget(budget);
-        }
+        self.save_all_but(&[]);
+        self.store_budget();
         (self.exit, vec![word.into()])
     }
 }

@@ -9,7 +9,7 @@ use rcc_core::abi::{Effect, Exit, Fault, Frame, Ram, Service, SiteId};
 use rcc_ir::{Array, BinaryOp, BlockData, Bounds, Inst, InstId, Type, UnaryOp};
 
 use super::flow::Destination;
-use super::{FIXED, TRUSTED, Translator, WORD_BYTES, machine_type, offset, signature};
+use super::{TRUSTED, Translator, WORD_BYTES, machine_type, offset, signature};
 
 impl Translator<'_> {
     pub(super) fn inst(
@@ -46,7 +46,22 @@ impl Translator<'_> {
             Inst::Select(..) => {
                 return Some(self.builder.ins().select(operands[0], operands[1], operands[2]));
             }
-            Inst::Call(service, _, site) => return Some(self.call(service, &operands, site)),
+            Inst::Call(service, _, site) => {
+                let words: Vec<_> = operands
+                    .iter()
+                    .zip(service.params)
+                    .map(|(&value, &ty)| self.word_of(value, ty))
+                    .collect();
+                let result = match self.hot.then(|| self.unit.layout.memo(block, inst)).flatten() {
+                    Some(memo) => self.call_unless_known(memo, service, &words, site),
+                    None => self.call(service, &words, site),
+                };
+                return Some(if service.result == Some(Type::Float) {
+                    self.float_in(result)
+                } else {
+                    result
+                });
+            }
 
             Inst::Store(var, _) => self.store_var(var, operands[0]),
             Inst::StoreElement(array, ..) => {
@@ -60,12 +75,24 @@ impl Translator<'_> {
             Inst::Check(_, bounds, fault, site) => {
                 self.require(operands[0], bounds, Destination::Failure(operands[0], Exit::Fault(fault, site)))
             }
+            Inst::Guard(value, Bounds { low, high: i64::MAX }, exit) if matches!(block.insts[value], Inst::Load(var) if self.is_budget(var)) =>
+            {
+                let is_short = self.is_budget_below(low);
+                self.leave_if(is_short, Destination::Block(exit));
+            }
+            Inst::Guard(value, bounds, exit)
+                if matches!(block.insts[value], Inst::Compare(..))
+                    && bounds.contains(1)
+                    && !bounds.contains(0) =>
+            {
+                self.leave_unless(operands[0], Destination::Block(exit));
+            }
             Inst::Guard(_, bounds, exit) => self.require(operands[0], bounds, Destination::Block(exit)),
-            Inst::Charge(statements) => _ = self.charge_constant(statements),
+            Inst::Charge(statements) => self.charge_constant(statements),
             Inst::ChargeFor(_) => _ = self.charge(operands[0]),
             Inst::Safepoint(statements, resume) => {
-                let left = self.charge_constant(statements);
-                self.require(left, Bounds::at_least(0), Destination::Exit(Exit::Yield(resume)));
+                let is_empty = self.empties_budget(statements);
+                self.leave_if(is_empty, Destination::Exit(Exit::Yield(resume)));
             }
         }
         None
@@ -90,24 +117,42 @@ impl Translator<'_> {
 
     /// Keeps an index below a power of two, so that memory safety rests on no analysis.
     fn confined(&mut self, index: clif::Value, size: u64) -> clif::Value {
-        let index = self.builder.ins().band_imm_u(index, size as i64 - 1);
-        self.pointer_sized(index)
+        match self.constant(index) {
+            Some(index) => self.builder.ins().iconst(I64, index & (size as i64 - 1)),
+            None => self.builder.ins().band_imm_u(index, size as i64 - 1),
+        }
+    }
+
+    fn constant(&self, value: clif::Value) -> Option<i64> {
+        let dfg = &self.builder.func.dfg;
+        let clif::InstructionData::UnaryImm { imm, .. } = dfg.insts[dfg.value_def(value).inst()?] else {
+            return None;
+        };
+        Some(imm.bits())
     }
 
     fn element(&mut self, array: Array, index: clif::Value) -> (clif::Value, i32) {
         let index = self.confined(index, self.unit.program.arrays[array].capacity());
+        let start = self.unit.layout.arrays[array];
+        match self.constant(index) {
+            Some(index) => (self.frame, offset(i64::from(start) + index)),
+            None => (self.word_of_frame(index), offset(start)),
+        }
+    }
+
+    pub(super) fn word_of_frame(&mut self, index: clif::Value) -> clif::Value {
+        let index = self.pointer_sized(index);
         let bytes = self.builder.ins().ishl_imm_u(index, i64::from(WORD_BYTES.ilog2()));
-        (self.builder.ins().iadd(self.frame, bytes), offset(self.unit.layout.arrays[array]))
+        self.builder.ins().iadd(self.frame, bytes)
     }
 
     fn ram_address(&mut self, address: clif::Value) -> clif::Value {
-        let ram = self.builder.ins().load(
-            self.isa.pointer_type(),
-            FIXED.with_can_move(),
-            self.frame,
-            offset(Frame::RAM),
-        );
-        let address = self.confined(address, Ram::SIZE as u64);
+        let pointer = self.isa.pointer_type();
+        let ram = self
+            .ram
+            .unwrap_or_else(|| self.builder.ins().load(pointer, TRUSTED, self.frame, offset(Frame::RAM)));
+        let address = self.confined(address, Ram::REACH as u64);
+        let address = self.pointer_sized(address);
         self.builder.ins().iadd(ram, address)
     }
 
@@ -152,26 +197,35 @@ impl Translator<'_> {
         }
     }
 
-    fn call(&mut self, service: &'static Service, arguments: &[clif::Value], site: SiteId) -> clif::Value {
-        let mut to_word = |(&value, &ty): (&clif::Value, &Type)| match ty {
-            Type::Float => {
-                let bits = self.builder.ins().bitcast(I32, MemFlagsData::new(), value);
-                self.builder.ins().uextend(I64, bits)
-            }
-            _ => value,
-        };
-        let words: Vec<_> = arguments.iter().zip(service.params).map(&mut to_word).collect();
+    fn word_of(&mut self, value: clif::Value, ty: Type) -> clif::Value {
+        if ty != Type::Float {
+            return value;
+        }
+        let bits = self.builder.ins().bitcast(I32, MemFlagsData::new(), value);
+        self.builder.ins().uextend(I64, bits)
+    }
+
+    fn float_in(&mut self, word: clif::Value) -> clif::Value {
+        let bits = self.builder.ins().ireduce(I32, word);
+        self.builder.ins().bitcast(F32, MemFlagsData::new(), bits)
+    }
+
+    pub(super) fn call(
+        &mut self,
+        service: &'static Service,
+        words: &[clif::Value],
+        site: SiteId,
+    ) -> clif::Value {
         // A signal may change during the call, and whoever hears of it may ask where and when.
         if service.effect != Effect::Pure {
             let site = self.builder.ins().iconst(I64, i64::from(site.0));
             self.builder.ins().store(TRUSTED, site, self.frame, offset(Frame::SITE));
-            if let Some(budget) = self.held.budget {
-                self.store_budget(budget);
-            }
+            self.save_all_but(&[]);
+            self.store_budget();
         }
-        let result = self.call_service(service, &words);
-        if service.effect == Effect::Timed && self.held.budget.is_some() {
-            self.held.budget = Some(self.load_budget());
+        let result = self.call_service(service, words);
+        if service.effect == Effect::Timed {
+            self.reload_budget();
         }
         if service.can_fail {
             self.require(
@@ -180,11 +234,7 @@ impl Translator<'_> {
                 Destination::Computed(result, site.0),
             );
         }
-        if service.result != Some(Type::Float) {
-            return result;
-        }
-        let bits = self.builder.ins().ireduce(I32, result);
-        self.builder.ins().bitcast(F32, MemFlagsData::new(), bits)
+        result
     }
 
     /// Every call into the runtime is made here, through the frame's table.

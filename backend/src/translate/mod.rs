@@ -1,11 +1,13 @@
 //! Translates one region into a Cranelift function.
 //!
-//! Every store goes to the frame at once, even when the variable is also in a register. An exit
-//! therefore has nothing to write back but the budget, which hot regions keep in a register.
+//! A store goes to the frame at once, even when the variable is also in a register. An exit therefore has
+//! little to write back: the budget, and the few variables that an inner loop leaves unsaved.
 
+mod budget;
 mod compare;
 mod flow;
 mod inst;
+mod memo;
 
 use cranelift_codegen::ir::types::{F32, I64};
 use cranelift_codegen::ir::{self as clif, AbiParam, InstBuilder, MemFlagsData, Signature, UserFuncName};
@@ -13,15 +15,15 @@ use cranelift_codegen::isa::TargetIsa;
 use cranelift_entity::PrimaryMap;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use rcc_core::abi::Frame;
-use rcc_ir::{Block, BlockData, InstId, Type, Var};
+use rcc_core::manifest::Origin;
+use rcc_ir::{Block, BlockData, Inst, InstId, Type, Var};
 use rustc_hash::FxHashMap;
 
+use self::budget::Budget;
 use crate::compile::Unit;
 
 const WORD_BYTES: i32 = 8;
 const TRUSTED: MemFlagsData = MemFlagsData::trusted();
-/// For the words of the frame that never change while code runs.
-const FIXED: MemFlagsData = TRUSTED.with_readonly();
 
 /// `fn(frame, entry) -> exit`
 pub(crate) fn region_signature(isa: &dyn TargetIsa) -> Signature {
@@ -47,7 +49,7 @@ pub(crate) fn translate(
     function: &mut clif::Function,
     scratch: &mut FunctionBuilderContext,
 ) {
-    let (isa, data) = (unit.isa(region).as_ref(), &unit.program.regions[region]);
+    let (isa, data) = (unit.isa.as_ref(), &unit.program.regions[region]);
     function.name = UserFuncName::user(0, region as u32);
     function.signature = region_signature(isa);
     let mut builder = FunctionBuilder::new(function, scratch);
@@ -59,6 +61,12 @@ pub(crate) fn translate(
         unreachable!("the signature has two parameters")
     };
 
+    let uses_ram = |&block: &Block| {
+        unit.program.blocks[block].insts.values().any(|inst| matches!(inst, Inst::Peek(_) | Inst::Poke(..)))
+    };
+    let keeps_ram = data.hot && data.blocks.iter().any(uses_ram);
+    let ram = keeps_ram.then(|| builder.ins().load(isa.pointer_type(), TRUSTED, frame, offset(Frame::RAM)));
+
     let mut translator = Translator {
         unit,
         isa,
@@ -66,8 +74,10 @@ pub(crate) fn translate(
         hot: data.hot,
         builder,
         frame,
+        ram,
         exit,
         blocks: FxHashMap::default(),
+        debts: FxHashMap::default(),
         signatures: FxHashMap::default(),
         detours: Vec::new(),
         held: Held::default(),
@@ -94,10 +104,18 @@ pub(crate) fn translate(
 #[derive(Clone, Default)]
 struct Held {
     vars: Vec<(Var, clif::Value)>,
-    budget: Option<clif::Value>,
+    /// Those that the frame may be behind on.
+    unsaved: Vec<Var>,
+    budget: Option<Budget>,
 }
 
 impl Held {
+    /// What an exit needs.
+    fn owed(&self) -> Held {
+        let vars = self.unsaved.iter().filter_map(|&var| Some((var, self.get(var)?))).collect();
+        Held { vars, unsaved: self.unsaved.clone(), budget: self.budget }
+    }
+
     fn get(&self, var: Var) -> Option<clif::Value> {
         self.vars.iter().rfind(|(held, _)| *held == var).map(|&(_, value)| value)
     }
@@ -110,9 +128,13 @@ struct Translator<'a> {
     hot: bool,
     builder: FunctionBuilder<'a>,
     frame: clif::Value,
+    /// The address of the RAM, in a hot region that uses it.
+    ram: Option<clif::Value>,
     /// Returns its parameter.
     exit: clif::Block,
     blocks: FxHashMap<Block, clif::Block>,
+    /// The debt with which each block starts: that of the first way to it.
+    debts: FxHashMap<Block, i64>,
     /// By the number of arguments, and whether the frame goes first.
     signatures: FxHashMap<(usize, bool), clif::SigRef>,
     /// Edges that need code of their own, to be filled in when the present block is complete.
@@ -140,14 +162,18 @@ impl Translator<'_> {
         self.builder.switch_to_block(self.blocks[&block]);
         let params = self.builder.block_params(self.blocks[&block]);
         self.held.vars = data.in_registers.iter().copied().zip(params.iter().copied()).collect();
-        self.held.budget = if self.hot { params.last().copied() } else { None };
+        self.held.unsaved.clone_from(&self.unit.program.unsaved[block]);
+        self.held.budget = params
+            .last()
+            .filter(|_| self.hot)
+            .map(|&register| Budget { register, debt: *self.debts.entry(block).or_default() });
         self.values.clear();
         let types = self.unit.program.types_in(data);
         for inst in data.insts.values() {
             let value = self.inst(inst, data, &types);
             self.values.push(value);
         }
-        self.terminator(&data.terminator);
+        self.terminator(data);
         self.fill_detours();
     }
 
@@ -155,7 +181,14 @@ impl Translator<'_> {
         self.values[id].expect("the verifier has checked that an operand is a value")
     }
 
+    fn is_budget(&self, var: Var) -> bool {
+        self.unit.program.var_origin(var) == Origin::Budget
+    }
+
     fn load_var(&mut self, var: Var) -> clif::Value {
+        if self.is_budget(var) {
+            return self.budget_left();
+        }
         self.held.get(var).unwrap_or_else(|| {
             let ty = machine_type(self.unit.program.vars[var].ty);
             let value = self.builder.ins().load(ty, TRUSTED, self.frame, offset(self.unit.layout.vars[var]));
@@ -165,8 +198,19 @@ impl Translator<'_> {
     }
 
     fn store_var(&mut self, var: Var, value: clif::Value) {
-        self.builder.ins().store(TRUSTED, value, self.frame, offset(self.unit.layout.vars[var]));
         self.hold(var, value);
+        if !(self.hot && self.held.unsaved.contains(&var)) {
+            self.builder.ins().store(TRUSTED, value, self.frame, offset(self.unit.layout.vars[var]));
+        }
+    }
+
+    /// Stores the unsaved variables but these.
+    fn save_all_but(&mut self, kept: &[Var]) {
+        for &var in self.held.unsaved.iter().filter(|var| !kept.contains(var)) {
+            if let Some(value) = self.held.get(var) {
+                self.builder.ins().store(TRUSTED, value, self.frame, offset(self.unit.layout.vars[var]));
+            }
+        }
     }
 
     /// General code is mostly calls, across which a register only costs a spill.
@@ -174,29 +218,5 @@ impl Translator<'_> {
         if self.hot {
             self.held.vars.push((var, value));
         }
-    }
-
-    fn load_budget(&mut self) -> clif::Value {
-        self.builder.ins().load(I64, TRUSTED, self.frame, offset(Frame::BUDGET))
-    }
-
-    fn store_budget(&mut self, budget: clif::Value) {
-        self.builder.ins().store(TRUSTED, budget, self.frame, offset(Frame::BUDGET));
-    }
-
-    fn charge_constant(&mut self, statements: u32) -> clif::Value {
-        let statements = self.builder.ins().iconst(I64, i64::from(statements));
-        self.charge(statements)
-    }
-
-    /// Returns what is left of the budget.
-    fn charge(&mut self, statements: clif::Value) -> clif::Value {
-        let budget = self.held.budget.unwrap_or_else(|| self.load_budget());
-        let left = self.builder.ins().isub(budget, statements);
-        match &mut self.held.budget {
-            Some(held) => *held = left,
-            None => self.store_budget(left),
-        }
-        left
     }
 }

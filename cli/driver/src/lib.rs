@@ -11,6 +11,7 @@ mod input;
 pub mod report;
 
 pub use input::{options, protect_sources, read_source};
+use rcc_core::manifest::Origin;
 use rcc_core::{Dialect, Error, Executable};
 use rcc_frontend::{Options, Source, Translation};
 use rcc_ir::{Optimised, Program, Verified};
@@ -66,20 +67,14 @@ impl Lowered {
         Lowered(self.0.with_counters())
     }
 
-    /// Whether there is anything to watch.
-    pub fn has_variables(&self) -> bool {
-        self.0.has_variables()
-    }
-
-    /// The code that an image runs when any variable is watched. It has no hot copies, since every
-    /// build pays for it and few runs use it.
-    pub fn twin(&self) -> Result<Verified, Error> {
-        Verified::lowered(self.0.clone().with_probes(|_| true))?.optimise_in_place()
+    /// For an image, whose general code has a probe for every variable. A run that watches any stays there.
+    pub fn optimise_for_image(self) -> Result<Optimised, Error> {
+        Verified::lowered(self.0.with_probes(Origin::is_variable))?.optimise_unwatched()
     }
 
     /// A run that watches variables compiles the program again, with probes for those alone.
     pub fn load(self, engine: Engine) -> Result<Executable, Error> {
-        if !self.has_variables() {
+        if !self.0.has_variables() {
             return self.compile(engine);
         }
         Ok(self.clone().compile(engine)?.with_twin(move |watched| {

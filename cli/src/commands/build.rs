@@ -106,11 +106,8 @@ fn product(arguments: &Arguments) -> Result<Option<Vec<u8>>, Error> {
     let mut options = arguments.sources.options(None)?;
     options.preferred_dialect = arguments.built_in.options.state.as_deref().and_then(rcc_host::state_dialect);
     let Some(programs) = arguments.sources.lower(&options)? else { return Ok(None) };
-    let mut twins = Vec::new();
-    if arguments.emit == Emit::Exe && programs.iter().any(Lowered::has_variables) {
-        twins = programs.iter().map(Lowered::twin).collect::<Result<_, _>>()?;
-    }
     let prepare = |program: Lowered| match arguments.stop_after.as_deref() {
+        None if arguments.emit == Emit::Exe => program.optimise_for_image().map(Verified::from),
         None => program.optimise().map(Verified::from),
         Some(LOWER) => program.verify(),
         Some(pass) => program.verify()?.optimise_until(pass),
@@ -123,7 +120,7 @@ fn product(arguments: &Arguments) -> Result<Option<Vec<u8>>, Error> {
     };
     Ok(Some(match (arguments.emit, &programs[..]) {
         (Emit::Exe, _) => {
-            target.image(&programs, &twins, &nameplate(arguments), runner(arguments, &target)?)?
+            target.image(&programs, true, &nameplate(arguments), runner(arguments, &target)?)?
         }
         (Emit::Ir, _) => text(&|program| Ok(program.to_string()))?.into(),
         (Emit::Clif, _) => text(&|program| target.cranelift_ir(program))?.into(),

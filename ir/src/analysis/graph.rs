@@ -48,10 +48,15 @@ impl Graph {
         order
     }
 
-    /// The nodes that the first one reaches, each before its successors except around loops.
+    /// The nodes that nothing leads to.
+    pub(crate) fn roots(&self) -> impl Iterator<Item = usize> {
+        (0..self.len()).filter(|&node| self.predecessors[node].is_empty())
+    }
+
+    /// The nodes that the roots reach, each before its successors except around loops.
     pub(crate) fn reverse_postorder(&self) -> Vec<usize> {
         let mut seen = vec![false; self.len()];
-        let mut order = self.postorder([0], |node| !std::mem::replace(&mut seen[node], true));
+        let mut order = self.postorder(self.roots(), |node| !std::mem::replace(&mut seen[node], true));
         order.reverse();
         order
     }

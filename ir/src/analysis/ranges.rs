@@ -1,4 +1,4 @@
-//! Interval analysis of a hot region, from what its main entry has checked.
+//! Interval analysis of a hot region, from what its first entries have checked.
 //!
 //! A taken safepoint leaves the region, so no handler can upset a fact here: the way back in is an
 //! entry that checks the facts again.
@@ -7,6 +7,7 @@ use cranelift_entity::PrimaryMap;
 use rcc_core::abi::Type;
 use smallvec::{SmallVec, smallvec};
 
+use super::extents::Extents;
 use super::region::{RegionGraph, VarSet};
 use crate::{BinaryOp, Block, BlockData, Bounds, Condition, Inst, InstId, Program, Terminator, UnaryOp};
 
@@ -17,7 +18,7 @@ pub(crate) type State = Vec<Bounds>;
 const NARROWING_PASSES: usize = 3;
 
 /// The state at the start of each node, or `None` if it cannot be reached.
-pub(crate) fn analyse(program: &Program, region: &RegionGraph) -> Vec<Option<State>> {
+pub(crate) fn analyse(program: &Program, region: &RegionGraph, extents: &Extents) -> Vec<Option<State>> {
     let order = region.graph.reverse_postorder();
     let mut position = vec![0; region.graph.len()];
     for (index, &node) in order.iter().enumerate() {
@@ -25,14 +26,16 @@ pub(crate) fn analyse(program: &Program, region: &RegionGraph) -> Vec<Option<Sta
     }
     let carried = carried_round_loops(program, region);
     let types: Vec<_> = region.blocks.iter().map(|&block| program.types_in(&program.blocks[block])).collect();
-    let unknown: State = region.vars.iter().map(|&var| Bounds::of_type(program.vars[var].ty)).collect();
+    let unknown: State = region.vars.iter().map(|&var| extents.of_var(program, var)).collect();
 
     let mut states: Vec<Option<State>> = vec![None; region.graph.len()];
     let mut from_behind = states.clone();
     let mut pass = |widening: bool| {
         let mut changed = false;
         let mut from_ahead: Vec<Option<State>> = vec![None; region.graph.len()];
-        from_ahead[0] = Some(unknown.clone());
+        for root in region.graph.roots() {
+            from_ahead[root] = Some(unknown.clone());
+        }
         for &node in &order {
             let mut state = from_ahead[node].take();
             if let Some(returning) = from_behind[node].take() {
@@ -40,7 +43,7 @@ pub(crate) fn analyse(program: &Program, region: &RegionGraph) -> Vec<Option<Sta
                 for (slot, _) in region.members(carried[node]) {
                     state[slot] = state[slot].join(returning[slot]);
                     if let (true, Some(previous)) = (widening, &states[node]) {
-                        state[slot] = previous[slot].widen(state[slot]);
+                        state[slot] = previous[slot].widen(state[slot]).meet(unknown[slot]);
                     }
                 }
             }
@@ -48,7 +51,7 @@ pub(crate) fn analyse(program: &Program, region: &RegionGraph) -> Vec<Option<Sta
             states[node].clone_from(&state);
             let Some(state) = state else { continue };
             let block = &program.blocks[region.blocks[node]];
-            for (target, state) in Walk::new(region, block, &types[node], state).finish() {
+            for (target, state) in Walk::new(program, extents, region, block, &types[node], state).finish() {
                 if let Some(target) = region.node(target) {
                     let inbox =
                         if position[target] > position[node] { &mut from_ahead } else { &mut from_behind };
@@ -58,6 +61,10 @@ pub(crate) fn analyse(program: &Program, region: &RegionGraph) -> Vec<Option<Sta
         }
         changed
     };
+    if region.loops.is_empty() {
+        pass(false);
+        return states;
+    }
     while pass(true) {}
     for _ in 0..NARROWING_PASSES {
         if !pass(false) {
@@ -92,6 +99,8 @@ fn join_into(target: &mut Option<State>, state: State) {
 /// Goes through one block, learning from each guard and check that it passes.
 #[derive(Clone)]
 pub(crate) struct Walk<'a> {
+    program: &'a Program,
+    extents: &'a Extents,
     region: &'a RegionGraph,
     block: &'a BlockData,
     types: &'a PrimaryMap<InstId, Option<Type>>,
@@ -105,13 +114,25 @@ pub(crate) struct Walk<'a> {
 
 impl<'a> Walk<'a> {
     pub(crate) fn new(
+        program: &'a Program,
+        extents: &'a Extents,
         region: &'a RegionGraph,
         block: &'a BlockData,
         types: &'a PrimaryMap<InstId, Option<Type>>,
         state: State,
     ) -> Walk<'a> {
         let values = PrimaryMap::with_capacity(block.insts.len());
-        Walk { region, block, types, state, values, holders: SmallVec::new(), feasible: true }
+        Walk {
+            program,
+            extents,
+            region,
+            block,
+            types,
+            state,
+            values,
+            holders: SmallVec::new(),
+            feasible: true,
+        }
     }
 
     pub(crate) fn bounds(&self, value: InstId) -> Bounds {
@@ -131,7 +152,7 @@ impl<'a> Walk<'a> {
                 if let Some(slot) = self.region.slot(var) {
                     self.holders.retain(|(holder, _)| *holder != slot);
                     self.holders.push((slot, value));
-                    self.state[slot] = self.values[value];
+                    self.state[slot] = self.values[value].meet(self.extents.of_var(self.program, var));
                 }
                 unknown
             }
@@ -141,10 +162,11 @@ impl<'a> Walk<'a> {
             }
             _ if self.types[id] == Some(Type::Float) => unknown,
             Inst::Const(_, word) => Bounds::exactly(word),
-            Inst::Load(var) => self.region.slot(var).map_or(unknown, |slot| {
+            Inst::Load(var) => self.region.slot(var).map_or(self.extents.of_var(self.program, var), |slot| {
                 self.holders.push((slot, id));
                 self.state[slot]
             }),
+            Inst::LoadElement(array, _) => self.extents.of_array(self.program, array),
             Inst::Peek(_) => Bounds::BYTE,
             Inst::Unary(op, a) => self.values[a].unary(op),
             Inst::Binary(op, a, b) => self.values[a].binary(op, self.values[b]),

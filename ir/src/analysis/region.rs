@@ -10,12 +10,13 @@ use crate::{Block, Inst, Program, Var};
 pub(crate) type VarSet = u128;
 
 pub(crate) struct RegionGraph {
-    /// The block at each node. The first is the main entry.
+    /// The block at each node. The entries are the roots.
     pub(crate) blocks: Vec<Block>,
     nodes: FxHashMap<Block, usize>,
     pub(crate) graph: Graph,
     pub(crate) loops: Vec<Loop>,
-    /// The variables that analyses follow. A region with more has the rest treated as unknown.
+    /// The variables that analyses follow. A region with more has the rest treated as unknown,
+    /// so those of its loops come first.
     pub(crate) vars: Vec<Var>,
     slots: FxHashMap<Var, usize>,
 }
@@ -29,7 +30,10 @@ impl RegionGraph {
         };
         let graph = Graph::new(blocks.iter().map(inside).collect());
         let (mut vars, mut slots) = (Vec::new(), FxHashMap::default());
-        for inst in blocks.iter().flat_map(|&block| program.blocks[block].insts.values()) {
+        let loops = find_loops(&graph);
+        let in_loops = loops.iter().take_while(|found| found.depth == 0).flat_map(|found| &found.nodes);
+        let by_worth = in_loops.map(|&node| &blocks[node]).chain(blocks);
+        for inst in by_worth.flat_map(|&block| program.blocks[block].insts.values()) {
             if let Inst::Load(var) = *inst
                 && vars.len() < VarSet::BITS as usize
             {
@@ -39,7 +43,7 @@ impl RegionGraph {
                 });
             }
         }
-        RegionGraph { blocks: blocks.to_vec(), nodes, loops: find_loops(&graph), graph, vars, slots }
+        RegionGraph { blocks: blocks.to_vec(), nodes, loops, graph, vars, slots }
     }
 
     pub(crate) fn node(&self, block: Block) -> Option<usize> {

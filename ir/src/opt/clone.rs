@@ -1,21 +1,24 @@
-//! Copies a loop, with the subroutines that it calls inlined.
+//! Copies part of the general code, with the subroutines that it calls inlined.
 
 use rcc_core::abi::Label;
 use rustc_hash::FxHashMap;
 
 use super::narrow::Assumptions;
+use crate::analysis::subroutines::Subroutines;
 use crate::{Block, BlockData, Program, Terminator, Var};
 
-const MAX_INLINE_DEPTH: usize = 6;
+pub(super) const MAX_INLINE_DEPTH: usize = 6;
 
 /// A hot copy on its way through the passes.
 pub(super) struct HotCopy {
-    /// The first is the main entry, which holds the guards on what the copy assumes.
     pub(super) blocks: Vec<Block>,
     /// The general block that each block started as a copy of.
     pub(super) origins: FxHashMap<Block, CopiedFrom>,
-    /// Each general block that is to be bypassed, with the entry that replaces it.
+    /// Each general block that is to be bypassed, with the entry that replaces it. An entry holds the
+    /// guards on what the copy assumes.
     pub(super) entries: Vec<(Block, Block)>,
+    /// How many of those it began with. The others lead into its loops.
+    pub(super) roots: usize,
     /// The variables that the copy takes to be constants, with their words.
     pub(super) pinned: Vec<(Var, i64)>,
     /// What `narrow` has taken for granted, until `entries` checks it.
@@ -25,15 +28,26 @@ pub(super) struct HotCopy {
 #[derive(Clone, Copy)]
 pub(super) struct CopiedFrom {
     pub(super) block: Block,
-    pub(super) inlined: bool,
+    /// Whether this is the copy that the general code is to come back into.
+    pub(super) is_chief: bool,
 }
 
-/// An inlined call. The loop's own code is call 0.
+/// How a copy is to treat a call.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Inlining {
+    Never,
+    Copied,
+    /// The subroutine has no hot copy but this one.
+    Moved,
+}
+
+/// An inlined call. The copy's own code is call 0.
 #[derive(Clone, Copy)]
 struct Call {
     caller: usize,
     subroutine: Block,
     returns_to: Label,
+    is_chief: bool,
 }
 
 /// A block as it runs within one call.
@@ -41,6 +55,8 @@ type Instance = (usize, Block);
 
 /// What a copy would hold, worked out before the program is changed.
 pub(super) struct Plan {
+    /// How many of the first instances get an entry.
+    roots: usize,
     calls: Vec<Call>,
     instances: Vec<Instance>,
     numbers: FxHashMap<Instance, usize>,
@@ -53,28 +69,38 @@ impl Plan {
     /// Returns `None` if the copy would have more than `limit` instructions.
     pub(super) fn new(
         program: &Program,
-        root: Block,
+        subroutines: &Subroutines,
+        roots: &[Block],
         includes: impl Fn(Block) -> bool,
+        inlining: impl Fn(Block) -> Inlining,
         limit: usize,
     ) -> Option<Plan> {
-        let outermost = Call { caller: 0, subroutine: root, returns_to: Label::START };
+        let outermost =
+            Call { caller: 0, subroutine: *roots.first()?, returns_to: Label::START, is_chief: true };
         let mut plan = Plan {
+            roots: roots.len(),
             calls: vec![outermost],
             instances: Vec::new(),
             numbers: FxHashMap::default(),
             edges: Vec::new(),
             size: 0,
         };
-        plan.number((0, root));
+        for &root in roots {
+            plan.number((0, root));
+        }
         while let Some(&(call, block)) = plan.instances.get(plan.edges.len()) {
             let data = &program.blocks[block];
-            plan.size += data.insts.len() + 1;
+            plan.size += data.size();
             if plan.size > limit {
                 return None;
             }
             let (terminator, call) = match data.terminator {
-                Terminator::Enter(subroutine, returns_to) if plan.may_inline(program, call, subroutine) => {
-                    plan.calls.push(Call { caller: call, subroutine, returns_to });
+                Terminator::Enter(subroutine, returns_to)
+                    if inlining(subroutine) != Inlining::Never
+                        && plan.may_inline(program, call, subroutine) =>
+                {
+                    let is_chief = plan.calls[call].is_chief && inlining(subroutine) == Inlining::Moved;
+                    plan.calls.push(Call { caller: call, subroutine, returns_to, is_chief });
                     (Terminator::Jump(subroutine), Some(plan.calls.len() - 1))
                 }
                 Terminator::Resume(label, _) if call != 0 => {
@@ -88,7 +114,9 @@ impl Plan {
                 _ => (data.terminator.clone(), Some(call)),
             };
             let mut follow = |target: Block| {
-                call.filter(|&call| call != 0 || includes(target)).map(|call| plan.number((call, target)))
+                let belongs =
+                    |&call: &usize| if call == 0 { includes(target) } else { subroutines.can_return(target) };
+                call.filter(belongs).map(|call| plan.number((call, target)))
             };
             let targets = terminator.successors().into_iter().map(&mut follow).collect();
             plan.edges.push((terminator, targets));
@@ -97,26 +125,33 @@ impl Plan {
     }
 
     pub(super) fn carry_out(self, program: &mut Program) -> HotCopy {
-        let entry = program.blocks.push(BlockData::new(Terminator::End));
+        let entries: Vec<Block> =
+            (0..self.roots).map(|_| program.blocks.push(BlockData::new(Terminator::End))).collect();
         let copies: Vec<Block> = self
             .instances
             .iter()
             .map(|&(_, block)| program.blocks.push(program.blocks[block].clone()))
             .collect();
-        program.blocks[entry].terminator = Terminator::Jump(copies[0]);
+        for (&entry, &root) in entries.iter().zip(&copies) {
+            program.blocks[entry].terminator = Terminator::Jump(root);
+        }
         for (&copy, (mut terminator, targets)) in copies.iter().zip(self.edges) {
             for (successor, target) in terminator.successors_mut().into_iter().zip(targets) {
                 *successor = target.map_or(*successor, |number| copies[number]);
             }
             program.blocks[copy].terminator = terminator;
         }
-        let origins = self.instances.iter().map(|&(call, block)| CopiedFrom { block, inlined: call != 0 });
+        let origins = self
+            .instances
+            .iter()
+            .map(|&(call, block)| CopiedFrom { block, is_chief: self.calls[call].is_chief });
         HotCopy {
             origins: copies.iter().copied().zip(origins).collect(),
+            roots: self.roots,
             pinned: Vec::new(),
             assumptions: None,
-            entries: vec![(self.instances[0].1, entry)],
-            blocks: [entry].into_iter().chain(copies).collect(),
+            entries: self.instances.iter().map(|&(_, block)| block).zip(entries.iter().copied()).collect(),
+            blocks: entries.into_iter().chain(copies).collect(),
         }
     }
 

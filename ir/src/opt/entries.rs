@@ -4,6 +4,7 @@ use rcc_core::abi::Type;
 use rustc_hash::FxHashMap;
 
 use super::clone::HotCopy;
+use crate::analysis::extents::Extents;
 use crate::{Block, BlockData, Bounds, Inst, Program, Terminator, UnaryOp, Var};
 
 /// Appends a test of a variable to an entry.
@@ -19,19 +20,21 @@ pub(super) fn guard_variable(program: &mut Program, entry: Block, var: Var, boun
 
 /// Gives each loop of the copy an entry, so that the program gets back after an interrupt or a
 /// failed guard.
-pub(super) fn add_loop_entries(program: &mut Program, copy: &mut HotCopy) {
+pub(super) fn add_loop_entries(program: &mut Program, copy: &mut HotCopy, extents: &Extents) {
     let Some(assumptions) = copy.assumptions.take() else { return };
     let region = &assumptions.region;
     for &header in region.loops.iter().flat_map(|found| &found.headers) {
         let (block, Some(facts)) = (region.blocks[header], assumptions.at(header)) else { continue };
         let origin = copy.origins[&block];
-        if origin.inlined || origin.block == copy.entries[0].0 {
+        if !origin.is_chief || copy.entries.iter().any(|&(general, _)| general == origin.block) {
             continue;
         }
         let entry = program.blocks.push(BlockData::new(Terminator::Jump(block)));
         let pinned = copy.pinned.iter().map(|&(var, word)| (var, Bounds::exactly(word)));
         for (var, bounds) in pinned.chain(facts) {
-            guard_variable(program, entry, var, bounds, origin.block);
+            if !extents.of_var(program, var).is_within(bounds) {
+                guard_variable(program, entry, var, bounds, origin.block);
+            }
         }
         copy.blocks.push(entry);
         copy.entries.push((origin.block, entry));
@@ -47,4 +50,7 @@ pub(super) fn redirect(program: &mut Program, copies: &[HotCopy]) {
     for target in targets.chain(program.labels.iter_mut().map(|label| &mut label.block)) {
         *target = entries.get(target).copied().unwrap_or(*target);
     }
+    let is_used = |&&(general, entry): &&(Block, Block)| entries[&general] == entry;
+    let used = copies.iter().flat_map(|copy| &copy.entries).filter(is_used);
+    program.bypasses = used.map(|&(general, entry)| (entry, general)).collect();
 }

@@ -1,68 +1,72 @@
-//! Chooses the loops that get a hot copy.
+//! Chooses the code that gets a hot copy.
 
 use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 use cranelift_entity::EntityRef;
 use rcc_core::abi::Effect;
 
-use super::clone::{HotCopy, Plan};
-use crate::analysis::graph::{Edges, Graph};
+use super::clone::{HotCopy, Inlining, Plan};
+use super::stretches::Stretches;
+use crate::analysis::graph::Graph;
 use crate::analysis::loops::{Loop, find_loops};
+use crate::analysis::subroutines::Subroutines;
 use crate::{Block, Inst, Program, Terminator};
 
 /// The most instructions in one copy. Cranelift's time grows faster than a function's size.
-const MAX_REGION_INSTS: usize = 8000;
-/// The instructions that all copies may take: this many, and a share of the program's own.
+pub(super) const MAX_REGION_INSTS: usize = 8000;
+/// The instructions that the copies of whole loops may take: this many, and a share of the program's own.
 const ALLOWANCE: usize = 12_000;
 const SHARE: usize = 10;
 /// How many blocks before a loop go into its copy, for the facts that set the loop up.
-const MAX_PREHEADER: usize = 12;
+const MAX_PREHEADER: usize = 16;
 
-/// The general code by block number, with each subroutine call as a step to its return point.
-pub(super) fn loop_graph(program: &Program) -> Graph {
-    let mut successors = vec![Edges::new(); program.blocks.len()];
-    for block in program.live_blocks() {
-        successors[block.index()] = match &program.blocks[block].terminator {
-            Terminator::Enter(_, label) => [program.block_at(*label).index()].into_iter().collect(),
-            Terminator::Resume(..) => Edges::new(),
-            terminator => terminator.successors().into_iter().map(Block::index).collect(),
-        };
-    }
-    Graph::new(successors)
-}
-
-/// Copies the largest loops that fit in a region, the most deeply nested first.
-pub(super) fn copy_hot_loops(program: &mut Program) -> Vec<HotCopy> {
-    let graph = loop_graph(program);
-    let loops = find_loops(&graph);
+/// Copies the largest loops that fit in a region, the most deeply nested first, and the rest in stretches.
+pub(super) fn copy_hot_code(program: &mut Program) -> Vec<HotCopy> {
+    let subroutines = Subroutines::of(program);
+    let loops = find_loops(&subroutines.graph);
     let mut nesting = vec![0; loops.len()];
     for (index, found) in loops.iter().enumerate().rev() {
         nesting[index] = found.children.iter().map(|&child| nesting[child]).max().unwrap_or(found.depth);
+    }
+    let is_cold = |found: &Loop| program.blocks[Block::new(found.headers[0])].cold;
+    let plan = |found: &Loop, limit: usize| {
+        let preheader = preheader(program, &subroutines.graph, found);
+        let root = Block::new(preheader.last().copied().unwrap_or(found.headers[0]));
+        let includes = |block: Block| found.contains(block.index()) || preheader.contains(&block.index());
+        Plan::new(program, &subroutines, &[root], includes, |_| Inlining::Copied, limit).zip(Some(preheader))
+    };
+
+    // The long loops go first, since they take in the loops of the subroutines that only they call.
+    let outermost = (0..loops.len()).take_while(|&index| loops[index].depth == 0);
+    let mut stretches = Stretches::new(program, &subroutines);
+    for found in outermost.clone().map(|index| &loops[index]) {
+        if !is_cold(found) && plan(found, MAX_REGION_INSTS).is_none() {
+            stretches.add(&found.nodes);
+        }
     }
 
     let size: usize = program.live_blocks().map(|block| program.blocks[block].insts.len()).sum();
     let mut allowance = ALLOWANCE + size / SHARE;
     let candidate = |index: usize| (nesting[index], Reverse(loops[index].nodes.len()), Reverse(index));
-    let outermost = (0..loops.len()).take_while(|&index| loops[index].depth == 0);
-    let mut queue: std::collections::BinaryHeap<_> = outermost.map(candidate).collect();
-    let mut copies = Vec::new();
+    let mut queue: BinaryHeap<_> = outermost.map(candidate).collect();
+    let mut plans = Vec::new();
     while let Some((_, _, Reverse(index))) = queue.pop() {
         let found = &loops[index];
-        if program.blocks[Block::new(found.headers[0])].cold {
+        if is_cold(found) || stretches.has_moved(found.headers[0]) {
             continue;
         }
-        let preheader = preheader(program, &graph, found);
-        let root = preheader.last().copied().unwrap_or(found.headers[0]);
-        let includes = |block: Block| found.contains(block.index()) || preheader.contains(&block.index());
-        match Plan::new(program, Block::new(root), includes, allowance.min(MAX_REGION_INSTS)) {
-            Some(plan) => {
-                allowance -= plan.size;
-                copies.push(plan.carry_out(program));
-            }
-            None => queue.extend(found.children.iter().copied().map(candidate)),
+        if let Some((plan, preheader)) = plan(found, allowance.min(MAX_REGION_INSTS)) {
+            allowance -= plan.size;
+            stretches.leave_out(found.nodes.iter().chain(&preheader));
+            plans.push(plan);
+        } else {
+            stretches.add(&found.nodes);
+            queue.extend(found.children.iter().copied().map(candidate));
         }
     }
-    copies
+    plans.extend(stretches.plans(&loops));
+    plans.into_iter().map(|plan| plan.carry_out(program)).collect()
 }
 
 /// The straight run of blocks that leads into a loop, nearest first.
@@ -75,7 +79,7 @@ fn preheader(program: &Program, graph: &Graph, found: &Loop) -> Vec<usize> {
         let does_io = block
             .insts
             .values()
-            .any(|inst| matches!(inst, Inst::Call(service, ..) if service.effect != Effect::Pure));
+            .any(|inst| matches!(inst, Inst::Call(service, ..) if service.effect != Effect::Pure && !inst.is_probe()));
         (matches!(block.terminator, Terminator::Jump(_)) && !does_io).then_some(from)
     };
     let mut run: Vec<usize> =

@@ -13,7 +13,7 @@ const MAX_BLOCK_INSTS: usize = 400;
 
 pub(super) fn remove_unreachable(program: &mut Program) {
     let mut reached = EntitySet::new();
-    let mut pending: Vec<Block> = program.labels.iter().map(|label| label.block).collect();
+    let mut pending: Vec<Block> = program.roots().collect();
     while let Some(block) = pending.pop() {
         if reached.insert(block) {
             pending.extend(program.blocks[block].exits());
@@ -29,7 +29,7 @@ pub(super) fn merge_general(program: &mut Program) {
     remove_unreachable(program);
     let mut predecessors = SecondaryMap::<Block, u32>::new();
     let exits = program.live_blocks().flat_map(|block| program.blocks[block].exits());
-    for block in exits.chain(program.labels.iter().map(|label| label.block)) {
+    for block in exits.chain(program.roots()) {
         predecessors[block] += 1;
     }
     let mut blocks = std::mem::take(&mut program.regions[0].blocks);

@@ -5,6 +5,7 @@ use rcc_core::abi::{Fault, SiteId, Type};
 use rcc_core::num::Num;
 
 use super::clone::HotCopy;
+use crate::analysis::extents::Extents;
 use crate::analysis::ranges::{self, State, Walk};
 use crate::analysis::region::{RegionGraph, VarSet};
 use crate::{BinaryOp, BlockData, Bounds, Inst, InstId, Program, Terminator, UnaryOp, Var};
@@ -27,20 +28,27 @@ impl Assumptions {
     }
 }
 
-pub(super) fn narrow(program: &mut Program, copy: &mut HotCopy) {
+pub(super) fn narrow(program: &mut Program, copy: &mut HotCopy, extents: &Extents) {
     let region = RegionGraph::new(program, &copy.blocks);
-    let (states, live) = (ranges::analyse(program, &region), region.live_in(program));
+    let (states, live) = (ranges::analyse(program, &region, extents), region.live_in(program));
     for (&block, state) in region.blocks.iter().zip(&states) {
         if let Some(state) = state {
-            program.blocks[block] = narrow_block(program, &region, &program.blocks[block], state.clone());
+            program.blocks[block] =
+                narrow_block(program, extents, &region, &program.blocks[block], state.clone());
         }
     }
     copy.assumptions = Some(Assumptions { region, states, live });
 }
 
-fn narrow_block(program: &Program, region: &RegionGraph, old: &BlockData, state: State) -> BlockData {
+fn narrow_block(
+    program: &Program,
+    extents: &Extents,
+    region: &RegionGraph,
+    old: &BlockData,
+    state: State,
+) -> BlockData {
     let types = program.types_in(old);
-    let mut walk = Walk::new(region, old, &types, state);
+    let mut walk = Walk::new(program, extents, region, old, &types, state);
     let mut insts = PrimaryMap::with_capacity(old.insts.len());
     let mut renamed = SecondaryMap::with_default(InstId::from_u32(0));
     for (id, inst) in &old.insts {

@@ -11,7 +11,7 @@ pub(super) fn partition(program: &mut Program) {
             regions.push(std::mem::take(&mut region));
             size = 0;
         }
-        size += program.blocks[block].insts.len() + 1;
+        size += program.blocks[block].size();
         region.blocks.push(block);
     }
     regions.extend((!region.blocks.is_empty()).then_some(region));

@@ -8,8 +8,10 @@ use super::simplify;
 use crate::analysis::guess::Guesses;
 use crate::{Bounds, Inst, Program};
 
+/// Every entry has to test each of them.
+const MAX_PINNED: usize = 24;
+
 pub(super) fn pin_constants(program: &mut Program, copy: &mut HotCopy, guesses: &Guesses) {
-    let (general, entry) = copy.entries[0];
     let mut stored = EntitySet::new();
     for inst in copy.blocks.iter().flat_map(|&block| program.blocks[block].insts.values()) {
         if let Inst::Store(var, _) = *inst {
@@ -20,17 +22,18 @@ pub(super) fn pin_constants(program: &mut Program, copy: &mut HotCopy, guesses: 
         for inst in program.blocks[block].insts.values_mut() {
             if let Inst::Load(var) = *inst
                 && !stored.contains(var)
-                && let Some(word) = guesses.constant_at(var, general)
+                && let Some(word) = guesses.constant_at(var, copy.entries[0].0)
+                && (copy.pinned.len() < MAX_PINNED || copy.pinned.contains(&(var, word)))
             {
                 *inst = Inst::Const(program.vars[var].ty, word);
-                copy.pinned.push((var, word));
+                copy.pinned.extend(Some((var, word)).filter(|pin| !copy.pinned.contains(pin)));
             }
         }
         simplify::simplify(program, block);
     }
-    copy.pinned.sort_unstable();
-    copy.pinned.dedup();
-    for &(var, word) in &copy.pinned {
-        guard_variable(program, entry, var, Bounds::exactly(word), general);
+    for &(general, entry) in &copy.entries {
+        for &(var, word) in &copy.pinned {
+            guard_variable(program, entry, var, Bounds::exactly(word), general);
+        }
     }
 }

@@ -1,9 +1,10 @@
-//! Chooses the variables that each hot loop keeps in registers. Stores still go to the frame too.
+//! Chooses the variables that each hot loop keeps in registers, and those that it stores only as it leaves.
 
 use std::cmp::Reverse;
 
 use super::clone::HotCopy;
 use crate::analysis::region::{RegionGraph, VarSet};
+use crate::memo::has_memo;
 use crate::{Block, Inst, Program, Type};
 
 /// What x86-64 has left beside the frame, the budget and a few temporaries.
@@ -12,7 +13,7 @@ const FLOAT_REGISTERS: usize = 12;
 
 pub(super) fn choose_registers(program: &mut Program, copy: &HotCopy) {
     // With the entries of its inner loops, a nest would look like one loop with many entries.
-    let is_inner_entry = |block: &Block| copy.entries[1..].iter().any(|(_, entry)| entry == block);
+    let is_inner_entry = |block: &Block| copy.entries[copy.roots..].iter().any(|(_, entry)| entry == block);
     let blocks: Vec<Block> = copy.blocks.iter().copied().filter(|block| !is_inner_entry(block)).collect();
     let region = RegionGraph::new(program, &blocks);
     let live = region.live_in(program);
@@ -23,7 +24,9 @@ pub(super) fn choose_registers(program: &mut Program, copy: &HotCopy) {
         let own_blocks = found.nodes.iter().filter(is_own).map(|&node| &program.blocks[region.blocks[node]]);
         let mut uses = vec![0; region.vars.len()];
         let mut calls = false;
-        for inst in own_blocks.filter(|block| !block.cold).flat_map(|block| block.insts.values()) {
+        let warm_blocks = own_blocks.filter(|block| !block.cold);
+        for (block, inst) in warm_blocks.flat_map(|block| block.insts.values().map(move |inst| (block, inst)))
+        {
             match *inst {
                 Inst::Load(var) => {
                     if let Some(slot) = region.slot(var) {
@@ -36,7 +39,7 @@ pub(super) fn choose_registers(program: &mut Program, copy: &HotCopy) {
                         uses[slot] += 3;
                     }
                 }
-                Inst::Call(..) => calls = true,
+                Inst::Call(..) => calls |= !has_memo(block, inst),
                 _ => {}
             }
         }
@@ -49,12 +52,16 @@ pub(super) fn choose_registers(program: &mut Program, copy: &HotCopy) {
             slots.iter().partition(|&&slot| program.vars[region.vars[slot]].ty == Type::Float);
         let chosen = floats.iter().take(FLOAT_REGISTERS).chain(integers.iter().take(INTEGER_REGISTERS));
         let chosen: VarSet = chosen.map(|slot| 1 << slot).sum();
+        // An outer loop has too many exits for that to pay.
+        let stored = found.nodes.iter().fold(0, |set, &node| set | region.accesses(program, node).1);
+        let unsaved = if found.children.is_empty() { chosen & stored & live[found.headers[0]] } else { 0 };
         for &node in &found.nodes {
-            let block = &mut program.blocks[region.blocks[node]];
-            block.in_registers = region
-                .members(if block.cold { 0 } else { chosen & live[node] })
-                .map(|(_, var)| var)
-                .collect();
+            let block = region.blocks[node];
+            let vars = |set| {
+                region.members(if program.blocks[block].cold { 0 } else { set }).map(|(_, var)| var).collect()
+            };
+            (program.blocks[block].in_registers, program.unsaved[block]) =
+                (vars(chosen & live[node] | unsaved), vars(unsaved));
         }
     }
 }

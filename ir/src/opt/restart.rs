@@ -2,8 +2,8 @@
 
 use cranelift_entity::{EntityRef, PrimaryMap};
 
-use super::hot_loops::loop_graph;
 use crate::analysis::loops::find_loops;
+use crate::analysis::subroutines::loop_graph;
 use crate::{Block, BlockData, InstId, Program, Terminator};
 
 /// Cuts each block that a loop can reach after every effect that no value outlives. For BASIC that

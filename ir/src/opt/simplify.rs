@@ -1,6 +1,6 @@
 //! Simplification within one block: constants, identities, repeated work and dead code.
 
-use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
+use cranelift_entity::{EntityRef, PrimaryMap};
 use rcc_core::abi::{Effect, SiteId, Type};
 use rcc_core::num::service::{MULTIPLY, POWER};
 use rustc_hash::FxHashMap;
@@ -138,11 +138,13 @@ impl Simplifier<'_> {
             Inst::Binary(op, a, b) if self.types[a] == Some(Type::Int) => match (op, self.new.constant(b)?) {
                 (BinaryOp::Add | BinaryOp::Subtract | BinaryOp::Or | BinaryOp::Xor, 0) => Some(a),
                 (BinaryOp::Multiply | BinaryOp::Divide, 1) => Some(a),
-                (BinaryOp::Subtract, _) => match self.new.insts[a] {
-                    Inst::Binary(BinaryOp::Add, before, added) if added == b => Some(before),
+                _ => match (op, &self.new.insts[a]) {
+                    (BinaryOp::Subtract, &Inst::Binary(BinaryOp::Add, before, step))
+                    | (BinaryOp::Add, &Inst::Binary(BinaryOp::Subtract, before, step)) => {
+                        (step == b).then_some(before)
+                    }
                     _ => None,
                 },
-                _ => None,
             },
             Inst::Select(condition, a, b) => Some(if self.new.constant(condition)? != 0 { a } else { b }),
             _ => None,
@@ -199,10 +201,6 @@ fn remove_dead_code(block: &mut BlockData) {
         }
     }
     if needed.contains(&false) {
-        let mut renamed = SecondaryMap::with_default(InstId::new(0));
-        for (id, inst) in std::mem::take(&mut block.insts).iter().filter(|(id, _)| needed[id.index()]) {
-            renamed[id] = block.insts.push(inst.renamed(|value| renamed[value]));
-        }
-        block.terminator.rename(|value| renamed[value]);
+        block.retain(|id| needed[id.index()]);
     }
 }

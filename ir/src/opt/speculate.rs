@@ -11,11 +11,12 @@ use rcc_core::num::service::{
 use rcc_core::num::{Divisor, Num};
 use smallvec::SmallVec;
 
-use super::clone::HotCopy;
+use super::clone::{CopiedFrom, HotCopy};
 use super::entries::guard_variable;
+use crate::analysis::extents::integer_operation;
 use crate::analysis::guess::Guesses;
 use crate::analysis::region::{RegionGraph, VarSet};
-use crate::{BinaryOp, Block, BlockData, Bounds, Condition, Inst, InstId, Program, UnaryOp};
+use crate::{BinaryOp, Block, BlockData, Bounds, Condition, Inst, InstId, Program, Terminator, UnaryOp};
 
 /// Below this, the ROM never rounds an inexact quotient of whole numbers to a whole number.
 const SAFE_DIVIDEND: i64 = 20_000_000;
@@ -23,7 +24,7 @@ const SAFE_DIVIDEND: i64 = 20_000_000;
 pub(super) fn speculate(program: &mut Program, copy: &mut HotCopy, guesses: &Guesses) {
     let region = RegionGraph::new(program, &copy.blocks);
     let fractional = fractional_vars(program, &region, guesses);
-    for (node, &block) in region.blocks.iter().enumerate().skip(1) {
+    for (node, &block) in region.blocks.iter().enumerate().skip(copy.roots) {
         let old = &program.blocks[block];
         let rewriter = Rewriter {
             old,
@@ -36,11 +37,28 @@ pub(super) fn speculate(program: &mut Program, copy: &mut HotCopy, guesses: &Gue
         };
         program.blocks[block] = rewriter.run();
     }
+    guard_loops(program, copy, &region, &fractional);
+}
 
-    let (general, entry) = copy.entries[0];
-    for (slot, var) in region.members(region.live_in(program)[0]) {
-        if program.vars[var].ty == Type::Num && fractional[0] >> slot & 1 == 0 {
-            guard_variable(program, entry, var, Bounds::WHOLE, general);
+/// Tests the variables that a loop reads on the way in, so that the loop itself need not.
+fn guard_loops(program: &mut Program, copy: &mut HotCopy, region: &RegionGraph, fractional: &[VarSet]) {
+    let live = region.live_in(program);
+    for found in region.loops.iter().take_while(|found| found.depth == 0) {
+        let read = found.nodes.iter().fold(0, |set, &node| set | region.accesses(program, node).0);
+        for &node in &found.headers {
+            let header = region.blocks[node];
+            let gate = program.blocks.push(BlockData::new(Terminator::Jump(header)));
+            for (_, var) in region.members(read & live[node] & !fractional[node]) {
+                if program.vars[var].ty == Type::Num {
+                    guard_variable(program, gate, var, Bounds::WHOLE, copy.origins[&header].block);
+                }
+            }
+            for &from in region.graph.predecessors[node].iter().filter(|&&from| !found.contains(from)) {
+                let targets = program.blocks[region.blocks[from]].terminator.successors_mut();
+                targets.into_iter().filter(|target| **target == header).for_each(|target| *target = gate);
+            }
+            copy.blocks.push(gate);
+            copy.origins.insert(gate, CopiedFrom { is_chief: false, ..copy.origins[&header] });
         }
     }
 }
@@ -60,8 +78,9 @@ fn fractions_in(
 /// this is sharper than a guess for the whole program.
 fn fractional_vars(program: &Program, region: &RegionGraph, guesses: &Guesses) -> Vec<VarSet> {
     let mut sets = vec![0; region.graph.len()];
-    sets[0] =
+    let guessed =
         region.vars.iter().filter(|&&var| guesses.is_fractional(var)).map(|&var| region.set_of(var)).sum();
+    region.graph.roots().for_each(|root| sets[root] = guessed);
     let order = region.graph.reverse_postorder();
     let mut stale = vec![true; region.graph.len()];
     while order.iter().any(|&node| stale[node]) {
@@ -111,9 +130,10 @@ struct Rewriter<'a> {
 
 impl Rewriter<'_> {
     fn run(mut self) -> BlockData {
+        let point_of_no_return = self.old.point_of_no_return();
         for (id, inst) in &self.old.insts {
             self.renamed[id] = self.rewrite(id, inst).unwrap_or_else(|| self.keep(id, inst));
-            if inst.has_effect() && !self.old.is_repeatable(id) {
+            if Some(id) == point_of_no_return {
                 self.exit = None;
             }
         }
@@ -150,19 +170,17 @@ impl Rewriter<'_> {
             Inst::Call(service, ref arguments, _)
                 if arguments.iter().all(|&argument| self.is_whole(argument)) =>
             {
-                self.integer_operation(id, service, arguments)
+                self.in_integers(id, service, arguments)
             }
             _ => None,
         }
     }
 
-    fn integer_operation(&mut self, id: InstId, service: &Service, arguments: &[InstId]) -> Option<InstId> {
-        let binary =
-            [(&ADD, BinaryOp::Add), (&SUBTRACT, BinaryOp::Subtract), (&MULTIPLY, BinaryOp::Multiply)];
+    fn in_integers(&mut self, id: InstId, service: &Service, arguments: &[InstId]) -> Option<InstId> {
         let result = match *arguments {
             [a, b] if *service == DIVIDE => self.quotient(id, a, b)?,
             [a, b] => {
-                let (_, op) = binary.into_iter().find(|(candidate, _)| *candidate == service)?;
+                let op = integer_operation(service)?;
                 let (a, b) = (self.integer(a), self.integer(b));
                 let result = self.binary(op, a, b);
                 self.guard(result, Bounds::WHOLE)

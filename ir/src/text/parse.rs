@@ -109,7 +109,10 @@ impl<'a> Parser<'a> {
         let block = self.block()?;
         self.program.regions.last_mut().ok_or("a block comes before any region")?.blocks.push(block);
         if self.rest.starts_with('(') {
-            self.program.blocks[block].in_registers = self.list("(", ")", Parser::var)?;
+            for (is_unsaved, var) in self.list("(", ")", |this| Ok((this.eat("unsaved "), this.var()?)))? {
+                self.program.blocks[block].in_registers.push(var);
+                self.program.unsaved[block].extend(is_unsaved.then_some(var));
+            }
         }
         self.after(":")?;
         while self.eat("label ") {

@@ -72,7 +72,12 @@ impl Printer<'_> {
         let data = &self.program.blocks[block];
         write!(f, "{block}")?;
         if !data.in_registers.is_empty() {
-            write!(f, "({})", list(data.in_registers.iter().map(|&var| &self.vars[var])))?;
+            let unsaved = |var| if self.program.unsaved[block].contains(var) { "unsaved " } else { "" };
+            write!(
+                f,
+                "({})",
+                list(data.in_registers.iter().map(|var| format!("{}{}", unsaved(var), self.vars[*var])))
+            )?;
         }
         let cold = if data.cold { " cold" } else { "" };
         let bounded = if self.program.bounded.contains(block) { " bounded" } else { "" };

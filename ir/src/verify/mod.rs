@@ -43,8 +43,8 @@ pub(crate) fn check(program: &Program) -> Result<(), Flaw> {
     if program.labels.is_empty() {
         return Err("the program has no label to start at".into());
     }
-    if let Some(label) = program.labels.iter().find(|label| !live.contains(label.block)) {
-        return Err(format!("{} has a label, but was never started", label.block));
+    if let Some(block) = program.roots().find(|&block| !live.contains(block)) {
+        return Err(format!("{block} has a label, but was never started"));
     }
     if let Some(array) = program.arrays.values().find(|array| array.initial.len() > array.length as usize) {
         return Err(format!("{} has more initial words than elements", array.name));

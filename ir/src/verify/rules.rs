@@ -7,7 +7,7 @@ use rcc_core::Error;
 use super::Flaw;
 use crate::analysis::graph::{Edges, Graph};
 use crate::analysis::loops::find_loops;
-use crate::{Block, Inst, Program, Terminator};
+use crate::{Block, Inst, InstId, Program, Terminator};
 
 /// What a front end owes the optimiser and the runtime.
 pub(crate) fn lowered(program: &Program) -> Result<(), Error> {
@@ -56,7 +56,7 @@ pub(crate) fn guards_can_restart(program: &Program) -> Result<(), Flaw> {
     for block in program.live_blocks() {
         let data = &program.blocks[block];
         let mut after_effect =
-            data.insts.iter().skip_while(|&(id, inst)| !inst.has_effect() || data.is_repeatable(id));
+            data.insts.iter().skip(data.point_of_no_return().map_or(usize::MAX, InstId::index));
         if let Some((id, _)) = after_effect.find(|(_, inst)| matches!(inst, Inst::Guard(..))) {
             return Err(format!("{block}: the guard {id} comes after an effect"));
         }

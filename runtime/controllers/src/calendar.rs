@@ -7,7 +7,7 @@ use rcc_core::time::Time;
 use serde::{Deserialize, Serialize};
 
 const SECTION: &str = "calendar";
-const DAY: Time = Time::from_millis(86_400_000);
+pub(crate) const DAY: Time = Time::from_millis(86_400_000);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Date {
@@ -88,6 +88,15 @@ impl Calendar {
             (date, time) = (date.next(), time - DAY);
         }
         self.anchor = Some((date, time, board.now()));
+        (date, time)
+    }
+
+    /// The same, for a program that makes no use of anything finer than `unit`.
+    pub(crate) fn read_to(&mut self, board: &mut Board, unit: Time) -> (Date, Time) {
+        let (date, time) = self.read(board);
+        // The host's clock may be put right at any moment.
+        let unit = if self.anchor.is_some() { unit } else { unit.min(Time::SECOND) };
+        board.holds_until(board.now() + (time.floor(unit) + unit - time));
         (date, time)
     }
 

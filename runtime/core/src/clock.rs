@@ -33,11 +33,13 @@ const WATCHFUL_BUDGET: u64 = 1 << 15;
 /// The budget with nothing in sight, which still notices a request to stop.
 const RELAXED_BUDGET: u64 = 1 << 17;
 /// How long a busy program may keep its output, its retained memory and a request to stop waiting.
-/// The other clocks count statements, to stay the same from run to run.
+/// The other clocks do the chores at multiples of so many statements' time, to stay the same from run to run.
 const CHORE_INTERVAL: Time = Time::from_millis(5);
-const CHORE_STATEMENTS: u64 = 1 << 14;
+const CHORE_STATEMENTS: u64 = 1 << 16;
 /// How far a paced program may run before it waits for the wall clock.
 const PACE: Time = Time::from_millis(1);
+/// About how many statements of hot code take as long as a call into the scheduler.
+pub(crate) const CALL_WORK: u64 = 32;
 
 pub struct Clock {
     pub kind: ClockKind,
@@ -48,8 +50,9 @@ pub struct Clock {
     granted_at: Time,
     /// How many statements the program lately ran in a [`SLICE`].
     slice_statements: u64,
-    /// When the chores were last done, and how many statements have run since.
-    last_chores: (Time, u64),
+    next_chores: Time,
+    /// The statements that have run, and a few more for each call that has come here.
+    work: u64,
 }
 
 impl Clock {
@@ -61,7 +64,12 @@ impl Clock {
             granted: 0,
             granted_at: Time::ZERO,
             slice_statements: 64,
-            last_chores: (Time::ZERO, 0),
+            next_chores: if kind == ClockKind::Real {
+                CHORE_INTERVAL
+            } else {
+                statement_time * CHORE_STATEMENTS
+            },
+            work: 0,
         }
     }
 
@@ -70,10 +78,11 @@ impl Clock {
     }
 
     /// The controller time after the statements that brought the budget down to `remaining`.
+    #[inline]
     pub(crate) fn settle(&mut self, now: Time, remaining: i64) -> Time {
         let spent = (self.granted - remaining).max(0) as u64;
         self.granted = remaining;
-        self.last_chores.1 += spent;
+        self.work += spent + CALL_WORK;
         if self.kind != ClockKind::Real {
             return now + self.statement_time * spent;
         }
@@ -96,29 +105,35 @@ impl Clock {
     }
 
     pub(crate) fn note_chores(&mut self, now: Time) {
-        self.last_chores = (now, 0);
+        let span = self.statement_time * CHORE_STATEMENTS;
+        self.next_chores =
+            if self.kind == ClockKind::Real { now + CHORE_INTERVAL } else { now.floor(span) + span };
     }
 
-    /// Each timed service renews the budget, so a loop of them would never empty it.
-    fn are_chores_due(&self, now: Time) -> bool {
-        let (time, statements) = self.last_chores;
-        if self.kind == ClockKind::Real { now - time > CHORE_INTERVAL } else { statements > CHORE_STATEMENTS }
+    #[inline]
+    pub(crate) fn work(&self) -> u64 {
+        self.work
     }
 
-    /// A budget that runs out at the first safepoint at or after `due`.
-    pub(crate) fn grant(&mut self, now: Time, due: Time, live_inputs: bool) -> i64 {
-        let statements_in = |span: Time| span.nanos().div_ceil(self.statement_time.nanos());
+    pub(crate) fn statements_in(&self, span: Time) -> u64 {
+        span.nanos().div_ceil(self.statement_time.nanos())
+    }
+
+    /// A budget that runs out at the first safepoint at or after `due`, and has at `most` so many statements.
+    #[inline]
+    pub(crate) fn grant(&mut self, now: Time, due: Time, live_inputs: bool, most: u64) -> i64 {
         let statements = match self.kind {
-            _ if due <= now || self.are_chores_due(now) => 0,
-            ClockKind::Virtual => statements_in(due - now).min(RELAXED_BUDGET),
-            ClockKind::Paced => statements_in(PACE.min(due - now)),
+            // Each timed service renews the budget, so without the chores a loop of them would never empty it.
+            _ if due.min(self.next_chores) <= now => 0,
+            ClockKind::Virtual => self.statements_in(due.min(self.next_chores) - now),
+            ClockKind::Paced => self.statements_in(PACE.min(due - now)),
             ClockKind::Real if live_inputs || due - now < Time::SECOND => {
                 self.slice_statements.min(WATCHFUL_BUDGET)
             }
             ClockKind::Real => (self.slice_statements * 16).min(RELAXED_BUDGET),
         };
         self.granted_at = now;
-        self.granted = statements as i64 - 1;
+        self.granted = statements.min(most) as i64 - 1;
         self.granted
     }
 }

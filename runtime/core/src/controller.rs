@@ -2,13 +2,13 @@
 
 use std::any::Any;
 
-use crate::Error;
 use crate::abi::{Fault, Label};
 use crate::board::Board;
 use crate::manifest::{Manifest, Site};
 use crate::signal::{Signal, Value};
 use crate::state::Sections;
 use crate::time::Time;
+use crate::{Error, Snapshot};
 
 /// Where control goes after the runtime has had its turn.
 #[derive(Clone, Debug)]
@@ -111,9 +111,12 @@ pub trait Controller: Any {
     }
 
     /// The text of a string variable, for one that is watched.
-    fn string(&self, _number: u16) -> &[u8] {
-        &[]
+    fn string(&self, _number: u16) -> Vec<u8> {
+        Vec::new()
     }
+
+    /// Adds all that its steady services both read and write, other than signals.
+    fn snapshot(&self, _snapshot: &mut Snapshot) {}
 
     /// The run is over, however it ended.
     fn on_power_down(&mut self) {}

@@ -15,6 +15,7 @@ mod error;
 mod executable;
 #[cfg(feature = "hosted")]
 mod hosted;
+mod idle;
 pub mod location;
 pub mod manifest;
 pub mod num;
@@ -35,6 +36,7 @@ pub use culprit::figure;
 pub use dialect::Dialect;
 pub use error::{Error, Status};
 pub use executable::{Executable, Instance, Variables};
+pub use idle::Snapshot;
 pub use manifest::{Manifest, Site};
 pub use session::{ExitReason, Objection, Session};
 pub use time::Time;

@@ -142,6 +142,11 @@ impl Locator {
         self.0.sent.borrow().clone()
     }
 
+    /// What is left of the running program's budget.
+    pub(crate) fn budget(&self) -> Option<i64> {
+        self.0.running.borrow().as_ref().map(|running| running.words[Frame::BUDGET].get())
+    }
+
     pub(crate) fn note_unsent(&self) {
         if self.0.unsent.borrow().is_none() {
             self.0.unsent.replace(self.location());

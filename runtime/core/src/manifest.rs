@@ -70,6 +70,8 @@ pub enum Origin {
     },
     /// How often each of the manifest's points has been passed.
     Counts,
+    /// The frame's budget, for hot code to test. It is no symbol.
+    Budget,
 }
 
 impl Origin {
@@ -227,6 +229,8 @@ pub struct Manifest {
     /// The services in the frame's table, by name.
     pub imports: Vec<String>,
     pub frame_words: u32,
+    /// How many of those, at the end, are memos.
+    pub memo_words: u32,
     /// The runs of frame words that do not start as zero, each with its offset.
     pub initial_words: Vec<(u32, Vec<i64>)>,
 }
@@ -242,6 +246,10 @@ impl Manifest {
 
     pub(crate) fn site_id_of(&self, label: Label) -> SiteId {
         self.label_sites.get(label.0 as usize).copied().unwrap_or_default()
+    }
+
+    pub(crate) fn memos(&self) -> Range<usize> {
+        (self.frame_words - self.memo_words) as usize..self.frame_words as usize
     }
 
     pub fn symbol(&self, origin: Origin) -> Option<&Symbol> {

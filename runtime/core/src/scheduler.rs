@@ -7,6 +7,7 @@ use crate::abi::Fallible;
 use crate::board::{Board, Event};
 use crate::clock::ClockKind;
 use crate::controller::{Controller, Flow, Outcome};
+use crate::idle;
 use crate::time::Time;
 
 /// The longest sleep, so that a request to stop and the retained memory are attended to.
@@ -26,9 +27,10 @@ pub(crate) fn catch_up(controller: &mut dyn Controller, remaining: i64) -> Falli
 
 /// Brings the time as near to that of the running statement as it can come without meeting an event.
 /// Events are then still delivered where they would have been.
-pub(crate) fn approach(controller: &mut dyn Controller, remaining: i64) {
+pub fn approach(controller: &mut dyn Controller) {
     let due = next_event(controller);
     let board = controller.board();
+    let Some(remaining) = board.locator.budget() else { return };
     let target = board.clock.settle_before(board.now(), remaining, due);
     if target > board.now() {
         board.record_transmissions();
@@ -39,11 +41,12 @@ pub(crate) fn approach(controller: &mut dyn Controller, remaining: i64) {
 /// The budget that lasts until the runtime next has something to do.
 pub(crate) fn grant(controller: &mut dyn Controller) -> i64 {
     settle(controller);
+    idle::skip(controller);
     let due = if controller.wants_safepoint() { Time::ZERO } else { next_event(controller) };
     let board = controller.board();
     let due = if board.check_diversion().is_ok() { due } else { Time::ZERO };
     let (now, live_inputs) = (board.now(), board.has_live_inputs());
-    board.clock.grant(now, due, live_inputs)
+    board.clock.grant(now, due, live_inputs, board.statements_before_search())
 }
 
 /// Lets the plant answer what the program has just changed, and then the monitor judge both.
@@ -195,11 +198,11 @@ pub fn housekeep(controller: &mut dyn Controller) {
     }
 }
 
-fn next_event(controller: &mut dyn Controller) -> Time {
+pub(crate) fn next_event(controller: &mut dyn Controller) -> Time {
     controller.next_timer().min(controller.board().next_event())
 }
 
-fn advance(controller: &mut dyn Controller, target: Time) {
+pub(crate) fn advance(controller: &mut dyn Controller, target: Time) {
     // What timers and inputs touch is no doing of the service that waits.
     let waiting = controller.board().signals.audit(None);
     deliver_until(controller, target);

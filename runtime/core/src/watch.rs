@@ -94,7 +94,7 @@ impl Caller<'_> {
     }
 
     fn look_again(&mut self) {
-        self.is_watched = true;
+        self.is_watched = self.controller.board().watch.needs_looks();
     }
 }
 
@@ -164,7 +164,7 @@ pub(crate) fn look(controller: &mut dyn Controller, frame: &Frame) {
     let is_cleared = watch.cleared.is_some_and(|word| frame.words()[word].get() != 0);
     for watched in &mut watch.watched {
         if let Some(value) = watched.change(controller, frame, is_cleared) {
-            scheduler::approach(controller, frame.budget().get());
+            scheduler::approach(controller);
             controller.board().signals.set(watched.variable.signal, value);
         }
     }
@@ -179,8 +179,8 @@ impl Watched {
             if text == self.last_text {
                 return None;
             }
-            self.last_text = text.to_vec();
-            return Some(Value::Text(text.to_vec()));
+            self.last_text.clone_from(&text);
+            return Some(Value::Text(text));
         }
         let (word, ty) = match self.slot {
             Some((offset, ty)) => (frame.words()[offset].get(), ty),

@@ -82,13 +82,13 @@ pub fn attachment(offset: usize, code: &[u8], slots: &[Slot]) -> Result<(Vec<u8>
     attachment_with_twins(offset, code, &Nameplate::default(), slots, &[])
 }
 
-/// Likewise, with the twin of each slot for a run that is watched. Only such a run decodes them.
+/// Likewise, with other labels for each slot, which keep a run that is watched in the code that has probes.
 pub fn attachment_with_twins(
     offset: usize,
     code: &[u8],
     nameplate: &Nameplate,
     slots: &[Slot],
-    twins: &[Slot],
+    twins: &[Vec<EntryPoint>],
 ) -> Result<(Vec<u8>, Stamp), Error> {
     let mut bytes = postcard::to_extend(&(nameplate, slots), code.to_vec()).map_err(Error::internal)?;
     if !twins.is_empty() {

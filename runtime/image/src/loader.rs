@@ -7,6 +7,7 @@ use std::io::{Read, Seek, SeekFrom};
 use std::rc::Rc;
 
 use memmap2::{Mmap, MmapMut, MmapOptions};
+use rcc_core::abi::EntryPoint;
 use rcc_core::{Error, Executable, abi};
 
 use crate::{Nameplate, STAMP, Slot, Stamp};
@@ -52,18 +53,16 @@ fn load(stamp: Stamp) -> Result<(Nameplate, Vec<Executable>), Error> {
     }
     let ((nameplate, slots), twins): ((Nameplate, Vec<Slot>), _) =
         postcard::take_from_bytes(&memory[stamp.code_length as usize..]).map_err(Error::internal)?;
-    let twins_at = memory.len() - twins.len();
     let mut programs = Vec::new();
     for (index, slot) in slots.into_iter().enumerate() {
         let mut program = link(&memory, slot)?;
         if !twins.is_empty() {
             let memory = memory.clone();
             program = program.with_twin(move |_| {
-                let twins: Vec<Slot> = postcard::from_bytes(&memory[twins_at..]).map_err(Error::internal)?;
-                link(
-                    &memory,
-                    twins.into_iter().nth(index).ok_or_else(|| Error::internal("a twin is missing"))?,
-                )
+                let contents = &memory[stamp.code_length as usize..];
+                let (_, mut slots, mut twins): (Nameplate, Vec<Slot>, Vec<Vec<EntryPoint>>) =
+                    postcard::from_bytes(contents).map_err(Error::internal)?;
+                link(&memory, Slot { labels: twins.swap_remove(index), ..slots.swap_remove(index) })
             });
         }
         programs.push(program);

@@ -1,6 +1,7 @@
 //! BASIC programs that reach the edges which the optimiser relies on: sums near 10^8, quotients
 //! that round, fractions in whole variables, trapped errors, CLEAR, jumps into and out of loops,
-//! and handlers that change the main program's variables or cancel one another.
+//! strings, I/O, loops too long for one hot copy, and handlers that change the main program's variables or
+//! cancel one another.
 
 use std::fmt::Write;
 
@@ -33,6 +34,7 @@ const FRACTIONS: [&str; 8] = [".5", ".1", "2.5", "-.25", "3.1415926", ".99999999
 // Where the parts of a program begin.
 const SUBROUTINES: u32 = 3000;
 const SUBROUTINE_COUNT: u32 = 3;
+const FAN_OUT: u32 = 6000;
 const TICK_HANDLER: u32 = 7000;
 const INPUT_HANDLER: u32 = 7500;
 const RIVAL_HANDLER: u32 = 7750;
@@ -52,11 +54,13 @@ fn sample(rng: &mut Rng, has_interrupts: bool) -> Sample {
     let is_intel = rng.u8(..4) == 0;
     // Tame programs stay whole and structured, and so spend their time in optimised loops.
     let wildness = pick(rng, &[0, 1, 1, 3, 8]);
+    let is_long = rng.u8(..3) == 0;
     let mut writer = Writer {
         rng,
         is_intel,
         has_interrupts,
         wildness,
+        is_long,
         lines: Vec::new(),
         number: 10,
         counters: Vec::new(),
@@ -78,7 +82,7 @@ fn sample(rng: &mut Rng, has_interrupts: bool) -> Sample {
         .collect();
     let compile_args = vec!["--dialect", if is_intel { "basic52" } else { "rpbasic" }];
     let watched = Some("A,C,N,X,P(3)");
-    Sample { file: "plant.bas", source, compile_args, inputs, stdin: String::new(), duration: "5s", watched }
+    Sample { file: "plant.bas", source, compile_args, inputs, duration: "5s", watched, ..Sample::default() }
 }
 
 struct Writer<'a> {
@@ -87,6 +91,8 @@ struct Writer<'a> {
     has_interrupts: bool,
     /// How often, in percent, a choice goes to something that breaks the optimiser's guesses.
     wildness: u8,
+    /// Whether some loops call a tree of subroutines, which is too large to inline, and is seldom run.
+    is_long: bool,
     lines: Vec<(u32, String)>,
     number: u32,
     counters: Vec<&'static str>,
@@ -99,6 +105,8 @@ impl Writer<'_> {
         // U is set only here, so the optimiser takes it for a constant.
         let (size, setting) =
             (self.pick(&["40", "40", "40", "39+1"]), self.pick(&["8", "97", "1000", "1000", "2.5", "65537"]));
+        let room = self.pick(&["100,15", "100,15", "34,15", "600,254"]);
+        self.line(format!("STRING {room} : $(0)=\"0123456789AB\""));
         self.line(format!("DIM P({size}) : U={setting}"));
         let handlers = match self.is_intel {
             true => vec![format!("CLOCK1 : ONTIME 1,{TICK_HANDLER}"), format!("ONEX1 {INPUT_HANDLER}")],
@@ -130,6 +138,13 @@ impl Writer<'_> {
             (self.number, self.callable) = (SUBROUTINES + 1000 * index, index + 1);
             self.routine(2, "RETURN");
         }
+        if self.is_long {
+            self.number = FAN_OUT;
+            for _ in 0..4 {
+                self.line(format!("{}RETURN", format!("GOSUB {} : ", self.number + 5).repeat(4)));
+            }
+            self.line("V=((V+1).AND.255) : RETURN".into());
+        }
         self.number = TICK_HANDLER;
         // ONTIME fires once, unless its handler arms it again.
         let again = format!("TIME=0 : DBY(71)=180 : ONTIME 1,{TICK_HANDLER} : RETI");
@@ -149,6 +164,7 @@ impl Writer<'_> {
             "FOR I=0 TO 10 : P(I)=I : Q(I)=W : NEXT : A=W : B=W+1 : C=3 : D=7 : GOTO {restart}"
         ));
         self.number = REPORT;
+        self.line("PRINT V,G,H,$(0),$(1)".into());
         self.line(format!("PRINT {},{},P(1),P(7),Q(2),XBY(4099)", VARIABLES.join(","), COUNTERS.join(",")));
         self.line("RETURN".into());
         let data: Vec<String> =
@@ -219,6 +235,9 @@ impl Writer<'_> {
         };
         self.line(opening);
         self.counters.push(counter);
+        if self.is_long && self.rng.u8(..3) == 0 {
+            self.line(format!("IF V<9 THEN V=V+1 : IF V=9 THEN GOSUB {FAN_OUT}"));
+        }
         self.block(depth + 1, 1..5);
         self.counters.pop();
         self.line(closing);
@@ -243,7 +262,7 @@ impl Writer<'_> {
             return self.pick(&choices).into();
         }
         let (variable, value) = (self.pick(&VARIABLES), self.expression(3));
-        match self.rng.u8(..24) {
+        match self.rng.u8(..30) {
             0 | 1 if self.callable < SUBROUTINE_COUNT => {
                 format!("GOSUB {}", SUBROUTINES + 1000 * self.rng.u32(self.callable..SUBROUTINE_COUNT))
             }
@@ -276,6 +295,19 @@ impl Writer<'_> {
                     self.expression(1)
                 )
             }
+            // G and H are only ever given words, which the optimiser can prove.
+            20 | 21 => {
+                let (name, mask) = (self.pick(&["G", "H"]), self.pick(&["1", "7", "63", "1023", "65535"]));
+                format!("{name}=((G+{}).AND.{mask})", self.pick(&["1", "H", "H*3", "(A>B)", "XBY(4099)"]))
+            }
+            22 => format!("{}={}.AND.255", self.character(), self.word()),
+            23 => format!("{variable}={}*2+{variable}", self.character()),
+            24 if !self.is_intel && self.has_interrupts => {
+                format!("LINE {},{}", self.pick(&["4", "4+(G.AND.1)"]), self.pick(&["0", "1", "G.AND.1"]))
+            }
+            25 if self.has_interrupts => {
+                format!("{variable}={}*{value}", if self.is_intel { "PORT1" } else { "LINE(1)" })
+            }
             17 | 18 => format!("{variable}={variable}+{}", self.expression(1)),
             _ => format!("{variable}={value}"),
         }
@@ -307,13 +339,14 @@ impl Writer<'_> {
             return match self.rng.u8(..10) {
                 0..=2 => self.constant(),
                 3 => self.element(),
+                6 if self.rng.bool() => self.pick(&["G", "H"]).into(),
                 4 | 5 => self.counters.last().copied().unwrap_or("I").into(),
                 _ => self.pick(&VARIABLES).into(),
             };
         }
         let (left, right) = (self.expression(depth - 1), self.expression(0));
         if self.is_wild() {
-            let function = self.pick(&["SQR", "SIN", "RND*", "NOT", "1/", "2**", "XBY"]);
+            let function = self.pick(&["SQR", "SIN", "LOG", "EXP", "ATN", "RND*", "NOT", "1/", "2**", "XBY"]);
             return if self.rng.bool() { format!("{function}({left})") } else { format!("({left})/{right}") };
         }
         match self.rng.u8(..16) {
@@ -352,6 +385,15 @@ impl Writer<'_> {
             1 => format!("P({})", self.rng.u8(..=40)),
             _ => format!("P(({counter}*{counter}+{}).AND.31)", self.rng.u8(..4)),
         }
+    }
+
+    fn character(&mut self) -> String {
+        let places: &[_] = if self.is_wild() {
+            &["0),0", "1),N", "G),1", "0),16", "2),1"]
+        } else {
+            &["0),2", "1),1+(G.AND.7)", "G.AND.1),15"]
+        };
+        format!("ASC($({})", self.pick(places))
     }
 
     fn constant(&mut self) -> String {

@@ -44,6 +44,8 @@ pub(crate) struct Flow {
     /// For a statement that closes a record, this includes those that it uncovers on the way.
     tops: Vec<Vec<Record>>,
     records: FxHashMap<Record, RecordFacts>,
+    /// Each record with one that can lie directly beneath it.
+    stacked: FxHashSet<(Record, Record)>,
     /// False if the analysis gave up, and any record may be anywhere.
     is_complete: bool,
 }
@@ -63,9 +65,16 @@ impl Flow {
         let flow = Flow {
             tops: vec![Vec::new(); program.end() + 1],
             records: FxHashMap::default(),
+            stacked: FxHashSet::default(),
             is_complete: true,
         };
-        let mut solver = Solver { program, flow, seen: FxHashSet::default(), pending: Vec::new() };
+        let mut solver = Solver {
+            program,
+            flow,
+            seen: FxHashSet::default(),
+            pushed: FxHashSet::default(),
+            pending: Vec::new(),
+        };
         solver.reach(0, Record::Bottom);
         while let Some((id, top)) = solver.pending.pop() {
             solver.step(id, top);
@@ -79,7 +88,12 @@ impl Flow {
 
     /// For a program that may be entered anywhere, with anything on its stack.
     pub(in crate::basic) fn unknown() -> Flow {
-        Flow { tops: Vec::new(), records: FxHashMap::default(), is_complete: false }
+        Flow {
+            tops: Vec::new(),
+            records: FxHashMap::default(),
+            stacked: FxHashSet::default(),
+            is_complete: false,
+        }
     }
 
     /// The records that a statement can meet, or `None` if that is unknown.
@@ -103,7 +117,7 @@ impl Flow {
             && let Some(above) = found.get(next)
         {
             let beneath = self.records.get(above).map_or(&[][..], |facts| &facts.beneath);
-            if beneath.contains(&record) {
+            if self.stacked.contains(&(*above, record)) {
                 return true;
             }
             let new: Vec<Record> = beneath
@@ -148,6 +162,7 @@ struct Solver<'a> {
     program: &'a Program,
     flow: Flow,
     seen: FxHashSet<(StatementId, Record)>,
+    pushed: FxHashSet<(Record, StatementId)>,
     pending: Vec<(StatementId, Record)>,
 }
 
@@ -186,11 +201,11 @@ impl Solver<'_> {
 
     fn push(&mut self, id: StatementId, top: Record, record: Record, continuation: StatementId) {
         let facts = self.flow.records.entry(record).or_default();
-        if !facts.pushers.contains(&id) {
+        if self.pushed.insert((record, id)) {
             facts.pushers.push(id);
         }
         let mut reached = Vec::from_iter(facts.has_returned.then_some(id + 1));
-        if !facts.beneath.contains(&top) {
+        if self.flow.stacked.insert((record, top)) {
             facts.beneath.push(top);
             reached.extend(&facts.uncovered_at);
         }

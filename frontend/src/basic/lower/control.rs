@@ -6,7 +6,7 @@ use rcc_controllers::basic::service::{
 };
 use rcc_core::coverage::Passage;
 use rcc_core::manifest::Field;
-use rcc_ir::{BinaryOp, Block, Condition, Value};
+use rcc_ir::{BinaryOp, Block, Condition, Value, Var};
 
 use super::Lowerer;
 use crate::basic::builtin::Handler;
@@ -62,6 +62,15 @@ impl Lowerer<'_> {
             self.b.start(after);
             self.b.end();
         }
+    }
+
+    /// Calls a subroutine of the compiler's own, which takes no room on the control stack.
+    pub(super) fn enter_shared(&mut self, subroutine: Block, link: Var) {
+        let after = self.b.block();
+        let label = self.b.address(after);
+        self.b.store(link, label);
+        self.b.enter(subroutine, after);
+        self.b.start(after);
     }
 
     /// The index counts from 0, and only its low byte counts.

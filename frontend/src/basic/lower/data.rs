@@ -65,11 +65,7 @@ impl Lowerer<'_> {
         let value = match self.data.evaluator {
             None => self.b.load_element(self.data.constants, position),
             Some(Evaluator { entry, value, link }) => {
-                let after = self.b.block();
-                let label = self.b.address(after);
-                self.b.store(link, label);
-                self.b.enter(entry, after);
-                self.b.start(after);
+                self.enter_shared(entry, link);
                 self.b.load(value)
             }
         };

@@ -3,48 +3,93 @@
 //! Where the flow analysis leaves a NEXT one FOR, it branches straight back, and the limit and the
 //! step are constants or plain variables. Otherwise it reads them from the record.
 
+use std::collections::BTreeMap;
+use std::ops::Bound::{Included, Unbounded};
+
 use rcc_controllers::basic::fault::C_STACK;
 use rcc_core::coverage::Passage;
 use rcc_core::manifest::{Field, Origin};
 use rcc_core::num::Num;
 use rcc_core::num::service::ADD;
-use rcc_ir::{Block, Bounds, Condition, Value, Var};
+use rcc_ir::{Block, Bounds, Condition, Type, Value, Var};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::control::DIRECT_BRANCHES;
 use super::storage::Slot;
 use super::{Lowerer, stack};
-use crate::basic::cfg::control_stack::{Flow, Record, RecordKind, names_another_counter};
+use crate::basic::cfg::control_stack::{Flow, Record, RecordKind};
 use crate::basic::syntax::ast::{Expr, ForLoop, NameKey, Place, Program, StatementId, StatementKind};
 
 pub(super) struct Loops {
-    every_for: Vec<StatementId>,
+    /// Every FOR, by its counter.
+    every_for: BTreeMap<CounterKey, Vec<StatementId>>,
     /// The FORs that must describe themselves in their records.
     dynamic: FxHashSet<StatementId>,
     /// The variables of the other FORs.
     homes: FxHashMap<(StatementId, Field), Var>,
-    /// A number for each counter, by its name and whether it is an array.
-    counters: FxHashMap<(NameKey, bool), u32>,
+    counters: FxHashMap<CounterKey, u32>,
+    access: Option<CounterAccess>,
+}
+
+/// Two subroutines, which move the counter of the FOR on top of the stack to `value` and back.
+#[derive(Clone, Copy)]
+struct CounterAccess {
+    get: Block,
+    set: Block,
+    value: Var,
+    link: Var,
+}
+
+/// A counter's name, and whether it is an array.
+type CounterKey = (NameKey, bool);
+
+/// A bare NEXT that may meet more counters than this has no code of its own for each.
+const DIRECT_COUNTERS: usize = 8;
+
+fn key_of(counter: &Place) -> CounterKey {
+    (counter.name.key, counter.subscript.is_some())
+}
+
+fn by_counter(
+    program: &Program,
+    starts: impl IntoIterator<Item = StatementId>,
+) -> BTreeMap<CounterKey, Vec<StatementId>> {
+    let mut groups = BTreeMap::<_, Vec<_>>::new();
+    for start in starts {
+        if let StatementKind::For(header) = program.kind(start) {
+            groups.entry(key_of(&header.counter)).or_default().push(start);
+        }
+    }
+    groups
 }
 
 impl Loops {
     pub(super) fn new(program: &Program, flow: &Flow) -> Loops {
-        let every_for: Vec<_> =
-            (0..program.end()).filter(|&id| matches!(program.kind(id), StatementKind::For(_))).collect();
+        let every_for = by_counter(program, 0..program.end());
         let solitary = flow.solitary_records();
-        let mut dynamic: FxHashSet<_> =
-            every_for.iter().copied().filter(|&id| !solitary.contains(&Record::For(id))).collect();
+        let mut dynamic: FxHashSet<_> = every_for
+            .values()
+            .flatten()
+            .copied()
+            .filter(|&id| !solitary.contains(&Record::For(id)))
+            .collect();
         for next in (0..program.end()).filter(|&id| matches!(program.kind(id), StatementKind::Next(_))) {
             dynamic.extend(
                 openers(flow, next, RecordKind::For).filter(|starts| starts.len() > 1).into_iter().flatten(),
             );
         }
-        Loops { every_for, dynamic, homes: FxHashMap::default(), counters: FxHashMap::default() }
+        Loops {
+            every_for,
+            dynamic,
+            homes: FxHashMap::default(),
+            counters: FxHashMap::default(),
+            access: None,
+        }
     }
 
     pub(super) fn counter_number(&mut self, counter: &Place) -> u32 {
         let next = self.counters.len() as u32;
-        *self.counters.entry((counter.name.key, counter.subscript.is_some())).or_insert(next)
+        *self.counters.entry(key_of(counter)).or_insert(next)
     }
 }
 
@@ -94,20 +139,23 @@ impl<'a> Lowerer<'a> {
         self.find_record(RecordKind::For);
         let known = openers(self.flow, self.current, RecordKind::For);
         let only = known.as_deref().and_then(|starts| if let [only] = *starts { Some(only) } else { None });
-        let mut starts = known.unwrap_or_else(|| self.loops.every_for.clone());
-        starts.retain(|&start| !names_another_counter(self.program, self.current, start));
-        starts.sort_by_key(|&start| {
-            (self.header(start).counter.name.key, self.header(start).counter.subscript.is_some())
-        });
+        let known = known.map(|starts| by_counter(self.program, starts));
+        let possible = known.as_ref().unwrap_or(&self.loops.every_for);
+        // A console's labels must not depend on the flow analysis, and the shared code takes some.
+        if named.is_none() && possible.len() > DIRECT_COUNTERS && self.prompt.is_none() {
+            return self.next_of_any();
+        }
+        let range =
+            named.map_or((Unbounded, Unbounded), |named| (Included(key_of(named)), Included(key_of(named))));
+        // One more than can be branched to is enough to rule that out.
+        let first_few =
+            |(_, starts): (_, &Vec<_>)| starts.iter().copied().take(DIRECT_BRANCHES + 1).collect();
+        let groups: Vec<Vec<StatementId>> = possible.range(range).map(first_few).collect();
 
         let done = self.b.block();
-        let numbered: Vec<_> = starts
-            .iter()
-            .map(|&start| self.loops.counter_number(&self.header(start).counter))
-            .zip(starts.clone())
-            .collect();
-        for group in numbered.chunk_by(|a, b| a.0 == b.0) {
-            let (number, counter) = (group[0].0, &self.header(group[0].1).counter);
+        for group in groups {
+            let counter = &self.header(group[0]).counter;
+            let number = self.loops.counter_number(counter);
             let other_counter = self.b.block();
             if only.is_none() {
                 let found = self.field(Field::Counter);
@@ -120,14 +168,76 @@ impl<'a> Lowerer<'a> {
                 self.b.check(is_same, Bounds::TRUE, C_STACK);
             }
             let again = self.b.block();
-            self.step(counter, only, again, done);
+            self.step(counter, only);
+            let load = |this: &mut Self| {
+                let slot = this.counter_slot(counter, only);
+                this.load(slot)
+            };
+            self.test_counter(load, only, again, done);
             self.b.start(again);
-            self.go_round(Some(group.iter().map(|&(_, start)| start).collect()));
+            self.go_round(Some(group));
             self.b.start(other_counter);
         }
         self.b.fault(C_STACK);
         self.b.start(done);
         self.pop_record(RecordKind::For);
+    }
+
+    /// A NEXT for whichever FOR is on top, through code that all such NEXTs share.
+    fn next_of_any(&mut self) {
+        let access = self.counter_access();
+        self.enter_shared(access.get, access.link);
+        let operands = [self.b.load(access.value), self.field(Field::Step)];
+        let sum = self.b.call(&ADD, &operands);
+        self.b.store(access.value, sum);
+        self.enter_shared(access.set, access.link);
+        let (again, done) = (self.b.block(), self.b.block());
+        self.test_counter(|this| this.b.load(access.value), None, again, done);
+        self.b.start(again);
+        self.go_round(None);
+        self.b.start(done);
+        self.pop_record(RecordKind::For);
+    }
+
+    fn counter_access(&mut self) -> CounterAccess {
+        *self.loops.access.get_or_insert_with(|| CounterAccess {
+            get: self.b.block(),
+            set: self.b.block(),
+            value: self.b.variable("next.value", Type::Num, 0),
+            link: self.b.variable("next.link", Type::Int, 0),
+        })
+    }
+
+    pub(super) fn finish_loops(&mut self) {
+        let Some(CounterAccess { get, set, value, link }) = self.loops.access else { return };
+        let mut firsts: Vec<StatementId> = self.loops.every_for.values().map(|starts| starts[0]).collect();
+        firsts.sort_by_cached_key(|&start| {
+            let counter = &self.header(start).counter;
+            self.loops.counter_number(counter)
+        });
+        for entry in [get, set] {
+            let (cases, done): (Vec<Block>, _) =
+                (firsts.iter().map(|_| self.b.block()).collect(), self.b.block());
+            self.b.start(entry);
+            let number = self.field(Field::Counter);
+            self.b.switch(number, cases.clone(), done);
+            for (case, &start) in cases.into_iter().zip(&firsts) {
+                self.b.start(case);
+                self.locate(start);
+                let slot = self.counter_slot(&self.header(start).counter, None);
+                if entry == get {
+                    let count = self.load(slot);
+                    self.b.store(value, count);
+                } else {
+                    let count = self.b.load(value);
+                    self.store(slot, count);
+                }
+                self.b.jump(done);
+            }
+            self.b.start(done);
+            let label = self.b.load(link);
+            self.b.resume(label, &[]);
+        }
     }
 
     pub(super) fn open_do(&mut self) {
@@ -158,21 +268,29 @@ impl<'a> Lowerer<'a> {
         self.pop_record(RecordKind::Do);
     }
 
-    /// Adds the step to the counter, and tests it. A step of 0 counts as positive.
-    fn step(&mut self, counter: &Place, only: Option<StatementId>, again: Block, done: Block) {
-        let slot = |this: &mut Self| {
-            let index = counter.subscript.is_some().then(|| this.loop_field(only, Field::Subscript));
-            this.slot_at(counter.name, index)
-        };
-        let place = slot(self);
+    fn counter_slot(&mut self, counter: &Place, only: Option<StatementId>) -> Slot {
+        let index = counter.subscript.is_some().then(|| self.loop_field(only, Field::Subscript));
+        self.slot_at(counter.name, index)
+    }
+
+    fn step(&mut self, counter: &Place, only: Option<StatementId>) {
+        let place = self.counter_slot(counter, only);
         let operands = [self.load(place), self.loop_field(only, Field::Step)];
         let sum = self.b.call(&ADD, &operands);
         self.store(place, sum);
+    }
 
+    /// A step of 0 counts as positive.
+    fn test_counter(
+        &mut self,
+        load: impl Fn(&mut Self) -> Value,
+        only: Option<StatementId>,
+        again: Block,
+        done: Block,
+    ) {
         // Everything is loaded afresh, so that the test is a place where the optimiser can restart.
         let test = |this: &mut Self, condition: Condition| {
-            let place = slot(this);
-            let (value, limit) = (this.load(place), this.loop_field(only, Field::Limit));
+            let (value, limit) = (load(this), this.loop_field(only, Field::Limit));
             let goes_on = this.b.compare(condition, value, limit);
             this.count_branch(goes_on, [Passage::Repeated, Passage::Left]);
             this.b.branch(goes_on, again, done);

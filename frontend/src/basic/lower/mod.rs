@@ -72,10 +72,12 @@ pub(super) fn lower(
     let end = lowerer.block_of(program.end());
     lowerer.b.start(end);
     lowerer.b.end();
+    lowerer.finish_loops();
     lowerer.finish_data();
     lowerer.finish_handlers();
     lowerer.finish_storage();
     rcc_ir::Program {
+        shares_variables: lowerer.prompt.is_some(),
         stored_length: program.stored_length as u32,
         ..lowerer.b.finish(lowerer.charset.glyphs())
     }

@@ -40,7 +40,7 @@ impl Lowerer<'_> {
     pub(super) fn push_record(&mut self, kind: RecordKind) -> Value {
         let depth = self.depth();
         let depth = self.b.binary_with(BinaryOp::Add, depth, kind.bytes());
-        self.b.check(depth, Bounds::at_most(self.stack.capacity.into()), C_STACK);
+        self.b.check(depth, Bounds::new(kind.bytes().into(), self.stack.capacity.into()), C_STACK);
         self.b.store(self.stack.depth, depth);
         let code = self.b.int(kind as u8);
         self.set_field(Field::Kind, depth, code);

@@ -274,11 +274,7 @@ impl Lowerer<'_> {
             .storage
             .clearing
             .get_or_insert_with(|| (self.b.cold_block(), self.b.variable("clear.link", Type::Int, 0)));
-        let after = self.b.block();
-        let label = self.b.address(after);
-        self.b.store(link, label);
-        self.b.enter(subroutine, after);
-        self.b.start(after);
+        self.enter_shared(subroutine, link);
         self.b.call(&CLEAR, &[]);
     }
 

@@ -10,7 +10,7 @@ use rcc_core::abi::Label;
 use super::{Basic, Priorities};
 
 /// A cause of interrupts. A lower number is more urgent.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) struct Source(u8);
 
 impl Source {
@@ -41,7 +41,7 @@ impl Source {
 }
 
 /// What makes the bytes on a serial line into a packet.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Hash)]
 struct Packet {
     length: u8,
     terminator: u8,
@@ -51,6 +51,7 @@ struct Packet {
 /// How many bytes the control stack holds, with a handler's own record on top.
 type Depth = u8;
 
+#[derive(Hash)]
 pub(super) struct Interrupts {
     handlers: [Option<Label>; Source::COUNT],
     packets: [Packet; 3],

@@ -26,6 +26,7 @@ pub const WORKING_SYSTEM_CELLS: &[usize] =
     &[CODE_ADDRESS, MTOP_ADDRESS, MTOP_ADDRESS + 1, SEED_ADDRESS, SEED_ADDRESS + 1];
 const SECTION: &str = "ram";
 
+#[derive(Hash)]
 pub(super) struct Memory {
     pub(super) internal: [u8; 256],
     mtop: u16,
@@ -86,6 +87,7 @@ impl Basic {
     pub(super) fn write_internal(&mut self, address: u8, byte: u8) {
         *self.internal_cell(address) = byte;
         if self.profile.timer_cells.contains(&address) {
+            self.board.disturb();
             (self.profile.hooks.take_timer)(self);
         }
     }

@@ -31,7 +31,8 @@ use rcc_core::manifest::{Manifest, Site};
 use rcc_core::signal::{Signal, Value};
 use rcc_core::state::Sections;
 use rcc_core::time::Time;
-use rcc_core::{Error, culprit, scheduler};
+use rcc_core::{Error, Snapshot, culprit, scheduler};
+use strings::Strings;
 
 use crate::Equipment;
 use crate::calendar::Calendar;
@@ -49,7 +50,7 @@ pub(crate) struct Basic {
     board: Board,
     printer: print::Printer,
     reply: input::Reply,
-    strings: strings::Strings,
+    strings: Strings,
     memory: memory::Memory,
     traps: fault::Traps,
     interrupts: Interrupts,
@@ -74,7 +75,7 @@ impl Basic {
             profile,
             printer: Default::default(),
             reply: Default::default(),
-            strings: Default::default(),
+            strings: Strings::new(&board.ram, 0, 0),
             memory: Default::default(),
             traps: Default::default(),
             interrupts: Interrupts::new(profile.priorities),
@@ -193,7 +194,7 @@ impl Controller for Basic {
     fn on_reset(&mut self) {
         self.printer = Default::default();
         self.reply = Default::default();
-        self.strings = Default::default();
+        self.strings = Strings::new(&self.board.ram, 0, 0);
         self.reset_memory();
         (self.profile.hooks.on_reset)(self);
     }
@@ -224,8 +225,17 @@ impl Controller for Basic {
         }
     }
 
-    fn string(&self, number: u16) -> &[u8] {
-        self.strings.peek(number).unwrap_or_default()
+    fn string(&self, number: u16) -> Vec<u8> {
+        self.strings.text(number).unwrap_or_default()
+    }
+
+    fn snapshot(&self, snapshot: &mut Snapshot) {
+        snapshot.add(&(&self.memory, &self.printer, &self.interrupts));
+        snapshot.add_memory(&self.board.ram, 0..self.profile.battery_backed.end);
+        self.strings.snapshot(snapshot);
+        self.rpc.snapshot(snapshot);
+        self.intel.snapshot(snapshot);
+        self.bac.snapshot(snapshot);
     }
 
     fn wraps(&self) -> Vec<Wrap> {

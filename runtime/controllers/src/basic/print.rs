@@ -13,7 +13,7 @@ use super::memory::{FLAGS, FORMAT, NULL_COUNT, OUTPUT_HELD};
 /// A number that would start past this column goes on a new line.
 const WRAP_COLUMN: u8 = 72;
 
-#[derive(Default)]
+#[derive(Default, Hash)]
 pub(super) struct Printer {
     /// The line that UO selected.
     pub(super) default_line: usize,
@@ -118,7 +118,7 @@ impl Basic {
     }
 
     pub(super) fn print_string(&mut self, string: u16) -> Fallible<()> {
-        let text = self.strings.printable(string)?.to_vec();
+        let text = self.strings.printable(string)?;
         self.print_text(&text);
         Ok(())
     }

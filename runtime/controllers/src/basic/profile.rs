@@ -65,7 +65,7 @@ pub enum InputStyle {
     Packet,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Priorities {
     /// The timer, then the external interrupts, then those that are plain subroutines.
     Nested,

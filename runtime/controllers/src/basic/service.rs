@@ -28,9 +28,9 @@ services! {
     /// RETI. Returns where to go on: `resume`, or the handler of an interrupt that had to wait.
     timed LEAVE_INTERRUPT = Basic::leave_interrupt(resume: Label) -> Label;
     /// Both of those, for a RETURN that may end a handler.
-    timed LEAVE_SUBROUTINE = Basic::leave_subroutine(depth: u8, resume: Label) -> Label;
+    timed(steady) LEAVE_SUBROUTINE = Basic::leave_subroutine(depth: u8, resume: Label) -> Label;
     /// The records from this depth up are gone, so their handlers will not return.
-    timed DROP_RECORDS = Basic::abandon_handlers(depth: u8);
+    timed(steady) DROP_RECORDS = Basic::abandon_handlers(depth: u8);
     /// Traps the errors that have a code.
     local ON_ERROR = Basic::on_error(handler: Option<Label>);
     /// Always fails, with this explanation.
@@ -62,7 +62,7 @@ services! {
     /// Moves GET and INPUT to this serial port.
     local SELECT_INPUT = Basic::select_input(port: u8) -> Fallible<()>;
     /// The next received byte, or 0.
-    timed GET = Basic::get() -> u8;
+    timed(steady) GET = Basic::get() -> u8;
     /// Reads the line that INPUT takes its values from.
     timed READ_REPLY = Basic::read_reply() -> Fallible<()>;
     /// Returns false, after TRY AGAIN, if the reply has no number here.
@@ -77,31 +77,31 @@ services! {
     /// Makes room for strings.
     timed ALLOCATE_STRINGS = Basic::allocate_strings(total: u16, capacity: u8) -> Fallible<()>;
     /// Assigns quoted text.
-    local ASSIGN_TEXT = Basic::assign_text(string: u16, text: &[u8]) -> Fallible<()>;
+    local(steady) ASSIGN_TEXT = Basic::assign_text(string: u16, text: &[u8]) -> Fallible<()>;
     /// Assigns another string.
-    local COPY_STRING = Basic::copy_string(target: u16, source: u16) -> Fallible<()>;
+    local(steady) COPY_STRING = Basic::copy_string(target: u16, source: u16) -> Fallible<()>;
     /// The byte at a position of a string. A string ends at the byte 13.
-    local CHARACTER = Basic::character(string: u16, position: u8) -> Fallible<u8>;
+    local(row_byte) CHARACTER = Basic::character(string: u16, position: u8) -> Fallible<u8>;
     /// Sets the byte at a position of a string.
-    local SET_CHARACTER = Basic::set_character(string: u16, position: u8, code: u8) -> Fallible<()>;
+    local(set_row_byte) SET_CHARACTER = Basic::set_character(string: u16, position: u8, code: u8) -> Fallible<()>;
 
     /// The top of memory: at first 65535 in `rpbasic`, and otherwise 32255 (7DFFH).
-    local MTOP = Basic::mtop() -> u16;
+    local(query) MTOP = Basic::mtop() -> u16;
     /// Moves the top of memory, and does a CLEAR.
     local SET_MTOP = Basic::set_mtop(top: Num) -> Fallible<()>;
     /// A number from 0 to 1, in the same sequence on every run unless the seed is set.
     local RANDOM = Basic::random() -> Num;
     /// A byte of internal memory.
-    timed READ_INTERNAL = Basic::read_internal(address: u8) -> u8;
+    timed(query) READ_INTERNAL = Basic::read_internal(address: u8) -> u8;
     /// Sets a byte of internal memory.
-    timed WRITE_INTERNAL = Basic::write_internal(address: u8, byte: u8);
+    timed(steady) WRITE_INTERNAL = Basic::write_internal(address: u8, byte: u8);
     // Only the run can tell a device from the memory below MTOP.
     /// XBY where it may be a device. Plain memory is read and written inline.
-    timed READ_EXTERNAL = Basic::read_external(address: u16) -> u8 => Reads XBY, Scans XBY_DRIVE;
+    timed(query) READ_EXTERNAL = Basic::read_external(address: u16) -> u8 => Reads XBY, Scans XBY_DRIVE;
     /// An assignment to XBY, where it may be a device.
-    timed WRITE_EXTERNAL = Basic::write_external(address: u16, byte: u8) => Shares XBY, Scans XBY_DRIVE;
+    timed(steady) WRITE_EXTERNAL = Basic::write_external(address: u16, byte: u8) => Shares XBY, Scans XBY_DRIVE;
     /// Puts a number in the six bytes that end at the address.
-    timed STORE_NUMBER = Basic::store_number(address: u16, number: Num) => Shares XBY, Scans XBY_DRIVE;
+    timed(steady) STORE_NUMBER = Basic::store_number(address: u16, number: Num) => Shares XBY, Scans XBY_DRIVE;
     /// The number in the six bytes that end at the address.
-    timed LOAD_NUMBER = Basic::load_number(address: u16) -> Num;
+    timed(query) LOAD_NUMBER = Basic::load_number(address: u16) -> Num;
 }

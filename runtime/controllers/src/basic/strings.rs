@@ -1,65 +1,84 @@
 //! String slots: fixed runs of bytes, each ended by CR.
 
+use std::cell::Cell;
 use std::ops::Range;
 
-use rcc_core::abi::{Fallible, Fault};
-use rcc_core::culprit;
+use rcc_core::abi::{Fallible, Fault, Ram, Rows};
+use rcc_core::{Snapshot, culprit, scheduler};
 
 use super::fault::{EXTRA_IGNORED, MEMORY_ALLOCATION};
 use super::{Basic, Cancellation};
 
 const END: u8 = b'\r';
 
-#[derive(Default)]
+/// The bytes are the [`Rows`] of the board's memory, so that hot code needs no call for a character.
 pub(super) struct Strings {
-    bytes: Vec<u8>,
+    ram: Ram,
+    /// How many bytes STRING has set aside.
+    room: u16,
     /// The most characters that a string holds.
     capacity: usize,
 }
 
 impl Strings {
+    pub(super) fn new(ram: &Ram, room: u16, capacity: u8) -> Strings {
+        let mut strings = Strings { ram: ram.clone(), room, capacity: capacity.into() };
+        ram.rows().set_shape(usize::from(room.saturating_sub(1)) / (strings.capacity + 1), capacity);
+        strings.erase();
+        strings
+    }
+
     pub(super) fn erase(&mut self) {
-        self.bytes.fill(0);
+        self.bytes().iter().for_each(|byte| byte.set(0));
     }
 
     pub(super) fn capacity(&self) -> usize {
         self.capacity
     }
 
+    pub(super) fn snapshot(&self, snapshot: &mut Snapshot) {
+        snapshot.add_memory(&self.ram, Rows::BYTES..Rows::BYTES + usize::from(self.room));
+    }
+
+    #[inline]
+    fn bytes(&self) -> &[Cell<u8>] {
+        self.ram.rows().bytes(self.room)
+    }
+
     #[inline]
     fn range(&self, string: u16) -> Fallible<Range<usize>> {
         let (start, size) = (usize::from(string) * (self.capacity + 1), self.capacity + 1);
-        if start + size < self.bytes.len() { Ok(start..start + size) } else { Err(MEMORY_ALLOCATION) }
+        if start + size < self.room.into() { Ok(start..start + size) } else { Err(MEMORY_ALLOCATION) }
     }
 
     #[inline]
-    fn slot(&mut self, string: u16) -> Fallible<&mut [u8]> {
-        let range = self.range(string)?;
-        Ok(&mut self.bytes[range])
+    fn slot(&self, string: u16) -> Fallible<&[Cell<u8>]> {
+        Ok(&self.bytes()[self.range(string)?])
+    }
+
+    /// The bytes before the first of these.
+    fn until(&self, string: u16, ends: [u8; 2]) -> Fallible<Vec<u8>> {
+        let slot = self.slot(string)?;
+        let length = slot.iter().take_while(|byte| !ends.contains(&byte.get())).count();
+        Ok(slot[..length].iter().map(Cell::get).collect())
     }
 
     /// What PRINT shows: it stops at a zero too.
-    pub(super) fn printable(&mut self, string: u16) -> Fallible<&[u8]> {
-        Ok(self.slot(string)?.split(|&byte| byte == END || byte == 0).next().unwrap_or_default())
+    pub(super) fn printable(&self, string: u16) -> Fallible<Vec<u8>> {
+        self.until(string, [END, 0])
     }
 
     /// The bytes before the CR. A string that was never assigned has none, and ends at a zero.
-    pub(super) fn peek(&self, string: u16) -> Fallible<&[u8]> {
-        let slot = &self.bytes[self.range(string)?];
-        let end = if slot.contains(&END) { END } else { 0 };
-        Ok(slot.split(|&byte| byte == end).next().unwrap_or_default())
-    }
-
     pub(super) fn text(&self, string: u16) -> Fallible<Vec<u8>> {
-        self.peek(string).map(<[u8]>::to_vec)
+        let has_end = self.slot(string)?.contains(&Cell::new(END));
+        self.until(string, [END, if has_end { END } else { 0 }])
     }
 
     /// Stores as much of the text as fits, and returns its length. Older bytes stay behind it.
     pub(super) fn store(&mut self, string: u16, text: &[u8]) -> Fallible<u16> {
-        let length = text.len().min(self.capacity);
-        let slot = self.slot(string)?;
-        slot[..length].copy_from_slice(&text[..length]);
-        slot[length] = END;
+        let (slot, length) = (self.slot(string)?, text.len().min(self.capacity));
+        slot.iter().zip(&text[..length]).for_each(|(cell, &byte)| cell.set(byte));
+        slot[length].set(END);
         Ok(length as u16)
     }
 
@@ -81,7 +100,7 @@ impl Basic {
         if total > self.mtop() {
             return Err(MEMORY_ALLOCATION);
         }
-        self.strings = Strings { bytes: vec![0; total.into()], capacity: capacity.into() };
+        self.strings = Strings::new(&self.board.ram, total, capacity);
         if self.profile.cancels_interrupts == Cancellation::AtString {
             self.forget_handlers();
         }
@@ -93,35 +112,37 @@ impl Basic {
             if self.traps.catches(EXTRA_IGNORED) {
                 return Err(EXTRA_IGNORED);
             }
+            // The text is traced at its own statement, however long ago the clock was last brought up to date.
+            scheduler::approach(self);
+            self.board.disturb();
             self.announce(b"\r\nEXTRA IGNORED\r\n");
         }
         Ok(())
     }
 
     pub(super) fn copy_string(&mut self, target: u16, source: u16) -> Fallible<()> {
-        let text: Vec<u8> =
-            self.strings.slot(source)?.iter().copied().take_while(|&byte| byte != END).collect();
+        let text = self.strings.until(source, [END; 2])?;
         self.assign_text(target, &text)
     }
 
     pub(super) fn character(&mut self, string: u16, position: u8) -> Fallible<u8> {
-        Ok(self.character_at(string, position)?.map_or(0, |character| *character))
+        Ok(self.character_at(string, position)?.map_or(0, Cell::get))
     }
 
     pub(super) fn set_character(&mut self, string: u16, position: u8, code: u8) -> Fallible<()> {
         if let Some(character) = self.character_at(string, position)? {
-            *character = code;
+            character.set(code);
         }
         Ok(())
     }
 
     #[inline]
-    fn character_at(&mut self, string: u16, position: u8) -> Fallible<Option<&mut u8>> {
+    fn character_at(&mut self, string: u16, position: u8) -> Fallible<Option<&Cell<u8>>> {
         let index = self.strings.locate(string, position)?;
         if position == 0 {
             self.warn_of_position_zero();
         }
-        Ok(self.strings.bytes.get_mut(index))
+        Ok(self.strings.bytes().get(index))
     }
 
     #[cold]

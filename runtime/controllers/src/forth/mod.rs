@@ -22,7 +22,6 @@ use std::fmt::Display;
 
 pub use front_panel::FrontPanel;
 pub use profile::Profile;
-use rcc_core::Error;
 use rcc_core::abi::{Fault, Label};
 use rcc_core::board::Board;
 use rcc_core::controller::{Controller, Flow};
@@ -30,6 +29,7 @@ use rcc_core::manifest::{Manifest, Site};
 use rcc_core::signal::{Family, Shape, Signal, Value};
 use rcc_core::state::Sections;
 use rcc_core::time::Time;
+use rcc_core::{Error, Snapshot};
 pub use tasks::Task;
 pub use terminal::Entry;
 
@@ -171,6 +171,11 @@ impl Controller for Forth {
         self.announce(fault::message(fault));
         let flow = self.recover(fault, site, program);
         self.via_console(flow)
+    }
+
+    fn snapshot(&self, snapshot: &mut Snapshot) {
+        snapshot.add(&self.results.map(f32::to_bits));
+        self.processor.snapshot(snapshot);
     }
 
     fn retained(&self) -> Sections {

@@ -31,7 +31,7 @@ services! {
     pure LN = libm::logf(number: f32) -> f32;
 
     /// One of the values that the last service left, from the deepest on the stack.
-    local RESULT = Forth::result(index: u8) -> f32;
+    local(query) RESULT = Forth::result(index: u8) -> f32;
     /// Chooses the rule for negative numbers in logic.
     local SET_VERSION = Forth::set_version(version: u8);
     /// Gives the text that a string's address stands for.
@@ -57,12 +57,12 @@ services! {
     /// Sleeps until a scheduled program is due, and ends the run if no task is left.
     timed IDLE = Forth::idle() -> Fallible<()>;
     /// The background has entered a BEGIN, so an error starts the ERROR word.
-    local RECOVERED = Forth::recovered();
+    local(steady) RECOVERED = Forth::recovered();
 
     /// A timer. Timers count down from 0 at power-up, in 2 ms steps, and wrap at ±4,294,967 s.
-    timed GETTIM = Forth::get_timer(number: f32) -> Fallible<f32>;
+    timed(query) GETTIM = Forth::get_timer(number: f32) -> Fallible<f32>;
     /// Sets a timer.
-    timed SETTIM = Forth::set_timer(seconds: f32, number: f32) -> Fallible<()>;
+    timed(steady) SETTIM = Forth::set_timer(seconds: f32, number: f32) -> Fallible<()>;
     /// Adds to a timer.
     local ADD_TIM = Forth::add_to_timer(seconds: f32, number: f32) -> Fallible<()>;
 
@@ -81,7 +81,7 @@ services! {
     /// Records the line editor's width. It does not affect printing.
     local WINDOW = Forth::set_window(width: f32);
     /// The key that has come, twice, or else one 0. It does not wait.
-    timed KEY = Forth::key() -> f32;
+    timed(steady) KEY = Forth::key() -> f32;
     /// Reads a number, a time or a date. Returns false if another task must run first.
     timed READ_ENTRY = Forth::read_entry(entry: u8) -> Fallible<bool> => Scans TAG;
     /// Switches tracing on or off.
@@ -91,46 +91,46 @@ services! {
 
     // The 6433
     /// An analogue channel.
-    timed GETAN = Forth::get_analogue(board: f32, channel: f32) -> Fallible<f32> => Reads AN[board, channel];
+    timed(input) GETAN = Forth::get_analogue(board: f32, channel: f32) -> Fallible<f32> => Reads AN[board, channel];
     /// Sets an analogue channel. An output stays within its limits and its range.
-    timed SETAN = Forth::set_analogue(value: f32, board: f32, channel: f32) -> Fallible<()>
+    timed(output value) SETAN = Forth::set_analogue(value: f32, board: f32, channel: f32) -> Fallible<()>
         => Drives AN[board, channel];
     /// A digital channel.
-    timed GETDIG = Forth::get_digital(board: f32, channel: f32) -> Fallible<f32> => Reads DIG[board, channel];
+    timed(input) GETDIG = Forth::get_digital(board: f32, channel: f32) -> Fallible<f32> => Reads DIG[board, channel];
     /// Sets a digital channel.
-    timed SETDIG = Forth::set_digital(flag: f32, board: f32, channel: f32) -> Fallible<()>
+    timed(output flag) SETDIG = Forth::set_digital(flag: f32, board: f32, channel: f32) -> Fallible<()>
         => Drives DIG[board, channel];
     /// A parameter, rounded to the display, which is assumed to have four digits: 0.1 on a range of 0 to
     /// 100.
-    timed GETPAR = Forth::get_parameter(board: f32, parameter: f32) -> Fallible<f32> => Reads AN | DIG;
+    timed(query) GETPAR = Forth::get_parameter(board: f32, parameter: f32) -> Fallible<f32> => Reads AN | DIG;
     /// Sets a parameter.
     timed SETPAR = Forth::set_parameter(value: f32, board: f32, parameter: f32) -> Fallible<()>
         => Shares AN | DIG | TAG;
     /// The channel on the front panel; 1 1 at power-up.
-    local GETBCN = Forth::get_selection();
+    local(steady) GETBCN = Forth::get_selection();
     /// Shows that channel, and its tag.
-    timed SETBCN = Forth::set_selection(board: f32, channel: f32) -> Fallible<()> => Drives TAG[];
+    timed(steady) SETBCN = Forth::set_selection(board: f32, channel: f32) -> Fallible<()> => Drives TAG[];
     /// Sets the tag of the channel that is shown to the text that follows, up to 8 characters.
-    timed NAME_CHANNEL = Forth::name_channel(text: &[u8]) => Drives TAG[];
+    timed(steady) NAME_CHANNEL = Forth::name_channel(text: &[u8]) => Drives TAG[];
 
     // The 6356/66
     /// A parameter of a block.
-    timed GET = Forth::get(block: f32, parameter: f32) -> Fallible<f32>
+    timed(steady) GET = Forth::get(block: f32, parameter: f32) -> Fallible<f32>
         => Reads ANY[block, parameter] as of_parameter;
     /// Sets a parameter of a block.
-    timed SET = Forth::set(value: f32, block: f32, parameter: f32) -> Fallible<()>
+    timed(steady) SET = Forth::set(value: f32, block: f32, parameter: f32) -> Fallible<()>
         => Drives ANY[block, parameter] as of_parameter;
     /// A parameter in percent of LR to HR, if the block has a range, and within -100 to 100.
-    timed GET_PERCENT = Forth::get_percent(block: f32, parameter: f32) -> Fallible<f32>
+    timed(steady) GET_PERCENT = Forth::get_percent(block: f32, parameter: f32) -> Fallible<f32>
         => Reads ANY[block, parameter] as of_parameter;
     /// Sets a parameter in percent of LR to HR, if the block has a range.
-    timed SET_PERCENT = Forth::set_percent(value: f32, block: f32, parameter: f32) -> Fallible<()>
+    timed(steady) SET_PERCENT = Forth::set_percent(value: f32, block: f32, parameter: f32) -> Fallible<()>
         => Drives ANY[block, parameter] as of_parameter;
     /// A channel of `DI1` or `DO1`.
-    timed GET_BIT = Forth::get_bit(block: f32, channel: f32) -> Fallible<f32>
+    timed(input) GET_BIT = Forth::get_bit(block: f32, channel: f32) -> Fallible<f32>
         => Reads DI | DO[block, channel] as of_channel;
     /// Sets a channel of `DO1`.
-    timed SET_BIT = Forth::set_bit(flag: f32, block: f32, channel: f32) -> Fallible<()>
+    timed(output flag) SET_BIT = Forth::set_bit(flag: f32, block: f32, channel: f32) -> Fallible<()>
         => Drives DO[block, channel] as of_channel;
     /// The interval of a scheduled program.
     local GETREP = Forth::get_period(task: f32) -> Fallible<f32>;
@@ -167,20 +167,20 @@ services! {
 
     // The 6445
     /// Reads a remote instrument. If that fails, it leaves only a flag that is not 0.
-    timed GETEXT = Forth::get_external(instrument: f32, parameter: f32) -> f32 => Reads EXT[instrument, parameter];
+    timed(steady) GETEXT = Forth::get_external(instrument: f32, parameter: f32) -> f32 => Reads EXT[instrument, parameter];
     /// Writes to a remote instrument.
-    timed SETEXT = Forth::set_external(value: f32, instrument: f32, parameter: f32) -> f32
+    timed(steady) SETEXT = Forth::set_external(value: f32, instrument: f32, parameter: f32) -> f32
         => Shares EXT[instrument, parameter];
     /// An input.
-    timed GETDI = Forth::get_input(channel: f32) -> Fallible<f32> => Reads DI[channel];
+    timed(input) GETDI = Forth::get_input(channel: f32) -> Fallible<f32> => Reads DI[channel];
     /// Sets an output.
-    timed SETDO = Forth::set_output(flag: f32, channel: f32) -> Fallible<()> => Drives DO[channel];
+    timed(output flag) SETDO = Forth::set_output(flag: f32, channel: f32) -> Fallible<()> => Drives DO[channel];
     /// All eight inputs.
-    timed GETDS = Forth::get_inputs() -> f32 => Reads DI[] as every_input;
+    timed(input) GETDS = Forth::get_inputs() -> f32 => Reads DI[] as every_input;
     /// Sets all eight outputs.
-    timed SETDS = Forth::set_outputs(status: f32) => Drives DO[] as every_output;
+    timed(output status) SETDS = Forth::set_outputs(status: f32) => Drives DO[] as every_output;
     /// A button.
-    timed BUTTON = Forth::button(number: f32) -> Fallible<f32> => Reads BUTTONS[number];
+    timed(input) BUTTON = Forth::button(number: f32) -> Fallible<f32> => Reads BUTTONS[number];
     /// Selects 5, the front panel (`--com0`, or the standard streams); 3, a terminal (`--com1`); 4, a
     /// printer (`--com2`); or 6, the tag display.
     local LINE = Forth::select_line(number: f32) -> Fallible<()>;
@@ -189,11 +189,11 @@ services! {
     /// Prints on the right of 8 columns; stars if it does not fit (assumed).
     timed RFMT = Forth::print_right(cell: f32, decimals: f32) -> Fallible<()> => Scans TAG;
     /// Shows the text that follows on the tag display.
-    timed SHOW_TAG = Forth::show_tag(text: &[u8]) => Drives TAG[];
+    timed(steady) SHOW_TAG = Forth::show_tag(text: &[u8]) => Drives TAG[];
     /// Shows a number on the tag display.
-    timed SHOW_NUMBER = Forth::show_number(cell: f32) => Drives TAG[];
+    timed(steady) SHOW_NUMBER = Forth::show_number(cell: f32) => Drives TAG[];
     /// The time of day.
-    timed GETCLK = Forth::get_clock();
+    timed(steady) GETCLK = Forth::get_clock();
     /// Sets the time of day.
     timed SETCLK = Forth::set_clock(hour: f32, minute: f32, second: f32) -> Fallible<()>;
     /// Makes the clock gain this much each day, up to 3600 either way.
@@ -201,7 +201,7 @@ services! {
     /// Prints `hh:mm:ss`.
     timed PRINT_CLOCK = Forth::print_clock() -> Fallible<()> => Scans TAG;
     /// The date. The year has two digits.
-    timed GETDATE = Forth::get_date();
+    timed(steady) GETDATE = Forth::get_date();
     /// Sets the date.
     timed SETDATE = Forth::set_date(day: f32, month: f32, year: f32) -> Fallible<()>;
     /// Prints `dd-mm-yy`.

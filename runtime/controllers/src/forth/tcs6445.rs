@@ -154,8 +154,9 @@ impl Forth {
     fn date_and_time(&mut self) -> (Date, Time) {
         let Supervisor { calendar, adjustment, adjusted_at, gained, .. } = &mut self.supervisor;
         if *adjustment == 0.0 {
-            return calendar.read(&self.board);
+            return calendar.read_to(&mut self.board, Time::SECOND);
         }
+        self.board.disturb();
         let elapsed = (self.board.now() - *adjusted_at).nanos() as f64;
         let due = (elapsed * f64::from(*adjustment) / SECONDS_A_DAY) as i64;
         calendar.gain(due - std::mem::replace(gained, due));

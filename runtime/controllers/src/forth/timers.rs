@@ -17,21 +17,19 @@ fn ticks(seconds: f32) -> i32 {
 }
 
 impl Forth {
-    fn tick(&self) -> i32 {
-        self.board.now().periods(TICK) as i32
-    }
-
     fn timer(&mut self, number: f32) -> Fallible<&mut i32> {
         Ok(&mut self.timers.0[usize::from(Limit::TIMER.check(number)? - 1)])
     }
 
     pub(super) fn get_timer(&mut self, number: f32) -> Fallible<f32> {
-        let left = self.timer(number)?.wrapping_sub(self.tick());
+        let now = self.board.read_clock(TICK).periods(TICK) as i32;
+        let left = self.timer(number)?.wrapping_sub(now);
         Ok((f64::from(left) * TICK.seconds()) as f32)
     }
 
     pub(super) fn set_timer(&mut self, seconds: f32, number: f32) -> Fallible<()> {
-        self.start_timer(number, self.tick(), seconds)
+        self.board.note_restart(TICK);
+        self.start_timer(number, self.board.now().periods(TICK) as i32, seconds)
     }
 
     pub(super) fn add_to_timer(&mut self, seconds: f32, number: f32) -> Fallible<()> {

@@ -4,11 +4,13 @@
 ///
 /// ```text
 /// /// The help text.
-/// EFFECT NAME = Owner::function(name: Type [range], ...) -> Result [range] => touches;
+/// EFFECT(MANNER) NAME = Owner::function(name: Type [range], ...) -> Result [range] => touches;
 /// ```
 ///
 /// - The effect is `pure`, `local` or `timed`. For the last two, the owner is a controller and the
 ///   function its method. Those can always fail, because the run may be over.
+/// - The [`Manner`](super::Manner) is `steady`, `query`, `input`, `output` and the name of its value,
+///   `row_byte` or `set_row_byte`. A row with none promises nothing.
 /// - An argument outside its range or its type raises BAD ARGUMENT before the function is called.
 /// - A touch is `Reads`, `Drives`, `Shares` or `Scans`, then a family of signals. In `AIN[channel]`
 ///   an argument is the signal's index, and in `LINE[pin] as at_pin` a function finds the signals
@@ -17,7 +19,7 @@
 macro_rules! services {
     (group $group:ident; $(
         $(#[doc = $help:literal])+
-        $effect:ident $name:ident = $owner:tt::$function:ident(
+        $effect:ident $(($($manner:ident)+))? $name:ident = $owner:tt::$function:ident(
             $($param:ident: $type:ty $([$($low:literal ..= $high:literal),+])?),*
         ) $(-> $result:ty $([$least:literal ..= $most:literal])?)?
         $(=> $($access:ident $($family:path)|+ $([$($index:ident),*] $(as $resolver:path)?)?),+)?;
@@ -26,7 +28,7 @@ macro_rules! services {
             $(#[doc = $help])+
             #[allow(unsafe_code, unused, non_camel_case_types, reason = "each row uses a part of this")]
             pub static $name: $crate::abi::Service = {
-                use $crate::abi::{Argument, Domain, Effect, Entry, Fault, NativeEntry, Returned};
+                use $crate::abi::{Argument, Domain, Effect, Entry, Fault, Manner, NativeEntry, Returned};
 
                 type Output = $crate::services!(@or (); $($result)?);
                 enum Position { $($param),* }
@@ -54,6 +56,7 @@ macro_rules! services {
                     ),*],
                     result: <Output as Returned>::TYPE,
                     effect: EFFECT,
+                    manner: $crate::services!(@manner $($($manner)+)?),
                     can_fail: <Output as Returned>::CAN_FAIL || !matches!(EFFECT, Effect::Pure),
                     returns: <Output as Returned>::RETURNS,
                     touches: &[$($($crate::signal::Touch {
@@ -72,6 +75,13 @@ macro_rules! services {
         )*
         $crate::abi::inventory::submit!($crate::abi::ServiceTable(&[$(&$name),*]));
     };
+    (@manner) => { Manner::Acts };
+    (@manner steady) => { Manner::Steady };
+    (@manner output $value:ident) => { Manner::Output { value: Position::$value as usize } };
+    (@manner query) => { Manner::Query };
+    (@manner input) => { Manner::Input };
+    (@manner row_byte) => { Manner::RowByte };
+    (@manner set_row_byte) => { Manner::SetRowByte };
     (@or $default:ty;) => { $default };
     (@or $default:ty; $given:ty) => { $given };
     (@some $default:expr;) => { $default };
@@ -116,7 +126,7 @@ macro_rules! services {
     (@method $effect:ident $name:ident $owner:tt $function:ident ($($param:ident: $type:ty),*)) => {
         $crate::services!(@stateful $effect $name ($($param),*) |caller| {
             let texts = caller.texts();
-            caller.serve(&$name, |controller: &mut $owner| {
+            caller.serve(&$name, &[$($param),*], |controller: &mut $owner| {
                 admit($($param),*)?;
                 let output: Output = controller.$function($(<$type as Argument>::from_word($param, texts)?),*);
                 Ok(output.into_word())

@@ -1,49 +1,12 @@
-//! The memory that compiled code reads and writes directly.
+//! The words that compiled code reads and writes directly.
 
 use std::cell::Cell;
 use std::rc::Rc;
 
-use super::SiteId;
+use super::{Ram, SiteId};
 use crate::manifest::Manifest;
 
-/// The controller's byte-addressed memory, shared by its services and by compiled code.
-#[derive(Clone)]
-pub struct Ram(Rc<[Cell<u8>]>);
-
-impl Ram {
-    pub const SIZE: usize = 8 << 16;
-
-    pub(crate) fn new() -> Ram {
-        Ram(std::iter::repeat_n(Cell::new(0), Ram::SIZE).collect())
-    }
-
-    /// Addresses wrap, as they do on the bus.
-    #[inline]
-    pub fn get(&self, address: usize) -> u8 {
-        self.0[address % Ram::SIZE].get()
-    }
-
-    #[inline]
-    pub fn set(&self, address: usize, byte: u8) {
-        self.0[address % Ram::SIZE].set(byte);
-    }
-
-    pub fn read<const N: usize>(&self, address: usize) -> [u8; N] {
-        std::array::from_fn(|offset| self.get(address + offset))
-    }
-
-    pub fn write(&self, address: usize, bytes: impl IntoIterator<Item = u8>) {
-        for (address, byte) in (address..).zip(bytes) {
-            self.set(address, byte);
-        }
-    }
-
-    pub fn copy_of(&self, range: std::ops::Range<usize>) -> Vec<u8> {
-        self.0[range].iter().map(Cell::get).collect()
-    }
-}
-
-/// One run of one program, as 64-bit words: a header, the service table, then the variables.
+/// One run of one program, as 64-bit words: a header, the service table, the variables, then the memos.
 pub struct Frame {
     words: Rc<[Cell<i64>]>,
     ram: Ram,
@@ -60,13 +23,18 @@ impl Frame {
     pub const SITE: usize = 3;
     /// The value that has failed a check.
     pub const CULPRIT: usize = 4;
+    /// The memo that the call about to be made is to fill in, or 0.
+    pub const MEMO: usize = 5;
     /// The entry point of the manifest's first import.
-    pub const SERVICES: usize = 5;
+    pub const SERVICES: usize = 6;
+
+    /// What a memo holds while the call must be made. No result or argument is this word.
+    pub const UNKNOWN: i64 = i64::MIN;
 
     pub(crate) fn new(manifest: &Manifest, services: &[&super::Service], ram: Ram) -> Frame {
         let words: Rc<[Cell<i64>]> =
             std::iter::repeat_n(Cell::new(0), manifest.frame_words as usize).collect();
-        words[Frame::RAM].set(ram.0.as_ptr().expose_provenance() as i64);
+        words[Frame::RAM].set(ram.reach().as_ptr().expose_provenance() as i64);
         for (word, service) in words[Frame::SERVICES..].iter().zip(services) {
             word.set(service.address() as i64);
         }
@@ -90,6 +58,11 @@ impl Frame {
     #[inline]
     pub fn set_site(&self, site: SiteId) {
         self.words[Frame::SITE].set(site.0.into());
+    }
+
+    #[inline]
+    pub(crate) fn take_memo(&self) -> Option<usize> {
+        Some(self.words[Frame::MEMO].take() as usize).filter(|&word| word != 0)
     }
 
     #[inline]

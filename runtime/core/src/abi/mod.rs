@@ -10,18 +10,20 @@ mod frame;
 mod native;
 #[cfg(target_arch = "arm")]
 mod pulley;
+mod ram;
 mod service;
 mod word;
 
 pub use domain::Domain;
 pub use exit::{Exit, Fallible, Fault, Label, SiteId, TextId};
-pub use frame::{Frame, Ram};
+pub use frame::Frame;
 #[doc(hidden)]
 pub use inventory;
 pub use native::{EntryPoint, NativeCode};
 #[cfg(target_arch = "arm")]
 pub use pulley::Bytecode;
-pub use service::{Caller, Effect, Entry, NativeEntry, Service, ServiceTable, enter_from_native};
+pub use ram::{Ram, Rows};
+pub use service::{Caller, Effect, Entry, Manner, NativeEntry, Service, ServiceTable, enter_from_native};
 pub use word::{Argument, Never, Returned, Type, UsuallyWhole};
 
 pub use crate::services;

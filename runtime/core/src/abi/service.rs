@@ -26,6 +26,36 @@ pub enum Effect {
     Timed,
 }
 
+/// What comes of calling a service again with the same arguments.
+///
+/// A service that finds that it cannot keep its promise in one call says so by `Board::disturb`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Manner {
+    /// It may do anything again, as printing does.
+    Acts,
+    /// It depends on nothing but the signals, the controller's snapshot, and a clock that it has declared
+    /// by `Board::holds_until`. Whatever else it changes, it overwrites. So a pass of such calls can be skipped.
+    Steady,
+    /// It is steady, and does nothing if it was last given the same value at this position, and nothing
+    /// has touched its signals since.
+    Output { value: usize },
+    /// It is steady and changes nothing, so a statement that has called it can start again.
+    Query,
+    /// It is a query whose result holds until its signals are touched.
+    Input,
+    /// It is a query for the byte of `Rows` that its arguments name, wherever there is one.
+    RowByte,
+    /// It is steady, and stores its last argument there.
+    SetRowByte,
+}
+
+impl Manner {
+    pub const fn is_query(self) -> bool {
+        matches!(self, Manner::Query | Manner::Input | Manner::RowByte)
+    }
+}
+
 /// A runtime function with its signature and effects.
 pub struct Service {
     pub group: &'static str,
@@ -39,6 +69,7 @@ pub struct Service {
     pub domains: &'static [Option<Domain>],
     pub result: Option<Type>,
     pub effect: Effect,
+    pub manner: Manner,
     pub can_fail: bool,
     /// Whether the program can go on after it.
     pub returns: bool,
@@ -160,19 +191,36 @@ impl<'a> Caller<'a> {
     pub fn serve<C: Controller>(
         &mut self,
         service: &'static Service,
+        arguments: &[i64],
         body: impl FnOnce(&mut C) -> Fallible<i64>,
     ) -> Fallible<i64> {
         let controller = (self.controller as &mut dyn Any).downcast_mut::<C>().ok_or(Fault::INTERNAL)?;
+        let frame = self.frame;
+        let has_memo = matches!(service.manner, Manner::Input | Manner::Output { .. });
+        let memo = if has_memo { frame.take_memo() } else { None };
         let audited = |controller: &mut C| {
-            controller.board().signals.audit(Some(service));
+            let board = controller.board();
+            if service.manner == Manner::Acts {
+                board.disturb();
+            }
+            board.signals.audit(Some(service));
+            board.signals.memos.begin(memo, service.manner.is_query());
             let result = body(controller);
-            controller.board().signals.audit(None);
+            let word = match service.manner {
+                Manner::Output { value } => result.map(|_| arguments[value]),
+                _ => result,
+            };
+            let board = controller.board();
+            // Text is sent, and a moment judged, only when a call moves the time on.
+            let can_wait = memo.is_some() && !board.has_unsent_text() && !board.signals.is_moment_open();
+            board.signals.memos.end(word.ok().filter(|_| can_wait));
+            board.signals.audit(None);
             result
         };
         if service.effect == Effect::Local {
             return audited(controller);
         }
-        let budget = self.frame.budget();
+        let budget = frame.budget();
         let result = scheduler::catch_up(controller, budget.get()).and_then(|()| audited(controller));
         budget.set(scheduler::grant(controller));
         result

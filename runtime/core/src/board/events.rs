@@ -67,6 +67,7 @@ impl Board {
     pub fn note_activity(&mut self, time: Time) {
         self.signals.advance(time);
         self.activity = true;
+        self.holds_until(Time::ZERO);
     }
 
     pub fn take_activity(&mut self) -> bool {

@@ -4,7 +4,7 @@ use super::{Board, PEER_TIMEOUT};
 use crate::abi::{Fallible, Fault};
 use crate::serial::SerialLine;
 use crate::signal::{Signal, Value};
-use crate::{ClockKind, Outcome, Time};
+use crate::{ClockKind, Outcome, Snapshot, Time};
 
 const SILENT_PIPE: &str = "the virtual clock stands still until standard input sends more or ends; for a \
                            dialogue use --clock paced, and for no input add </dev/null";
@@ -68,6 +68,12 @@ impl Board {
         }
     }
 
+    /// Only an event adds to a line's buffer, so its length tells whether anything was taken.
+    pub(crate) fn snapshot_lines(&self, snapshot: &mut Snapshot) {
+        self.lines.iter().for_each(|line| snapshot.add(&line.available()));
+    }
+
+    #[inline]
     pub(crate) fn has_unsent_text(&self) -> bool {
         self.lines.iter().any(|line| !line.unsent().is_empty())
     }

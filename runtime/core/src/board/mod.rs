@@ -19,6 +19,7 @@ use crate::abi::{Fallible, Fault, Ram};
 use crate::clock::{Clock, ClockKind};
 use crate::controller::{Flow, Outcome};
 use crate::coverage::Tally;
+use crate::idle::Idling;
 use crate::location::Locator;
 use crate::manifest::{Manifest, Site};
 use crate::observer::{Observer, Stop};
@@ -73,6 +74,7 @@ pub struct Board {
     pub(crate) has_reported_fault: bool,
     pub(crate) watch: Watch,
     pub(crate) tally: Tally,
+    pub(crate) idling: Idling,
     diversion: Option<Flow>,
     /// Whether anything has happened since [`Self::take_activity`].
     pub(crate) activity: bool,
@@ -106,6 +108,7 @@ impl Board {
             has_reported_fault: false,
             watch: Watch::default(),
             tally: Tally::default(),
+            idling: Idling::new(0),
             diversion: None,
             activity: false,
             next_flush: Time::ZERO,

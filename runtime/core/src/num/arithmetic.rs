@@ -29,7 +29,7 @@ impl Returned for Answer {
 
 #[expect(clippy::should_implement_trait, reason = "these operations can fail")]
 impl Num {
-    #[inline]
+    #[inline(always)]
     pub fn add(self, other: Num) -> Fallible<Num> {
         Fault::check(add(self, other).0).map(Num)
     }
@@ -39,7 +39,7 @@ impl Num {
         Fault::check(subtract(self, other).0).map(Num)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn multiply(self, other: Num) -> Fallible<Num> {
         Fault::check(multiply(self, other).0).map(Num)
     }
@@ -136,13 +136,22 @@ fn restore_cancelled(difference: i64, fraction: u64) -> Answer {
         }
         tails
     };
+    /// `⌈2^32 × 10^n / 100⌉`
+    static TAIL_SCALES: [u64; 8] = {
+        let (mut scales, mut places) = ([0; 8], 0);
+        while places < 8 {
+            scales[places] = (POWERS_OF_TEN[places] << 32).div_ceil(100);
+            places += 1;
+        }
+        scales
+    };
     let digits = doubled(difference) / 2;
     if digits == 0 {
         return Answer(0);
     }
     let tail = u64::from(TAILS[((u128::from(fraction) * 100) >> 64) as usize]);
     let (scaled, missing) = normalise(digits);
-    let mantissa = scaled + u64::from((tail * POWERS_OF_TEN[missing % 8]) as u32 / 100);
+    let mantissa = scaled + ((tail * TAIL_SCALES[missing % 8]) >> 32);
     match (difference & !0xFFFF_FFFE) - missing as i64 * ONE_EXPONENT + 2 * mantissa as i64 {
         restored @ ONE_EXPONENT.. => Answer(restored),
         _ => Err(Fault::UNDERFLOW).into(),

@@ -2,7 +2,8 @@
 //! reassociated.
 
 use super::arithmetic::Divisor;
-use super::{Num, Parts};
+use super::recent::Recent;
+use super::{MANTISSA_LIMIT, MIN_MANTISSA, Num, Parts};
 use crate::abi::Fault;
 
 const HALF_PI: Num = Num::scientific(15707963, 0);
@@ -46,6 +47,17 @@ const LOGARITHM: [Num; 5] = [
     Num::scientific(86859171, -1),
 ];
 
+/// The divisors of the series for e to a fraction, which settles by its thirteenth term.
+const COUNTING: [Divisor; 16] = {
+    let (mut divisors, mut number) = ([UNIT; 16], 2);
+    while number <= 16 {
+        let (unit, power) = if number < 10 { (10_000_000, 0) } else { (1_000_000, 1) };
+        divisors[number as usize - 1] = Divisor::new(Num::scientific(number * unit, power));
+        number += 1;
+    }
+    divisors
+};
+
 /// Newton's method settles within nine rounds, except for two mantissas on which the ROM hangs.
 const ROOT_ROUNDS: usize = 12;
 
@@ -57,6 +69,26 @@ impl Num {
         if self.is_zero() {
             return Ok(self);
         }
+        self.settled_root().map_or_else(|| self.root_by_rounds(), Ok)
+    }
+
+    /// Where Newton's method is sure to settle. Near the root, a guess and its quotient add up to twice the
+    /// root whatever the guess, so only that sum's rounding decides. Returns `None` if it is a close call,
+    /// or if the digits are about to move.
+    fn settled_root(self) -> Option<Num> {
+        const MARGIN: f64 = 1e-3;
+        let Parts { exponent, mantissa, .. } = self.parts();
+        let scale = if exponent % 2 == 1 { MIN_MANTISSA } else { MANTISSA_LIMIT };
+        let doubled = 2.0 * ((mantissa * scale) as i64 as f64).sqrt();
+        let [sum, other] = [MARGIN, -MARGIN].map(|margin| (doubled + 0.5 + margin) as i64 as u64);
+        let edges = [2 * MIN_MANTISSA, MANTISSA_LIMIT, 2 * MANTISSA_LIMIT];
+        // A sum of nine digits is cut to eight before it is halved.
+        let mantissa = if sum < MANTISSA_LIMIT { sum.div_ceil(2) } else { sum / 10 * 5 };
+        (sum == other && edges.iter().all(|edge| edge.abs_diff(sum) > 100))
+            .then(|| Parts { negative: false, exponent: 64 + (exponent + 1) / 2, mantissa }.pack())
+    }
+
+    fn root_by_rounds(self) -> Result<Num, Fault> {
         let parts = self.parts();
         let mut root = Parts { exponent: 128 + (parts.exponent - 128) / 2, ..parts }.pack();
         for _ in 0..ROOT_ROUNDS {
@@ -70,6 +102,11 @@ impl Num {
     }
 
     pub fn sin(self) -> Result<Num, Fault> {
+        static RECENT: Recent = Recent::new();
+        RECENT.get_or(self, Num::sin_by_series)
+    }
+
+    fn sin_by_series(self) -> Result<Num, Fault> {
         let (half_turns, mut angle) = self.split(HALF_TURN)?;
         if angle >= HALF_PI {
             angle = angle.subtract(Num::PI)?.abs();
@@ -86,6 +123,11 @@ impl Num {
     }
 
     pub fn atan(self) -> Result<Num, Fault> {
+        static RECENT: Recent = Recent::new();
+        RECENT.get_or(self, Num::atan_by_series)
+    }
+
+    fn atan_by_series(self) -> Result<Num, Fault> {
         let size = self.abs();
         let angle = if size < ONE {
             size.odd_polynomial(&ARCTANGENT)?
@@ -96,6 +138,11 @@ impl Num {
     }
 
     pub fn log(self) -> Result<Num, Fault> {
+        static RECENT: Recent = Recent::new();
+        RECENT.get_or(self, Num::log_by_series)
+    }
+
+    fn log_by_series(self) -> Result<Num, Fault> {
         if self <= Num::ZERO {
             return Err(Fault::BAD_ARGUMENT);
         }
@@ -116,31 +163,42 @@ impl Num {
     }
 
     pub fn exp(self) -> Result<Num, Fault> {
-        E.power(self)
+        static RECENT: Recent = Recent::new();
+        RECENT.get_or(self, |exponent| {
+            let (whole_power, fraction) = E.whole_power(exponent)?;
+            // The ROM's LOG of e is exactly 1, which saves most of the work of a power.
+            if fraction.is_zero() {
+                Ok(whole_power)
+            } else {
+                whole_power.multiply(fraction.exp_of_fraction()?)
+            }
+        })
     }
 
     pub fn power(self, exponent: Num) -> Result<Num, Fault> {
+        static RECENT: Recent = Recent::new();
         let (whole_power, fraction) = self.whole_power(exponent)?;
         if fraction.is_zero() {
             return Ok(whole_power);
         }
-        let log = match self {
-            _ if self.is_zero() => self,
-            // This is what the ROM's LOG gives, and saves EXP most of its time.
-            _ if self == E => ONE,
-            _ => self.log()?,
-        };
-        let (power_of_e, rest) = E.whole_power(fraction.multiply(log)?)?;
+        let log = if self.is_zero() { self } else { self.log()? };
+        whole_power.multiply(RECENT.get_or(fraction.multiply(log)?, |exponent| {
+            let (power_of_e, rest) = E.whole_power(exponent)?;
+            power_of_e.multiply(rest.exp_of_fraction()?)
+        })?)
+    }
+
+    fn exp_of_fraction(self) -> Result<Num, Fault> {
         let (mut term, mut sum) = (ONE, ONE);
-        for index in 1.. {
-            term = term.multiply(rest)?.divide(Num(index))?;
+        for index in COUNTING {
+            term = term.multiply(self)?.divide_by(index)?;
             let next = sum.add(term)?;
             if next == sum {
                 break;
             }
             sum = next;
         }
-        whole_power.multiply(power_of_e.multiply(sum)?)
+        Ok(sum)
     }
 
     /// Advances the 16-bit generator behind `RND`, and returns the new seed with its fraction.
@@ -173,11 +231,13 @@ impl Num {
         Ok((periods.to_word()?, periods.subtract(periods.truncate())?.multiply(period.value)?))
     }
 
+    #[inline(always)]
     fn odd_polynomial(self, coefficients: &[Num]) -> Result<Num, Fault> {
         let square = self.multiply(self)?;
-        let sum = coefficients[1..]
-            .iter()
-            .try_fold(coefficients[0], |sum, &next| sum.multiply(square)?.add(next))?;
+        let mut sum = coefficients[0];
+        for &next in &coefficients[1..] {
+            sum = sum.multiply(square)?.add(next)?;
+        }
         self.multiply(sum)
     }
 
@@ -195,7 +255,24 @@ impl Num {
     }
 }
 
-#[test]
-fn the_logarithm_of_e_is_exactly_one() {
-    assert_eq!(E.log(), Ok(ONE));
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_logarithm_of_e_is_exactly_one() {
+        assert_eq!(E.log(), Ok(ONE));
+    }
+
+    /// `RCC_ROOT_STRIDE=1` tries every mantissa.
+    #[test]
+    fn a_root_settles_where_it_is_expected_to() {
+        let stride = std::env::var("RCC_ROOT_STRIDE").map_or(4999, |stride| stride.parse().unwrap());
+        let mantissas = (10_000_000..100_000_000).step_by(stride);
+        for (digits, decade) in mantissas.zip((-64..63).cycle()) {
+            for number in [2 * decade, 2 * decade + 1].map(|power| Num::scientific(digits, power)) {
+                assert_eq!(number.sqrt(), number.root_by_rounds(), "{number}");
+            }
+        }
+    }
 }

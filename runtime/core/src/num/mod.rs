@@ -7,6 +7,7 @@ mod arithmetic;
 mod format;
 mod functions;
 mod literal;
+mod recent;
 pub mod service;
 mod stored;
 #[cfg(test)]

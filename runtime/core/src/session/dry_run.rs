@@ -59,6 +59,7 @@ fn no_program(dialect: Dialect) -> Manifest {
         points: Vec::new(),
         imports: Vec::new(),
         frame_words: Frame::SERVICES as u32,
+        memo_words: 0,
         initial_words: Vec::new(),
     }
 }

@@ -10,9 +10,10 @@ use crate::abi::{Exit, Fault, Frame, Label, SiteId};
 use crate::board::Board;
 use crate::controller::{Controller, Flow, Outcome, Wrap};
 use crate::coverage::{Counts, Tally};
+use crate::idle::{self, Idling};
 use crate::location::{Location, Locator};
 use crate::observer::Observer;
-use crate::watch::Variable;
+use crate::watch::{Home, Variable};
 use crate::{Error, Executable, Status, Time, culprit, scheduler};
 
 pub struct Session {
@@ -37,6 +38,9 @@ impl Session {
         let board = self.board();
         for &variable in variables {
             board.watch.add(variable, &mut board.signals);
+            if let Home::String(_) = variable.home {
+                board.ram.rows().watch();
+            }
         }
     }
 
@@ -141,8 +145,11 @@ impl Session {
     /// Runs until control leaves this frame.
     fn resume(&mut self, program: &Executable, frame: &Frame, mut label: Label) -> Flow {
         let (controller, manifest) = (self.controller.as_mut(), program.manifest());
-        controller.board().watch.bind(manifest);
-        controller.board().locator.follow(&program.manifest, frame);
+        let board = controller.board();
+        board.watch.bind(manifest);
+        board.signals.memos.bind(frame, manifest.memos());
+        board.locator.follow(&program.manifest, frame);
+        board.idling = Idling::new(board.clock.work());
         frame.set_site(manifest.site_id_of(label));
         let mut faulted_at = None;
         loop {
@@ -155,8 +162,11 @@ impl Session {
             });
             // A diversion is picked up below, whoever caused it.
             let _ = scheduler::catch_up(controller, frame.budget().get());
-            if let Exit::Yield(_) = exit {
+            if let Exit::Yield(resume) = exit {
                 scheduler::housekeep(controller);
+                idle::search(controller, manifest, frame, resume);
+            } else {
+                controller.board().disturb();
             }
             let flow = match (controller.board().take_diversion(), exit) {
                 (Some(flow), _) => flow,

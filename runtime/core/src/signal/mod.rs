@@ -5,6 +5,7 @@
 mod expect;
 mod family;
 mod lead;
+mod memo;
 mod monitor;
 mod trace;
 mod usage;
@@ -13,6 +14,7 @@ mod value;
 pub use expect::Expectations;
 pub use family::{ANY, Direction, Family, Quantity, Shape, Signal, UnknownSignal, find_signal};
 pub use lead::Lead;
+use memo::Memos;
 pub use monitor::Monitor;
 use monitor::Monitoring;
 use rustc_hash::FxHashMap;
@@ -55,6 +57,7 @@ pub struct Signals {
     is_stirred: bool,
     is_simulated: bool,
     changes: u64,
+    pub(crate) memos: Memos,
     monitoring: Option<Monitoring>,
     has_verdict: bool,
     traces: Vec<Box<dyn Trace>>,
@@ -80,6 +83,7 @@ impl Signals {
             is_stirred: false,
             is_simulated: false,
             changes: 0,
+            memos: Memos::default(),
             monitoring: None,
             has_verdict: false,
             traces,
@@ -140,6 +144,7 @@ impl Signals {
     }
 
     /// How many changes there have been.
+    #[inline]
     pub(crate) fn changes(&self) -> u64 {
         self.changes
     }
@@ -184,6 +189,7 @@ impl Signals {
     /// Counts a signal as used, so that traces show it.
     pub fn touch(&mut self, signal: Signal) -> usize {
         let index = self.index_of(signal);
+        self.memos.note_touch(index);
         if self.is_spare[index] && !self.is_setting_up {
             self.is_spare[index] = false;
             self.traces.iter_mut().for_each(|trace| trace.note_need(signal));
@@ -199,9 +205,11 @@ impl Signals {
             let is_declared = service.touches.iter().any(|touch| touch.covers(signal));
             assert!(is_declared || signal.family.is_serial, "the row of {service} does not declare {signal}");
         }
-        if let Some(&index) = self.indices.get(&signal) {
-            return index;
-        }
+        self.indices.get(&signal).copied().unwrap_or_else(|| self.declare(signal))
+    }
+
+    #[cold]
+    fn declare(&mut self, signal: Signal) -> usize {
         let index = self.values.len();
         self.indices.insert(signal, index);
         self.names.push(signal);
@@ -285,6 +293,7 @@ impl Signals {
         }
         self.values[index] = value;
         self.changes += 1;
+        self.memos.forget(index);
         if let Some(monitoring) = &mut self.monitoring {
             monitoring.has_news |= monitoring.monitor.change(now, index, &self.values[index]);
         }

@@ -54,6 +54,7 @@ impl Signals {
         let Some(monitoring) = &mut self.monitoring else { return };
         if std::mem::take(&mut monitoring.has_news) || monitoring.next_review <= self.now {
             monitoring.has_reviewed_now = true;
+            self.memos.forget_all();
             match monitoring.monitor.review(self.now) {
                 ControlFlow::Continue(next) => monitoring.next_review = next,
                 ControlFlow::Break(()) => self.dismiss_monitor(),
@@ -79,6 +80,13 @@ impl Signals {
         {
             self.dismiss_monitor();
         }
+    }
+
+    /// Whether the monitor may end the run as soon as time moves on. Nothing that saves work may then
+    /// change where the program is when that happens.
+    #[inline]
+    pub(crate) fn is_moment_open(&self) -> bool {
+        self.monitoring.as_ref().is_some_and(|monitoring| monitoring.has_reviewed_now)
     }
 
     /// Whether the monitor has ended the run.

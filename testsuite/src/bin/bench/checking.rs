@@ -19,5 +19,13 @@ pub(crate) fn run() -> Result<(), String> {
         }
         print_row(&[format!("{lines} lines"), milliseconds(wall), milliseconds(cpu), megabytes(peak_bytes)]);
     }
+    for lines in [4000, 40_000] {
+        let chain: String = (2..lines).map(|line| format!("{line} GOSUB {} : RETURN\n", line + 1)).collect();
+        sandbox.write("chain.bas", format!("1 GOSUB 2 : END\n{chain}{lines} RETURN\n"));
+        let Measurement { wall, cpu, peak_bytes, .. } =
+            fastest(RUNS, &sandbox, rcc(), &["check", "chain.bas"])?;
+        let title = format!("A chain of {lines} nested GOSUBs");
+        print_row(&[title, milliseconds(wall), milliseconds(cpu), megabytes(peak_bytes)]);
+    }
     Ok(())
 }

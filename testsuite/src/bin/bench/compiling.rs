@@ -52,6 +52,19 @@ pub(crate) fn control_program(lines: usize) -> String {
     text
 }
 
+/// Two shapes that are easily compiled in more than linear time: DATA of expressions, and NEXTs with no
+/// counter, whose loops a handler may close.
+fn awkward_programs(lines: usize) -> [(&'static str, String); 2] {
+    let data: String = (2..=lines).map(|line| format!("{line} DATA A+{line}\n")).collect();
+    let counter = |line: usize| format!("{}{}", char::from(b'A' + (line % 20) as u8), line / 20 % 10);
+    let loops: String =
+        (2..lines).map(|line| format!("{line} FOR {}=1 TO 3 : NEXT\n", counter(line))).collect();
+    [
+        ("DATA expressions", format!("1 READ A : GOTO 1\n{data}")),
+        ("bare NEXTs under a handler", format!("1 ONTICK 1,65000\n{loops}65000 IF S THEN NEXT ELSE RETI\n")),
+    ]
+}
+
 pub(crate) fn run() -> Result<(), String> {
     let sandbox = Sandbox::default();
     let report = |work: &str, Measurement { wall, cpu, peak_bytes, .. }| {
@@ -65,6 +78,13 @@ pub(crate) fn run() -> Result<(), String> {
     ] {
         sandbox.write("plant.bas", control_program(lines));
         report(work, fastest(RUNS, &sandbox, rcc(), &["build", "plant.bas"])?);
+    }
+    for (lines, count) in [(2000, "2,000"), (20_000, "20,000")] {
+        for (shape, source) in awkward_programs(lines) {
+            sandbox.write("awkward.bas", source);
+            let build = fastest(2, &sandbox, rcc(), &["build", "awkward.bas"])?;
+            report(&format!("`rcc build`, {count} lines of {shape}"), build);
+        }
     }
     report(
         "`rcc run`, 50 lines, to its first output and exit",

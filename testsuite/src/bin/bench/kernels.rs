@@ -11,7 +11,7 @@ use rcc_testsuite::{Sandbox, rcc, repository};
 
 use crate::measure::{Measurement, fastest, milliseconds, once, print_header, print_row, rounded};
 
-const NATIVE_RUNS: usize = 7;
+pub(crate) const NATIVE_RUNS: usize = 7;
 const INTERPRETER_RUNS: usize = 2;
 
 pub(crate) struct Group {
@@ -30,15 +30,16 @@ struct Interpreter {
     extension: &'static str,
 }
 
-const BASICS: &[Interpreter] = &[
-    Interpreter { command: "yabasic", flags: &[], extension: "yab" },
-    Interpreter { command: "brandy", flags: &["-quit"], extension: "bbc" },
-];
+const YABASIC: Interpreter = Interpreter { command: "yabasic", flags: &[], extension: "yab" };
+const BASICS: &[Interpreter] =
+    &[YABASIC, Interpreter { command: "brandy", flags: &["-quit"], extension: "bbc" }];
 const ONTICK: Option<&str> = Some("1 ONTICK .01,65000\n64999 END\n65000 Z9=Z9+1 : RETI\n");
 
 pub(crate) const WHOLE: Group =
     Group { folder: "whole", extension: "bas", interpreters: BASICS, tolerance: 0.0, ticking: ONTICK };
 pub(crate) const FRACTIONAL: Group = Group { folder: "fractional", tolerance: 2e-3, ..WHOLE };
+pub(crate) const FUNCTIONS: Group = Group { folder: "functions", interpreters: &[YABASIC], ..FRACTIONAL };
+pub(crate) const TEXT: Group = Group { folder: "text", interpreters: &[YABASIC], ..WHOLE };
 /// gforth's floats have 64 bits.
 pub(crate) const FORTH: Group = Group {
     folder: "forth",
@@ -129,7 +130,7 @@ fn race(group: &Group, kernel: &Path) -> Result<(Vec<Duration>, Vec<f64>), Strin
     Ok((times, ratios))
 }
 
-fn agree(ours: &str, theirs: &str, tolerance: f64) -> bool {
+pub(crate) fn agree(ours: &str, theirs: &str, tolerance: f64) -> bool {
     let numbers = |text: &str| {
         text.replace(" E", "E").split_whitespace().map(|word| word.parse().ok()).collect::<Option<Vec<f64>>>()
     };

@@ -3,6 +3,7 @@
 mod checking;
 mod compiling;
 mod console;
+mod idling;
 mod isel;
 mod kernels;
 mod kills;
@@ -10,6 +11,7 @@ mod live;
 mod measure;
 mod plant;
 mod rack;
+mod scans;
 mod timing;
 
 use std::process::ExitCode;
@@ -25,7 +27,11 @@ const SOAK: &str = "soak";
 const SECTIONS: &[(&str, Section)] = &[
     ("whole", || kernels::compare(&kernels::WHOLE)),
     ("fractional", || kernels::compare(&kernels::FRACTIONAL)),
+    ("functions", || kernels::compare(&kernels::FUNCTIONS)),
+    ("text", || kernels::compare(&kernels::TEXT)),
     ("forth", || kernels::compare(&kernels::FORTH)),
+    ("scans", scans::run),
+    ("idling", idling::run),
     ("compiling", compiling::run),
     ("checking", checking::run),
     ("console", console::run),

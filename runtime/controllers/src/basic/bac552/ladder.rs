@@ -8,6 +8,7 @@ pub const OUTPUTS: u16 = 16;
 /// The bits of the inputs.
 pub const TERMINALS: std::ops::Range<u16> = OUTPUTS..32;
 
+#[derive(Hash)]
 pub(super) struct Ladder {
     image: [bool; 512],
     /// The bits that OTE has set since the last OTC.

@@ -7,11 +7,11 @@ use std::ops::{Range, RangeInclusive};
 
 use ladder::Ladder;
 pub use ladder::{OUTPUTS, TERMINALS};
-use rcc_core::Dialect;
 use rcc_core::abi::{Fallible, Fault, Label};
 use rcc_core::serial::{COM, TX};
 use rcc_core::signal::{Family, Quantity, Shape, Signal, Value};
 use rcc_core::time::Time;
+use rcc_core::{Dialect, Snapshot};
 
 use super::Basic;
 use super::interrupts::Source;
@@ -87,6 +87,10 @@ impl Card {
         self.timing_since.zip(self.timeout).map_or(Time::NEVER, |(since, timeout)| since + timeout)
     }
 
+    pub(super) fn snapshot(&self, snapshot: &mut Snapshot) {
+        snapshot.add(&(&self.ladder, self.timing_since));
+    }
+
     pub(super) fn forget_handlers(&mut self) {
         *self = Card { ladder: std::mem::take(&mut self.ladder), ..Card::default() };
     }
@@ -137,13 +141,16 @@ impl Basic {
     pub(super) fn refresh_timer_cells(&mut self) {
         let seconds =
             self.bac.timing_since.map_or(0, |since| (self.board.now() - since).periods(Time::SECOND));
+        if let Some(since) = self.bac.timing_since {
+            self.board.holds_until(since + Time::SECOND * (seconds + 1));
+        }
         self.memory.internal[TIMER_CELLS.start.into()..][..2]
             .copy_from_slice(&(seconds as u16).to_be_bytes());
     }
 
     pub(super) fn refresh_clock_cells(&mut self, address: u16) {
         if CLOCK_CELLS.contains(&address) {
-            let (date, time) = self.calendar.read(&self.board);
+            let (date, time) = self.calendar.read_to(&mut self.board, Time::SECOND);
             let seconds = time.periods(Time::SECOND);
             let clock = [seconds % 60, seconds / 60 % 60, seconds / 3600].map(|field| field as u8);
             let cells = clock.into_iter().chain([date.weekday, date.day, date.month, date.year]);
@@ -227,7 +234,10 @@ impl Basic {
 
     fn enable_timer(&mut self, enabled: u8) {
         if enabled == 1 {
-            self.bac.timing_since.get_or_insert(self.board.now());
+            if self.bac.timing_since.is_none() {
+                self.bac.timing_since = Some(self.board.now());
+                self.board.disturb();
+            }
         } else {
             self.bac.timing_since = None;
             self.interrupts.withdraw(Source::TIMER);

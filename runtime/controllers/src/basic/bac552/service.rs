@@ -10,44 +10,44 @@ services! {
     group bac552;
 
     /// Tests that the bit is high (assumed).
-    local EXAMINE_HIGH = Basic::examine_high(bit: u16 [0..=511]) -> bool => Reads BIT[bit] as terminal;
+    local(query) EXAMINE_HIGH = Basic::examine_high(bit: u16 [0..=511]) -> bool => Reads BIT[bit] as terminal;
     /// Tests that the bit is low (assumed).
-    local EXAMINE_LOW = Basic::examine_low(bit: u16 [0..=511]) -> bool => Reads BIT[bit] as terminal;
+    local(query) EXAMINE_LOW = Basic::examine_low(bit: u16 [0..=511]) -> bool => Reads BIT[bit] as terminal;
     /// Sets the bit (OTL), or clears it (OTU).
-    local LATCH = Basic::latch(bit: u16 [0..=511], level: bool) => Drives BIT[bit] as terminal;
+    local(steady) LATCH = Basic::latch(bit: u16 [0..=511], level: bool) => Drives BIT[bit] as terminal;
     /// Sets or clears the bit, and drives its terminal at once.
-    timed LATCH_AT_ONCE = Basic::latch_at_once(bit: u16 [0..=15], level: bool) => Drives BIT[bit];
+    timed(steady) LATCH_AT_ONCE = Basic::latch_at_once(bit: u16 [0..=15], level: bool) => Drives BIT[bit];
     /// Sets the bit until the next OTC.
-    local ENERGISE = Basic::energise(bit: u16 [0..=511]) => Drives BIT[bit] as terminal;
+    local(steady) ENERGISE = Basic::energise(bit: u16 [0..=511]) => Drives BIT[bit] as terminal;
     /// Clears all the bits that OTE has set.
-    local RELEASE_ENERGISED = Basic::release_energised();
+    local(steady) RELEASE_ENERGISED = Basic::release_energised();
     /// Toggles the bit (assumed).
-    local TOGGLE = Basic::toggle(bit: u16 [0..=511]) => Drives BIT[bit] as terminal;
+    local(steady) TOGGLE = Basic::toggle(bit: u16 [0..=511]) => Drives BIT[bit] as terminal;
     /// Writes the outputs and then, without the `!`, reads the inputs.
-    timed SCAN = Basic::scan(read_inputs: bool) => Scans BIT;
+    timed(steady) SCAN = Basic::scan(read_inputs: bool) => Scans BIT;
     /// Sets a flag for LBL. Nothing jumps.
-    local JUMP = Basic::set_jump(number: u8);
+    local(steady) JUMP = Basic::set_jump(number: u8);
     /// Tests the flag that JMP sets, and clears it.
-    local LABEL = Basic::take_jump(number: u8) -> bool;
+    local(steady) LABEL = Basic::take_jump(number: u8) -> bool;
     /// A test that passes once. All start armed.
-    local ONE_SHOT = Basic::one_shot(number: u8) -> bool;
+    local(steady) ONE_SHOT = Basic::one_shot(number: u8) -> bool;
     /// Arms a one-shot again.
-    local RESET_ONE_SHOT = Basic::reset_one_shot(number: u8);
+    local(steady) RESET_ONE_SHOT = Basic::reset_one_shot(number: u8);
     /// Arms every one-shot (assumed).
-    local RESET_ONE_SHOTS = Basic::reset_one_shots();
+    local(steady) RESET_ONE_SHOTS = Basic::reset_one_shots();
     /// Adds 1 to the counter, and tests that it has reached the preset (assumed).
-    local COUNT_UP = Basic::count_up(counter: u8, preset: u16) -> bool;
+    local(steady) COUNT_UP = Basic::count_up(counter: u8, preset: u16) -> bool;
     /// Zeroes the counter (assumed).
-    local RESET_COUNTER = Basic::reset_counter(counter: u8);
+    local(steady) RESET_COUNTER = Basic::reset_counter(counter: u8);
     /// Tests that the counter equals the count (assumed).
-    local EXAMINE_COUNTER = Basic::examine_counter(counter: u8, value: u16) -> bool;
+    local(query) EXAMINE_COUNTER = Basic::examine_counter(counter: u8, value: u16) -> bool;
 
     /// A converter (assumed).
-    timed ADC = Basic::adc(channel: u8 [0..=7]) -> u16 [0..=1023] => Reads CONVERTER[channel];
+    timed(input) ADC = Basic::adc(channel: u8 [0..=7]) -> u16 [0..=1023] => Reads CONVERTER[channel];
     /// Sends `ST@`, `LD@` and MOVE's destination to a second 64K (1), and back (0) (assumed).
-    local HIGH_MEMORY = Basic::high_memory(selected: u8 [0..=1]);
+    local(steady) HIGH_MEMORY = Basic::high_memory(selected: u8 [0..=1]);
     /// Copies bytes.
-    timed MOVE = Basic::move_block(source: u16, destination: u16, length: u8);
+    timed(steady) MOVE = Basic::move_block(source: u16, destination: u16, length: u8);
 
     /// Traps one error.
     local ON_ERROR = Basic::on_numbered_error(number: u8 [0..=21], handler: Option<Label>);
@@ -58,7 +58,7 @@ services! {
     /// Interrupts once, that long after `TIC 1`.
     timed ON_TIME = Basic::on_timeout(seconds: u16 [1..=65535], handler: Label);
     /// Starts the timer of ONTIME, or stops and zeroes it.
-    timed ENABLE_TIMER = Basic::enable_timer(enabled: u8 [0..=1]);
+    timed(steady) ENABLE_TIMER = Basic::enable_timer(enabled: u8 [0..=1]);
     /// Interrupts at each CR on port 0, 1 (`%`) or 2 (`#`), once CIC allows it (assumed).
     timed ON_SERIAL = Basic::on_serial(port: u8, handler: Label) -> Fallible<()>;
     /// Switches that port's COMINT on or off (assumed).

@@ -45,7 +45,10 @@ impl Clock {
 }
 
 impl Basic {
-    fn ticks(&self) -> u64 {
+    fn ticks(&mut self) -> u64 {
+        if self.intel.clock.running_since.is_some() {
+            self.board.read_clock(TICK);
+        }
         self.intel.clock.unwrapped_ticks(self.board.now()) % WRAP
     }
 
@@ -67,7 +70,8 @@ impl Basic {
 
     /// The fraction goes on as it was, so a clock that sets TIME back does not drift.
     pub(super) fn set_seconds(&mut self, seconds: Num) -> Fallible<()> {
-        self.set_ticks(u64::from(seconds.to_word()?) * TICKS_PER_SECOND + self.ticks() % TICKS_PER_SECOND);
+        let fraction = self.ticks() % TICKS_PER_SECOND;
+        self.set_ticks(u64::from(seconds.to_word()?) * TICKS_PER_SECOND + fraction);
         Ok(())
     }
 

@@ -10,7 +10,7 @@ use rcc_core::num::Num;
 use rcc_core::serial::{COM, TX};
 use rcc_core::signal::{Family, Shape, Signal, Value};
 use rcc_core::time::Time;
-use rcc_core::{Dialect, scheduler};
+use rcc_core::{Dialect, Snapshot, scheduler};
 
 use self::ports::{PORT, PORT_DRIVE};
 pub(super) use self::ports::{XBY, XBY_DRIVE};
@@ -85,6 +85,10 @@ impl Default for Card {
 }
 
 impl Card {
+    pub(super) fn snapshot(&self, snapshot: &mut Snapshot) {
+        snapshot.add(&self.port);
+    }
+
     fn is_enabled(&self, interrupt: u16) -> bool {
         self.registers[IE] & (EA | interrupt) == EA | interrupt
     }

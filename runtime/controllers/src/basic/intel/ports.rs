@@ -13,7 +13,7 @@ pub(in crate::basic) static XBY_DRIVE: Family =
     Family::input("in.xby.0-65535", Shape::BYTE).plant_side_of(&XBY).event().starting_at(|_| None);
 
 /// A pin is low when either the program or the plant pulls it low.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Hash)]
 pub(super) struct Port {
     latch: u8,
     driven: u8,

@@ -11,7 +11,7 @@ services! {
     group intel;
 
     /// Seconds in 5 ms steps, up to 65535.995.
-    timed TIME = Basic::seconds() -> Num;
+    timed(query) TIME = Basic::seconds() -> Num;
     /// Sets the whole seconds of TIME, and leaves its fraction.
     timed SET_TIME = Basic::set_seconds(seconds: Num) -> Fallible<()>;
     /// Stops TIME (0), or starts it (1). It is stopped at first.
@@ -23,16 +23,16 @@ services! {
     /// Cancels ONTIME, ONEX1 and ONERR. So do CLEAR and STRING.
     timed CLEAR_INTERRUPTS = Basic::forget_handlers();
     /// The pins of port 1.
-    timed PORT = Basic::port() -> u8 => Reads PORT1[], Scans PORT_DRIVE;
+    timed(input) PORT = Basic::port() -> u8 => Reads PORT1[], Scans PORT_DRIVE;
     /// Sets the latch of port 1.
-    timed SET_PORT = Basic::set_port(byte: u8) => Shares PORT1[], Scans PORT_DRIVE;
+    timed(output byte) SET_PORT = Basic::set_port(byte: u8) => Shares PORT1[], Scans PORT_DRIVE;
     /// The crystal in hertz, 11059200 at first.
-    local CRYSTAL = Basic::crystal() -> Num;
+    local(query) CRYSTAL = Basic::crystal() -> Num;
     /// Sets the crystal, by which PWM is timed.
     local SET_CRYSTAL = Basic::set_crystal(hertz: Num) -> Fallible<()>;
     // IE, IP, TCON, TMOD, T2CON and PCON are 0 to 5; RCAP2 and TIMER0 to TIMER2 are 6 to 9.
     /// A register of the 8052.
-    local REGISTER = Basic::register(register: u8) -> Fallible<u16>;
+    local(query) REGISTER = Basic::register(register: u8) -> Fallible<u16>;
     /// Sets the register.
     local SET_REGISTER = Basic::set_register(register: u8, value: u16) -> Fallible<()>;
     /// Sets IE. TIME runs only while bits 7 and 1 are set, and ONEX1 interrupts only while bits 7 and 2 are.

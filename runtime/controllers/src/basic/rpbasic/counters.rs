@@ -21,7 +21,7 @@ const LOAD_PRESET: u8 = 0x08;
 const MASTER_RESET: u8 = 0x20;
 const OTHER_REGISTERS: u8 = 0xC0;
 
-#[derive(Default)]
+#[derive(Default, Hash)]
 pub(super) struct Counter {
     preset: u32,
     output: u32,
@@ -31,6 +31,7 @@ pub(super) struct Counter {
     frequency: u32,
 }
 
+#[derive(Hash)]
 struct Measurement {
     interval: Time,
     due: Time,

@@ -114,7 +114,7 @@ impl Basic {
     }
 
     pub(super) fn display_string(&mut self, string: u16) -> Fallible<()> {
-        let text = self.strings.printable(string)?.to_vec();
+        let text = self.strings.printable(string)?;
         self.display_text(&text);
         Ok(())
     }

@@ -17,7 +17,7 @@ const BUFFERED_KEYS: usize = 8;
 const NO_CARD: &[u8] = b"-1";
 const CARD_READ_TIME: Time = Time::from_millis(27);
 
-#[derive(Default)]
+#[derive(Default, Hash)]
 pub(super) struct Keypad {
     keys: VecDeque<u8>,
     cards: [Option<Vec<u8>>; 4],
@@ -59,6 +59,7 @@ impl Basic {
         let Some(number) = self.rpc.keypad.cards[usize::from(reader)].take() else {
             return self.assign_text(string, NO_CARD);
         };
+        self.board.disturb();
         self.assign_text(string, &number)?;
         scheduler::spend(self, CARD_READ_TIME)
     }

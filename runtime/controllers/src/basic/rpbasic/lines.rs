@@ -27,7 +27,7 @@ const CARD_BANK: u8 = 5;
 const COUNTER_BANK: u8 = 6;
 
 /// Eight lines. Each one shows the latch if it is an output, and what the plant drives otherwise.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Hash)]
 struct Port {
     first_line: u8,
     outputs: u8,
@@ -52,6 +52,7 @@ impl Port {
 }
 
 /// The 82C55's ports A, B and C, in the order of their addresses, then the card's own.
+#[derive(Hash)]
 pub(super) struct Lines([Port; 4]);
 
 const PORT_C: usize = 2;
@@ -213,6 +214,7 @@ impl Basic {
     }
 
     fn configure_pio(&mut self, [a, b, upper_c, lower_c]: [bool; 4], latches: [u8; 3]) {
+        self.board.disturb();
         self.set_up_port(0, outputs(a, a), latches[0]);
         self.set_up_port(1, outputs(b, b), latches[1]);
         self.set_up_port(PORT_C, outputs(upper_c, lower_c), latches[PORT_C]);

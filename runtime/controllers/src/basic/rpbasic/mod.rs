@@ -13,13 +13,13 @@ pub mod service;
 mod str_function;
 mod timers;
 
-use rcc_core::Dialect;
 use rcc_core::abi::Ram;
 use rcc_core::board::Board;
 use rcc_core::serial::{COM, TX};
 use rcc_core::signal::{Signal, Value};
 use rcc_core::state::Sections;
 use rcc_core::time::Time;
+use rcc_core::{Dialect, Snapshot};
 pub use timers::MAX_PERIOD;
 
 use super::Basic;
@@ -96,6 +96,10 @@ impl Card {
 
     pub(super) fn retain(&self, sections: &mut Sections) {
         self.flash.retain(sections);
+    }
+
+    pub(super) fn snapshot(&self, snapshot: &mut Snapshot) {
+        snapshot.add(&(&self.lines, &self.counters, &self.keypad, self.timers.watchdog_timeout));
     }
 
     #[inline]

@@ -8,7 +8,7 @@ use rcc_core::time::Time;
 use crate::basic::fault::INVALID_LINE;
 use crate::basic::interrupts::Source;
 use crate::basic::{Basic, TICK, within};
-use crate::calendar::Date;
+use crate::calendar::{DAY, Date};
 
 pub const MAX_PERIOD: f64 = 327.6;
 const WATCHDOG_TIMEOUTS: [Time; 3] = [Time::NEVER, Time::from_millis(380), Time::from_millis(2800)];
@@ -22,7 +22,7 @@ pub(super) struct Timers {
     has_been_read: [bool; 4],
     period: Time,
     next_tick: Time,
-    watchdog_timeout: Time,
+    pub(super) watchdog_timeout: Time,
     watchdog_bites: Time,
 }
 
@@ -78,7 +78,9 @@ impl Basic {
     pub(super) fn tick(&mut self, timer: u8) -> Num {
         let cleared = self.rpc.timers.cleared[usize::from(timer)];
         self.rpc.timers.has_been_read[usize::from(timer)] = true;
-        Num::from_thousandths(((self.board.now() - cleared).periods(TICK) % WRAP.periods(TICK) * 5) as u32)
+        Num::from_thousandths(
+            ((self.board.read_clock(TICK) - cleared).periods(TICK) % WRAP.periods(TICK) * 5) as u32,
+        )
     }
 
     pub(in crate::basic) fn wrapped_ticks(&self) -> impl Iterator<Item = Wrap> {
@@ -90,6 +92,7 @@ impl Basic {
     }
 
     pub(super) fn clear_tick(&mut self, timer: u8) {
+        self.board.note_restart(TICK);
         self.rpc.timers.cleared[usize::from(timer)] = self.board.now().floor(TICK);
     }
 
@@ -105,6 +108,7 @@ impl Basic {
     }
 
     pub(super) fn watchdog(&mut self, setting: Option<u8>) {
+        self.board.note_restart(TICK);
         let timers = &mut self.rpc.timers;
         if let Some(setting) = setting {
             timers.watchdog_timeout = WATCHDOG_TIMEOUTS[usize::from(setting)];
@@ -124,7 +128,8 @@ impl Basic {
     }
 
     pub(super) fn time(&mut self, field: u8) -> Fallible<Num> {
-        let hundredths = self.calendar.read(&self.board).1.periods(HUNDREDTH) as u32;
+        let unit = [3600, 60, 1].get(usize::from(field)).map_or(HUNDREDTH, |&seconds| Time::SECOND * seconds);
+        let hundredths = self.calendar.read_to(&mut self.board, unit).1.periods(HUNDREDTH) as u32;
         let value = match field {
             0 => hundredths / 360_000,
             1 => hundredths / 6000 % 60,
@@ -144,7 +149,7 @@ impl Basic {
     }
 
     pub(super) fn date(&mut self, field: u8) -> Fallible<u8> {
-        let (Date { year, month, day, weekday }, _) = self.calendar.read(&self.board);
+        let (Date { year, month, day, weekday }, _) = self.calendar.read_to(&mut self.board, DAY);
         [year, month, day, weekday].get(usize::from(field)).copied().ok_or(Fault::BAD_ARGUMENT)
     }
 

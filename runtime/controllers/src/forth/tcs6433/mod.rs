@@ -6,11 +6,11 @@ use std::collections::BTreeMap;
 
 pub(super) use boards::Boards;
 use boards::{Channel, HA, HO, HR, Key, LA, LO, LR, Parameter, REAL_BOARDS, ST};
-use rcc_core::Dialect;
 use rcc_core::abi::Fallible;
 use rcc_core::serial::{COM, TX};
 use rcc_core::signal::{Family, Shape, Signal};
 use rcc_core::state::Sections;
+use rcc_core::{Dialect, Snapshot};
 
 use super::cell;
 use super::fault::{ILLEGAL_USE, WRITE_PROTECTED};
@@ -51,6 +51,11 @@ pub(super) struct Processor {
 }
 
 impl Processor {
+    pub(super) fn snapshot(&self, snapshot: &mut Snapshot) {
+        snapshot.add(&(self.selected.board, self.selected.number, self.written.len()));
+        self.written.iter().for_each(|(key, value)| snapshot.add(&(key, value.to_bits())));
+    }
+
     fn stored(&self, key: Key) -> Option<f32> {
         self.written.get(&key).or(self.configured.get(&key)).copied()
     }

@@ -1,0 +1,88 @@
+//! The JIT against the interpreter, on generated programs and a simulated board. No process is started, so
+//! it tries five times as many in a minute as the `differential` command. `RCC_PROGRAMS` says how many.
+
+use std::cell::RefCell;
+use std::fmt::Write;
+use std::rc::Rc;
+
+use rcc_controllers::Model;
+use rcc_core::signal::{Row, Signal, Trace, Value, find_signal};
+use rcc_core::{Dialect, Error, Time};
+use rcc_driver::{Engine, Lowered};
+use rcc_frontend::{Options, Source};
+use rcc_testsuite::generate::{GENERATORS, Sample};
+
+/// The `differential` command starts at 0.
+const FIRST_SEED: u64 = 1 << 32;
+
+#[derive(Clone, Default)]
+struct Log(Rc<RefCell<String>>);
+
+impl Trace for Log {
+    fn declare(&mut self, signal: Signal, initial: &Value) -> Result<(), Error> {
+        writeln!(self.0.borrow_mut(), "{signal} {initial}").map_err(Error::internal)
+    }
+
+    fn change(&mut self, time: Time, signal: usize, value: &Value) -> Result<(), Error> {
+        writeln!(self.0.borrow_mut(), "{time} {signal} {value}").map_err(Error::internal)
+    }
+
+    fn finish(self: Box<Self>, end: Time) -> Result<(), Error> {
+        writeln!(self.0.borrow_mut(), "{end}").map_err(Error::internal)
+    }
+}
+
+/// Returns the trace, the outcome and the output.
+fn run(sample: &Sample, text: &str, engine: Engine) -> String {
+    let dialect =
+        *Dialect::ALL.iter().find(|dialect| sample.compile_args == ["--dialect", dialect.name()]).unwrap();
+    let row = |row: &str| {
+        let [time, name, value] = row.split(',').collect::<Vec<_>>()[..] else { panic!("{row}") };
+        Row {
+            line: 0,
+            time: Time::from_seconds(time.parse().unwrap()),
+            signal: find_signal(name, Model::of(dialect).signals).unwrap(),
+            value: value.parse().map_or_else(|_| Value::Text(value.into()), Value::Number),
+            tolerance: 0.0,
+        }
+    };
+    let mut options = Options::default();
+    options.dialect = Some(dialect);
+    let source = Source::decode(sample.file, text).unwrap();
+    let program = Lowered::from(rcc_frontend::compile(&source, &options).unwrap().program.expect(text));
+
+    let script = sample.inputs.lines().map(row).collect();
+    let (mut session, transcript) =
+        Model::simulate(dialect, script, sample.duration.parse().unwrap()).unwrap();
+    let log = Log::default();
+    session.board().signals.attach(Box::new(log.clone())).unwrap();
+    let outcome = session.run(&[program.load(engine).unwrap()]);
+    session.close(&outcome);
+    format!("{}{outcome:?}\n{}", log.0.borrow(), transcript.text())
+}
+
+#[test]
+fn the_jit_agrees_with_the_interpreter() {
+    let count: u64 = std::env::var("RCC_PROGRAMS").map_or(300, |count| count.parse().unwrap());
+    let threads = std::thread::available_parallelism().map_or(1, usize::from);
+    let [kernels, scans] =
+        ["kernel", "scan"].map(|name| GENERATORS.iter().find(|generator| generator.name == name).unwrap());
+    std::thread::scope(|scope| {
+        for thread in 0..threads as u64 {
+            scope.spawn(move || {
+                for seed in (FIRST_SEED + thread..FIRST_SEED + count).step_by(threads) {
+                    let generator = if seed % 3 == 0 { scans } else { kernels };
+                    let sample = (generator.generate)(&mut fastrand::Rng::with_seed(seed));
+                    let reference =
+                        run(&sample, sample.restless.as_ref().unwrap_or(&sample.source), Engine::Interpreter);
+                    let optimised = run(&sample, &sample.source, Engine::Jit);
+                    assert_eq!(
+                        optimised, reference,
+                        "{} seed {seed}\n{}{}",
+                        generator.name, sample.source, sample.inputs
+                    );
+                }
+            });
+        }
+    });
+}

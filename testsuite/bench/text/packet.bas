@@ -1,0 +1,14 @@
+10 REM Parses the decimal fields of a packet, and checks its sum
+20 STRING 200,60
+30 $(0)=">07,1234,567,89,4095,0,31,2048,77,650*"
+40 FOR R=1 TO 400000
+50 ASC($(0),3)=48+(R-INT(R/10)*10)
+60 V=0 : K=0 : I=2
+70 C=ASC($(0),I) : I=I+1
+80 K=(K.XOR.C)
+90 IF C>=48 THEN V=V*10+C-48 : GOTO 70
+100 S=((S+V).AND.32767) : V=0 : N=N+1
+110 IF C<>42 THEN 70
+120 T=T+K
+130 NEXT R
+140 PRINT S,T,N
