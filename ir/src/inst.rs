@@ -224,7 +224,7 @@ impl Inst {
     /// Whether the frame may be looked at here, by the runtime or by other code.
     pub(crate) fn shows_frame(&self) -> bool {
         match self {
-            Inst::Call(service, ..) => service.can_fail,
+            Inst::Call(service, ..) => service.can_fail || service.effect != Effect::Pure,
             _ => matches!(self, Inst::Check(..) | Inst::Guard(..) | Inst::Safepoint(..)),
         }
     }

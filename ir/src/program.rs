@@ -80,6 +80,17 @@ impl BlockData {
         self.insts.iter().find(is_final).map(|(id, _)| id)
     }
 
+    /// Goes on with another block's instructions and terminator.
+    pub(crate) fn append(&mut self, other: &BlockData) {
+        let offset = self.insts.len() as u32;
+        let shift = |value: InstId| InstId::from_u32(value.as_u32() + offset);
+        for inst in other.insts.values() {
+            self.insts.push(inst.renamed(shift));
+        }
+        self.terminator = other.terminator.clone();
+        self.terminator.rename(shift);
+    }
+
     /// Keeps the instructions that are wanted, among which must be all whose values are used.
     pub(crate) fn retain(&mut self, is_wanted: impl Fn(InstId) -> bool) {
         let mut renamed = SecondaryMap::with_default(InstId::from_u32(0));

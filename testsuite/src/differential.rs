@@ -24,6 +24,7 @@ pub fn compare(generator: &Generator, seed: u64, engines: &[Engine]) -> Result<(
         "--trace",
         "trace.csv",
     ];
+    options.extend(sample.statement_time.iter().flat_map(|time| ["--statement-time", time]));
     if let Some(model) = &sample.plant {
         sandbox.write("model.toml", model);
         options.extend(["--plant", "model.toml"]);

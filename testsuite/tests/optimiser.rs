@@ -62,6 +62,32 @@ fn a_scan_of_any_length_is_hot_throughout() {
 }
 
 #[test]
+fn a_call_that_cannot_be_inlined_costs_a_scan_none_of_its_hot_code() {
+    let chain: String = (9000..9008).map(|line| format!("{line} GOSUB {} : RETURN\n", line + 1)).collect();
+    for routines in [5, 100] {
+        let source =
+            format!("0 GOSUB 9000\n{}{chain}9008 RETURN\n", scan(routines).replace("GOTO 1\n", "GOTO 0\n"));
+        assert_eq!(hot_code(&source).matches("store X,").count(), routines);
+    }
+}
+
+#[test]
+fn a_scan_in_a_handler_is_hot() {
+    let source = format!("0 ONTICK 1,1 : DO : UNTIL 0\n{}", scan(20).replace("GOTO 1\n", "RETI\n"));
+    assert_eq!(hot_code(&source).matches("store X,").count(), 20);
+}
+
+#[test]
+fn a_forth_scan_of_nothing_but_calls_is_hot() {
+    let body = "1 1 SUMVAR 9 > IF 0 1 SETVAR ENDIF ".repeat(8);
+    let words: String = (0..60).map(|word| format!(": W{word} {body};\n")).collect();
+    let calls: String = (0..60).map(|word| format!("W{word}\n")).collect();
+    let sandbox = Sandbox::with(&[("a.fth", &format!("{words}: MAIN BEGIN {calls} REPEAT ;\n"))]);
+    let code = sandbox.rcc(&["build", "a.fth", "--emit", "ir"]).stdout;
+    assert_eq!(code.split_once(", hot").map(|(_, hot)| hot.matches("greater").count()), Some(60 * 8));
+}
+
+#[test]
 fn a_statement_stays_whole_after_a_reading() {
     assert!(!hot_code("10 FOR I=1 TO 9 : A=AIN(0)*2+I : NEXT\n").contains("call num"));
 }

@@ -5,9 +5,10 @@ use std::cell::RefCell;
 use std::fmt::Write;
 use std::rc::Rc;
 
-use rcc_controllers::Model;
+use rcc_controllers::{Equipment, Model};
+use rcc_core::board::{Board, Parts, Settings, Transcript};
 use rcc_core::signal::{Row, Signal, Trace, Value, find_signal};
-use rcc_core::{Dialect, Error, Time};
+use rcc_core::{ClockKind, Dialect, Error, Time};
 use rcc_driver::{Engine, Lowered};
 use rcc_frontend::{Options, Source};
 use rcc_testsuite::generate::{GENERATORS, Sample};
@@ -51,9 +52,13 @@ fn run(sample: &Sample, text: &str, engine: Engine) -> String {
     let source = Source::decode(sample.file, text).unwrap();
     let program = Lowered::from(rcc_frontend::compile(&source, &options).unwrap().program.expect(text));
 
+    let (model, transcript) = (Model::of(dialect), Transcript::default());
+    let statement_time = sample.statement_time.map_or(model.statement_time, |time| time.parse().unwrap());
+    let deadline = sample.duration.parse().unwrap();
+    let settings = Settings { dialect, clock: ClockKind::Virtual, statement_time, deadline, autorun: false };
     let script = sample.inputs.lines().map(row).collect();
-    let (mut session, transcript) =
-        Model::simulate(dialect, script, sample.duration.parse().unwrap()).unwrap();
+    let parts = Parts { script, ..Parts::simulated(model.serial_lines, &transcript) };
+    let mut session = model.power_up(Board::new(settings, parts), &Equipment::default()).unwrap();
     let log = Log::default();
     session.board().signals.attach(Box::new(log.clone())).unwrap();
     let outcome = session.run(&[program.load(engine).unwrap()]);

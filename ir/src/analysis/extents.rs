@@ -20,7 +20,8 @@ pub(crate) fn integer_operation(service: &Service) -> Option<BinaryOp> {
     operations.into_iter().find(|(candidate, _)| *candidate == service).map(|(_, op)| op)
 }
 
-/// The bounds of words. BASIC numbers are followed, and the integers that are temporaries.
+/// The bounds of words. BASIC numbers are followed, and the integers that are temporaries. A console
+/// sets no others without saying that it `shares_variables`.
 #[derive(Default)]
 pub(crate) struct Extents {
     vars: SecondaryMap<Var, Option<Bounds>>,

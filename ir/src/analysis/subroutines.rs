@@ -18,6 +18,12 @@ pub(crate) fn loop_graph(program: &Program) -> Graph {
     Graph::new(successors)
 }
 
+/// The blocks that only the runtime leads to, but for the start.
+pub(crate) fn handlers(program: &Program, graph: &Graph) -> impl Iterator<Item = Block> {
+    let labelled = program.labels.iter().skip(1).map(|label| label.block);
+    labelled.filter(|block| graph.predecessors[block.index()].is_empty())
+}
+
 pub(crate) struct Subroutines {
     pub(crate) graph: Graph,
     /// How many places call each block.

@@ -19,6 +19,7 @@ pub(super) struct HotCopy {
     pub(super) entries: Vec<(Block, Block)>,
     /// How many of those it began with. The others lead into its loops.
     pub(super) roots: usize,
+    pub(super) is_stretch: bool,
     /// The variables that the copy takes to be constants, with their words.
     pub(super) pinned: Vec<(Var, i64)>,
     /// What `narrow` has taken for granted, until `entries` checks it.
@@ -55,8 +56,10 @@ type Instance = (usize, Block);
 
 /// What a copy would hold, worked out before the program is changed.
 pub(super) struct Plan {
-    /// How many of the first instances get an entry.
-    roots: usize,
+    /// The numbers of the instances that get an entry.
+    roots: Vec<usize>,
+    /// Whether it calls a subroutine that is neither inlined nor cold.
+    pub(super) makes_calls: bool,
     calls: Vec<Call>,
     instances: Vec<Instance>,
     numbers: FxHashMap<Instance, usize>,
@@ -78,7 +81,8 @@ impl Plan {
         let outermost =
             Call { caller: 0, subroutine: *roots.first()?, returns_to: Label::START, is_chief: true };
         let mut plan = Plan {
-            roots: roots.len(),
+            roots: (0..roots.len()).collect(),
+            makes_calls: false,
             calls: vec![outermost],
             instances: Vec::new(),
             numbers: FxHashMap::default(),
@@ -110,7 +114,16 @@ impl Plan {
                         Some(caller),
                     )
                 }
-                Terminator::Enter(..) | Terminator::Resume(..) => (data.terminator.clone(), None),
+                Terminator::Enter(subroutine, returns_to) => {
+                    plan.makes_calls |= !program.blocks[subroutine].cold;
+                    let (call, label) = plan.way_back(call, returns_to);
+                    if call != 0 || includes(program.block_at(label)) {
+                        let root = plan.number((call, program.block_at(label)));
+                        plan.roots.extend((!plan.roots.contains(&root)).then_some(root));
+                    }
+                    (data.terminator.clone(), None)
+                }
+                Terminator::Resume(..) => (data.terminator.clone(), None),
                 _ => (data.terminator.clone(), Some(call)),
             };
             let mut follow = |target: Block| {
@@ -124,16 +137,16 @@ impl Plan {
         Some(plan)
     }
 
-    pub(super) fn carry_out(self, program: &mut Program) -> HotCopy {
+    pub(super) fn carry_out(self, program: &mut Program, is_stretch: bool) -> HotCopy {
         let entries: Vec<Block> =
-            (0..self.roots).map(|_| program.blocks.push(BlockData::new(Terminator::End))).collect();
+            self.roots.iter().map(|_| program.blocks.push(BlockData::new(Terminator::End))).collect();
         let copies: Vec<Block> = self
             .instances
             .iter()
             .map(|&(_, block)| program.blocks.push(program.blocks[block].clone()))
             .collect();
-        for (&entry, &root) in entries.iter().zip(&copies) {
-            program.blocks[entry].terminator = Terminator::Jump(root);
+        for (&entry, &root) in entries.iter().zip(&self.roots) {
+            program.blocks[entry].terminator = Terminator::Jump(copies[root]);
         }
         for (&copy, (mut terminator, targets)) in copies.iter().zip(self.edges) {
             for (successor, target) in terminator.successors_mut().into_iter().zip(targets) {
@@ -147,12 +160,26 @@ impl Plan {
             .map(|&(call, block)| CopiedFrom { block, is_chief: self.calls[call].is_chief });
         HotCopy {
             origins: copies.iter().copied().zip(origins).collect(),
-            roots: self.roots,
+            roots: self.roots.len(),
+            is_stretch,
             pinned: Vec::new(),
             assumptions: None,
-            entries: self.instances.iter().map(|&(_, block)| block).zip(entries.iter().copied()).collect(),
+            entries: self
+                .roots
+                .iter()
+                .map(|&root| self.instances[root].1)
+                .zip(entries.iter().copied())
+                .collect(),
             blocks: entries.into_iter().chain(copies).collect(),
         }
+    }
+
+    /// Where control can first come back into the copy, after a call that has left it.
+    fn way_back(&self, mut call: usize, mut label: Label) -> (usize, Label) {
+        while !self.calls[call].is_chief {
+            (call, label) = (self.calls[call].caller, self.calls[call].returns_to);
+        }
+        (call, label)
     }
 
     fn number(&mut self, instance: Instance) -> usize {

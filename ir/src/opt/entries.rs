@@ -7,6 +7,8 @@ use super::clone::HotCopy;
 use crate::analysis::extents::Extents;
 use crate::{Block, BlockData, Bounds, Inst, Program, Terminator, UnaryOp, Var};
 
+const MAX_ENTRY_GUARDS: usize = 300;
+
 /// Appends a test of a variable to an entry.
 pub(super) fn guard_variable(program: &mut Program, entry: Block, var: Var, bounds: Bounds, general: Block) {
     let ty = program.vars[var].ty;
@@ -23,12 +25,16 @@ pub(super) fn guard_variable(program: &mut Program, entry: Block, var: Var, boun
 pub(super) fn add_loop_entries(program: &mut Program, copy: &mut HotCopy, extents: &Extents) {
     let Some(assumptions) = copy.assumptions.take() else { return };
     let region = &assumptions.region;
+    // GOTOs can make a header of every line, and each entry may test every variable.
+    let mut allowance = MAX_ENTRY_GUARDS;
     for &header in region.loops.iter().flat_map(|found| &found.headers) {
         let (block, Some(facts)) = (region.blocks[header], assumptions.at(header)) else { continue };
         let origin = copy.origins[&block];
         if !origin.is_chief || copy.entries.iter().any(|&(general, _)| general == origin.block) {
             continue;
         }
+        let Some(left) = allowance.checked_sub(copy.pinned.len() + facts.len()) else { continue };
+        allowance = left;
         let entry = program.blocks.push(BlockData::new(Terminator::Jump(block)));
         let pinned = copy.pinned.iter().map(|&(var, word)| (var, Bounds::exactly(word)));
         for (var, bounds) in pinned.chain(facts) {

@@ -10,18 +10,18 @@ use super::clone::{HotCopy, Inlining, Plan};
 use super::stretches::Stretches;
 use crate::analysis::graph::Graph;
 use crate::analysis::loops::{Loop, find_loops};
-use crate::analysis::subroutines::Subroutines;
+use crate::analysis::subroutines::{Subroutines, handlers};
 use crate::{Block, Inst, Program, Terminator};
 
-/// The most instructions in one copy. Cranelift's time grows faster than a function's size.
-pub(super) const MAX_REGION_INSTS: usize = 8000;
+/// The most instructions in the copy of a whole loop, all of which run as general code while one guess is wrong.
+const MAX_LOOP_INSTS: usize = 2000;
 /// The instructions that the copies of whole loops may take: this many, and a share of the program's own.
 const ALLOWANCE: usize = 12_000;
 const SHARE: usize = 10;
 /// How many blocks before a loop go into its copy, for the facts that set the loop up.
 const MAX_PREHEADER: usize = 16;
 
-/// Copies the largest loops that fit in a region, the most deeply nested first, and the rest in stretches.
+/// Copies the largest loops that fit, the most deeply nested first, and the rest in stretches.
 pub(super) fn copy_hot_code(program: &mut Program) -> Vec<HotCopy> {
     let subroutines = Subroutines::of(program);
     let loops = find_loops(&subroutines.graph);
@@ -34,16 +34,22 @@ pub(super) fn copy_hot_code(program: &mut Program) -> Vec<HotCopy> {
         let preheader = preheader(program, &subroutines.graph, found);
         let root = Block::new(preheader.last().copied().unwrap_or(found.headers[0]));
         let includes = |block: Block| found.contains(block.index()) || preheader.contains(&block.index());
-        Plan::new(program, &subroutines, &[root], includes, |_| Inlining::Copied, limit).zip(Some(preheader))
+        Plan::new(program, &subroutines, &[root], includes, |_| Inlining::Copied, limit)
+            .filter(|plan| !plan.makes_calls)
+            .zip(Some(preheader))
     };
 
     // The long loops go first, since they take in the loops of the subroutines that only they call.
     let outermost = (0..loops.len()).take_while(|&index| loops[index].depth == 0);
     let mut stretches = Stretches::new(program, &subroutines);
     for found in outermost.clone().map(|index| &loops[index]) {
-        if !is_cold(found) && plan(found, MAX_REGION_INSTS).is_none() {
+        if !is_cold(found) && plan(found, MAX_LOOP_INSTS).is_none() {
             stretches.add(&found.nodes);
         }
+    }
+
+    for handler in handlers(program, &subroutines.graph) {
+        stretches.add_handler(handler);
     }
 
     let size: usize = program.live_blocks().map(|block| program.blocks[block].insts.len()).sum();
@@ -56,7 +62,7 @@ pub(super) fn copy_hot_code(program: &mut Program) -> Vec<HotCopy> {
         if is_cold(found) || stretches.has_moved(found.headers[0]) {
             continue;
         }
-        if let Some((plan, preheader)) = plan(found, allowance.min(MAX_REGION_INSTS)) {
+        if let Some((plan, preheader)) = plan(found, allowance.min(MAX_LOOP_INSTS)) {
             allowance -= plan.size;
             stretches.leave_out(found.nodes.iter().chain(&preheader));
             plans.push(plan);
@@ -65,8 +71,9 @@ pub(super) fn copy_hot_code(program: &mut Program) -> Vec<HotCopy> {
             queue.extend(found.children.iter().copied().map(candidate));
         }
     }
-    plans.extend(stretches.plans(&loops));
-    plans.into_iter().map(|plan| plan.carry_out(program)).collect()
+    let plans = plans.into_iter().map(|plan| (plan, false));
+    let plans: Vec<_> = plans.chain(stretches.plans(&loops).into_iter().map(|plan| (plan, true))).collect();
+    plans.into_iter().map(|(plan, is_stretch)| plan.carry_out(program, is_stretch)).collect()
 }
 
 /// The straight run of blocks that leads into a loop, nearest first.

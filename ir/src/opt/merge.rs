@@ -1,12 +1,12 @@
 //! Drops unreachable blocks, and joins those that always run one after the other.
 
-use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
+use cranelift_entity::{EntitySet, SecondaryMap};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::clone::HotCopy;
 use super::simplify;
 use crate::analysis::graph::Graph;
-use crate::{Block, InstId, Program, Terminator};
+use crate::{Block, BlockData, Program, Terminator};
 
 /// Longer blocks gain nothing, and would make the local passes slow.
 const MAX_BLOCK_INSTS: usize = 400;
@@ -80,16 +80,8 @@ fn join(program: &mut Program, blocks: &mut Vec<Block>, has_one_predecessor: imp
             && program.blocks[block].cold == program.blocks[next].cold
             && program.blocks[block].insts.len() + program.blocks[next].insts.len() <= MAX_BLOCK_INSTS
         {
-            let insts = std::mem::take(&mut program.blocks[next].insts);
-            let mut terminator = std::mem::replace(&mut program.blocks[next].terminator, Terminator::End);
-            let data = &mut program.blocks[block];
-            let offset = data.insts.len();
-            let shift = |value: InstId| InstId::new(value.index() + offset);
-            for inst in insts.values() {
-                _ = data.insts.push(inst.renamed(shift));
-            }
-            terminator.rename(shift);
-            data.terminator = terminator;
+            let next_data = std::mem::replace(&mut program.blocks[next], BlockData::new(Terminator::End));
+            program.blocks[block].append(&next_data);
             absorbed.insert(next);
         }
     }

@@ -18,6 +18,7 @@ mod records;
 mod registers;
 mod reserve;
 mod restart;
+mod rotate;
 mod rows;
 mod simplify;
 mod speculate;
@@ -30,7 +31,7 @@ use rcc_core::observer::STOP_POINT;
 
 use crate::analysis::extents::Extents;
 use crate::analysis::guess::Guesses;
-use crate::{Inst, Marks, Program, Region, verify};
+use crate::{Inst, Marks, Program, verify};
 
 /// What the general code shows of the whole program.
 #[derive(Default)]
@@ -74,6 +75,7 @@ const PIPELINE: &[(&str, Pass)] = &[
     ("stores", Pass::AllCopies(|program, _| stores::remove_dead_stores(program))),
     ("registers", Pass::EachCopy(|program, copy, _| registers::choose_registers(program, copy))),
     ("reserve", Pass::AllCopies(reserve::reserve_budget)),
+    ("rotate", Pass::EachCopy(|program, copy, _| rotate::rotate_loops(program, copy))),
     ("redirect", Pass::Redirect),
     ("merge", Pass::General(merge::merge_general)),
     ("partition", Pass::General(partition::partition)),
@@ -132,10 +134,8 @@ pub(crate) fn run(program: &mut Program, last: Option<&str>, probes: Probes) -> 
             Pass::Redirect => entries::redirect(program, &std::mem::take(&mut copies)),
         }
         if !copies.is_empty() {
-            program.regions.truncate(1);
-            program
-                .regions
-                .extend(copies.iter().map(|copy| Region { blocks: copy.blocks.clone(), hot: true }));
+            let general = std::mem::take(&mut program.regions[0]);
+            program.regions = [general].into_iter().chain(partition::hot_regions(program, &copies)).collect();
         }
         if cfg!(debug_assertions) {
             let blame = |flaw| Error::internal(format!("after {name}: {flaw}"));

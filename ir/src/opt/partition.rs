@@ -1,8 +1,25 @@
-//! Cuts the general code into regions, which keeps compile time linear and lets it use every core.
+//! Cuts the code into regions, which keeps compile time linear and lets it use every core.
 
+use super::clone::HotCopy;
 use crate::{Program, Region};
 
 const REGION_SIZE: usize = 1200;
+/// Cranelift's time grows faster than a function's size.
+const HOT_REGION_SIZE: usize = 3000;
+
+/// A region for each loop, and for each run of stretches.
+pub(super) fn hot_regions(program: &Program, copies: &[HotCopy]) -> Vec<Region> {
+    let (mut regions, mut room) = (Vec::<Region>::new(), 0_usize);
+    for copy in copies {
+        if room == 0 || !copy.is_stretch {
+            regions.push(Region { blocks: Vec::new(), hot: true });
+            room = if copy.is_stretch { HOT_REGION_SIZE } else { 0 };
+        }
+        room = room.saturating_sub(copy.blocks.iter().map(|&block| program.blocks[block].size()).sum());
+        regions.last_mut().into_iter().for_each(|region| region.blocks.extend(&copy.blocks));
+    }
+    regions
+}
 
 pub(super) fn partition(program: &mut Program) {
     let (mut regions, mut region, mut size) = (Vec::new(), Region::default(), 0);

@@ -3,10 +3,10 @@
 use cranelift_entity::{EntityRef, PrimaryMap};
 
 use crate::analysis::loops::find_loops;
-use crate::analysis::subroutines::loop_graph;
+use crate::analysis::subroutines::{handlers, loop_graph};
 use crate::{Block, BlockData, InstId, Program, Terminator};
 
-/// Cuts each block that a loop can reach after every effect that no value outlives. For BASIC that
+/// Cuts each block that a loop or a handler can reach after every effect that no value outlives. For BASIC that
 /// is a block for each statement.
 pub(super) fn split_loops_at_restart_points(program: &mut Program) {
     let mut graph = loop_graph(program);
@@ -14,6 +14,7 @@ pub(super) fn split_loops_at_restart_points(program: &mut Program) {
         .into_iter()
         .filter(|found| found.depth == 0)
         .flat_map(|found| found.nodes)
+        .chain(handlers(program, &graph).map(Block::index))
         .collect();
     for block in program.live_blocks() {
         if let Terminator::Enter(subroutine, _) = program.blocks[block].terminator {

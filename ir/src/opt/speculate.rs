@@ -20,6 +20,8 @@ use crate::{BinaryOp, Block, BlockData, Bounds, Condition, Inst, InstId, Program
 
 /// Below this, the ROM never rounds an inexact quotient of whole numbers to a whole number.
 const SAFE_DIVIDEND: i64 = 20_000_000;
+/// A loop with more ways in than this tests its variables as it reads them.
+const MAX_GATES: usize = 3;
 
 pub(super) fn speculate(program: &mut Program, copy: &mut HotCopy, guesses: &Guesses) {
     let region = RegionGraph::new(program, &copy.blocks);
@@ -43,7 +45,7 @@ pub(super) fn speculate(program: &mut Program, copy: &mut HotCopy, guesses: &Gue
 /// Tests the variables that a loop reads on the way in, so that the loop itself need not.
 fn guard_loops(program: &mut Program, copy: &mut HotCopy, region: &RegionGraph, fractional: &[VarSet]) {
     let live = region.live_in(program);
-    for found in region.loops.iter().take_while(|found| found.depth == 0) {
+    for found in region.loops.iter().filter(|found| found.depth == 0 && found.headers.len() <= MAX_GATES) {
         let read = found.nodes.iter().fold(0, |set, &node| set | region.accesses(program, node).0);
         for &node in &found.headers {
             let header = region.blocks[node];

@@ -51,8 +51,9 @@ pub struct Clock {
     /// How many statements the program lately ran in a [`SLICE`].
     slice_statements: u64,
     next_chores: Time,
-    /// The statements that have run, and a few more for each call that has come here.
-    work: u64,
+    /// How many statements have run, and how often the time has been brought up to date.
+    statements: u64,
+    settlements: u64,
 }
 
 impl Clock {
@@ -69,7 +70,8 @@ impl Clock {
             } else {
                 statement_time * CHORE_STATEMENTS
             },
-            work: 0,
+            statements: 0,
+            settlements: 0,
         }
     }
 
@@ -82,7 +84,8 @@ impl Clock {
     pub(crate) fn settle(&mut self, now: Time, remaining: i64) -> Time {
         let spent = (self.granted - remaining).max(0) as u64;
         self.granted = remaining;
-        self.work += spent + CALL_WORK;
+        self.statements += spent;
+        self.settlements += 1;
         if self.kind != ClockKind::Real {
             return now + self.statement_time * spent;
         }
@@ -111,8 +114,14 @@ impl Clock {
     }
 
     #[inline]
+    pub(crate) fn statements(&self) -> u64 {
+        self.statements
+    }
+
+    /// A rough measure of the processor time that the program has taken, in statements of hot code.
+    #[inline]
     pub(crate) fn work(&self) -> u64 {
-        self.work
+        self.statements + CALL_WORK * self.settlements
     }
 
     pub(crate) fn statements_in(&self, span: Time) -> u64 {

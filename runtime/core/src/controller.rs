@@ -115,7 +115,7 @@ pub trait Controller: Any {
         Vec::new()
     }
 
-    /// Adds all that its steady services both read and write, other than signals.
+    /// Adds all that one of its steady services writes and any of them reads, other than signals.
     fn snapshot(&self, _snapshot: &mut Snapshot) {}
 
     /// The run is over, however it ended.

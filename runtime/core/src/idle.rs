@@ -26,7 +26,7 @@ const BYTES_PER_STEP: usize = 2048;
 /// The work that a step costs.
 const STEP_WORK: u64 = 2 * CALL_WORK;
 
-/// The part of a controller that its steady services both read and write. Whatever is hashed into it is
+/// The part of a controller that its steady services pass on to one another. Whatever is hashed into it is
 /// kept whole, so snapshots are equal only if the states are.
 #[derive(Default, PartialEq, Eq)]
 pub struct Snapshot(Vec<u8>);
@@ -65,7 +65,6 @@ enum Phase {
     /// Under the virtual clock. `debt` is the work of the search that skipping has yet to pay for.
     Skipping {
         pass: Time,
-        work: u64,
         debt: u64,
     },
 }
@@ -75,7 +74,7 @@ enum Phase {
 struct Mark {
     label: Label,
     time: Time,
-    work: u64,
+    statements: u64,
     steps: u64,
     /// The controller may be large, so it is looked at only once the frame has come round.
     has_snapshot: bool,
@@ -85,7 +84,11 @@ pub(crate) struct Idling {
     phase: Phase,
     /// Until when the program does what it has done since the mark, if no signal changes.
     horizon: Time,
+    /// The same, by the clocks that it has read alone.
+    readings_hold: Time,
     changes: u64,
+    /// The statements of the last idle pass. The next is likely to have as many, and they need no stepping.
+    stride: u64,
     window: u64,
     eager_searches: u32,
     /// In steps.
@@ -102,7 +105,9 @@ impl Idling {
         Idling {
             phase: Phase::Resting(work + 4 * STEP_WORK),
             horizon: Time::ZERO,
+            readings_hold: Time::ZERO,
             changes: 0,
+            stride: 0,
             window: WINDOWS.start,
             eager_searches: EAGER_SEARCHES,
             cost: 0,
@@ -133,12 +138,13 @@ impl Idling {
             }
             None => self.cost * REST_PER_STEP,
         };
-        self.phase = Phase::Resting(work + rest);
+        (self.phase, self.stride) = (Phase::Resting(work + rest), 0);
     }
 
     /// Something has ended an idle time. The program has a few passes to answer before the next search.
-    fn wake(&mut self, work: u64, pass_work: u64) {
-        (self.phase, self.eager_searches) = (Phase::Resting(work + 2 * pass_work), EAGER_SEARCHES);
+    fn wake(&mut self, work: u64) {
+        (self.phase, self.eager_searches) =
+            (Phase::Resting(work + 2 * self.stride + 4 * STEP_WORK), EAGER_SEARCHES);
     }
 }
 
@@ -147,6 +153,13 @@ impl Board {
     #[inline]
     pub fn holds_until(&mut self, time: Time) {
         self.idling.limit(time);
+        self.idling.readings_hold = self.idling.readings_hold.min(time);
+    }
+
+    /// Whether the pass that a snapshot ends has read a clock with steps this short. If not, the timers
+    /// that it restarts need not be in the snapshot, where they would differ from pass to pass.
+    pub fn has_read_clock(&self, period: Time) -> bool {
+        self.idling.readings_hold <= self.now() + period
     }
 
     /// Returns the time to a service that makes use only of how many `period`s it holds.
@@ -160,14 +173,14 @@ impl Board {
     /// program that sleeps must wake for it every `period`.
     pub fn note_restart(&mut self, period: Time) {
         if self.clock.kind != ClockKind::Virtual {
-            self.read_clock(period);
+            self.idling.limit(self.now().floor(period) + period);
         }
     }
 
-    /// The running service does something that it would not do the same way again.
+    /// Something has happened that no manner allows for. This ends any idling, and forgets every memo.
     #[inline]
     pub fn disturb(&mut self) {
-        self.holds_until(Time::ZERO);
+        self.idling.limit(Time::ZERO);
         self.signals.memos.forget_all();
     }
 
@@ -177,7 +190,9 @@ impl Board {
         match self.idling.phase {
             _ if self.signals.is_moment_open() => u64::MAX,
             Phase::Resting(until) => until.saturating_sub(self.clock.work()),
-            Phase::Searching(_) => 0,
+            Phase::Searching(mark) => {
+                (mark.statements + self.idling.stride).saturating_sub(self.clock.statements())
+            }
             Phase::Skipping { .. } => u64::MAX,
         }
     }
@@ -199,10 +214,11 @@ impl Board {
     }
 
     fn set_mark(&mut self, label: Label, has_snapshot: bool) {
-        let mark = Mark { label, time: self.now(), work: self.clock.work(), steps: 0, has_snapshot };
+        let mark =
+            Mark { label, time: self.now(), statements: self.clock.statements(), steps: 0, has_snapshot };
         let idling = &mut self.idling;
-        (idling.phase, idling.horizon, idling.changes) =
-            (Phase::Searching(mark), Time::NEVER, self.signals.changes());
+        (idling.phase, idling.changes) = (Phase::Searching(mark), self.signals.changes());
+        (idling.horizon, idling.readings_hold) = (Time::NEVER, Time::NEVER);
     }
 }
 
@@ -258,10 +274,12 @@ fn step(controller: &mut dyn Controller, mut mark: Mark, is_back: bool) {
 /// The program has come back to its mark unchanged.
 fn settle_down(controller: &mut dyn Controller, mark: Mark) {
     let board = controller.board();
-    let (pass, work) = (board.now() - mark.time, board.clock.work() - mark.work);
-    board.idling.window = (2 * mark.steps).max(WINDOWS.start);
+    let (pass, statements) = (board.now() - mark.time, board.clock.statements() - mark.statements);
+    // After a wrong stride, this may be several passes.
+    board.idling.stride = if [0, statements].contains(&board.idling.stride) { statements } else { 0 };
+    board.idling.window = board.idling.window.max(2 * mark.steps).min(WINDOWS.end);
     if board.clock.kind == ClockKind::Virtual {
-        board.idling.phase = Phase::Skipping { pass, work, debt: board.idling.cost * STEP_WORK };
+        board.idling.phase = Phase::Skipping { pass, debt: board.idling.cost * STEP_WORK };
         return;
     }
     while controller.board().is_undisturbed() {
@@ -270,17 +288,17 @@ fn settle_down(controller: &mut dyn Controller, mark: Mark) {
         let _ = scheduler::wait(controller, horizon);
     }
     let board = controller.board();
-    board.idling.wake(board.clock.work(), work);
+    board.idling.wake(board.clock.work());
 }
 
 /// Moves the virtual clock over the passes before the next event, wherever in its pass the program is.
 #[inline]
 pub(crate) fn skip(controller: &mut dyn Controller) {
     let board = controller.board();
-    let Phase::Skipping { pass, work, debt } = board.idling.phase else { return };
+    let Phase::Skipping { pass, debt } = board.idling.phase else { return };
     if !board.is_undisturbed() || pass == Time::ZERO {
-        let now = board.clock.work();
-        return if debt == 0 { board.idling.wake(now, work) } else { board.idling.rest(now) };
+        let work = board.clock.work();
+        return if debt == 0 { board.idling.wake(work) } else { board.idling.rest(work) };
     }
     if board.signals.is_moment_open() {
         return;
@@ -289,6 +307,7 @@ pub(crate) fn skip(controller: &mut dyn Controller) {
     let board = controller.board();
     let (now, limit) = (board.now(), due.min(board.idling.horizon));
     if limit == Time::NEVER {
+        board.signals.end_at_last_news();
         board.finish(Outcome::Starved);
         return;
     }
@@ -296,7 +315,7 @@ pub(crate) fn skip(controller: &mut dyn Controller) {
     let passes = (limit - now - Time::from_nanos(1)).periods(pass).saturating_sub(1);
     if passes > 0 {
         let saved = board.clock.statements_in(pass * passes);
-        board.idling.phase = Phase::Skipping { pass, work, debt: debt.saturating_sub(saved) };
+        board.idling.phase = Phase::Skipping { pass, debt: debt.saturating_sub(saved) };
         scheduler::advance(controller, now + pass * passes);
     }
 }

@@ -26,7 +26,7 @@ pub struct Site {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub enum Origin {
-    /// The compiler's own, with no meaning between statements.
+    /// The compiler's own. Nothing outside the compiled code reads or writes it.
     #[default]
     Temporary,
     /// A variable of the source. The key is what the controller keeps of its name.

@@ -36,6 +36,7 @@ pub struct Sample {
     pub stdin: String,
     /// The value for `--for`, which bounds a program that never ends.
     pub duration: &'static str,
+    pub statement_time: Option<&'static str>,
     /// A value for `--watch`, if the language has variables.
     pub watched: Option<&'static str>,
 }

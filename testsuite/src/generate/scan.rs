@@ -28,6 +28,8 @@ struct Language {
     file: &'static str,
     /// How long a run is, in milliseconds and as an option.
     duration: (u32, &'static str),
+    /// A short statement time.
+    quick: &'static str,
     watched: &'static str,
     steps: &'static [&'static str],
     tests: &'static [&'static str],
@@ -38,6 +40,7 @@ struct Language {
 const BASIC: Language = Language {
     file: "scan.bas",
     duration: (12_000, "12s"),
+    quick: "250us",
     watched: "A,$(0)",
     steps: &[
         "&",
@@ -72,6 +75,7 @@ const BASIC: Language = Language {
 const FORTH: Language = Language {
     file: "scan.fth",
     duration: (2000, "2s"),
+    quick: "23us",
     watched: "1,2",
     steps: &[
         "&",
@@ -92,7 +96,7 @@ const FORTH: Language = Language {
     actions: &[
         "{0|1} {1|2} SETVAR",
         "1 GETVAR 1 + 40 MIN 1 SETVAR",
-        "{.1|.5} 1 SETTIM",
+        "{.1|.5|1 GETTIM 1 + 50 MIN} 1 SETTIM",
         "TAG.\" {IDLE|RUN}\"",
     ],
     write: |setup, steps, subroutine| {
@@ -141,7 +145,13 @@ const CARDS: &[Card] = &[
         language: &BASIC,
         setup: &["CLOCK1", "CLOCK1 : ONTIME {2|5},700", "ONEX1 700"],
         tests: &["(PORT1.AND.{1|2|16})=0", "XBY(0E000H)>9", "TIME>3", "DBY(73)>4"],
-        actions: &["PORT1={255|239|254|PORT1.OR.15}", "A=PORT1", "XBY(0E00{0|1}H)={1|B}", "DBY(73)=0"],
+        actions: &[
+            "PORT1={255|239|254|PORT1.OR.15}",
+            "A=PORT1",
+            "XBY(0E00{0|1}H)={1|B}",
+            "DBY(73)=0",
+            "TIME=0",
+        ],
         inputs: &["port1,{255|254|253|236}", "itr.1,{0|1}", "xby.0E000H,{0|77}", "com.0,xy"],
         plant: "",
     },
@@ -169,7 +179,7 @@ const CARDS: &[Card] = &[
             "OT{L|U} ! 002",
             "JMP 001",
             "FLFP 042",
-            "TIC {0|1}",
+            "TIC {0|1|0 : TIC 1}",
             "A=ADC0",
         ],
         inputs: &["bit.{16|16|17|18},{0|1}", "adc.{0|1},{0|900}"],
@@ -228,6 +238,8 @@ pub(super) fn generate(rng: &mut Rng) -> Sample {
         file,
         source: source.replace(PULSE, "0"),
         restless: Some(source.replace(PULSE, "1")),
+        // Several passes then fit in one step of a timer.
+        statement_time: (rng.u8(..4) == 0).then_some(card.language.quick),
         compile_args: vec!["--dialect", card.dialect],
         inputs,
         plant,

@@ -233,9 +233,9 @@ impl Controller for Basic {
         snapshot.add(&(&self.memory, &self.printer, &self.interrupts));
         snapshot.add_memory(&self.board.ram, 0..self.profile.battery_backed.end);
         self.strings.snapshot(snapshot);
-        self.rpc.snapshot(snapshot);
+        self.rpc.snapshot(&self.board, snapshot);
         self.intel.snapshot(snapshot);
-        self.bac.snapshot(snapshot);
+        self.bac.snapshot(&self.board, snapshot);
     }
 
     fn wraps(&self) -> Vec<Wrap> {

@@ -175,6 +175,7 @@ impl Controller for Forth {
 
     fn snapshot(&self, snapshot: &mut Snapshot) {
         snapshot.add(&self.results.map(f32::to_bits));
+        snapshot.add(&self.board.has_read_clock(timers::TICK).then_some(&self.timers));
         self.processor.snapshot(snapshot);
     }
 

@@ -12,7 +12,7 @@ use super::cell::{self, Limit};
 use super::fault::ILLEGAL_USE;
 use super::profile::{Profile, model};
 use super::{DI, DO, Forth, TAG, TAG_LENGTH, restored, retain};
-use crate::calendar::{Calendar, Date};
+use crate::calendar::{Calendar, DAY, Date};
 use crate::forth::equipment::{Instrument, Tcs};
 
 pub(super) static BUTTON: Family = Family::input("button.1-6", Shape::BIT);
@@ -152,9 +152,13 @@ impl Forth {
     // The clock and the calendar
 
     fn date_and_time(&mut self) -> (Date, Time) {
+        self.read_calendar(Time::SECOND)
+    }
+
+    fn read_calendar(&mut self, unit: Time) -> (Date, Time) {
         let Supervisor { calendar, adjustment, adjusted_at, gained, .. } = &mut self.supervisor;
         if *adjustment == 0.0 {
-            return calendar.read_to(&mut self.board, Time::SECOND);
+            return calendar.read_to(&mut self.board, unit);
         }
         self.board.disturb();
         let elapsed = (self.board.now() - *adjusted_at).nanos() as f64;
@@ -193,7 +197,7 @@ impl Forth {
     }
 
     pub(super) fn get_date(&mut self) {
-        let date = self.date_and_time().0;
+        let date = self.read_calendar(DAY).0;
         self.results = [date.year, date.month, date.day].map(f32::from);
     }
 

@@ -9,7 +9,7 @@ use super::cell::Limit;
 pub(super) const TICK: Time = Time::from_millis(2);
 
 /// The tick at which each timer reads zero.
-#[derive(Default)]
+#[derive(Default, Hash)]
 pub(super) struct Timers([i32; Limit::TIMER.high as usize]);
 
 fn ticks(seconds: f32) -> i32 {

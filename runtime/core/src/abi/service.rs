@@ -35,12 +35,13 @@ pub enum Manner {
     /// It may do anything again, as printing does.
     Acts,
     /// It depends on nothing but the signals, the controller's snapshot, and a clock that it has declared
-    /// by `Board::holds_until`. Whatever else it changes, it overwrites. So a pass of such calls can be skipped.
+    /// by `Board::holds_until`. Whatever else it changes, it overwrites, and no steady service reads. So a
+    /// pass of such calls can be skipped.
     Steady,
     /// It is steady, and does nothing if it was last given the same value at this position, and nothing
-    /// has touched its signals since.
+    /// has touched its signals or disturbed the board since.
     Output { value: usize },
-    /// It is steady and changes nothing, so a statement that has called it can start again.
+    /// It is steady, and a second call at once changes nothing more, so a statement that has called it can start again.
     Query,
     /// It is a query whose result holds until its signals are touched.
     Input,
@@ -206,10 +207,10 @@ impl<'a> Caller<'a> {
             board.signals.audit(Some(service));
             board.signals.memos.begin(memo, service.manner.is_query());
             let result = body(controller);
-            let word = match service.manner {
-                Manner::Output { value } => result.map(|_| arguments[value]),
-                _ => result,
-            };
+            let word = result.and_then(Fault::check).map(|word| match service.manner {
+                Manner::Output { value } => arguments[value],
+                _ => word,
+            });
             let board = controller.board();
             // Text is sent, and a moment judged, only when a call moves the time on.
             let can_wait = memo.is_some() && !board.has_unsent_text() && !board.signals.is_moment_open();

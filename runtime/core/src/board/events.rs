@@ -49,6 +49,8 @@ impl Board {
         }
         let index = self.lines.iter().position(|line| line.next_arrival() == time)?;
         self.note_activity(time);
+        // A dialogue on the line may change a setting that an output goes by.
+        self.disturb();
         let byte = self.lines[index].arrive()?;
         self.request_input(index, time);
         Some(Event::Byte(index, byte))
@@ -67,7 +69,8 @@ impl Board {
     pub fn note_activity(&mut self, time: Time) {
         self.signals.advance(time);
         self.activity = true;
-        self.holds_until(Time::ZERO);
+        self.signals.note_news();
+        self.idling.limit(Time::ZERO);
     }
 
     pub fn take_activity(&mut self) -> bool {

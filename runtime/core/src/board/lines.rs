@@ -60,7 +60,11 @@ impl Board {
     /// Sends what the program has written since time last moved, and traces it as one event.
     pub(crate) fn record_transmissions(&mut self) {
         for (index, line) in self.lines.iter_mut().enumerate() {
-            if self.signals.is_observed() && !line.unsent().is_empty() {
+            if line.unsent().is_empty() {
+                continue;
+            }
+            self.signals.note_news();
+            if self.signals.is_observed() {
                 self.signals.set(self.line_signals[index].1, Value::Text(line.unsent().to_vec()));
                 self.locator.note_sent();
             }

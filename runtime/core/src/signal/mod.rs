@@ -57,6 +57,8 @@ pub struct Signals {
     is_stirred: bool,
     is_simulated: bool,
     changes: u64,
+    /// When anything last happened.
+    last_news: Time,
     pub(crate) memos: Memos,
     monitoring: Option<Monitoring>,
     has_verdict: bool,
@@ -83,6 +85,7 @@ impl Signals {
             is_stirred: false,
             is_simulated: false,
             changes: 0,
+            last_news: Time::ZERO,
             memos: Memos::default(),
             monitoring: None,
             has_verdict: false,
@@ -161,7 +164,7 @@ impl Signals {
         row.unwrap_or(Time::NEVER).min(self.next_review())
     }
 
-    /// Moves time forward. It never goes back.
+    /// Moves time forward, and never back.
     #[inline]
     pub(crate) fn advance(&mut self, time: Time) {
         if time > self.now {
@@ -171,6 +174,16 @@ impl Signals {
             self.check_expectations_before(time);
             self.now = time;
         }
+    }
+
+    #[inline]
+    pub(crate) fn note_news(&mut self) {
+        self.last_news = self.now;
+    }
+
+    /// Dates the end of a run in which nothing more can happen, however long it took to find that out.
+    pub(crate) fn end_at_last_news(&mut self) {
+        self.now = self.last_news;
     }
 
     /// Makes a debug build check each signal that is touched against the row of a service. Returns
@@ -293,6 +306,7 @@ impl Signals {
         }
         self.values[index] = value;
         self.changes += 1;
+        self.note_news();
         self.memos.forget(index);
         if let Some(monitoring) = &mut self.monitoring {
             monitoring.has_news |= monitoring.monitor.change(now, index, &self.values[index]);

@@ -8,15 +8,16 @@ use std::ops::{Range, RangeInclusive};
 use ladder::Ladder;
 pub use ladder::{OUTPUTS, TERMINALS};
 use rcc_core::abi::{Fallible, Fault, Label};
+use rcc_core::board::Board;
 use rcc_core::serial::{COM, TX};
 use rcc_core::signal::{Family, Quantity, Shape, Signal, Value};
 use rcc_core::time::Time;
 use rcc_core::{Dialect, Snapshot};
 
-use super::Basic;
 use super::interrupts::Source;
 use super::memory::{SEGMENT, SYSTEM_AREA};
 use super::profile::{Cancellation, Devices, Hooks, InputStyle, Priorities, Profile, model};
+use super::{Basic, TICK};
 
 static BIT: Family = Family::either("bit.0-31", Shape::BIT);
 static ADC: Family = Family::input("adc.0-7", Shape::Whole(0, 1023)).of(Quantity::Analogue);
@@ -87,8 +88,9 @@ impl Card {
         self.timing_since.zip(self.timeout).map_or(Time::NEVER, |(since, timeout)| since + timeout)
     }
 
-    pub(super) fn snapshot(&self, snapshot: &mut Snapshot) {
-        snapshot.add(&(&self.ladder, self.timing_since));
+    pub(super) fn snapshot(&self, board: &Board, snapshot: &mut Snapshot) {
+        let since = self.timing_since.map(|since| board.has_read_clock(Time::SECOND).then_some(since));
+        snapshot.add(&(&self.ladder, since));
     }
 
     pub(super) fn forget_handlers(&mut self) {
@@ -236,7 +238,7 @@ impl Basic {
         if enabled == 1 {
             if self.bac.timing_since.is_none() {
                 self.bac.timing_since = Some(self.board.now());
-                self.board.disturb();
+                self.board.note_restart(TICK);
             }
         } else {
             self.bac.timing_since = None;

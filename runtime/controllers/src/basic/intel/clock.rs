@@ -17,6 +17,7 @@ const TICKS_PER_SECOND: u64 = 200;
 /// TIME starts again from 0 after this many ticks.
 const WRAP: u64 = 65536 * TICKS_PER_SECOND;
 
+#[derive(Hash)]
 pub(in crate::basic) struct Clock {
     /// TIME in ticks, as it stood when the clock last started or stopped.
     ticks: u64,

@@ -86,7 +86,7 @@ impl Default for Card {
 
 impl Card {
     pub(super) fn snapshot(&self, snapshot: &mut Snapshot) {
-        snapshot.add(&self.port);
+        snapshot.add(&(self.port, &self.clock));
     }
 
     fn is_enabled(&self, interrupt: u16) -> bool {

@@ -13,7 +13,7 @@ services! {
     /// Seconds in 5 ms steps, up to 65535.995.
     timed(query) TIME = Basic::seconds() -> Num;
     /// Sets the whole seconds of TIME, and leaves its fraction.
-    timed SET_TIME = Basic::set_seconds(seconds: Num) -> Fallible<()>;
+    timed(steady) SET_TIME = Basic::set_seconds(seconds: Num) -> Fallible<()>;
     /// Stops TIME (0), or starts it (1). It is stopped at first.
     timed CLOCK = Basic::run_clock(running: u8 [0..=1]);
     /// Interrupts once, when TIME has reached that whole number. It must then be run again.

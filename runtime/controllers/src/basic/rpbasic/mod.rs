@@ -98,8 +98,9 @@ impl Card {
         self.flash.retain(sections);
     }
 
-    pub(super) fn snapshot(&self, snapshot: &mut Snapshot) {
-        snapshot.add(&(&self.lines, &self.counters, &self.keypad, self.timers.watchdog_timeout));
+    pub(super) fn snapshot(&self, board: &Board, snapshot: &mut Snapshot) {
+        snapshot.add(&(&self.lines, &self.counters, &self.keypad));
+        self.timers.snapshot(board, snapshot);
     }
 
     #[inline]

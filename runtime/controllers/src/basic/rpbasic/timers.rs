@@ -1,6 +1,8 @@
 //! TICK, ONTICK, the watchdog, and the clock module.
 
+use rcc_core::Snapshot;
 use rcc_core::abi::{Fallible, Fault, Label};
+use rcc_core::board::Board;
 use rcc_core::controller::{Flow, Wrap};
 use rcc_core::num::Num;
 use rcc_core::time::Time;
@@ -22,7 +24,7 @@ pub(super) struct Timers {
     has_been_read: [bool; 4],
     period: Time,
     next_tick: Time,
-    pub(super) watchdog_timeout: Time,
+    watchdog_timeout: Time,
     watchdog_bites: Time,
 }
 
@@ -42,6 +44,10 @@ impl Timers {
             watchdog_timeout: Time::NEVER,
             watchdog_bites: Time::NEVER,
         }
+    }
+
+    pub(super) fn snapshot(&self, board: &Board, snapshot: &mut Snapshot) {
+        snapshot.add(&(self.watchdog_timeout, board.has_read_clock(TICK).then_some(self.cleared)));
     }
 
     pub(super) fn next(&self) -> Time {
