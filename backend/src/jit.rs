@@ -22,7 +22,7 @@ use crate::Target;
 use crate::compile::Unit;
 
 /// How many instructions of hot regions a program waits for, which takes some tens of milliseconds.
-const PATIENCE: usize = 12_000;
+const PATIENCE: usize = 6000;
 
 type Compiled = Result<Vec<Vec<u8>>, Error>;
 

@@ -23,6 +23,11 @@ const REST_PER_STEP: u64 = 1 << 16;
 const EAGER_SEARCHES: u32 = 4;
 /// How many bytes can be copied in the time of a step.
 const BYTES_PER_STEP: usize = 2048;
+/// What it takes to look through a controller's memory, in steps.
+const SNAPSHOT_STEPS: u64 = 64;
+/// Waking takes time, so the last of a sleep before an event is spent awake: this share of it, up to this long.
+const AWAKE_SHARE: u64 = 32;
+const MAX_AWAKE: Time = Time::from_micros(300);
 /// The work that a step costs.
 const STEP_WORK: u64 = 2 * CALL_WORK;
 
@@ -37,7 +42,7 @@ impl Snapshot {
     }
 
     pub fn add_memory(&mut self, ram: &Ram, addresses: Range<usize>) {
-        ram.append_to(&mut self.0, addresses);
+        ram.append_used(&mut self.0, addresses);
     }
 
     fn take(&mut self, controller: &mut dyn Controller) {
@@ -253,7 +258,7 @@ fn step(controller: &mut dyn Controller, mut mark: Mark, is_back: bool) {
         let mut snapshots = std::mem::take(&mut controller.board().idling.snapshots);
         snapshots[usize::from(mark.has_snapshot)].take(controller);
         let is_same = mark.has_snapshot && snapshots[0] == snapshots[1];
-        cost += (snapshots[0].0.len() / BYTES_PER_STEP) as u64;
+        cost += SNAPSHOT_STEPS + (snapshots[0].0.len() / BYTES_PER_STEP) as u64;
         let board = controller.board();
         board.idling.snapshots = snapshots;
         if is_same || !mark.has_snapshot {
@@ -282,13 +287,22 @@ fn settle_down(controller: &mut dyn Controller, mark: Mark) {
         board.idling.phase = Phase::Skipping { pass, debt: board.idling.cost * STEP_WORK };
         return;
     }
-    while controller.board().is_undisturbed() {
-        let horizon = controller.board().idling.horizon;
-        // A diversion ends the loop.
-        let _ = scheduler::wait(controller, horizon);
-    }
+    sleep(controller);
     let board = controller.board();
     board.idling.wake(board.clock.work());
+}
+
+fn sleep(controller: &mut dyn Controller) {
+    let since = controller.board().now();
+    while controller.board().is_undisturbed() {
+        let timer = controller.next_timer();
+        let board = controller.board();
+        let due = timer.min(board.next_waking_event());
+        let early = Time::from_nanos((due - since).nanos() / AWAKE_SHARE).min(MAX_AWAKE);
+        let limit = board.idling.horizon.min(due - early);
+        // A diversion ends the loop.
+        let _ = scheduler::wait(controller, limit);
+    }
 }
 
 /// Moves the virtual clock over the passes before the next event, wherever in its pass the program is.

@@ -1,6 +1,6 @@
 //! The bytes that compiled code reads and writes directly.
 
-#![expect(unsafe_code, reason = "cells are allocated and copied in bulk")]
+#![expect(unsafe_code, reason = "cells are allocated and read in bulk")]
 
 use std::cell::Cell;
 use std::ops::Range;
@@ -52,15 +52,22 @@ impl Ram {
     }
 
     pub fn copy_of(&self, range: Range<usize>) -> Vec<u8> {
-        let mut bytes = Vec::new();
-        self.append_to(&mut bytes, range);
-        bytes
+        self.0[range].iter().map(Cell::get).collect()
     }
 
-    pub(crate) fn append_to(&self, bytes: &mut Vec<u8>, range: Range<usize>) {
+    /// Appends the pages that are not all zero, each after its number. Most of a controller's memory is unused.
+    pub(crate) fn append_used(&self, bytes: &mut Vec<u8>, range: Range<usize>) {
+        static BLANK: [u8; 4096] = [0; _];
         let cells = &self.0[range];
-        // SAFETY: a cell is laid out as its byte, and nothing can set one during the copy.
-        bytes.extend_from_slice(unsafe { std::slice::from_raw_parts(cells.as_ptr().cast(), cells.len()) });
+        // SAFETY: a cell is laid out as its byte, and nothing can set one before this returns.
+        let memory: &[u8] = unsafe { std::slice::from_raw_parts(cells.as_ptr().cast(), cells.len()) };
+        for (number, page) in memory.chunks(BLANK.len()).enumerate() {
+            if *page != BLANK[..page.len()] {
+                bytes.extend(number.to_le_bytes());
+                bytes.extend_from_slice(page);
+            }
+        }
+        bytes.extend(usize::MAX.to_le_bytes());
     }
 }
 

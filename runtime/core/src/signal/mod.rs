@@ -38,11 +38,24 @@ pub struct Row {
     pub tolerance: f64,
 }
 
+/// A signal as two whole words, which a call passes in registers.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Key(usize, u64);
+
+impl Key {
+    #[inline]
+    fn of(signal: Signal) -> Key {
+        let [first, second, third] = signal.indices;
+        let indices = u64::from(first) << 32 | u64::from(second) << 16 | u64::from(third);
+        Key(std::ptr::from_ref(signal.family).addr(), indices)
+    }
+}
+
 /// The present value of every signal that the run has used, and the present time.
 pub struct Signals {
     now: Time,
     /// Where each signal is in `values`. Traces number signals the same way.
-    indices: FxHashMap<Signal, usize>,
+    indices: FxHashMap<Key, usize>,
     names: Vec<Signal>,
     values: Vec<Value>,
     /// Whether each has only been set up so far.
@@ -200,31 +213,36 @@ impl Signals {
     }
 
     /// Counts a signal as used, so that traces show it.
+    #[inline]
     pub fn touch(&mut self, signal: Signal) -> usize {
-        let index = self.index_of(signal);
-        self.memos.note_touch(index);
-        if self.is_spare[index] && !self.is_setting_up {
-            self.is_spare[index] = false;
-            self.traces.iter_mut().for_each(|trace| trace.note_need(signal));
-        }
+        let index = self.index_of(Key::of(signal)).unwrap_or_else(|| self.declare(signal));
+        self.touch_at(index);
         index
     }
 
-    #[inline]
-    fn index_of(&mut self, signal: Signal) -> usize {
+    fn index_of(&self, key: Key) -> Option<usize> {
+        self.indices.get(&key).copied()
+    }
+
+    fn touch_at(&mut self, index: usize) {
+        let signal = self.names[index];
         if cfg!(debug_assertions)
             && let Some(service) = self.audited
         {
             let is_declared = service.touches.iter().any(|touch| touch.covers(signal));
             assert!(is_declared || signal.family.is_serial, "the row of {service} does not declare {signal}");
         }
-        self.indices.get(&signal).copied().unwrap_or_else(|| self.declare(signal))
+        self.memos.note_touch(index);
+        if self.is_spare[index] && !self.is_setting_up {
+            self.is_spare[index] = false;
+            self.traces.iter_mut().for_each(|trace| trace.note_need(signal));
+        }
     }
 
     #[cold]
     fn declare(&mut self, signal: Signal) -> usize {
         let index = self.values.len();
-        self.indices.insert(signal, index);
+        self.indices.insert(Key::of(signal), index);
         self.names.push(signal);
         self.values.push(signal.initial());
         self.is_spare.push(true);
@@ -238,20 +256,23 @@ impl Signals {
         index
     }
 
+    #[inline]
     pub fn get(&mut self, signal: Signal) -> &Value {
         let index = self.touch(signal);
         &self.values[index]
     }
 
+    #[inline]
     pub fn number(&mut self, signal: Signal) -> f64 {
         self.get(signal).number()
     }
 
     /// Reads a signal without counting it as used.
     pub fn peek(&self, signal: Signal) -> Value {
-        self.indices.get(&signal).map_or_else(|| signal.initial(), |&index| self.values[index].clone())
+        self.index_of(Key::of(signal)).map_or_else(|| signal.initial(), |index| self.values[index].clone())
     }
 
+    #[inline]
     pub fn set(&mut self, signal: Signal, value: impl Into<Value>) {
         let index = self.touch(signal);
         self.set_at(index, value.into());

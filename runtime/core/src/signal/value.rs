@@ -10,6 +10,7 @@ pub enum Value {
 
 impl Value {
     /// Text counts as 0.
+    #[inline]
     pub fn number(&self) -> f64 {
         match self {
             Value::Number(number) => *number,

@@ -9,9 +9,8 @@ use std::time::Duration;
 
 use rcc_testsuite::{Sandbox, rcc, repository};
 
-use crate::measure::{Measurement, fastest, milliseconds, once, print_header, print_row, rounded};
+use crate::measure::{Measurement, fastest, milliseconds, once, print_header, print_row, race, rounded};
 
-pub(crate) const NATIVE_RUNS: usize = 7;
 const INTERPRETER_RUNS: usize = 2;
 
 pub(crate) struct Group {
@@ -69,7 +68,7 @@ pub(crate) fn compare(group: &Group) -> Result<(), String> {
     let mut logarithms = Vec::new();
     for kernel in &kernels {
         let (times, ratios) =
-            race(group, kernel).map_err(|cause| format!("{}: {cause}", kernel.display()))?;
+            measure(group, kernel).map_err(|cause| format!("{}: {cause}", kernel.display()))?;
         let name = kernel.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         let cells = times.into_iter().map(milliseconds).chain(ratios.iter().map(|&ratio| rounded(ratio)));
         print_row(&[name].into_iter().chain(cells).collect::<Vec<_>>());
@@ -85,16 +84,23 @@ pub(crate) fn compare(group: &Group) -> Result<(), String> {
 }
 
 /// The time of each contender, and the ratios between them.
-fn race(group: &Group, kernel: &Path) -> Result<(Vec<Duration>, Vec<f64>), String> {
+fn measure(group: &Group, kernel: &Path) -> Result<(Vec<Duration>, Vec<f64>), String> {
     let sandbox = Sandbox::default();
     let source = fs::read_to_string(kernel).map_err(|cause| cause.to_string())?;
-    let run_image = |source: &str| {
+    let mut programs = vec!["image", "c"];
+    programs.extend(group.ticking.map(|_| "ticking"));
+    for (name, lines) in [("image", "")].into_iter().chain(group.ticking.map(|lines| ("ticking", lines))) {
         let file = format!("kernel.{}", group.extension);
-        sandbox.write(&file, source);
-        once(&sandbox, rcc(), &["build", &file, "-o", "image"])?;
-        fastest(NATIVE_RUNS, &sandbox, &sandbox.path("image"), &[])
-    };
-    let ours = run_image(&source)?;
+        sandbox.write(&file, format!("{source}{lines}"));
+        once(&sandbox, rcc(), &["build", &file, "-o", name])?;
+    }
+    once(
+        &sandbox,
+        Path::new("gcc"),
+        &["-O2", "-o", "c", &kernel.with_extension("c").to_string_lossy(), "-lm"],
+    )?;
+    let mut natives = race(&sandbox, &programs, &[])?;
+    let ours = natives.remove(0);
     let checked = |name: &str, other: Measurement| {
         // brandy draws what it prints, so its programs write their answers to a file.
         let answer =
@@ -115,17 +121,12 @@ fn race(group: &Group, kernel: &Path) -> Result<(Vec<Duration>, Vec<f64>), Strin
         )?);
     }
     let interpreted = times[1..].iter().min().copied().unwrap_or_default();
-    once(
-        &sandbox,
-        Path::new("gcc"),
-        &["-O2", "-o", "c", &kernel.with_extension("c").to_string_lossy(), "-lm"],
-    )?;
-    let c = checked("C", fastest(NATIVE_RUNS, &sandbox, &sandbox.path("c"), &[])?)?;
+    let c = checked("C", natives.remove(0))?;
     times.push(c);
 
     let mut ratios = vec![interpreted.div_duration_f64(ours.wall), ours.wall.div_duration_f64(c)];
-    if let Some(lines) = group.ticking {
-        ratios.push(checked("rcc with ONTICK", run_image(&(source + lines))?)?.div_duration_f64(ours.wall));
+    if let Some(ticking) = natives.pop() {
+        ratios.push(checked("rcc with ONTICK", ticking)?.div_duration_f64(ours.wall));
     }
     Ok((times, ratios))
 }

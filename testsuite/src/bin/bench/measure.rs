@@ -25,6 +25,28 @@ pub(crate) fn fastest(
     all.into_iter().min_by_key(|measurement| measurement.wall).ok_or_else(|| "nothing was run".into())
 }
 
+/// The fastest run of each program. They take turns, so that a busy spell of the machine hits them alike.
+pub(crate) fn race(
+    sandbox: &Sandbox,
+    programs: &[&str],
+    arguments: &[&str],
+) -> Result<Vec<Measurement>, String> {
+    const TURNS: usize = 25;
+    let turn = || {
+        programs
+            .iter()
+            .map(|name| once(sandbox, &sandbox.path(name), arguments))
+            .collect::<Result<Vec<_>, _>>()
+    };
+    let mut best = turn()?;
+    for _ in 1..TURNS {
+        for (best, next) in best.iter_mut().zip(turn()?).filter(|(best, next)| next.wall < best.wall) {
+            *best = next;
+        }
+    }
+    Ok(best)
+}
+
 pub(crate) fn once(sandbox: &Sandbox, program: &Path, arguments: &[&str]) -> Result<Measurement, String> {
     let failed = |cause: std::io::Error| {
         format!("cannot run {}: {cause}; docs/performance.md lists what to install", program.display())

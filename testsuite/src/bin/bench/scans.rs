@@ -5,15 +5,15 @@ use std::path::Path;
 
 use rcc_testsuite::{Sandbox, rcc};
 
-use crate::kernels::{NATIVE_RUNS, agree};
-use crate::measure::{fastest, milliseconds, once, print_header, print_row, rounded};
+use crate::kernels::agree;
+use crate::measure::{milliseconds, once, print_header, print_row, race, rounded};
 
 /// How many subroutines each long scan calls in all, so that their times can be compared.
 const CALLS: usize = 18_000_000;
 
-/// Four readings are scaled and tested. The outputs change once in a thousand passes.
+/// Four readings are scaled and tested.
 const BUSY: &str = "\
-10 FOR R=1 TO 5000 : FOR I=1 TO 1000
+10 FOR R=1 TO 4000 : FOR I=1 TO 1000
 20 A=AIN(0)+I : B=AIN(1) : C=AIN(2)*2 : D=AIN(3)
 30 S=((S+A+B).AND.4095) : T=((T+C-D).AND.4095)
 40 IF A>2500 THEN LINE 4,1 ELSE LINE 4,0
@@ -27,7 +27,9 @@ pub(crate) fn run() -> Result<(), String> {
     print_header(&["Subroutines", "Lines", "rcc", "C", "Times C's time"]);
     [20, 60, 150, 600, 3000].into_iter().try_for_each(long_scan)?;
     println!();
-    busy_scan()
+    print_header(&["An output changes", "With AIN and LINE", "Without", "Times as long"]);
+    busy_scan("Once in 500 passes", BUSY)?;
+    busy_scan("In every pass", &BUSY.replace("A>2500", "A.AND.1"))
 }
 
 fn long_scan(routines: usize) -> Result<(), String> {
@@ -35,8 +37,8 @@ fn long_scan(routines: usize) -> Result<(), String> {
     let sandbox = Sandbox::with(&[("scan.bas", &basic), ("scan.c", &c)]);
     once(&sandbox, rcc(), &["build", "scan.bas"])?;
     once(&sandbox, Path::new("gcc"), &["-O2", "-o", "c", "scan.c"])?;
-    let [ours, theirs] = ["scan", "c"].map(|name| fastest(NATIVE_RUNS, &sandbox, &sandbox.path(name), &[]));
-    let (ours, theirs) = (ours?, theirs?);
+    let results = race(&sandbox, &["scan", "c"], &[])?;
+    let (ours, theirs) = (&results[0], &results[1]);
     if !agree(&ours.stdout, &theirs.stdout, 0.0) {
         return Err(format!("rcc gives {:?}, C {:?}", ours.stdout, theirs.stdout));
     }
@@ -105,24 +107,23 @@ fn interlocks(routines: usize, passes: usize) -> (String, String) {
     (basic, c)
 }
 
-fn busy_scan() -> Result<(), String> {
-    let (mut plain, mut inputs) = (BUSY.replace("LINE 4,", "Y=").replace("LINE 5,", "Z="), String::new());
+fn busy_scan(title: &str, source: &str) -> Result<(), String> {
+    let (mut plain, mut inputs) = (source.replace("LINE 4,", "Y=").replace("LINE 5,", "Z="), String::new());
     for (channel, reading) in READINGS.iter().enumerate() {
         plain = plain.replace(&format!("AIN({channel})"), &format!("(XBY({})+{reading})", 4096 + channel));
         let _ = writeln!(inputs, "0,ain.{channel},{reading}");
     }
     let inputs = format!("time,signal,value\n{inputs}");
-    let sandbox = Sandbox::with(&[("wired.bas", BUSY), ("plain.bas", &plain), ("inputs.csv", &inputs)]);
-    let time = |name: &str| {
-        once(&sandbox, rcc(), &["build", &format!("{name}.bas")])?;
-        fastest(NATIVE_RUNS, &sandbox, &sandbox.path(name), &["--clock", "virtual", "--inputs", "inputs.csv"])
-    };
-    let (wired, plain) = (time("wired")?, time("plain")?);
+    let sandbox = Sandbox::with(&[("wired.bas", source), ("plain.bas", &plain), ("inputs.csv", &inputs)]);
+    for source in ["wired.bas", "plain.bas"] {
+        once(&sandbox, rcc(), &["build", source])?;
+    }
+    let results = race(&sandbox, &["wired", "plain"], &["--clock", "virtual", "--inputs", "inputs.csv"])?;
+    let (wired, plain) = (&results[0], &results[1]);
     if wired.stdout != plain.stdout {
         return Err(format!("the scan gives {:?} with I/O, and {:?} without", wired.stdout, plain.stdout));
     }
-    print_header(&["A busy scan on the virtual clock", "With AIN and LINE", "Without", "Times as long"]);
     let ratio = rounded(wired.wall.div_duration_f64(plain.wall));
-    print_row(&["5 million passes".into(), milliseconds(wired.wall), milliseconds(plain.wall), ratio]);
+    print_row(&[title.into(), milliseconds(wired.wall), milliseconds(plain.wall), ratio]);
     Ok(())
 }

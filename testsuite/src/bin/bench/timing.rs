@@ -9,7 +9,7 @@ const IDLER: &str =
 /// `aot.1` marks the start, and `aot.0` each tick.
 const BUSY: &str = "\
 10 ONTICK .01,100 : AOT 1,1
-20 FOR I=1 TO 1000 : A=SQR(I)*1.5+I/3 : NEXT : GOTO 20
+20 FOR I=1 TO 1000 : A=SQR(I)*1.5+I/3 : NEXT : B=B+1 : GOTO 20
 100 N=1-N : AOT 0,N : RETI
 ";
 const PERIOD: f64 = 0.01;
@@ -49,18 +49,43 @@ pub(crate) fn run() -> Result<(), String> {
         print_row(&[format!("10 ms ONTICK under a busy loop, {figure}"), format!("{:.3} ms", seconds * 1e3)]);
     }
     print_row(&["Ticks served in 10 s".into(), format!("{} of 999", late.len())]);
+    for (title, source) in [("an idle scan", "LINE 5,0"), ("a busy one", "N=N+1")] {
+        let delay = response(&format!("10 AOT 0,LINE(0) : {source} : GOTO 10\n"))?;
+        print_row(&[
+            format!("From an input to its output in {title}, median"),
+            format!("{:.3} ms", delay * 1e3),
+        ]);
+    }
     Ok(())
+}
+
+/// The time that a scan takes to answer a row of `--inputs`, of which one comes every 20 ms.
+fn response(source: &str) -> Result<f64, String> {
+    const GAP: f64 = 0.02;
+    let rows: String =
+        (1..100).map(|row| format!("{},line.0,{}\n", f64::from(row) * GAP, (row + 1) % 2)).collect();
+    let sandbox =
+        Sandbox::with(&[("scan.bas", source), ("inputs.csv", &format!("time,signal,value\n{rows}"))]);
+    once(
+        &sandbox,
+        rcc(),
+        &["run", "scan.bas", "--for", "2s", "--inputs", "inputs.csv", "--trace", "out.csv"],
+    )?;
+    let trace = sandbox.read("out.csv").unwrap_or_default();
+    let delays: Vec<f64> = times_of(&trace, ",aot.0,").map(|time| time % GAP).collect();
+    if delays.is_empty() { Err("the scan did not answer".into()) } else { Ok(percentile(&delays, 50)) }
+}
+
+fn times_of(trace: &str, signal: &'static str) -> impl Iterator<Item = f64> {
+    let rows = trace.lines().filter_map(move |row| row.split_once(signal));
+    rows.filter_map(|(time, _)| time.parse::<f64>().ok()).filter(|&time| time > 0.0)
 }
 
 /// How long after the oldest tick that was due each handler ran.
 fn lateness(trace: &str) -> Option<Vec<f64>> {
-    let times = |signal: &'static str| {
-        let rows = trace.lines().filter_map(move |row| row.split_once(signal));
-        rows.filter_map(|(time, _)| time.parse::<f64>().ok()).filter(|&time| time > 0.0)
-    };
-    let start = (times(",aot.1,").next()? / SYSTEM_TICK).floor() * SYSTEM_TICK;
+    let start = (times_of(trace, ",aot.1,").next()? / SYSTEM_TICK).floor() * SYSTEM_TICK;
     let mut due = start + PERIOD;
-    let served = times(",aot.0,").map(|time| {
+    let served = times_of(trace, ",aot.0,").map(|time| {
         let next = start + (((time - start) / PERIOD).floor() + 1.0) * PERIOD;
         time - std::mem::replace(&mut due, next)
     });

@@ -11,6 +11,8 @@ pub const TERMINALS: std::ops::Range<u16> = OUTPUTS..32;
 #[derive(Hash)]
 pub(super) struct Ladder {
     image: [bool; 512],
+    /// Where the signals are of the first bits, as far as LIO has used them.
+    terminals: Vec<usize>,
     /// The bits that OTE has set since the last OTC.
     energised: Vec<u16>,
     jumps: [bool; 256],
@@ -22,6 +24,7 @@ impl Default for Ladder {
     fn default() -> Ladder {
         Ladder {
             image: [false; 512],
+            terminals: Vec::new(),
             energised: Vec::new(),
             jumps: [false; 256],
             fired: [false; 256],
@@ -72,13 +75,17 @@ impl Basic {
 
     /// LIO: the outputs go to the terminals, then the inputs come from them.
     pub(super) fn scan(&mut self, read_inputs: bool) {
-        let image = &mut self.bac.ladder.image;
-        for bit in 0..OUTPUTS {
-            self.board.signals.set(BIT.at(bit), image[usize::from(bit)]);
+        let (Ladder { image, terminals, .. }, signals) = (&mut self.bac.ladder, &mut self.board.signals);
+        let count = if read_inputs { TERMINALS.end } else { OUTPUTS };
+        for bit in terminals.len() as u16..count {
+            terminals.push(signals.touch(BIT.at(bit)));
         }
-        if read_inputs {
-            for bit in TERMINALS {
-                image[usize::from(bit)] = self.board.signals.number(BIT.at(bit)) != 0.0;
+        for (bit, (level, &index)) in (0..count).zip(image.iter_mut().zip(&*terminals)) {
+            let is_high = signals.at(index).number() != 0.0;
+            if bit >= OUTPUTS {
+                *level = is_high;
+            } else if *level != is_high {
+                signals.set_at(index, (*level).into());
             }
         }
     }

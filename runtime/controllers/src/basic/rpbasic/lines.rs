@@ -46,8 +46,11 @@ impl Port {
         self.latch & self.outputs | self.driven & !self.outputs
     }
 
-    fn signals(self) -> impl Iterator<Item = (u8, Signal)> {
-        (0..8).map(move |bit| (1 << bit, LINE.at((self.first_line + bit).into())))
+    /// The signal of each of these bits.
+    fn signals(self, bits: u8) -> impl Iterator<Item = (u8, Signal)> {
+        let rests = std::iter::successors(Some(bits), |rest| Some(rest & rest.wrapping_sub(1)));
+        let numbers = rests.take_while(|&rest| rest != 0).map(|rest| rest.trailing_zeros() as u8);
+        numbers.map(move |number| (1 << number, LINE.at((self.first_line + number).into())))
     }
 }
 
@@ -243,7 +246,7 @@ impl Basic {
 
     fn touch_port(&mut self, port: usize, bits: u8) -> Port {
         let port = self.rpc.lines.0[port];
-        for (_, signal) in port.signals().filter(|(bit, _)| bits & bit != 0) {
+        for (_, signal) in port.signals(bits) {
             self.board.signals.touch(signal);
         }
         port
@@ -255,7 +258,7 @@ impl Basic {
         change(port);
         let levels = port.levels();
         if levels != before {
-            for (bit, signal) in port.signals().filter(|(bit, _)| (levels ^ before) & bit != 0) {
+            for (bit, signal) in port.signals(levels ^ before) {
                 self.board.signals.set(signal, levels & bit != 0);
             }
             self.rpc.sampler.notice_change(self.board.now());
