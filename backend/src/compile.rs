@@ -124,7 +124,7 @@ impl<'a> Unit<'a> {
 }
 
 impl Target {
-    /// The program in Cranelift's IR, before Cranelift's own optimisation.
+    /// The program as Cranelift's IR.
     pub fn cranelift_ir(&self, program: &Verified) -> Result<String, Error> {
         let unit = Unit::new(Cow::Borrowed(program), self)?;
         Ok(unit.map_regions(unit.regions(), |context, _| Ok(context.func.to_string()))?.join("\n"))
