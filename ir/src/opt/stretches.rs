@@ -132,7 +132,10 @@ impl<'a> Stretches<'a> {
             }
         }
         // Code that only prints, or only calls on the controller, is as fast as it stands.
-        let is_worthwhile = |run: &&Vec<Block>| WORTH * self.total(run).gain > self.total(run).size;
+        let is_worthwhile = |run: &&Vec<Block>| {
+            let Weight { size, gain, .. } = self.total(run);
+            WORTH * gain > size
+        };
         runs.iter().filter(is_worthwhile).filter_map(|run| self.plan(run, &run_of)).collect()
     }
 
