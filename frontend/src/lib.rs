@@ -9,13 +9,12 @@ mod diagnostic;
 mod forth;
 mod isel;
 mod language;
+mod options;
 mod palpc;
 mod reference;
 mod rules;
 
 mod source;
-
-use std::path::Path;
 
 use allow::Allowances;
 pub use basic::console as basic_console;
@@ -23,33 +22,13 @@ pub use diagnostic::{Diagnostic, Severity};
 pub use forth::{ForthOptions, console as forth_console};
 pub use isel::{Stream, Translation, card_program};
 pub use language::Language;
-use rcc_core::{Dialect, Error};
-use rcc_iomap::IoMap;
+pub use options::{Options, ReadSource};
+use rcc_core::Error;
 use rcc_ir::Program;
 pub use reference::word_reference;
 pub use rules::io_map::check_map;
 pub use rules::{Definition, Example, Rule};
 pub use source::{SavedBytes, Source, Span};
-
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Options {
-    /// Without one, the file's extension gives the language and its content the dialect.
-    pub dialect: Option<Dialect>,
-    /// Wins where the content fits several dialects equally well.
-    pub preferred_dialect: Option<Dialect>,
-    /// Lets a BASIC statement that does not parse through, to raise BAD SYNTAX if it is reached.
-    pub lenient: bool,
-    /// What `--io` says of the plant, for the checks that need it.
-    pub io_map: IoMap,
-    pub forth: ForthOptions,
-    /// How PAL-PC's `#include` gets its file.
-    pub read_included: Option<ReadSource>,
-    /// Lets an [`Observer`](rcc_core::observer::Observer) stop the program at every statement.
-    pub has_stop_points: bool,
-}
-
-pub type ReadSource = fn(&Path) -> Result<Source, Error>;
 
 pub struct Compilation {
     /// In the order of the source.

@@ -39,10 +39,7 @@ impl FrontEnd for Basic {
     fn compile(&self, source: &Source, options: &Options) -> Compilation {
         let (program, diagnostics) = check::read(source, options);
         let is_sound = !diagnostics.iter().any(Diagnostic::is_error);
-        Compilation {
-            program: is_sound.then(|| lower::lower(&program, source, None, options.has_stop_points)),
-            diagnostics,
-        }
+        Compilation { program: is_sound.then(|| lower::lower(&program, source, None, options)), diagnostics }
     }
 
     fn check(&self, source: &Source, options: &Options) -> Vec<Diagnostic> {

@@ -169,7 +169,7 @@ impl Listing {
             (typed.iter().any(|statement| is_call(&statement.kind)), may_jump(&program, ids));
         let mut prompt = Prompt::new(entry_mode);
         Unit {
-            program: lower::lower(&program, &source, Some(&mut prompt), false),
+            program: lower::lower(&program, &source, Some(&mut prompt), &Options::default()),
             typed: prompt.typed,
             exit: prompt.exit,
             enters_program: calls || jumps,

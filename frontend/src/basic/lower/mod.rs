@@ -24,14 +24,14 @@ use rcc_ir::{Block, Builder, Fault};
 use crate::basic::cfg::control_stack::Flow;
 use crate::basic::syntax::ast::{Program, StatementId, StatementKind};
 use crate::source::Charset;
-use crate::{Source, Span};
+use crate::{Options, Source, Span};
 
 /// `prompt` is for a console, whose programs share their state with the lines that are typed.
 pub(super) fn lower(
     program: &Program,
     source: &Source,
     prompt: Option<&mut Prompt>,
-    has_stop_points: bool,
+    options: &Options,
 ) -> rcc_ir::Program {
     let mut b = Builder::new(program.dialect.id, source.name());
     let is_open = prompt.as_ref().is_some_and(|prompt| prompt.entry_mode == EntryMode::Anywhere);
@@ -62,7 +62,7 @@ pub(super) fn lower(
     for id in (0..program.end()).filter(|&id| is_lowered[id]) {
         lowerer.note_labels(id);
         lowerer.begin_statement(id);
-        if has_stop_points && !matches!(program.kind(id), StatementKind::Else) {
+        if options.has_stop_points && !matches!(program.kind(id), StatementKind::Else) {
             lowerer.b.stop_point();
         }
         lowerer.count_line();
