@@ -5,7 +5,7 @@ use std::path::Path;
 use rcc_core::{Dialect, Error};
 
 use crate::isel::foreign::Format;
-use crate::{Compilation, Diagnostic, Options, Source, basic, forth, isel, palpc};
+use crate::{Compilation, Diagnostic, Dump, Options, Source, basic, forth, isel, palpc};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -57,6 +57,16 @@ impl Language {
 
     pub fn of(source: &Source, dialect: Option<Dialect>) -> Result<Language, Error> {
         let name = source.name();
+        if source.dump().is_some() {
+            return match dialect.filter(|&dialect| dialect != Dump::DIALECT) {
+                None => Ok(Language::Basic),
+                Some(other) => Err(Error::new(format!(
+                    "{name} is a memory dump of {}, and cannot be read as {other}; leave out --dialect, or \
+                     port what `rcc list` prints of it",
+                    Dump::DIALECT
+                ))),
+            };
+        }
         if let Some(language) =
             dialect.map(Language::of_dialect).or_else(|| Language::of_extension(name.as_ref()))
         {

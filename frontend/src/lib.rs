@@ -6,6 +6,7 @@
 mod allow;
 mod basic;
 mod diagnostic;
+mod dump;
 mod forth;
 mod isel;
 mod language;
@@ -19,6 +20,7 @@ mod source;
 use allow::Allowances;
 pub use basic::console as basic_console;
 pub use diagnostic::{Diagnostic, Severity};
+pub use dump::{Chip, Dump, Run, machine_code};
 pub use forth::{ForthOptions, console as forth_console};
 pub use isel::{Stream, Translation, card_program};
 pub use language::Language;

@@ -178,22 +178,16 @@ fn a_forth_save_is_read_with_its_framing() {
 
 #[test]
 fn what_is_not_text_is_named() {
-    // 10 PRINT "A" and 26 END, as BASIC-52 stores them.
-    let tokens = b"\x08\x00\x0A\x89\"A\"\r\x05\x00\x1A\x97\r\x01".as_slice();
     let noise = |seed: u32| {
         (seed..seed + 600)
             .map(|index| (index.wrapping_mul(index).wrapping_mul(2_654_435_761) >> 13) as u8)
             .collect()
     };
     let mut files: Vec<(Vec<u8>, &str)> = vec![
-        (tokens.into(), "tokenised"),
-        ([b"\x55", tokens, &[0xFF; 100]].concat(), "tokenised"),
         (b"\xFF\x7A\x12\x0A\x00\x91 \"A\"\x00\x00\x00\x1A".into(), "tokenised"),
-        (b":0800000008000A892241220DCB\r\n:00000001FF\r\n".into(), "Intel HEX"),
-        (b"S00600004844521B\r\nS10B800008000A892241220D47\r\nS9030000FC\r\n".into(), "S-records"),
-        ([&[0xFF; 16], b"\x55".as_slice(), tokens, &[0xFF; 900]].concat(), "an EPROM image, with"),
-        ([&[0; 512], tokens, &[0; 900]].concat(), "battery RAM"),
-        ([[2, 0, 0x30, 0x75, 1].repeat(100), vec![0xFF; 1548]].concat(), "an EPROM image;"),
+        (b":03000000020030CB\r\n:00000001FF\r\n".into(), "Intel HEX"),
+        (b"S00600004844521B\r\nS1060000020030C7\r\nS9030000FC\r\n".into(), "S-records"),
+        ([[2, 0, 0x30, 0x75, 1].repeat(100), vec![0xFF; 1548]].concat(), "no BASIC-52 program"),
         (b"{\\rtf1\\ansi 10 PRINT 1\\par}".into(), "a document"),
         ([b"\x89PNG\r\n\x1A\n".as_slice(), &[7; 100]].concat(), "binary"),
         ([b"\x7FELF\x02\x01\x01".as_slice(), &[0, 0, 1, 0, 4].repeat(50)].concat(), "binary"),

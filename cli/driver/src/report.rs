@@ -1,8 +1,10 @@
 //! Diagnostics, on standard error.
 
+use std::collections::BTreeSet;
 use std::io::{self, IsTerminal, Write};
+use std::sync::Mutex;
 
-use rcc_frontend::{Diagnostic, Source};
+use rcc_frontend::{Diagnostic, Dump, Source};
 use rcc_host::say;
 
 /// More diagnostics than this only push the first ones off the screen.
@@ -34,8 +36,19 @@ pub fn mention_hidden(count: usize) {
     }
 }
 
+/// Says that a dump has other programs than its first, once however often a command compiles it.
+pub fn mention_programs(source: &Source) {
+    static MENTIONED: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    if let Some(choice) = source.dump().and_then(Dump::choice)
+        && MENTIONED.lock().is_ok_and(|mut names| names.insert(source.name().into()))
+    {
+        say(format_args!("note: {} {choice}", source.name()));
+    }
+}
+
 /// Shows what a build has found.
 pub fn build(source: &Source, diagnostics: &[Diagnostic]) {
+    mention_programs(source);
     let shown = most_severe(diagnostics, MAX_SHOWN);
     show(source, &shown);
     mention_hidden(diagnostics.len() - shown.len());

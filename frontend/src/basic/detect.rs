@@ -6,22 +6,29 @@ use std::cmp::Reverse;
 use rcc_controllers::basic::Devices;
 use rcc_controllers::basic::service::{READ_EXTERNAL, WRITE_EXTERNAL};
 use rcc_core::Dialect;
+use rustc_hash::FxHashSet;
 
 use crate::basic::analysis::variables::Variables;
 use crate::basic::builtin::Builtin;
 use crate::basic::dialect::{DIALECTS, Descriptor, absent};
-use crate::basic::syntax::ast::{Call, Program, StatementKind};
+use crate::basic::stored;
+use crate::basic::syntax::ast::{Call, Line, Program, StatementKind};
 use crate::basic::syntax::hints;
 use crate::basic::syntax::parser::parse;
-use crate::{Diagnostic, Source};
+use crate::{Diagnostic, Rule, Source, Span};
 
 /// Boards had their RAM below this, and their devices above.
 const FIRST_DEVICE: u16 = 0x8000;
+/// So many bad lines are no slips, if they are also most of a program.
+const MIN_FOREIGN_LINES: usize = 3;
 
 pub(super) fn parse_in_best_dialect(
     source: &Source,
     preferred: Option<Dialect>,
 ) -> (Program, Vec<Diagnostic>) {
+    if source.dump().is_some() {
+        return parse(source, stored::dialect());
+    }
     let text = source.text().to_ascii_uppercase();
     let mut best = parse(source, DIALECTS[0]);
     if best.0.lines.is_empty() {
@@ -43,6 +50,19 @@ pub(super) fn parse_in_best_dialect(
         }
     }
     best
+}
+
+/// Whether a dump is of a relative of BASIC-52, which stores its lines alike and numbers its tokens otherwise.
+pub(crate) fn has_foreign_tokens(source: &Source) -> bool {
+    let (program, _) = parse(source, stored::dialect());
+    let unsupported = source.dump_findings().iter().filter(|finding| finding.rule == Rule::Unsupported);
+    let explained: FxHashSet<Span> = unsupported.map(|finding| finding.span).collect();
+    let is_faulty = |line: &&Line| {
+        !explained.contains(&line.span)
+            && line.statements.clone().any(|id| matches!(program.kind(id), StatementKind::Invalid))
+    };
+    let faulty = program.lines.iter().filter(is_faulty).count();
+    faulty >= MIN_FOREIGN_LINES && 2 * faulty > program.lines.len()
 }
 
 /// Whether it uses XBY with anything but a constant address in RAM.

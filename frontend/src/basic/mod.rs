@@ -1,7 +1,7 @@
 //! BASIC-52 and its relatives.
 //!
 //! `syntax` reads a program in one `dialect`, `cfg` follows its control, and `lower` writes the IR. The
-//! lints work from an `analysis` of it.
+//! lints work from an `analysis` of it. `stored` has the tokens that a memory dump holds.
 
 pub(crate) mod analysis;
 pub(crate) mod builtin;
@@ -12,8 +12,10 @@ mod detect;
 pub(crate) mod dialect;
 mod lower;
 pub(crate) mod reference;
+pub(crate) mod stored;
 pub(crate) mod syntax;
 
+pub(crate) use detect::has_foreign_tokens;
 use dialect::Descriptor;
 use rcc_core::Dialect;
 use syntax::listing;

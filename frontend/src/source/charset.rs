@@ -4,23 +4,31 @@ use std::collections::BTreeMap;
 
 use rcc_core::text::Encoding;
 
+/// Stands for a line feed in a string of a dump, which no line of text can hold.
+pub(crate) const LINE_FEED: char = '␊';
+
 /// Turns the characters of a program's strings into the controller's bytes, one for each, and
 /// remembers them so that standard output can show them again.
 #[derive(Clone)]
 pub(crate) struct Charset {
     encoding: Encoding,
     glyphs: BTreeMap<u8, char>,
+    /// A dump does not say which characters its bytes meant, so they go out as they are.
+    has_glyphs: bool,
 }
 
 impl Charset {
-    pub(super) fn new(encoding: Encoding) -> Charset {
-        Charset { encoding, glyphs: BTreeMap::new() }
+    pub(super) fn new(encoding: Encoding, has_glyphs: bool) -> Charset {
+        Charset { encoding, glyphs: BTreeMap::new(), has_glyphs }
     }
 
     pub(crate) fn encode(&mut self, text: &str) -> Vec<u8> {
-        text.chars()
-            .map(|character| if character.is_ascii() { character as u8 } else { self.byte_for(character) })
-            .collect()
+        let byte = |character: char| match character {
+            _ if character.is_ascii() => character as u8,
+            LINE_FEED if self.encoding != Encoding::Unicode => b'\n',
+            _ => self.byte_for(character),
+        };
+        text.chars().map(byte).collect()
     }
 
     /// Frees the bytes that these characters have borrowed.
@@ -31,7 +39,7 @@ impl Charset {
     }
 
     pub(crate) fn glyphs(&self) -> Vec<(u8, char)> {
-        self.glyphs.iter().map(|(&byte, &character)| (byte, character)).collect()
+        self.glyphs.iter().filter(|_| self.has_glyphs).map(|(&byte, &character)| (byte, character)).collect()
     }
 
     /// A character that the code page lacks borrows a byte that the program does not use.

@@ -1,22 +1,45 @@
 //! Knows the files that are not a program's text.
 
-use super::dump;
+use rcc_core::Error;
+
 use super::normalise::END_OF_FILE;
+use crate::Dump;
+use crate::dump::ERASED;
 
 /// How much of a file is looked at to tell text from data.
 const SAMPLE: usize = 64 << 10;
 
+pub(crate) fn refusal(name: &str, kind: &str) -> Error {
+    Error::new(format!(
+        "{name} is {kind}, which rcc cannot read; rcc needs the program as plain text, or as a dump of the \
+         RAM or the EPROM of Intel's BASIC-52"
+    ))
+}
+
 /// Returns what a file is, if it is not a program's text. `text` is its decoding.
-pub(super) fn kind(bytes: &[u8], text: &str) -> Option<&'static str> {
+pub(super) fn kind(name: &str, bytes: &[u8], text: &str) -> Option<&'static str> {
     const DOCUMENTS: [&[u8]; 4] = [b"PK\x03\x04", b"\xD0\xCF\x11\xE0", b"%PDF-", b"{\\rtf"];
-    if DOCUMENTS.iter().any(|mark| bytes.starts_with(mark)) {
-        return Some("a binary file: a document or an archive");
-    }
     let content = text.split(char::from(END_OF_FILE)).next().unwrap_or_default();
-    let data = || if dump::is_eprom(bytes) { "a binary file: an EPROM image" } else { "a binary file" };
-    dump::of_tokens(bytes)
-        .or_else(|| dump::of_records(content))
-        .or_else(|| (dump::is_erased(bytes) || is_data(content, &text[content.len()..])).then(data))
+    let is_named = Dump::has_extension(name.as_ref());
+    Some(match bytes {
+        _ if DOCUMENTS.iter().any(|mark| bytes.starts_with(mark)) => {
+            "a binary file: a document or an archive"
+        }
+        [ERASED, ..] if bytes.iter().all(|&byte| byte == ERASED) => "a binary file: a dump of an erased chip",
+        [0, ..] if is_named && bytes.iter().all(|&byte| byte == 0) => {
+            "a binary file: a dump of cleared memory"
+        }
+        // Microsoft's BASICs mark a tokenised program so.
+        [0xFF, 0..0xFE, ..] => "a tokenised program of another BASIC",
+        _ if !is_data(content, &text[content.len()..]) => return None,
+        _ if is_named || is_eprom(bytes) => "a binary file: a dump with no BASIC-52 program in it",
+        _ => "a binary file",
+    })
+}
+
+/// An EPROM is as large as a power of two, and what was not written stays erased.
+fn is_eprom(bytes: &[u8]) -> bool {
+    bytes.len() >= 1024 && bytes.len().is_power_of_two() && bytes.ends_with(&[ERASED; 16])
 }
 
 /// Data has control characters all through it. It may have a Ctrl-Z anywhere, so what little comes

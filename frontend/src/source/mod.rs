@@ -1,15 +1,16 @@
 //! Source files, as editors and terminals of every age saved them.
 //!
-//! `foreign` and `dump` refuse what is not text, and `normalise` does the work of a line editor. Then `log`,
-//! `typography` and `forth_log` each `rewrite` the text, in a way that `saved` can trace back to the bytes.
+//! A `dump` gives a listing, and `foreign` refuses whatever else is not text. `normalise` does the work of a
+//! line editor. Then `log`, `typography` and `forth_log` each `rewrite` the text, in a way that `saved` can
+//! trace back to the bytes.
 
 pub(crate) mod capture;
 mod charset;
 mod dump;
-mod foreign;
+pub(crate) mod foreign;
 mod forth_log;
 mod log;
-mod normalise;
+pub(crate) mod normalise;
 mod rewrite;
 mod saved;
 mod typography;
@@ -19,14 +20,14 @@ use std::iter;
 use std::ops::Range;
 use std::sync::OnceLock;
 
-pub(crate) use charset::Charset;
+pub(crate) use charset::{Charset, LINE_FEED};
 use rcc_core::abi::TextId;
 use rcc_core::coverage::{Passage, Point};
 use rcc_core::text::{self, Encoding};
 use rcc_core::{Error, Site};
 pub use saved::SavedBytes;
 
-use crate::{Diagnostic, Language};
+use crate::{Diagnostic, Dump, Language};
 
 /// A range of bytes in a [`Source`], or in a file that it includes.
 ///
@@ -62,6 +63,8 @@ pub struct Source {
     line_starts: Vec<usize>,
     /// Warnings of what reading it had to guess, with spans from the start of this file.
     doubts: Vec<Diagnostic>,
+    /// What the text is a listing of, and what is wrong with that.
+    dump: Option<(Dump, Vec<Diagnostic>)>,
     /// The text as a terminal may be shown it, if that is not the text itself.
     printable: OnceLock<Option<String>>,
     /// The offset of its first byte.
@@ -96,9 +99,11 @@ impl Source {
             return Err(too_large(format!("{} MB", limit >> 20)));
         }
         let (text, encoding) = text::decode(bytes.as_ref());
-        if let Some(kind) = foreign::kind(bytes.as_ref(), &text) {
-            let remedy = "rcc needs the program as plain text, such as a capture of the controller's listing";
-            return Err(Error::new(format!("{name} is {kind}; {remedy}")));
+        if let Some(dump) = Dump::read(name, bytes.as_ref(), &text)? {
+            return Source::of_dump(name, dump);
+        }
+        if let Some(kind) = foreign::kind(name, bytes.as_ref(), &text) {
+            return Err(foreign::refusal(name, kind));
         }
         drop(bytes);
         let (text, most_lines) =
@@ -135,6 +140,7 @@ impl Source {
             encoding,
             line_starts,
             doubts: Vec::new(),
+            dump: None,
             printable: OnceLock::new(),
             base: 0,
             included_at: None,
@@ -293,7 +299,7 @@ impl Source {
     }
 
     pub(crate) fn charset(&self) -> Charset {
-        Charset::new(self.encoding)
+        Charset::new(self.encoding, self.dump.is_none())
     }
 }
 

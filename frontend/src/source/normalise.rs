@@ -12,7 +12,7 @@ const MAX_STRING_LENGTH: usize = 256;
 
 /// Returns the text up to any Ctrl-Z, with LF at the end of each line, and as the controller's line
 /// editor would have taken it.
-pub(super) fn normalise(mut text: String) -> String {
+pub(crate) fn normalise(mut text: String) -> String {
     text.truncate(text.find(char::from(END_OF_FILE)).unwrap_or(text.len()));
     if text.contains(PADDING) {
         text.retain(|character| !PADDING.contains(&character));

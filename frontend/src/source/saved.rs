@@ -15,7 +15,8 @@ pub struct SavedBytes {
 
 impl Source {
     /// `bytes` are those that this file was decoded from. A source does not keep them, since a
-    /// stream may have hundreds of megabytes. Returns `None` if they give a text of another length.
+    /// stream may have hundreds of megabytes. Returns `None` for a dump, or if they give a text of
+    /// another length.
     pub fn saved_bytes(&self, bytes: &[u8]) -> Option<SavedBytes> {
         let offsets = text::character_offsets(bytes);
         let decoded = text::decode(bytes).0;
@@ -23,7 +24,8 @@ impl Source {
         let mut origins =
             origins.map(|characters| offsets[characters.start]..offsets[characters.end]).collect();
         Source::of_text(&self.name, normalise::normalise(decoded), self.encoding).mend(Some(&mut origins));
-        (origins.len() == self.text.len()).then_some(SavedBytes { base: self.base, origins })
+        (origins.len() == self.text.len() && self.dump.is_none())
+            .then_some(SavedBytes { base: self.base, origins })
     }
 }
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use rcc_core::Error;
 use rcc_driver::read_source;
-use rcc_frontend::{Language, Options};
+use rcc_frontend::{Dump, Language, Options};
 use rcc_host::say;
 use walkdir::{DirEntry, WalkDir};
 
@@ -34,6 +34,9 @@ pub(super) fn programs_at(path: &Path, options: &Options) -> Vec<Result<PathBuf,
                 Some(language) => found.extend(is_wanted(language).then_some(Ok(file))),
                 None => passed_over += 1,
             },
+            Ok(file) if Dump::has_extension(&file) => {
+                found.extend(is_wanted_dump(&file, options).then_some(Ok(file)));
+            }
             Ok(file) => {
                 found.extend(Language::of_extension(&file).is_some_and(is_wanted).then_some(Ok(file)))
             }
@@ -53,6 +56,12 @@ pub(super) fn programs_at(path: &Path, options: &Options) -> Vec<Result<PathBuf,
     found
 }
 
+/// Most such files in a project are firmware or data, which are no failure of the check.
+fn is_wanted_dump(file: &Path, options: &Options) -> bool {
+    read_source(file)
+        .is_ok_and(|source| source.dump().is_some() && Language::of(&source, options.dialect).is_ok())
+}
+
 fn is_text(file: &Path) -> bool {
     file.extension()
         .is_some_and(|extension| TEXT_EXTENSIONS.iter().any(|text| extension.eq_ignore_ascii_case(text)))
@@ -61,6 +70,9 @@ fn is_text(file: &Path) -> bool {
 /// A numbered list looks like BASIC until it is parsed, so most lines must be free of errors too.
 fn language_of_text(file: &Path, options: &Options) -> Option<Language> {
     let source = read_source(file).ok()?;
+    if source.dump().is_some() {
+        return Language::of(&source, options.dialect).ok();
+    }
     let language = Language::of(&source, None).ok()?;
     let mut strict = options.clone();
     (strict.dialect, strict.lenient) = (None, false);

@@ -30,6 +30,12 @@ pub(crate) fn recognises(source: &Source) -> bool {
 /// The lines in the order of their numbers. A repeated number replaces its line, and a bare number
 /// deletes it. Of several programs, the last counts.
 pub(in crate::basic) fn read(source: &Source) -> (BTreeMap<u16, NumberedLine>, Vec<Diagnostic>) {
+    if source.dump().is_some() {
+        // Nothing here was typed, and a blank at the end of a line is a byte of the program.
+        let lines = source.lines().map(|span| transcript::split_number(source, span));
+        let numbered = lines.filter_map(|(number, line)| Some((number?, line)));
+        return (numbered.collect(), source.dump_findings().into());
+    }
     let entries = transcript::entries(source);
     let mut editor = Editor {
         source,
