@@ -1,5 +1,6 @@
 //! The `rcc` command.
 
+mod chip_flags;
 mod commands;
 mod examples;
 mod forth_flags;

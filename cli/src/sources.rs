@@ -2,10 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
+use rcc_controllers::basic::intel::service::RUN_FROM_EPROM;
 use rcc_core::{Dialect, Error};
 use rcc_driver::{Lowered, protect_sources, read_source};
-use rcc_frontend::{ForthOptions, Language, Options};
+use rcc_frontend::{Chip, ForthOptions, Language, Options, Source};
 
+use crate::chip_flags::ChipFlags;
 use crate::forth_flags::ForthFlags;
 
 /// How many programs an RPC-330's flash holds.
@@ -13,7 +15,7 @@ const SLOTS: usize = 8;
 
 #[derive(clap::Args, PartialEq)]
 pub(crate) struct Sources {
-    /// The program. Further files are programs 1 to 7, for RPBASIC's EXECUTE
+    /// The program. Further files are programs 1 to 7, for RPBASIC's EXECUTE, or 2 to 8 for RROM with --dialect basic52
     #[arg(value_name = "FILE", required = true)]
     pub(crate) files: Vec<PathBuf>,
 
@@ -27,13 +29,18 @@ pub(crate) struct Sources {
 
     #[command(flatten)]
     pub(crate) forth: ForthFlags,
+
+    #[command(flatten)]
+    pub(crate) chips: ChipFlags,
 }
 
 /// The value of a flag that was given.
 pub(crate) enum Flag {
     Set,
-    Number(u8),
+    Number(usize),
     Word(String),
+    /// It is repeated for each.
+    Words(Vec<String>),
 }
 
 impl Sources {
@@ -43,7 +50,9 @@ impl Sources {
         let flags = [
             ("dialect", self.dialect.map(|dialect| Flag::Word(dialect.to_string()))),
             ("lenient", self.lenient.then_some(Flag::Set)),
-            ("tcs-version", version.map(Flag::Number)),
+            ("program-number", self.chips.program.map(Flag::Number)),
+            ("join-memory", self.chips.join_memory.map(|address| Flag::Word(address.to_string()))),
+            ("tcs-version", version.map(|version| Flag::Number(version.into()))),
             ("l1", first.map(Flag::Word)),
             ("l2", second.map(Flag::Word)),
             ("bg", background.map(Flag::Word)),
@@ -55,38 +64,60 @@ impl Sources {
         let mut options = rcc_driver::options(self.dialect, map)?;
         options.lenient = self.lenient;
         options.forth = self.forth.options();
+        options.preload = self.chips.preload()?;
         if self.files.len() > 1 {
             self.files.iter().try_for_each(|path| refuse_companion(path))?;
-            if self.files.len() > SLOTS || options.dialect.is_some_and(|dialect| dialect != Dialect::Rpbasic)
-            {
-                return Err(Error::new(format!(
-                    "only rpbasic chains programs, and at most {SLOTS}; name one file"
-                )));
+            match options.dialect.get_or_insert(Dialect::Rpbasic) {
+                Dialect::Rpbasic if self.files.len() <= SLOTS => {}
+                Dialect::Basic52 if self.files.len() <= SLOTS => options.preload.program_number = Some(1),
+                _ => {
+                    let cause = format!("only rpbasic and basic52 chain programs, and at most {SLOTS}");
+                    return Err(Error::new(format!("{cause}; name one file")));
+                }
             }
-            options.dialect = Some(Dialect::Rpbasic);
         }
         Ok(options)
     }
 
     /// Reports the diagnostics of every source. Returns `None` if any has errors.
     pub(crate) fn lower(&self, options: &Options) -> Result<Option<Vec<Lowered>>, Error> {
-        let mut programs = Vec::new();
-        for (slot, path) in self.files.iter().enumerate() {
-            let source = read_source(path)?;
-            if slot > 0 && self.dialect.is_none() && Language::of(&source, None).is_err() {
-                return Err(Error::new(format!(
-                    "{} does not look like a program to chain to; give a sheet with --inputs or --expect, or \
-                     add --dialect rpbasic",
-                    source.name()
-                )));
+        Ok(self.read_and_lower(options)?.map(|slots| slots.into_iter().map(|(_, program)| program).collect()))
+    }
+
+    /// The same, with the source of each slot.
+    pub(crate) fn read_and_lower(&self, options: &Options) -> Result<Option<Vec<(Source, Lowered)>>, Error> {
+        let mut slots = Vec::new();
+        for path in &self.files {
+            let source = self.chips.read(path)?;
+            match Language::of(&source, options.dialect.filter(|_| slots.is_empty()).or(self.dialect)) {
+                Err(_) if !slots.is_empty() => {
+                    return Err(Error::new(format!(
+                        "{} does not look like a program to chain to; give a sheet with --inputs or --expect, or \
+                         add --dialect rpbasic",
+                        source.name()
+                    )));
+                }
+                _ if source.dump().is_some() && self.files.len() > 1 => {
+                    let remedy = "name it alone, or save its programs with `rcc list` and name those";
+                    return Err(Error::new(format!(
+                        "{} is a dump, with its own programs; {remedy}",
+                        source.name()
+                    )));
+                }
+                language => self.chips.require_basic(language?)?,
             }
             let program = rcc_driver::lower(&source, options)?;
             if let Some(program) = &program {
                 self.forth.warn_if_unused(Language::of_dialect(program.dialect()));
             }
-            programs.push(program);
+            let may_chain = program.as_ref().is_some_and(|program| program.calls(&RUN_FROM_EPROM));
+            let others = if may_chain { other_programs(&source)? } else { Vec::new() };
+            slots.push(program.map(|program| (source, program)));
+            for other in others {
+                slots.push(rcc_driver::lower(&other, options)?.map(|program| (other, program)));
+            }
         }
-        Ok(programs.into_iter().collect())
+        Ok(slots.into_iter().collect())
     }
 
     /// Returns the source as a file of isel commands, or `None` if it has errors.
@@ -100,9 +131,24 @@ impl Sources {
         Ok(translation.stream.map(|stream| stream.to_file()))
     }
 
-    pub(crate) fn protect_from(&self, output: &Path) -> Result<(), Error> {
-        protect_sources(&self.files, output)
+    /// The programs, and their machine code.
+    pub(crate) fn all_files(&self) -> impl Iterator<Item = PathBuf> {
+        self.files.iter().cloned().chain(self.chips.files())
     }
+
+    pub(crate) fn protect_from(&self, output: &Path) -> Result<(), Error> {
+        protect_sources(&self.all_files().collect::<Vec<_>>(), output)
+    }
+}
+
+/// The rest of the EPROM that a source is from, in order.
+fn other_programs(source: &Source) -> Result<Vec<Source>, Error> {
+    let Some(dump) = source.dump() else { return Ok(Vec::new()) };
+    let numbers =
+        (1..=dump.program_count().min(u8::MAX.into())).filter(|&number| number != dump.program_number());
+    let mut others = numbers.map(|number| source.program(number)).collect::<Result<Vec<_>, _>>()?;
+    others.retain(|other| other.dump().is_some_and(|dump| dump.chip() == Chip::Eprom));
+    Ok(others)
 }
 
 /// A sheet or a map whose option was left out would be read as a program to chain to.

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use rcc_core::{Dialect, Error};
+use rcc_core::preload::Preload;
+use rcc_core::{Dialect, Error, Timing};
 use rcc_iomap::IoMap;
 
 use crate::{ForthOptions, Source};
@@ -23,6 +24,10 @@ pub struct Options {
     pub read_included: Option<ReadSource>,
     /// Lets an [`Observer`](rcc_core::observer::Observer) stop the program at every statement.
     pub has_stop_points: bool,
+    /// What BASIC's statements are charged. The run must have the same.
+    pub timing: Timing,
+    /// What the command line puts in a BASIC card's memories. A dump adds its own.
+    pub preload: Preload,
 }
 
 pub type ReadSource = fn(&Path) -> Result<Source, Error>;

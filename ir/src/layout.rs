@@ -72,6 +72,8 @@ impl Layout {
             dialect: program.dialect,
             file: program.file.clone(),
             stored_length: program.stored_length,
+            timing: program.timing,
+            preload: program.preload.clone(),
             sites: program.sites.clone(),
             label_sites: program.labels.iter().map(|label| label.site).collect(),
             texts: program.texts.clone(),

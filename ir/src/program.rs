@@ -1,11 +1,12 @@
 //! A program: its blocks, its state, and what the runtime needs to know of its source.
 
 use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap, entity_impl};
-use rcc_core::abi::{Label, SiteId, Type};
+use rcc_core::abi::{Label, Service, SiteId, Type};
 use rcc_core::coverage::Point;
 use rcc_core::manifest::{Calls, Mention, Origin, Subject};
+use rcc_core::preload::Preload;
 use rcc_core::signal::SignalUse;
-use rcc_core::{Dialect, Site};
+use rcc_core::{Dialect, Site, Timing};
 
 use crate::{Inst, InstId, Marks, Terminator, UnaryOp};
 
@@ -145,6 +146,9 @@ pub struct Program {
     pub file: String,
     /// How many bytes the controller stores for the program, where that is known.
     pub stored_length: u32,
+    /// What its charges stand for.
+    pub timing: Timing,
+    pub preload: Preload,
     /// A block that is in no region is dead.
     pub blocks: PrimaryMap<Block, BlockData>,
     pub regions: Vec<Region>,
@@ -182,6 +186,8 @@ impl Program {
             dialect,
             file: file.into(),
             stored_length: 0,
+            timing: Timing::Uniform,
+            preload: Preload::default(),
             blocks: PrimaryMap::new(),
             regions: Vec::new(),
             vars: PrimaryMap::new(),
@@ -222,6 +228,10 @@ impl Program {
 
     pub(crate) fn live_insts(&self) -> impl Iterator<Item = &Inst> {
         self.live_blocks().flat_map(|block| self.blocks[block].insts.values())
+    }
+
+    pub fn calls_service(&self, service: &Service) -> bool {
+        self.live_insts().any(|inst| matches!(inst, Inst::Call(called, ..) if *called == service))
     }
 
     pub fn block_at(&self, label: Label) -> Block {

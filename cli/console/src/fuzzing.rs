@@ -26,7 +26,9 @@ pub fn type_at(dialect: Dialect, keys: &[u8]) {
     let deadline = PAUSE * (script.len() as u64 + 4);
     let (mut session, _) = Model::simulate(dialect, script, deadline).unwrap();
     let outcome = match Language::of_dialect(dialect) {
-        Language::Basic => basic::converse(&mut session, Listing::new(dialect), false, false),
+        Language::Basic => {
+            basic::converse(&mut session, Listing::new(dialect), Default::default(), false, false)
+        }
         Language::Forth => forth::converse(&mut session, None, &Options::default()),
         _ => isel::converse(&mut session, None),
     };

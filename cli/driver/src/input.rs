@@ -18,6 +18,11 @@ pub fn options(dialect: Option<Dialect>, map: Option<&Path>) -> Result<Options, 
 }
 
 pub fn read_source(path: &Path) -> Result<Source, Error> {
+    Source::decode(&path.to_string_lossy(), read_bytes(path)?)
+}
+
+/// Reads a source or a file of code, as far as shows that it is too large.
+pub fn read_bytes(path: &Path) -> Result<Vec<u8>, Error> {
     let (name, mut bytes) = (path.to_string_lossy(), Vec::new());
     // One byte too many is enough for the refusal, however large or endless the file is.
     let mut read = || {
@@ -29,7 +34,7 @@ pub fn read_source(path: &Path) -> Result<Source, Error> {
         file.read_to_end(&mut bytes)
     };
     read().map_err(|cause| Error::file("read", path, cause))?;
-    Source::decode(&name, bytes)
+    Ok(bytes)
 }
 
 /// Refuses an output that would destroy a source.

@@ -10,7 +10,8 @@ pub mod coverage;
 mod input;
 pub mod report;
 
-pub use input::{options, protect_sources, read_source};
+pub use input::{options, protect_sources, read_bytes, read_source};
+use rcc_core::abi::Service;
 use rcc_core::manifest::Origin;
 use rcc_core::{Dialect, Error, Executable};
 use rcc_frontend::{Options, Source, Translation};
@@ -35,7 +36,13 @@ pub fn lower(source: &Source, options: &Options) -> Result<Option<Lowered>, Erro
     Ok(compilation.program.map(Lowered))
 }
 
-/// Likewise for an isel or PAL-PC source that a card is to take.
+/// For a source that [`lower`] has already taken and reported on.
+pub fn lower_again(source: &Source, options: &Options) -> Result<Lowered, Error> {
+    let program = rcc_frontend::compile(source, options)?.program;
+    program.map(Lowered).ok_or_else(|| Error::internal("a source has errors the second time only"))
+}
+
+/// As [`lower`], for an isel or PAL-PC source that a card is to take.
 pub fn translate<'a>(source: &'a Source, options: &Options) -> Result<Translation<'a>, Error> {
     let translation = rcc_frontend::translate(source, options)?;
     report::build(source, &translation.diagnostics);
@@ -52,6 +59,10 @@ impl From<Program> for Lowered {
 impl Lowered {
     pub fn dialect(&self) -> Dialect {
         self.0.dialect
+    }
+
+    pub fn calls(&self, service: &Service) -> bool {
+        self.0.calls_service(service)
     }
 
     pub fn verify(self) -> Result<Verified, Error> {

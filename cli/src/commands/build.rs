@@ -7,8 +7,10 @@ use std::path::PathBuf;
 
 use clap::builder::PossibleValuesParser;
 use rcc_backend::{Nameplate, Runner, Target};
-use rcc_core::{Error, Status};
-use rcc_driver::Lowered;
+use rcc_controllers::Model;
+use rcc_core::{ClockKind, Error, Status, Timing};
+use rcc_driver::{Lowered, report};
+use rcc_frontend::{Language, Options, Rule, Source};
 use rcc_host::BuiltInOptions;
 use rcc_host::files::{is_same_file, replace_file};
 use rcc_ir::Verified;
@@ -105,7 +107,23 @@ fn product(arguments: &Arguments) -> Result<Option<Vec<u8>>, Error> {
     }
     let mut options = arguments.sources.options(None)?;
     options.preferred_dialect = arguments.built_in.options.state.as_deref().and_then(rcc_host::state_dialect);
-    let Some(programs) = arguments.sources.lower(&options)? else { return Ok(None) };
+    let Some(slots) = arguments.sources.read_and_lower(&options)? else { return Ok(None) };
+    let (sources, mut programs): (Vec<Source>, Vec<Lowered>) = slots.into_iter().unzip();
+    if arguments.emit == Emit::Exe {
+        let (run, dialect) = (&arguments.built_in.options, programs[0].dialect());
+        run.check_timing(dialect)?;
+        options.dialect = Some(dialect);
+        if run.clock.is_none_or(|clock| clock == ClockKind::Real) {
+            sources.iter().try_for_each(|source| warn_of_delays(source, &options))?;
+        }
+        // Charges are constants in the code, so each timing has its own.
+        if Model::of(dialect).original_cycle.is_some() {
+            options.timing = Timing::Original;
+            for source in &sources {
+                programs.push(rcc_driver::lower_again(source, &options)?);
+            }
+        }
+    }
     let prepare = |program: Lowered| match arguments.stop_after.as_deref() {
         None if arguments.emit == Emit::Exe => program.optimise_for_image().map(Verified::from),
         None => program.optimise().map(Verified::from),
@@ -130,15 +148,29 @@ fn product(arguments: &Arguments) -> Result<Option<Vec<u8>>, Error> {
     }))
 }
 
+/// On the real clock, a loop that only counts takes no time.
+fn warn_of_delays(source: &Source, options: &Options) -> Result<(), Error> {
+    let mut findings = match Language::of(source, options.dialect)? {
+        Language::Basic => rcc_frontend::check(source, options)?,
+        _ => return Ok(()),
+    };
+    findings.retain(|finding| finding.rule == Rule::DelayLoop);
+    for finding in &mut findings {
+        finding.message += ", and the image will start on the real clock";
+    }
+    report::build(source, &findings);
+    Ok(())
+}
+
 fn nameplate(arguments: &Arguments) -> Nameplate {
     let digest = |bytes: Vec<u8>| Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect();
-    let describe = |path: &PathBuf| {
+    let describe = |path: PathBuf| {
         // A pipe has been read already.
-        let bytes = path.is_file().then(|| std::fs::read(path).ok()).flatten();
+        let bytes = path.is_file().then(|| std::fs::read(&path).ok()).flatten();
         (path.display().to_string(), bytes.map(digest))
     };
     Nameplate {
-        sources: arguments.sources.files.iter().map(describe).collect(),
+        sources: arguments.sources.all_files().map(describe).collect(),
         options: arguments.built_in.values.clone(),
     }
 }

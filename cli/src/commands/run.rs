@@ -40,6 +40,7 @@ pub(crate) fn run(arguments: &Arguments) -> Result<Status, Error> {
     arguments.options.trace.iter().try_for_each(|trace| arguments.sources.protect_from(trace))?;
     let mut options = arguments.sources.options(arguments.options.io.as_deref())?;
     options.preferred_dialect = arguments.options.state.as_deref().and_then(rcc_host::state_dialect);
+    options.timing = arguments.options.timing();
     if arguments.options.is_safe_only() {
         let language = Language::of(&rcc_driver::read_source(&arguments.sources.files[0])?, options.dialect)?;
         return super::safe::write_safe_values(language, &options, &arguments.options);

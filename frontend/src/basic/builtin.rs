@@ -35,6 +35,28 @@ pub(crate) struct Builtin {
     /// For a statement or an item of PRINT, whether Intel's LIST puts blanks around it.
     pub(super) is_spaced: bool,
     pub(super) refusal: Option<Refusal>,
+    pub(super) layout: Layout,
+    pub(crate) needs: Option<Fitting>,
+    /// The machine cycles that it took, apart from its arguments.
+    pub(super) cycles: u32,
+}
+
+/// How a statement's arguments are written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Layout {
+    Commas,
+    /// `NAME (address) value`
+    Addressed,
+    /// `NAME variable` or `NAME (address) variable`. The variable takes the result.
+    Reader,
+}
+
+/// What a board must have for a statement to work. Without it, the statement is unsupported.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Fitting {
+    /// Machine code at these addresses.
+    Driver(&'static [u16]),
+    Eprom,
 }
 
 /// A use of a form that the controller refuses, though rcc takes it.
@@ -146,7 +168,7 @@ pub(crate) enum Action {
     /// The second service takes the result of the first.
     Chain(&'static Service, &'static Service),
     Inline(Inline),
-    /// CALL. Only address 0 can work, where that is a reset.
+    /// CALL.
     MachineCode,
     /// The statement is recognised whatever follows, and fails with this reason.
     Unsupported(&'static str),
@@ -295,6 +317,13 @@ impl Builtin {
             unless: None,
             is_spaced: true,
             refusal: None,
+            layout: Layout::Commas,
+            needs: None,
+            cycles: match role {
+                Role::Assignment => 390,
+                Role::PrintItem => 150,
+                Role::Statement | Role::Test | Role::Function | Role::StringSource => 170,
+            },
         }
     }
 
@@ -316,8 +345,8 @@ impl Builtin {
     pub(crate) fn returns(&self) -> bool {
         match self.action {
             Action::Service(service) | Action::Chain(_, service) => service.returns,
-            Action::Inline(_) => true,
-            Action::MachineCode | Action::Unsupported(_) => false,
+            Action::Inline(_) | Action::MachineCode => true,
+            Action::Unsupported(_) => false,
         }
     }
 
@@ -333,7 +362,8 @@ impl Builtin {
                 !matches!(dialect.profile.devices, Devices::None)
             }
             Action::Inline(inline) => matches!(inline, Inline::StoreNumber | Inline::LoadNumber),
-            Action::MachineCode | Action::Unsupported(_) => false,
+            Action::MachineCode => true,
+            Action::Unsupported(_) => false,
         }
     }
 
@@ -362,6 +392,9 @@ impl Builtin {
             .unwrap_or_default();
         let (name, list) = (self.name, arguments.join(","));
         match self.role {
+            _ if self.layout == Layout::Reader && arguments.is_empty() => format!("{name} variable"),
+            _ if self.layout == Layout::Reader => format!("{name} ({list}) variable"),
+            _ if self.layout == Layout::Addressed => format!("{name} ({}", arguments.join(") ")),
             _ if arguments.is_empty() => format!("{name}{value}"),
             Role::Statement | Role::Test => format!("{name} {list}"),
             Role::StringSource => format!("$(n)={name}({list})"),
@@ -375,8 +408,7 @@ impl Action {
         match self {
             Action::Service(service) | Action::Chain(service, _) => Some(service),
             Action::Inline(inline) => inline.service(),
-            Action::MachineCode => Some(&RESET),
-            Action::Unsupported(_) => None,
+            Action::MachineCode | Action::Unsupported(_) => None,
         }
     }
 }

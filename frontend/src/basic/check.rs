@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::basic::analysis::Analysis;
 use crate::basic::detect;
-use crate::basic::dialect::Descriptor;
+use crate::basic::dialect::{Descriptor, preload};
 use crate::basic::syntax::ast::Program;
 use crate::basic::syntax::parser;
 use crate::rules::{self, Lint, keyword_in_name, too_tangled, unsupported};
@@ -18,9 +18,14 @@ const MAX_LENGTH_EXPLAINED: usize = 256;
 /// The program, with its errors and the faults that the controller is sure to meet if it reaches
 /// them. Those never stop a build.
 pub(super) fn read(source: &Source, options: &Options) -> (Program, Vec<Diagnostic>) {
+    let preload = preload::of(source, options);
     let (program, diagnostics) = match options.dialect.and_then(Descriptor::of) {
-        Some(dialect) => parser::parse(source, dialect),
-        None => detect::parse_in_best_dialect(source, options.preferred_dialect),
+        Some(dialect) => parser::parse_with(source, dialect, preload),
+        None => {
+            let preferred = options.preferred_dialect.or_else(|| preload::suggested_dialect(&preload));
+            let parsed = detect::parse_in_best_dialect(source, preferred);
+            if preload.is_empty() { parsed } else { parser::parse_with(source, parsed.0.dialect, preload) }
+        }
     };
     let mut diagnostics = with_causes(diagnostics, &program, source);
     if options.lenient {

@@ -1,6 +1,9 @@
-use rcc_core::Dialect;
+use std::cell::LazyCell;
+
+use rcc_core::{Dialect, Time};
 
 use super::{Definition, Example, Lint};
+use crate::basic::analysis::delay::{Length, Stopwatch};
 use crate::basic::analysis::{Analysis, Paths};
 use crate::basic::syntax::ast::{Expr, ExprKind, Operator, StatementId, StatementKind as Kind};
 use crate::{Diagnostic, Rule};
@@ -12,8 +15,11 @@ pub(super) static RULE: Definition = Definition {
 On the controller a statement took about a millisecond, and programs waited by counting. Under the
 default `--clock real` such a loop is over at once, so a pulse or a settling time vanishes.
 
-Run the program with `--clock paced`, which gives each statement its old duration, or wait for a timer.
-Loops that also read or write something are not reported, though `--clock paced` keeps their timing too.",
+Run the program with `--clock paced --statement-time original`, which gives each statement its old
+duration, or wait for a timer. `--clock paced` alone gives each 1 ms, which is all that a BAC552 can have.
+Loops that also read or write something are not reported, though those options keep their timing too.
+
+`rcc build` gives this warning as well, unless a clock other than the real one is built into the image.",
     examples: &[Example {
         dialect: Dialect::Rpbasic,
         failing: "10 LINE 4,ON\n20 FOR I=1 TO 500 : NEXT I\n30 LINE 4,OFF\n",
@@ -27,10 +33,12 @@ const MIN_PASSES: f64 = 5.0;
 const MIN_COUNTS: f64 = 10.0;
 /// The most statements in a delay that is made with GOTO.
 const MAX_JUMP: usize = 8;
+const ORIGINAL: &str = " --statement-time original";
 
 fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
     let (program, Ok(paths)) = (&analysis.program, &analysis.paths) else { return Vec::new() };
     let (mut found, mut reported_until) = (Vec::new(), None);
+    let mut stopwatch = LazyCell::new(|| Stopwatch::new(analysis));
     for (id, kind) in analysis.live() {
         let statements: Vec<StatementId> = match kind {
             Kind::For(_) | Kind::Do if paths.loops.all[&id].exits.is_empty() => {
@@ -56,14 +64,33 @@ fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
                 analysis.span(first.unwrap_or(id)),
                 "this loop only uses up time",
             );
+            let (label, option) = match stopwatch.as_mut().map(|stopwatch| stopwatch.time(&statements)) {
+                Some(Length::Whole(time)) => {
+                    (format!("on the controller it took about {}", rounded(time)), ORIGINAL)
+                }
+                Some(Length::Pass(time)) => {
+                    (format!("on the controller a pass took about {}", rounded(time)), ORIGINAL)
+                }
+                None => ("on the controller each statement took about 1 ms".into(), ""),
+            };
             found.push(
-                warning
-                    .label("at native speed it takes almost none")
-                    .help("run with `--clock paced` to keep its length, or wait for a timer"),
+                warning.label(format!("{label}; at native speed it takes almost no time")).help(format!(
+                    "run with `--clock paced{option}` to keep its length, or wait for a timer"
+                )),
             );
         }
     }
     found
+}
+
+/// To the two or three digits that the timing is good for.
+fn rounded(time: Time) -> String {
+    match time.seconds() {
+        seconds @ ..0.009_95 => format!("{:.1} ms", seconds * 1e3),
+        seconds @ ..0.995 => format!("{:.0} ms", seconds * 1e3),
+        seconds @ ..99.5 => format!("{seconds:.1} s"),
+        seconds => format!("{seconds:.0} s"),
+    }
 }
 
 fn only_counts(analysis: &Analysis<'_>, paths: &Paths, statements: &[StatementId]) -> bool {

@@ -18,11 +18,11 @@ pub(super) static RULE: Definition = Definition {
     name: "not-modelled",
     summary: "The program uses a part of the chip or the interpreter that rcc does not have.",
     explanation: "\
-rcc has no 8052, and keeps neither variables nor the program's text in the controller's memory. These
+rcc has only a part of the 8052, and keeps neither variables nor the program's text in the controller's memory. These
 uses run without an error, but do not do what they did:
 
-- The timers do not count, and the registers other than IE control nothing.
-- CBY reads 255.
+- The timers count only within machine code, and the registers other than IE control nothing.
+- CBY reads 255, where `--code` or a dump gives no byte.
 - Most of the interpreter's own cells, below 4EH in internal and 200H in external memory, are plain memory.
 - Memory from 200H to MTOP belongs to the interpreter, which overwrites or zeroes data that is kept
   there. rcc leaves it alone. Lower MTOP and keep the data above it, or on an RPC-330 use another segment.
@@ -59,9 +59,16 @@ enum Part {
 fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
     let profile = analysis.program.dialect.profile;
     let tops = analysis.commands([&SET_MTOP]).map(|(id, call)| analysis.range(id, &call.arguments[0]).low);
-    let mtop = tops.reduce(f64::min).unwrap_or(profile.initial_mtop.into());
+    let mtop = tops.reduce(f64::min).unwrap_or(analysis.program.initial_mtop().into());
     let (mut found, mut reported) = (Vec::new(), FxHashSet::default());
     for (id, span, call) in analysis.all_calls() {
+        let is_given =
+            |range: Range| analysis.program.preload.has_code_in(range.low as u16..=range.high as u16);
+        if matches!(call.builtin.unmodelled, Some(Unmodelled::CodeMemory))
+            && address(analysis, id, call).is_some_and(is_given)
+        {
+            continue;
+        }
         let lack =
             chip(span, call).or_else(|| memory(span, call, address(analysis, id, call)?, profile, mtop));
         found.extend(lack.filter(|(part, _)| reported.insert(*part)).map(|(_, finding)| finding));
@@ -75,7 +82,9 @@ fn chip(span: Span, Call { builtin, .. }: &Call) -> Option<(Part, Diagnostic)> {
         Unmodelled::Effect => {
             ("it holds the value, and controls nothing", "check that the plant does not depend on it")
         }
-        Unmodelled::CodeMemory => ("this is always 255", "put the table in DATA"),
+        Unmodelled::CodeMemory => {
+            ("this is always 255", "give the code memory with --code, or put the table in DATA")
+        }
     };
     Some((
         Part::Word(builtin.name),

@@ -1,7 +1,9 @@
+use rcc_controllers::basic::Hex;
 use rcc_core::Dialect;
 
 use super::{Definition, Example, Lint};
 use crate::basic::analysis::Analysis;
+use crate::basic::builtin::{Action, Fitting};
 use crate::basic::dialect::Descriptor;
 use crate::basic::syntax::ast::{Line, Program, Statement, StatementKind};
 use crate::basic::syntax::hints;
@@ -11,8 +13,9 @@ pub(super) static RULE: Definition = Definition {
     name: "unsupported",
     summary: "rcc cannot run this, or it belongs to another dialect or instrument.",
     explanation: "\
-rcc has no 8051 to run machine code and no EPROM to burn, and no description of some statements
-survives. Such a statement builds, and stops the program with a message if it is reached.
+CALL, UI1 and UO1 need machine code, which `--code` or an EPROM's dump gives, and RROM needs the
+EPROM's other programs. PGM burns an EPROM, and no description of some statements survives. A
+statement that cannot work builds, and stops the program with a message if it is reached.
 
 A word of another dialect is named with that dialect. If the program was written for it, choose it
 with `--dialect`.
@@ -26,13 +29,48 @@ An isel card replies 5 to a command of a later card. Hosts probe that way, so th
         },
         Example { dialect: Dialect::Isel, failing: "@0V\n@01\n", corrected: "@01\n" },
     ],
-    lints: &[Lint::BasicStatement(unsupported_statement), Lint::Basic(foreign_names)],
+    lints: &[
+        Lint::BasicStatement(unsupported_statement),
+        Lint::BasicStatement(missing_code),
+        Lint::Basic(foreign_names),
+    ],
 };
 
 fn unsupported_statement(_: &Program, statement: &Statement) -> Vec<Diagnostic> {
     let StatementKind::Unsupported(reason) = statement.kind else { return Vec::new() };
-    let message = "this statement stops the program if it is reached";
-    vec![Diagnostic::warning(Rule::Unsupported, statement.span, message).help(reason)]
+    vec![stops(statement).help(reason)]
+}
+
+fn missing_code(program: &Program, statement: &Statement) -> Vec<Diagnostic> {
+    let (Some(call), firmware) = (statement.kind.commands().first(), program.dialect.profile.firmware) else {
+        return Vec::new();
+    };
+    let entries = match (call.builtin.action, call.builtin.needs) {
+        (Action::MachineCode, _) => {
+            Vec::from_iter(call.arguments[0].constant_word().map(|number| firmware.target(number)))
+        }
+        (_, Some(Fitting::Driver(entries))) => entries.to_vec(),
+        _ => return Vec::new(),
+    };
+    let finding = |entry: u16| {
+        let (at, end) = (Hex(entry), Hex(firmware.end()));
+        if entry < firmware.end() {
+            let help = format!("in {}, a user's code starts at {end}; check the dialect", program.dialect);
+            return Some(stops(statement).label(format!("{at} is in the interpreter")).help(help));
+        }
+        let help = "give it with --code, or add --join-memory 2000H if the program stores it with XBY";
+        (!program.preload.has_code_in(entry..=entry))
+            .then(|| stops(statement).label(format!("there is no code at {at}")).help(help))
+    };
+    Vec::from_iter(entries.into_iter().find_map(finding))
+}
+
+fn stops(statement: &Statement) -> Diagnostic {
+    Diagnostic::warning(
+        Rule::Unsupported,
+        statement.span,
+        "this statement stops the program if it is reached",
+    )
 }
 
 /// The cause of a line's errors, if it is correct in another dialect.

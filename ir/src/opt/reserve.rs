@@ -78,8 +78,8 @@ fn covered_safepoints(
             region.graph.predecessors[node].iter().map(|&from| spent[from]).collect();
         let mut since = before.and_then(|all| all.into_iter().max());
         for (id, inst) in &block.insts {
-            since = since.zip(most_charged(block, inst)).map(|(since, cost)| since + cost);
-            since = since.filter(|&since| since <= MAX_RESERVE);
+            since = since.zip(most_charged(block, inst)).map(|(since, cost)| since.saturating_add(cost));
+            since = since.filter(|&since| since <= MAX_RESERVE * program.timing.usual_charge());
             match *inst {
                 Inst::Safepoint(..) if since.is_some() => _ = covered[node].insert(id),
                 Inst::Safepoint(_, label) => since = exits.contains_key(&label).then_some(0),

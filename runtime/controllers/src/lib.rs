@@ -7,6 +7,7 @@ pub mod basic;
 mod calendar;
 pub mod forth;
 pub mod isel;
+mod mcs51;
 mod model;
 mod signal_names;
 mod variables;

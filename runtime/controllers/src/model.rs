@@ -19,6 +19,8 @@ pub struct Model {
     /// Whether the first line has seven data bits and even parity.
     pub has_parity: bool,
     pub statement_time: Time,
+    /// A cycle of [`Timing::Original`](rcc_core::Timing) at power-up, if its statements have been timed.
+    pub original_cycle: Option<Time>,
     /// A port or a mapped signal makes it the real clock.
     pub default_clock: ClockKind,
     /// Whether an SVG trace shows the path of a tool, instead of a timing chart.

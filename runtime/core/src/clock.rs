@@ -1,5 +1,7 @@
 //! The three clocks, and the budget of statements that ties compiled code to them.
 
+use serde::{Deserialize, Serialize};
+
 use crate::time::Time;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -10,6 +12,26 @@ pub enum ClockKind {
     Paced,
     /// The timing of `paced`, simulated as fast as possible and always the same
     Virtual,
+}
+
+/// What a program is charged for its statements. The budget is in the same unit.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Timing {
+    /// One for each.
+    #[default]
+    Uniform,
+    /// The machine cycles that each took on the controller.
+    Original,
+}
+
+impl Timing {
+    /// About what a statement is charged. It is a power of two.
+    pub const fn usual_charge(self) -> u32 {
+        match self {
+            Timing::Uniform => 1,
+            Timing::Original => 2048,
+        }
+    }
 }
 
 /// The time outside the controller.
@@ -43,7 +65,9 @@ pub(crate) const CALL_WORK: u64 = 32;
 
 pub struct Clock {
     pub kind: ClockKind,
-    statement_time: Time,
+    timing: Timing,
+    /// The time for a charge of 1.
+    unit: Time,
     wall: Box<dyn WallClock>,
     /// The budget that compiled code was last given.
     granted: i64,
@@ -51,8 +75,8 @@ pub struct Clock {
     /// How many statements the program lately ran in a [`SLICE`].
     slice_statements: u64,
     next_chores: Time,
-    /// How many statements have run, and how often the time has been brought up to date.
-    statements: u64,
+    /// How much has been charged, and how often the time has been brought up to date.
+    charged: u64,
     settlements: u64,
 }
 
@@ -60,7 +84,8 @@ impl Clock {
     pub(crate) fn new(kind: ClockKind, statement_time: Time, wall: Box<dyn WallClock>) -> Clock {
         Clock {
             kind,
-            statement_time,
+            timing: Timing::Uniform,
+            unit: statement_time,
             wall,
             granted: 0,
             granted_at: Time::ZERO,
@@ -70,9 +95,18 @@ impl Clock {
             } else {
                 statement_time * CHORE_STATEMENTS
             },
-            statements: 0,
+            charged: 0,
             settlements: 0,
         }
+    }
+
+    pub fn timing(&self) -> Timing {
+        self.timing
+    }
+
+    /// From now on the budget is in machine cycles of this length.
+    pub fn count_cycles(&mut self, cycle: Time) {
+        (self.timing, self.unit) = (Timing::Original, cycle.max(Time::from_nanos(1)));
     }
 
     pub fn wall(&self) -> &dyn WallClock {
@@ -84,10 +118,10 @@ impl Clock {
     pub(crate) fn settle(&mut self, now: Time, remaining: i64) -> Time {
         let spent = (self.granted - remaining).max(0) as u64;
         self.granted = remaining;
-        self.statements += spent;
+        self.charged += spent;
         self.settlements += 1;
         if self.kind != ClockKind::Real {
-            return now + self.statement_time * spent;
+            return now + self.unit * spent;
         }
         let wall = self.wall.elapsed();
         if remaining < 0 && spent >= self.slice_statements.min(WATCHFUL_BUDGET) {
@@ -104,45 +138,56 @@ impl Clock {
             return self.wall.elapsed().min(limit);
         }
         let spent = (self.granted - remaining).max(0) as u64;
-        self.settle(now, self.granted - spent.min((limit - now).periods(self.statement_time)) as i64)
+        self.settle(now, self.granted - spent.min((limit - now).periods(self.unit)) as i64)
     }
 
     pub(crate) fn note_chores(&mut self, now: Time) {
-        let span = self.statement_time * CHORE_STATEMENTS;
+        let span = self.unit * self.charge_for(CHORE_STATEMENTS);
         self.next_chores =
             if self.kind == ClockKind::Real { now + CHORE_INTERVAL } else { now.floor(span) + span };
     }
 
     #[inline]
-    pub(crate) fn statements(&self) -> u64 {
-        self.statements
+    pub(crate) fn charged(&self) -> u64 {
+        self.charged
+    }
+
+    /// About how many statements a charge stands for.
+    #[inline]
+    pub(crate) fn statements_for(&self, charge: u64) -> u64 {
+        charge >> self.timing.usual_charge().ilog2()
+    }
+
+    #[inline]
+    pub(crate) fn charge_for(&self, statements: u64) -> u64 {
+        statements.saturating_mul(self.timing.usual_charge().into())
     }
 
     /// A rough measure of the processor time that the program has taken, in statements of hot code.
     #[inline]
     pub(crate) fn work(&self) -> u64 {
-        self.statements + CALL_WORK * self.settlements
+        self.statements_for(self.charged) + CALL_WORK * self.settlements
     }
 
-    pub(crate) fn statements_in(&self, span: Time) -> u64 {
-        span.nanos().div_ceil(self.statement_time.nanos())
+    pub(crate) fn charge_in(&self, span: Time) -> u64 {
+        span.nanos().div_ceil(self.unit.nanos())
     }
 
-    /// A budget that runs out at the first safepoint at or after `due`, and has at `most` so many statements.
+    /// A budget that runs out at the first safepoint at or after `due`, and is at `most` so large.
     #[inline]
     pub(crate) fn grant(&mut self, now: Time, due: Time, live_inputs: bool, most: u64) -> i64 {
-        let statements = match self.kind {
+        let budget = match self.kind {
             // Each timed service renews the budget, so without the chores a loop of them would never empty it.
             _ if due.min(self.next_chores) <= now => 0,
-            ClockKind::Virtual => self.statements_in(due.min(self.next_chores) - now),
-            ClockKind::Paced => self.statements_in(PACE.min(due - now)),
+            ClockKind::Virtual => self.charge_in(due.min(self.next_chores) - now),
+            ClockKind::Paced => self.charge_in(PACE.min(due - now)),
             ClockKind::Real if live_inputs || due - now < Time::SECOND => {
                 self.slice_statements.min(WATCHFUL_BUDGET)
             }
             ClockKind::Real => (self.slice_statements * 16).min(RELAXED_BUDGET),
         };
         self.granted_at = now;
-        self.granted = statements.min(most) as i64 - 1;
+        self.granted = budget.min(most) as i64 - 1;
         self.granted
     }
 }

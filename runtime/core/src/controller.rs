@@ -21,6 +21,11 @@ pub enum Flow {
     Finish(Outcome),
 }
 
+impl Flow {
+    /// For [`Flow::Chain`], the slot of whichever program is running.
+    pub const SAME_SLOT: usize = usize::MAX;
+}
+
 /// How a run ended.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]

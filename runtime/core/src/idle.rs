@@ -11,7 +11,7 @@ use std::ops::Range;
 
 use crate::abi::{Frame, Label, Ram};
 use crate::board::Board;
-use crate::clock::{CALL_WORK, ClockKind};
+use crate::clock::{CALL_WORK, Clock, ClockKind};
 use crate::controller::{Controller, Outcome};
 use crate::{Manifest, Time, scheduler};
 
@@ -79,7 +79,7 @@ enum Phase {
 struct Mark {
     label: Label,
     time: Time,
-    statements: u64,
+    charged: u64,
     steps: u64,
     /// The controller may be large, so it is looked at only once the frame has come round.
     has_snapshot: bool,
@@ -92,7 +92,7 @@ pub(crate) struct Idling {
     /// The same, by the clocks that it has read alone.
     readings_hold: Time,
     changes: u64,
-    /// The statements of the last idle pass. The next is likely to have as many, and they need no stepping.
+    /// What the last idle pass was charged. The next is likely to be as long, and needs no stepping.
     stride: u64,
     window: u64,
     eager_searches: u32,
@@ -147,9 +147,9 @@ impl Idling {
     }
 
     /// Something has ended an idle time. The program has a few passes to answer before the next search.
-    fn wake(&mut self, work: u64) {
-        (self.phase, self.eager_searches) =
-            (Phase::Resting(work + 2 * self.stride + 4 * STEP_WORK), EAGER_SEARCHES);
+    fn wake(&mut self, clock: &Clock) {
+        let rest = 2 * clock.statements_for(self.stride) + 4 * STEP_WORK;
+        (self.phase, self.eager_searches) = (Phase::Resting(clock.work() + rest), EAGER_SEARCHES);
     }
 }
 
@@ -189,14 +189,14 @@ impl Board {
         self.signals.memos.forget_all();
     }
 
-    /// How many statements may run before the search needs a safepoint.
+    /// How much may be charged before the search needs a safepoint.
     #[inline]
-    pub(crate) fn statements_before_search(&self) -> u64 {
+    pub(crate) fn budget_before_search(&self) -> u64 {
         match self.idling.phase {
             _ if self.signals.is_moment_open() => u64::MAX,
-            Phase::Resting(until) => until.saturating_sub(self.clock.work()),
+            Phase::Resting(until) => self.clock.charge_for(until.saturating_sub(self.clock.work())),
             Phase::Searching(mark) => {
-                (mark.statements + self.idling.stride).saturating_sub(self.clock.statements())
+                (mark.charged + self.idling.stride).saturating_sub(self.clock.charged())
             }
             Phase::Skipping { .. } => u64::MAX,
         }
@@ -219,8 +219,7 @@ impl Board {
     }
 
     fn set_mark(&mut self, label: Label, has_snapshot: bool) {
-        let mark =
-            Mark { label, time: self.now(), statements: self.clock.statements(), steps: 0, has_snapshot };
+        let mark = Mark { label, time: self.now(), charged: self.clock.charged(), steps: 0, has_snapshot };
         let idling = &mut self.idling;
         (idling.phase, idling.changes) = (Phase::Searching(mark), self.signals.changes());
         (idling.horizon, idling.readings_hold) = (Time::NEVER, Time::NEVER);
@@ -279,9 +278,9 @@ fn step(controller: &mut dyn Controller, mut mark: Mark, is_back: bool) {
 /// The program has come back to its mark unchanged.
 fn settle_down(controller: &mut dyn Controller, mark: Mark) {
     let board = controller.board();
-    let (pass, statements) = (board.now() - mark.time, board.clock.statements() - mark.statements);
+    let (pass, charge) = (board.now() - mark.time, board.clock.charged() - mark.charged);
     // After a wrong stride, this may be several passes.
-    board.idling.stride = if [0, statements].contains(&board.idling.stride) { statements } else { 0 };
+    board.idling.stride = if [0, charge].contains(&board.idling.stride) { charge } else { 0 };
     board.idling.window = board.idling.window.max(2 * mark.steps).min(WINDOWS.end);
     if board.clock.kind == ClockKind::Virtual {
         board.idling.phase = Phase::Skipping { pass, debt: board.idling.cost * STEP_WORK };
@@ -289,7 +288,7 @@ fn settle_down(controller: &mut dyn Controller, mark: Mark) {
     }
     sleep(controller);
     let board = controller.board();
-    board.idling.wake(board.clock.work());
+    board.idling.wake(&board.clock);
 }
 
 fn sleep(controller: &mut dyn Controller) {
@@ -312,7 +311,7 @@ pub(crate) fn skip(controller: &mut dyn Controller) {
     let Phase::Skipping { pass, debt } = board.idling.phase else { return };
     if !board.is_undisturbed() || pass == Time::ZERO {
         let work = board.clock.work();
-        return if debt == 0 { board.idling.wake(work) } else { board.idling.rest(work) };
+        return if debt == 0 { board.idling.wake(&board.clock) } else { board.idling.rest(work) };
     }
     if board.signals.is_moment_open() {
         return;
@@ -328,7 +327,7 @@ pub(crate) fn skip(controller: &mut dyn Controller) {
     // The last whole pass is run, so that what it overwrites is as if all had been.
     let passes = (limit - now - Time::from_nanos(1)).periods(pass).saturating_sub(1);
     if passes > 0 {
-        let saved = board.clock.statements_in(pass * passes);
+        let saved = board.clock.statements_for(board.clock.charge_in(pass * passes));
         board.idling.phase = Phase::Skipping { pass, debt: debt.saturating_sub(saved) };
         scheduler::advance(controller, now + pass * passes);
     }

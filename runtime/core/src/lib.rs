@@ -20,6 +20,7 @@ pub mod location;
 pub mod manifest;
 pub mod num;
 pub mod observer;
+pub mod preload;
 pub mod scheduler;
 pub mod serial;
 mod session;
@@ -30,7 +31,7 @@ pub mod time;
 pub mod toml_slip;
 pub mod watch;
 
-pub use clock::ClockKind;
+pub use clock::{ClockKind, Timing};
 pub use controller::Outcome;
 pub use culprit::figure;
 pub use dialect::Dialect;

@@ -4,10 +4,11 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use crate::Dialect;
 use crate::abi::{Label, SiteId, TextId, Type};
 use crate::coverage::Point;
+use crate::preload::Preload;
 use crate::signal::SignalUse;
+use crate::{Dialect, Timing};
 
 /// A place in the source, for run-time messages.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -208,6 +209,9 @@ pub struct Manifest {
     pub file: String,
     /// How many bytes the controller stores for the program, where that is known.
     pub stored_length: u32,
+    /// What the code charges for its statements.
+    pub timing: Timing,
+    pub preload: Preload,
     pub sites: Vec<Site>,
     /// Where each label is in the source.
     pub label_sites: Vec<SiteId>,

@@ -46,7 +46,7 @@ pub(crate) fn grant(controller: &mut dyn Controller) -> i64 {
     let board = controller.board();
     let due = if board.check_diversion().is_ok() { due } else { Time::ZERO };
     let (now, live_inputs) = (board.now(), board.has_live_inputs());
-    board.clock.grant(now, due, live_inputs, board.statements_before_search())
+    board.clock.grant(now, due, live_inputs, board.budget_before_search())
 }
 
 /// Lets the plant answer what the program has just changed, and then the monitor judge both.
@@ -113,6 +113,19 @@ pub fn sleep_until(controller: &mut dyn Controller, time: Time) -> Fallible<()> 
     while controller.board().now() < time {
         wait(controller, time)?;
     }
+    controller.board().check_diversion()
+}
+
+/// As [`sleep_until`], for a service that takes many short steps, and calls [`housekeep`] now and then.
+#[inline]
+pub fn step_to(controller: &mut dyn Controller, time: Time) -> Fallible<()> {
+    let board = controller.board();
+    if board.clock.kind != ClockKind::Virtual || board.is_attached() {
+        return sleep_until(controller, time);
+    }
+    let time = time.max(board.now());
+    settle(controller);
+    advance(controller, time);
     controller.board().check_diversion()
 }
 

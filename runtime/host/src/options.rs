@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
-use rcc_core::clock::ClockKind;
-use rcc_core::time::Time;
+use rcc_controllers::Model;
+use rcc_core::board::{Board, Parts, Settings};
+use rcc_core::{ClockKind, Dialect, Error, Time, Timing};
 
 use crate::live_options::LiveOptions;
 use crate::plant::PlantOptions;
@@ -18,8 +19,8 @@ pub struct RunOptions {
     #[arg(long, value_enum, ignore_case = true)]
     pub clock: Option<ClockKind>,
 
-    /// A statement's cost under the paced and virtual clocks [default: 1ms in BASIC, 100us a FORTH word]
-    #[arg(long, value_name = "DURATION", value_parser = positive_time)]
+    /// A statement's cost under the paced and virtual clocks, or `original` for what each took in basic52 or rpbasic [default: 1ms in BASIC, 100us a FORTH word]
+    #[arg(long, value_name = "DURATION", value_parser = statement_time)]
     pub statement_time: Option<Time>,
 
     /// Stop after this much controller time: 250ms, 90s, 10min, 1h30m, 30d
@@ -81,6 +82,41 @@ pub struct RunOptions {
 }
 
 impl RunOptions {
+    /// The [`statement_time`](Self::statement_time) that stands for `original`, since no statement can have it.
+    pub const ORIGINAL: Time = Time::ZERO;
+
+    /// What the code of this run must be compiled for.
+    pub fn timing(&self) -> Timing {
+        match (self.statement_time, self.clock) {
+            (Some(RunOptions::ORIGINAL), Some(ClockKind::Paced | ClockKind::Virtual)) => Timing::Original,
+            _ => Timing::Uniform,
+        }
+    }
+
+    /// Fails if the controller has no such timing.
+    pub fn check_timing(&self, dialect: Dialect) -> Result<(), Error> {
+        if self.statement_time == Some(RunOptions::ORIGINAL) && Model::of(dialect).original_cycle.is_none() {
+            let cause = format!("the statements of {dialect} have not been timed, so there is no `original`");
+            return Err(Error::new(format!("{cause}; give --statement-time a duration")));
+        }
+        Ok(())
+    }
+
+    /// A board with these settings, but for a statement time that is given here.
+    pub(crate) fn board(&self, settings: Settings, parts: Parts) -> Board {
+        let original =
+            Model::of(settings.dialect).original_cycle.filter(|_| self.timing() == Timing::Original);
+        let statement_time = self
+            .statement_time
+            .filter(|&time| time != RunOptions::ORIGINAL)
+            .unwrap_or(settings.statement_time);
+        let mut board = Board::new(Settings { statement_time, ..settings }, parts);
+        if let Some(cycle) = original {
+            board.clock.count_cycles(cycle);
+        }
+        board
+    }
+
     /// Whether the run is only to [write the safe values](crate::write_safe_values).
     pub fn is_safe_only(&self) -> bool {
         self.live.safe
@@ -91,7 +127,10 @@ impl RunOptions {
     }
 }
 
-fn positive_time(text: &str) -> Result<Time, String> {
+fn statement_time(text: &str) -> Result<Time, String> {
+    if text.eq_ignore_ascii_case("original") {
+        return Ok(RunOptions::ORIGINAL);
+    }
     match text.parse()? {
         Time::ZERO => Err("a statement must take some time, or the clock would never advance".into()),
         time => Ok(time),

@@ -4,10 +4,10 @@ use std::ops::{Deref, DerefMut};
 use std::path::Path;
 
 use rcc_controllers::Model;
-use rcc_core::board::{Board, Parts, Plant, Settings};
+use rcc_core::board::{Parts, Plant, Settings};
 use rcc_core::serial::PeerKind;
 use rcc_core::signal::{Expectations, SignalUse};
-use rcc_core::{ClockKind, Dialect, Error, Executable, Manifest, Outcome, Session, Status, Time};
+use rcc_core::{ClockKind, Dialect, Error, Executable, Manifest, Outcome, Session, Status, Time, Timing};
 use rcc_iomap::{IoMap, MapFile};
 
 use crate::clock::SystemClock;
@@ -68,6 +68,10 @@ impl HostedSession {
         if options.live.safe {
             return Err(Error::new("--safe runs no program, so it opens no session"));
         }
+        options.check_timing(dialect)?;
+        if options.statement_time == Some(RunOptions::ORIGINAL) && options.timing() != Timing::Original {
+            warn(&["--statement-time original does nothing under the real clock; add --clock paced".into()]);
+        }
         let programs: &[&Manifest] = &slots.iter().map(Executable::manifest).collect::<Vec<_>>();
         let model = Model::of(dialect);
         let mut names = Names::new(model, programs);
@@ -115,7 +119,7 @@ impl HostedSession {
         let settings = Settings {
             dialect,
             clock,
-            statement_time: options.statement_time.unwrap_or(model.statement_time),
+            statement_time: model.statement_time,
             deadline: options.duration.unwrap_or(Time::NEVER),
             autorun: options.autorun,
         };
@@ -130,7 +134,7 @@ impl HostedSession {
             traces,
             expectations,
         };
-        let mut session = model.power_up(Board::new(settings, parts), &description.equipment())?;
+        let mut session = model.power_up(options.board(settings, parts), &description.equipment())?;
         if let Some(rig) = rig {
             session.board().attach_plant(Box::new(rig));
         }
@@ -183,6 +187,9 @@ pub fn run(slots: &[Executable], options: &RunOptions, map: &IoMap) -> Result<St
     if options.live.safe {
         return write_safe_values(first.manifest().dialect, options, map);
     }
+    // An image has its programs for each timing.
+    let mut sets = slots.chunk_by(|a, b| a.manifest().timing == b.manifest().timing);
+    let slots = sets.find(|set| set[0].manifest().timing == options.timing()).unwrap_or(slots);
     let mut session = HostedSession::for_programs(first.manifest().dialect, options, map, slots)?;
     let mut outcome = session.run(slots);
     if options.simulation.run_on {

@@ -5,15 +5,16 @@ mod json;
 mod output;
 mod sarif;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use output::{Format, Output};
 use rcc_core::{Dialect, Error, Status};
-use rcc_driver::{read_source, report};
+use rcc_driver::report;
 use rcc_frontend::{Diagnostic, ForthOptions, Language, Options, Rule, Source};
 use rcc_iomap::MapFile;
 
 use super::explain::RuleName;
+use crate::chip_flags::ChipFlags;
 use crate::forth_flags::ForthFlags;
 
 const MAX_FOR_PROGRAMS: usize = 5000;
@@ -51,6 +52,9 @@ pub(crate) struct Arguments {
     #[command(flatten)]
     forth: ForthFlags,
 
+    #[command(flatten)]
+    chips: ChipFlags,
+
     /// Write at most this many findings; 0 writes all [default: 100, or 5000 as JSON or SARIF]
     #[arg(long, value_name = "COUNT")]
     max_findings: Option<usize>,
@@ -66,6 +70,7 @@ pub(crate) fn check(arguments: &Arguments) -> Result<Status, Error> {
     let mut options = rcc_driver::options(arguments.dialect, None)?;
     options.lenient = arguments.lenient;
     options.forth = arguments.forth.options();
+    options.preload = arguments.chips.preload()?;
 
     let mut output = Output::new(arguments.format, room);
 
@@ -84,7 +89,7 @@ pub(crate) fn check(arguments: &Arguments) -> Result<Status, Error> {
     }
     let mut languages = Vec::new();
     for path in arguments.paths.iter().flat_map(|path| folder::programs_at(path, &options)) {
-        match path.and_then(|path| check_file(&path, &options)) {
+        match path.and_then(|path| check_source(arguments.chips.read(&path)?, &options)) {
             Ok(reports) => {
                 output.tally.files += 1;
                 if options.forth != ForthOptions::default() {
@@ -111,8 +116,7 @@ pub(crate) fn check(arguments: &Arguments) -> Result<Status, Error> {
 }
 
 /// Returns the findings in the program, then those in the map.
-fn check_file(path: &Path, options: &Options) -> Result<Vec<(Source, Vec<Diagnostic>)>, Error> {
-    let source = read_source(path)?;
+fn check_source(source: Source, options: &Options) -> Result<Vec<(Source, Vec<Diagnostic>)>, Error> {
     let (findings, in_map) =
         (rcc_frontend::check(&source, options)?, rcc_frontend::check_map(&source, options)?);
     let mut reports = vec![(source, findings)];

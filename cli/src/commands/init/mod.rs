@@ -15,6 +15,7 @@ use rcc_core::{Error, Status};
 use rcc_host::{Trial, say};
 use survey::Survey;
 
+use crate::chip_flags::CodeFile;
 use crate::sources::{Flag, Sources};
 
 #[derive(clap::Args)]
@@ -40,10 +41,15 @@ pub(crate) fn init(Arguments { sources }: &Arguments) -> Result<Status, Error> {
     let Some(programs) = sources.lower(&sources.options(None)?)? else { return Ok(Status::Findings) };
     let folder = sources.files[0].parent().unwrap_or(Path::new(""));
     let stem = sources.files[0].file_stem().unwrap_or_default().to_string_lossy();
+    let beside =
+        |file: &CodeFile| Ok(CodeFile { path: name_from(folder, &file.path)?.into(), ..*file }.to_string());
+    let code = sources.chips.code.iter().map(beside).collect::<Result<Vec<_>, Error>>()?;
+    let mut flags = sources.flags();
+    flags.extend((!code.is_empty()).then_some(("code", Flag::Words(code))));
     let project = Project {
         name: plain_name(&stem),
         programs: sources.files.iter().map(|path| name_from(folder, path)).collect::<Result<_, _>>()?,
-        flags: sources.flags(),
+        flags,
         survey: Survey::of(programs)?,
     };
     for (extension, text) in [
@@ -108,6 +114,11 @@ impl Project {
                 Flag::Set => format!("--{name}"),
                 Flag::Number(number) => format!("--{name} {number}"),
                 Flag::Word(word) => format!("--{name} {}", shell_word(word)),
+                Flag::Words(all) => all
+                    .iter()
+                    .map(|word| format!("--{name} {}", shell_word(word)))
+                    .collect::<Vec<_>>()
+                    .join(" "),
             });
         }
         words.join(" ")
@@ -115,7 +126,7 @@ impl Project {
 }
 
 fn shell_word(word: &str) -> Cow<'_, str> {
-    if word.chars().all(|c| c.is_alphanumeric() || "_-./".contains(c)) {
+    if word.chars().all(|c| c.is_alphanumeric() || "_-./@".contains(c)) {
         return word.into();
     }
     format!("'{}'", word.replace('\'', r"'\''").replace(char::is_control, "?")).into()

@@ -11,9 +11,7 @@ pub(super) fn write(project: &Project) -> String {
     let mut text = String::from("# Run these with `rcc test`. rcc's docs/testing.md describes each key.\n");
     text += &match &programs[..] {
         [only] => format!("program = {}\n", quoted(only)),
-        chain => {
-            format!("program = [{}]\n", chain.iter().map(|name| quoted(name)).collect::<Vec<_>>().join(", "))
-        }
+        chain => format!("program = {}\n", list(chain)),
     };
     if let Some(halted) = &survey.halted {
         text += &format!(
@@ -26,6 +24,7 @@ pub(super) fn write(project: &Project) -> String {
             Flag::Set => "true".into(),
             Flag::Number(number) => number.to_string(),
             Flag::Word(word) => quoted(word),
+            Flag::Words(words) => list(words),
         };
         text += &format!("{} = {value}\n", key.replace('-', "_"));
     }
@@ -65,4 +64,8 @@ pub(super) fn write(project: &Project) -> String {
 /// JSON's strings are TOML's too.
 fn quoted(text: &str) -> String {
     serde_json::Value::from(text).to_string()
+}
+
+fn list(words: &[String]) -> String {
+    format!("[{}]", words.iter().map(|word| quoted(word)).collect::<Vec<_>>().join(", "))
 }

@@ -1,18 +1,20 @@
 //! Finds the files of tests, and compiles each program that they name once.
 
 use std::path::{Path, PathBuf};
+use std::str::FromStr;
 use std::sync::Arc;
 
 use clap::ValueEnum;
-use rcc_core::{Dialect, Error, text};
+use rcc_core::{ClockKind, Dialect, Error, Timing, text};
 use rcc_driver::Lowered;
 use rcc_host::RunOptions;
 use rcc_iomap::IoMap;
 use rcc_plant::Spanned;
-use rcc_plant::test::{Setup, Test};
+use rcc_plant::test::{Setup, StatementTime, Test};
 use walkdir::{DirEntry, WalkDir};
 
 use super::summary::{Grade, TestResult};
+use crate::chip_flags::{ChipFlags, CodeFile};
 use crate::forth_flags::ForthFlags;
 use crate::sources::Sources;
 
@@ -28,6 +30,7 @@ pub(super) struct Job {
 pub(super) struct Build {
     pub(super) sources: Sources,
     io: Option<PathBuf>,
+    timing: Timing,
     pub(super) compiled: Result<(Vec<Lowered>, IoMap), Error>,
 }
 
@@ -98,20 +101,28 @@ impl Job {
         let setup = &test.setup;
         let locate = |path: &Option<_>| path.as_ref().map(|path| locate(path, folder)).transpose();
         let mut options = RunOptions::default();
-        options.statement_time = setup.statement_time;
+        options.clock = Some(ClockKind::Virtual);
+        options.statement_time = setup.statement_time.map(|time| match time {
+            StatementTime::Each(time) => time,
+            StatementTime::Original => RunOptions::ORIGINAL,
+        });
         options.inputs = setup.inputs.as_ref().map(|path| locate_sheet(path, folder)).transpose()?;
         options.io = locate(&setup.io)?;
         options.simulation.plant = locate(&setup.plant)?;
         options.simulation.constants.clone_from(&test.settings);
         options.simulation.events.clone_from(&setup.events);
-        Ok(Job { build: builds.get(sources(setup, folder)?, options.io.clone()), test, options })
+        Ok(Job { build: builds.get(sources(setup, folder)?, &options), test, options })
     }
 
     /// All that it reads.
     pub(super) fn files(&self) -> impl Iterator<Item = PathBuf> {
         let inputs = self.options.inputs.as_deref().map(|path| rcc_host::file_of_sheet(path).into());
         let named = [&self.options.io, &self.options.simulation.plant].into_iter().flatten();
-        named.chain(&self.build.sources.files).cloned().chain(inputs).chain([self.test.span.file().into()])
+        named.cloned().chain(self.build.sources.all_files()).chain(inputs).chain([self
+            .test
+            .span
+            .file()
+            .into()])
     }
 }
 
@@ -119,6 +130,16 @@ impl Job {
 fn locate_sheet(written: &Spanned<String>, folder: &Path) -> Result<PathBuf, Error> {
     let path = folder.join(&written.value);
     if rcc_host::file_of_sheet(&path).is_file() { Ok(path) } else { locate(written, folder) }
+}
+
+fn locate_code(written: &Spanned<String>, folder: &Path) -> Result<CodeFile, Error> {
+    let CodeFile { path, address } = parse(written)?;
+    let name = Spanned { value: path.to_string_lossy().into(), span: written.span.clone() };
+    Ok(CodeFile { path: locate(&name, folder)?, address })
+}
+
+fn parse<T: FromStr<Err = String>>(written: &Spanned<String>) -> Result<T, Error> {
+    written.value.parse().map_err(|remedy| written.span.error("this cannot be read", remedy))
 }
 
 fn locate(written: &Spanned<String>, folder: &Path) -> Result<PathBuf, Error> {
@@ -137,7 +158,7 @@ fn locate(written: &Spanned<String>, folder: &Path) -> Result<PathBuf, Error> {
 
 fn sources(setup: &Setup, folder: &Path) -> Result<Sources, Error> {
     let dialect = |name: &Spanned<String>| {
-        Dialect::from_str(&name.value, true).map_err(|_| {
+        <Dialect as ValueEnum>::from_str(&name.value, true).map_err(|_| {
             let known: Vec<_> = Dialect::ALL.iter().map(|dialect| dialect.name()).collect();
             let remedy = match text::nearest(&name.value, &known) {
                 Some(nearest) => format!("did you mean `{nearest}`?"),
@@ -151,6 +172,11 @@ fn sources(setup: &Setup, folder: &Path) -> Result<Sources, Error> {
         files: setup.programs.iter().map(|path| locate(path, folder)).collect::<Result<_, _>>()?,
         dialect: setup.dialect.as_ref().map(dialect).transpose()?,
         lenient: setup.is_lenient,
+        chips: ChipFlags {
+            program: setup.program_number,
+            code: setup.code.iter().map(|written| locate_code(written, folder)).collect::<Result<_, _>>()?,
+            join_memory: setup.join_memory.as_ref().map(parse).transpose()?,
+        },
         forth: ForthFlags { tcs_version: setup.tcs_version, l1, l2, bg },
     })
 }
@@ -161,18 +187,27 @@ struct Builds {
 }
 
 impl Builds {
-    fn get(&mut self, sources: Sources, io: Option<PathBuf>) -> Arc<Build> {
-        if let Some(build) = self.builds.iter().find(|build| build.sources == sources && build.io == io) {
+    fn get(&mut self, sources: Sources, run: &RunOptions) -> Arc<Build> {
+        let (io, timing) = (run.io.clone(), run.timing());
+        let is_same =
+            |build: &&Arc<Build>| build.sources == sources && build.io == io && build.timing == timing;
+        if let Some(build) = self.builds.iter().find(is_same) {
             return build.clone();
         }
-        let compiled = self.compile(&sources, io.as_deref());
-        let build = Arc::new(Build { sources, io, compiled });
+        let compiled = self.compile(&sources, io.as_deref(), timing);
+        let build = Arc::new(Build { sources, io, timing, compiled });
         self.builds.push(build.clone());
         build
     }
 
-    fn compile(&self, sources: &Sources, io: Option<&Path>) -> Result<(Vec<Lowered>, IoMap), Error> {
-        let options = sources.options(io)?;
+    fn compile(
+        &self,
+        sources: &Sources,
+        io: Option<&Path>,
+        timing: Timing,
+    ) -> Result<(Vec<Lowered>, IoMap), Error> {
+        let mut options = sources.options(io)?;
+        options.timing = timing;
         let has_errors =
             || Error::file("test", &sources.files[0], "it does not compile; see the errors above");
         let mut programs = sources.lower(&options)?.ok_or_else(has_errors)?;

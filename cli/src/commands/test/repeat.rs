@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use rcc_core::Time;
-use rcc_host::Record;
+use rcc_host::{Record, RunOptions};
 
 use super::job::Job;
 
@@ -20,6 +20,9 @@ pub(super) fn command(job: &Job, record: &Record) -> String {
     }
     line.option("--dialect", sources.dialect);
     line.flag("--lenient", sources.lenient);
+    line.option("--program", sources.chips.program);
+    line.option("--code", &sources.chips.code);
+    line.option("--join-memory", sources.chips.join_memory);
     line.option("--tcs-version", sources.forth.tcs_version);
     line.option("--l1", &sources.forth.l1);
     line.option("--l2", &sources.forth.l2);
@@ -30,7 +33,7 @@ pub(super) fn command(job: &Job, record: &Record) -> String {
     line.option("--inputs", options.inputs.as_deref().map(path));
     line.option("--io", options.io.as_deref().map(path));
     line.flag("--no-devices", options.io.is_some());
-    line.option("--statement-time", options.statement_time.map(Time::with_unit));
+    line.option("--statement-time", options.statement_time.map(statement_time));
     line.option("--clock", ["virtual"]);
     line.option("--for", [duration.with_unit()]);
     line.flag("--run-on", record.early_end.is_some());
@@ -39,6 +42,10 @@ pub(super) fn command(job: &Job, record: &Record) -> String {
     line.option("--trace", ["failure.svg"]);
     // In a test, nobody types.
     line.0 + " </dev/null"
+}
+
+fn statement_time(time: Time) -> String {
+    if time == RunOptions::ORIGINAL { "original".into() } else { time.with_unit() }
 }
 
 /// One that begins with a dash would be taken for an option.

@@ -1,6 +1,8 @@
 //! What the rules know about a program: its variables, its paths, its loops, its interrupt handlers,
 //! and the values that expressions can have.
 
+pub(crate) mod cycles;
+pub(crate) mod delay;
 pub(crate) mod dry_run;
 pub(crate) mod erasure;
 pub(crate) mod graph;

@@ -61,6 +61,10 @@ impl Variables {
         self.ids[&(place.name.key, place.subscript.is_some())]
     }
 
+    pub(super) fn named(&self, name: Name, is_array: bool) -> VariableId {
+        self.ids[&(name.key, is_array)]
+    }
+
     pub(crate) fn scalar(&self, name: Name) -> VariableId {
         self.ids[&(name.key, false)]
     }

@@ -2,6 +2,7 @@
 
 mod advice;
 mod command;
+mod eprom;
 mod format;
 mod released;
 
@@ -11,6 +12,8 @@ use std::ops::{Range, RangeInclusive};
 
 pub use advice::advice;
 pub use command::{Command, OutOfRange};
+pub use eprom::EpromCommand;
+use rcc_core::preload::Preload;
 use rcc_core::text::Encoding;
 use rcc_core::{Dialect, Error};
 use rcc_ir::Label;
@@ -43,6 +46,8 @@ pub struct Listing {
     lines: BTreeMap<u16, String>,
     /// The length of them all.
     size: usize,
+    /// Those of the command line, with what a dump has added.
+    options: Options,
 }
 
 /// The program, lowered together with a typed line.
@@ -64,8 +69,17 @@ pub struct Unit {
 impl Listing {
     /// A dialect of another language stands for the default BASIC.
     pub fn new(dialect: Dialect) -> Listing {
+        Listing::empty(dialect, &Options::default())
+    }
+
+    /// Of the options it takes the timing and the preload.
+    pub fn empty(dialect: Dialect, options: &Options) -> Listing {
         let dialect = Descriptor::of(dialect).unwrap_or(DIALECTS[0]);
-        Listing { dialect, encoding: Encoding::Unicode, lines: BTreeMap::new(), size: 0 }
+        let mut options =
+            Options { timing: options.timing, preload: options.preload.clone(), ..Options::default() };
+        // A console always has an EPROM, if only an empty one.
+        options.preload.program_number = Some(1);
+        Listing { dialect, encoding: Encoding::Unicode, lines: BTreeMap::new(), size: 0, options }
     }
 
     /// As on the controller, a line that does not parse is kept, and only warned of.
@@ -74,8 +88,12 @@ impl Listing {
     }
 
     pub fn read_with(source: &Source, options: &Options) -> Result<(Listing, Vec<Diagnostic>), Error> {
-        let (program, diagnostics) = check::read(source, &Options { lenient: true, ..options.clone() });
-        let mut listing = Listing { encoding: source.encoding(), ..Listing::new(program.dialect.id) };
+        let mut options = Options { lenient: true, ..options.clone() };
+        options.preload.program_number = Some(1);
+        let (program, diagnostics) = check::read(source, &options);
+        options.preload = program.preload;
+        let mut listing =
+            Listing { encoding: source.encoding(), ..Listing::empty(program.dialect.id, &options) };
         for (number, line) in listing::read(source).0 {
             if !listing.enter(number, source.slice(line.body)) {
                 return Err(Error::new(format!(
@@ -89,7 +107,7 @@ impl Listing {
 
     /// Another program for the same controller, from what LIST has printed.
     pub fn with_text(&self, text: &str) -> Listing {
-        let mut listing = Listing { lines: BTreeMap::new(), size: 0, ..*self };
+        let mut listing = Listing { lines: BTreeMap::new(), size: 0, options: self.options.clone(), ..*self };
         for line in text.lines() {
             if let Ok(Command::Enter(number, statements)) = Command::parse(line, self.dialect()) {
                 listing.enter(number, statements);
@@ -106,6 +124,10 @@ impl Listing {
 
     pub fn dialect(&self) -> Dialect {
         self.dialect.id
+    }
+
+    pub fn preload(&self) -> &Preload {
+        &self.options.preload
     }
 
     pub fn encoding(&self) -> Encoding {
@@ -142,7 +164,14 @@ impl Listing {
     /// The errors in the text of some statements.
     pub fn review(&self, statements: &str) -> Vec<Diagnostic> {
         let source = Source::of_text("", statements.into(), self.encoding);
-        parser::parse_at_prompt(&source, self.dialect, [], [Span::new(0, statements.len())]).1
+        parser::parse_at_prompt_with(
+            &source,
+            self.dialect,
+            self.preload().clone(),
+            [],
+            [Span::new(0, statements.len())],
+        )
+        .1
     }
 
     /// The program starts at [`Label::START`]. A typed line needs [`EntryMode::Anywhere`].
@@ -161,7 +190,8 @@ impl Listing {
         }
         let unnumbered = ["END", typed.unwrap_or("END")].map(|statements| push("", statements).span);
         let source = Source::of_text("", text, self.encoding);
-        let (program, _) = parser::parse_at_prompt(&source, self.dialect, numbered, unnumbered);
+        let (program, _) =
+            parser::parse_at_prompt_with(&source, self.dialect, self.preload().clone(), numbered, unnumbered);
 
         let ids = program.lines[program.numbered + 1].statements.clone();
         let typed = &program.statements[ids.clone()];
@@ -169,7 +199,7 @@ impl Listing {
             (typed.iter().any(|statement| is_call(&statement.kind)), may_jump(&program, ids));
         let mut prompt = Prompt::new(entry_mode);
         Unit {
-            program: lower::lower(&program, &source, Some(&mut prompt), &Options::default()),
+            program: lower::lower(&program, &source, Some(&mut prompt), &self.options),
             typed: prompt.typed,
             exit: prompt.exit,
             enters_program: calls || jumps,

@@ -15,12 +15,6 @@ pub(in crate::basic) struct Absent {
 
 static ABSENT: &[Absent] = &[
     Absent {
-        words: &["I2CSTART", "I2CSTOP", "I2CPUT", "I2CGET", "RDSFR", "WRSFR"],
-        only_in: None,
-        origin: "an add-on statement of BASIC-52 V1.31",
-        remedy: "rcc has the words of V1.1; reach the device through PORT1 or XBY",
-    },
-    Absent {
         words: &["SPROM", "SPI"],
         only_in: None,
         origin: "a statement of some RPC cards",
@@ -49,8 +43,8 @@ pub(in crate::basic) const FIRMWARE_CALL: &str = "on an Allen-Bradley 1746-BAS o
 pub(in crate::basic) const FIRMWARE_STATEMENT: &str = "this is a statement of an Allen-Bradley 1746-BAS or 1771-DB, \
      whose firmware rcc lacks. That goes for the services behind its CALLs too";
 /// For an address below 128, in a listing with no sign of where it is from.
-pub(in crate::basic) const NUMBERED_CALL: &str = "CALL runs 8051 machine code, which rcc cannot; rewrite the routine in \
-     BASIC. If the listing is from an Allen-Bradley 1746-BAS or 1771-DB, this is a firmware service that rcc lacks";
+pub(in crate::basic) const NUMBERED_CALL: &str = "CALL runs 8051 machine code; give that with --code. If the listing \
+     is from an Allen-Bradley 1746-BAS or 1771-DB, this is a firmware service that rcc lacks";
 pub(in crate::basic) const FIRMWARE_WORDS: &[&str] = &["MODE", "ONDF1", "INPL", "INPS", "INPUT"];
 
 /// Whether the program has CALLs and a banner or a remark names such a module, or it sets up one's port.

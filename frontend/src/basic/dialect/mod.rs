@@ -4,6 +4,7 @@ pub(super) mod absent;
 mod bac552;
 pub(super) mod common;
 mod intel;
+pub(super) mod preload;
 mod rpbasic;
 
 use std::fmt;
@@ -32,8 +33,8 @@ pub(crate) struct Descriptor {
     pub(super) loses_final_f: bool,
     /// The words whose first argument must be three digits.
     pub(super) ladder: &'static [Builtin],
-    /// The marks that name a port after PRINT or INPUT. `None` is the console.
-    pub(super) port_marks: &'static [(u8, Option<u8>)],
+    /// The marks that name a port after PRINT or INPUT.
+    pub(super) port_marks: &'static [(u8, u8)],
     /// Whether `;` may stand for a comma.
     pub(super) has_semicolon: bool,
     /// The byte of external memory that `@0` stands for, if there is an `@`.
@@ -47,6 +48,8 @@ pub(crate) struct Descriptor {
     /// What the interpreter keeps for itself, in the formula for FREE.
     pub(super) system_memory: usize,
     pub(super) call_0_resets: bool,
+    /// Whether its prompt has PROG, ROM, RAM and XFER.
+    pub(super) has_eprom: bool,
     /// How many characters the line editor takes.
     pub(crate) line_length: usize,
     pub(super) listing: ListingStyle,

@@ -1,10 +1,10 @@
 //! RPBASIC-52, with its devices and multitasking.
 
 use rcc_controllers::basic::rpbasic::service::*;
-use rcc_controllers::basic::rpbasic::{MAX_PERIOD, PROFILE};
+use rcc_controllers::basic::rpbasic::{CYCLE, MAX_PERIOD, PROFILE};
 use rcc_controllers::basic::service::{IDLE, SELECT_INPUT, SELECT_OUTPUT};
-use rcc_core::Dialect;
 use rcc_core::abi::Domain;
+use rcc_core::{Dialect, Time};
 
 use super::{Descriptor, ListingStyle};
 use crate::basic::builtin::Action::Inline;
@@ -36,6 +36,7 @@ pub(super) static DESCRIPTOR: Descriptor = Descriptor {
     clears_both_stacks: false,
     system_memory: 1791,
     call_0_resets: true,
+    has_eprom: false,
     line_length: 79,
     listing: ListingStyle::Tight,
     printer: None,
@@ -70,6 +71,8 @@ const PERIOD: Limits = Limits {
     high: MAX_PERIOD,
     remedy: || format!("the period must be 0 to {MAX_PERIOD} seconds; count ticks for a longer one"),
 };
+/// The longest that the converter takes, in cycles.
+const CONVERSION: u32 = Time::from_millis(2).periods(CYCLE) as u32;
 static TIME_OF_DAY: &[Yields] = &[hand(23.0), hand(59.0), hand(59.0), hand(99.0), hand(86399.99)];
 
 const fn hand(last: f64) -> Yields {
@@ -89,7 +92,7 @@ table! {
     Statement "CONFIG LINE" [int("group"), int("configuration"), int("byte"), int("byte"), int("byte"), Integer("unused", Domain::WORD)] => CONFIGURE_LINES { setup: Some(Setup::Always) };
     Statement "PWM" [int("line"), int("low time"), int("high time"), Absent] => PWM;
     Statement "PWM" [int("line"), int("low time"), int("high time"), int("cycles")] => PWM;
-    Function "AIN" [int("channel")] => AIN;
+    Function "AIN" [int("channel")] => AIN { cycles: CONVERSION };
     Statement "AOT" [int("channel"), int("value")] => AOT;
     Statement "CONFIG AIN" [int("channel"), int("mode"), int("range")] => CONFIGURE_AIN;
     Function "COUNT" [int("counter")] => COUNT;

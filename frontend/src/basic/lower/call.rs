@@ -1,9 +1,10 @@
 //! Builtins. Most are one service call, driven by their entry in the table.
 
 use rcc_controllers::basic::Devices;
+use rcc_controllers::basic::intel::service::SET_CRYSTAL;
 use rcc_controllers::basic::service::{
-    ALLOCATE_STRINGS, ASSIGN_TEXT, COPY_STRING, LOAD_NUMBER, MTOP, READ_EXTERNAL, RESET, SET_MTOP,
-    STORE_NUMBER, WRITE_EXTERNAL,
+    ALLOCATE_STRINGS, ASSIGN_TEXT, COPY_STRING, LOAD_NUMBER, MTOP, READ_CODE, READ_EXTERNAL, SET_MTOP,
+    SETTLE, STORE_NUMBER, WRITE_EXTERNAL,
 };
 use rcc_core::abi::Service;
 use rcc_core::num::Num;
@@ -15,7 +16,7 @@ use super::expr::{Operand, TRUE};
 use crate::basic::builtin::{Action, Handler, Inline, Interrupts, Param, Role, Yields};
 use crate::basic::syntax::ast::{Call, Expr, ExprKind};
 
-/// There is no program memory, and an erased EPROM reads as this.
+/// What code memory reads as when none is given.
 const ERASED: u8 = 0xFF;
 
 impl Lowerer<'_> {
@@ -23,6 +24,9 @@ impl Lowerer<'_> {
         let result = self.perform(call, None);
         if call.builtin.role == Role::Test {
             self.skip_line_unless(result);
+        }
+        if call.builtin.calls(&SET_CRYSTAL) && self.cycles.is_some() {
+            self.b.call(&SETTLE, &[]);
         }
         if !call.builtin.returns() {
             self.b.fault(Fault::INTERNAL);
@@ -90,7 +94,7 @@ impl Lowerer<'_> {
                 self.b.call(second, &[result])
             }
             Action::Inline(inline) => self.inline(inline, arguments).unwrap_or_else(|| self.b.int(0)),
-            Action::MachineCode => self.b.call(&RESET, &[]),
+            Action::MachineCode => self.call_routine(arguments[0]),
             Action::Unsupported(_) => unreachable!("the parser makes these statements of their own"),
         }
     }
@@ -119,6 +123,9 @@ impl Lowerer<'_> {
         match inline {
             Inline::Not => return Some(self.b.binary_with(BinaryOp::Xor, arguments[0], TRUE)),
             Inline::Pi => return Some(self.b.num(Num::PI)),
+            Inline::ReadCode if self.program.preload.has_code() => {
+                return Some(self.b.call(&READ_CODE, arguments));
+            }
             Inline::ReadCode => return Some(self.b.int(ERASED)),
             Inline::Length => {
                 return Some(self.b.num(Num::whole(self.program.stored_length as i64).unwrap_or_default()));
@@ -183,7 +190,9 @@ impl Lowerer<'_> {
         let profile = self.program.dialect.profile;
         let is_device = match &profile.devices {
             Devices::AboveMtop if self.storage.moves_mtop => return Some(self.b.call(service, arguments)),
-            Devices::AboveMtop => self.b.compare_with(Condition::Greater, arguments[0], profile.initial_mtop),
+            Devices::AboveMtop => {
+                self.b.compare_with(Condition::Greater, arguments[0], self.program.initial_mtop())
+            }
             Devices::Clock(cells) => {
                 let from_first = self.b.compare_with(Condition::GreaterOrEqual, arguments[0], *cells.start());
                 let to_last = self.b.compare_with(Condition::LessOrEqual, arguments[0], *cells.end());

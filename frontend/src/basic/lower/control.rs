@@ -87,6 +87,7 @@ impl Lowerer<'_> {
             if let Ok(number) = number.try_into() {
                 self.count(Passage::Case(number));
             }
+            self.charge_for_jump(target);
             transfer(self, target);
         }
     }

@@ -16,11 +16,21 @@ impl Lowerer<'_> {
         self.b.call(&BEGIN_PRINT, &[port]);
         for item in &print.items {
             self.print_item(item, print.hex_digits);
+            if self.may_have_drivers() {
+                self.b.call(&SETTLE, &[]);
+            }
         }
         // The ROM takes an ELSE for a first item, and finds nothing there to end the line after.
         let next = self.program.statements.get(self.current + 1).map(|next| &next.kind);
         if print.ends_line && !(print.items.is_empty() && matches!(next, Some(StatementKind::Else))) {
             self.b.call(&PRINT_NEWLINE, &[]);
+        }
+        self.finish_output();
+    }
+
+    fn finish_output(&mut self) {
+        if self.cycles.is_some() || self.may_have_drivers() {
+            self.b.call(&SETTLE, &[]);
         }
     }
 
@@ -48,6 +58,7 @@ impl Lowerer<'_> {
         let retry = self.block_of(self.program.retry_point(self.current));
         self.fill_targets(input, &SCAN_NUMBER, &SCAN_STRING, retry);
         self.b.call(&FINISH_REPLY, &[]);
+        self.finish_output();
     }
 
     /// A BAC552 takes the packet that has arrived. With none, it skips the rest of the line.

@@ -7,6 +7,7 @@ mod data;
 mod expr;
 mod io;
 mod loops;
+mod machine_code;
 mod prompt;
 mod stack;
 mod storage;
@@ -16,11 +17,14 @@ pub use prompt::EntryMode;
 pub(super) use prompt::Prompt;
 use rcc_controllers::basic::UNNUMBERED;
 use rcc_controllers::basic::fault::BAD_SYNTAX;
+use rcc_controllers::basic::intel::service::SELECT_INPUT_DRIVER;
 use rcc_controllers::basic::service::{STOP, UNSUPPORTED};
+use rcc_core::Timing;
 use rcc_core::abi::TextId;
 use rcc_core::coverage::Passage;
 use rcc_ir::{Block, Builder, Fault};
 
+use crate::basic::analysis::cycles::Cycles;
 use crate::basic::cfg::control_stack::Flow;
 use crate::basic::syntax::ast::{Program, StatementId, StatementKind};
 use crate::source::Charset;
@@ -44,6 +48,9 @@ pub(super) fn lower(
         loops: loops::Loops::new(program, &flow),
         data: data::Data::new(&mut b, program),
         runs: timing::Runs::new(program, &is_lowered, prompt.is_some()),
+        cycles: (options.timing == Timing::Original).then(|| Cycles::new(program, source)),
+        prepaid: 0,
+        polls_driver: program.commands(&SELECT_INPUT_DRIVER),
         blocks: vec![None; program.end() + 1],
         handlers: Vec::new(),
         has_interrupts: program.has_interrupts(),
@@ -66,6 +73,7 @@ pub(super) fn lower(
             lowerer.b.stop_point();
         }
         lowerer.count_line();
+        lowerer.poll_driver();
         lowerer.statement(id);
         lowerer.report_clearing();
     }
@@ -79,6 +87,8 @@ pub(super) fn lower(
     rcc_ir::Program {
         shares_variables: lowerer.prompt.is_some(),
         stored_length: program.stored_length as u32,
+        timing: options.timing,
+        preload: program.preload.clone(),
         ..lowerer.b.finish(lowerer.charset.glyphs())
     }
 }
@@ -95,6 +105,11 @@ struct Lowerer<'a> {
     loops: loops::Loops,
     data: data::Data<'a>,
     runs: timing::Runs,
+    /// Only under the original timing.
+    cycles: Option<Cycles<'a>>,
+    /// What an IF has paid towards the run that comes next.
+    prepaid: u64,
+    polls_driver: bool,
     /// The block of each statement that control can jump to.
     blocks: Vec<Option<Block>>,
     /// The blocks through which the runtime enters handlers, still to be filled in.
@@ -132,7 +147,7 @@ impl Lowerer<'_> {
             Kind::If(condition) => {
                 let (holds, otherwise) = (self.truth(condition), self.block_of(self.program.when_false(id)));
                 self.count_branch(holds, [Passage::True, Passage::False]);
-                self.b.jump_unless(holds, otherwise);
+                self.skip_unless(holds, otherwise);
             }
             Kind::Else => self.skip_line(),
             Kind::Goto(target) => self.goto(*target),

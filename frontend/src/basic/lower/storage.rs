@@ -56,7 +56,9 @@ pub(super) enum Slot {
 
 impl Storage {
     pub(super) fn new(program: &Program, has_prompt: bool) -> Storage {
-        let mut storage = Storage { moves_mtop: has_prompt, ..Storage::default() };
+        // Another program of the EPROM may have moved it.
+        let moves_mtop = has_prompt || program.preload.program_number.is_some();
+        let mut storage = Storage { moves_mtop, ..Storage::default() };
         for (id, statement) in program.statements.iter().enumerate() {
             if let StatementKind::Dim(arrays) = &statement.kind {
                 for (name, _) in arrays {
@@ -233,7 +235,7 @@ impl Lowerer<'_> {
 
     // The argument stack
 
-    fn arguments(&mut self) -> (Array, Var, i64) {
+    pub(super) fn arguments(&mut self) -> (Array, Var, i64) {
         let capacity = self.program.dialect.argument_stack;
         let (values, depth) = *self.storage.arguments.get_or_insert_with(|| {
             (

@@ -5,14 +5,17 @@
 
 use rcc_controllers::basic::service::{PAUSE, READ_EXTERNAL, READ_INTERNAL};
 use rcc_controllers::basic::{Devices, Profile};
+use rcc_ir::{Block, Value};
 
 use super::Lowerer;
 use crate::basic::builtin::Watch;
 use crate::basic::cfg::successors::Successor;
-use crate::basic::syntax::ast::{Call, ExprKind, Program, StatementId, StatementKind as Kind};
+use crate::basic::syntax::ast::{Call, ExprKind, Program, StatementId, StatementKind as Kind, Target};
 
 /// The most statements that run between two safepoints, and so the most that an interrupt waits.
 const MAX_SAFEPOINT_DISTANCE: usize = 8;
+/// Some twenty minutes of cycles. It keeps sums of charges within their type.
+const MAX_CHARGE: u64 = 1 << 30;
 /// A longer loop is not examined for being a mere wait.
 const MAX_WAIT_STATEMENTS: usize = 16;
 
@@ -125,13 +128,57 @@ impl Lowerer<'_> {
         }
         let block = self.block_of(id);
         self.b.start(block);
-        let rest = (id + 1..self.program.end()).take_while(|&other| !self.runs.starts_at(other));
-        let cost = [id].into_iter().chain(rest).filter(|&other| !self.is_free(other)).count() as u32;
-        match self.runs.starts[id] {
-            Start::Safepoint => self.b.safepoint(cost),
-            _ if cost > 0 => self.b.charge(cost),
-            _ => {}
+        // A false IF pays for the text that it skips. Paying that on both sides, and taking it off the true
+        // side's own charge, mostly leaves the false side with no code of its own.
+        let mut cost = self.cost_of_run(id) - std::mem::take(&mut self.prepaid);
+        if let (Some(cycles), Some(last)) = (&self.cycles, self.run_from(id).last())
+            && matches!(self.program.kind(last), Kind::If(_))
+            && self.is_lowered.get(last + 1) == Some(&true)
+            && self.program.next_line(last) > last + 1
+        {
+            self.prepaid = cycles.when_false(last).min(self.cost_of_run(last + 1));
+            cost += self.prepaid;
         }
+        match self.runs.starts[id] {
+            Start::Safepoint => self.b.safepoint(cost.min(MAX_CHARGE) as u32),
+            _ => self.charge(cost),
+        }
+    }
+
+    /// Ends an IF.
+    pub(super) fn skip_unless(&mut self, holds: Value, otherwise: Block) {
+        let owed = self.cycles.as_ref().map_or(0, |cycles| cycles.when_false(self.current) - self.prepaid);
+        if owed == 0 {
+            return self.b.jump_unless(holds, otherwise);
+        }
+        let (then, skipping) = (self.b.block(), self.b.block());
+        self.b.branch(holds, then, skipping);
+        self.b.start(skipping);
+        self.charge(owed);
+        self.b.jump(otherwise);
+        self.b.start(then);
+    }
+
+    /// For the line that an ON has chosen.
+    pub(super) fn charge_for_jump(&mut self, target: Target) {
+        self.charge(self.cycles.as_ref().map_or(0, |cycles| cycles.jump(target)));
+    }
+
+    fn charge(&mut self, cost: u64) {
+        if cost > 0 {
+            self.b.charge(cost.min(MAX_CHARGE) as u32);
+        }
+    }
+
+    fn run_from(&self, first: StatementId) -> impl Iterator<Item = StatementId> {
+        (first..self.program.end()).take_while(move |&id| id == first || !self.runs.starts_at(id))
+    }
+
+    fn cost_of_run(&self, first: StatementId) -> u64 {
+        let cost = |id| {
+            self.cycles.as_ref().map_or_else(|| (!self.is_free(id)).into(), |cycles| cycles.statement(id))
+        };
+        self.run_from(first).map(cost).sum()
     }
 
     /// ELSE, and a jump that directly follows THEN or ELSE, are part of their IF.
@@ -153,7 +200,7 @@ impl Lowerer<'_> {
     /// A wait loop reads some inputs into variables, then only tests.
     fn wait_loop(&self, head: StatementId) -> Option<Watch> {
         let (program, last) = (self.program, self.current);
-        if self.is_unnumbered(head) != self.is_unnumbered(last) {
+        if self.polls_driver || self.is_unnumbered(head) != self.is_unnumbered(last) {
             return None;
         }
         if head > last

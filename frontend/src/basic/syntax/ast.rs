@@ -8,6 +8,7 @@ use std::ops::Range;
 use rcc_core::abi::Service;
 use rcc_core::num::Num;
 use rcc_core::num::service::{ADD, DIVIDE, MULTIPLY, POWER, SUBTRACT};
+use rcc_core::preload::Preload;
 use rcc_ir::{Condition, Fault};
 
 use crate::Span;
@@ -26,6 +27,7 @@ pub(crate) struct Program {
     pub(crate) statements: Vec<Statement>,
     /// LEN: the size of the program as tokens.
     pub(crate) stored_length: usize,
+    pub(crate) preload: Preload,
 }
 
 pub(crate) struct Line {
@@ -402,7 +404,14 @@ impl StatementKind {
 
 impl Program {
     pub(in crate::basic) fn empty(dialect: &'static Descriptor) -> Program {
-        Program { dialect, lines: Vec::new(), numbered: 0, statements: Vec::new(), stored_length: 1 }
+        Program {
+            dialect,
+            lines: Vec::new(),
+            numbered: 0,
+            statements: Vec::new(),
+            stored_length: 1,
+            preload: Preload::default(),
+        }
     }
 
     pub(crate) fn end(&self) -> StatementId {
@@ -415,6 +424,18 @@ impl Program {
 
     pub(crate) fn line_of(&self, id: StatementId) -> &Line {
         &self.lines[self.statements[id].line]
+    }
+
+    pub(crate) fn initial_mtop(&self) -> u16 {
+        self.preload.top_of_memory.unwrap_or(self.dialect.profile.initial_mtop)
+    }
+
+    /// Whether any statement calls the service.
+    pub(crate) fn commands(&self, service: &Service) -> bool {
+        self.statements
+            .iter()
+            .flat_map(|statement| statement.kind.commands())
+            .any(|call| call.builtin.calls(service))
     }
 
     pub(crate) fn has_interrupts(&self) -> bool {

@@ -6,8 +6,8 @@ use rcc_core::num::{Format, Num};
 use super::ast::{Call, Expr, ExprKind, Input, Operator, Place, StatementKind, Target};
 use super::keyword::Keyword;
 use super::lexer::Constant;
-use crate::basic::builtin::{self, Builtin, Param, Role};
-use crate::basic::dialect::{Descriptor, absent, common};
+use crate::basic::builtin::{Builtin, Param, Role};
+use crate::basic::dialect::{Descriptor, common};
 use crate::{Diagnostic, Rule, Source, Span};
 
 pub(in crate::basic) type Checked<T> = Result<T, Box<Diagnostic>>;
@@ -136,17 +136,7 @@ impl Context<'_> {
         arguments: Vec<Expr>,
         span: Span,
     ) -> Checked<StatementKind> {
-        let call = self.call(keyword, roles, arguments, span)?;
-        Ok(match call.builtin.action {
-            builtin::Action::MachineCode => match call.arguments[0].constant_word() {
-                Some(0) if self.dialect.call_0_resets => StatementKind::Calls(vec![call]),
-                Some(..128) => StatementKind::Unsupported(absent::NUMBERED_CALL),
-                _ => StatementKind::Unsupported(
-                    "CALL runs 8051 machine code, which rcc cannot; rewrite the routine in BASIC",
-                ),
-            },
-            _ => StatementKind::Calls(vec![call]),
-        })
+        self.call(keyword, roles, arguments, span).map(|call| StatementKind::Calls(vec![call]))
     }
 
     /// Only where INPUT asks for line after line may it have nothing to fill.

@@ -8,7 +8,7 @@ use super::ast::{NameKey, Operator};
 use super::crunch::Crunched;
 use super::keyword::{Keyword, Vocabulary};
 use crate::Span;
-use crate::basic::builtin::Role;
+use crate::basic::builtin::{Layout, Role};
 use crate::basic::dialect::Descriptor;
 
 #[derive(Clone, Copy, Debug, Logos)]
@@ -68,12 +68,16 @@ pub(in crate::basic) enum Token {
 
     /// A builtin that begins a statement.
     Command(&'static Keyword),
+    /// The same, for `NAME (address) value`.
+    Addressed(&'static Keyword),
+    /// The same, for one that ends with the variable that takes its result.
+    Reader(&'static Keyword),
     /// A builtin with arguments in parentheses.
     Function(&'static Keyword),
     /// A builtin that is a value by itself, such as PI.
     Register(&'static Keyword),
     /// A mark after PRINT or INPUT that names a port.
-    Port(Option<u8>),
+    Port(u8),
     /// With the least number of digits, for hexadecimal.
     Print(Option<u8>),
     /// `LINE` as an option of DISPLAY.
@@ -219,7 +223,11 @@ fn classify(keyword: &'static Keyword, previous: Token) -> Token {
     let is_operand =
         keyword.builtins.iter().any(|builtin| !matches!(builtin.role, Role::Statement | Role::Test));
     if is_command && (begins_statement || !is_operand) {
-        Token::Command(keyword)
+        match keyword.builtins[0].layout {
+            Layout::Commas => Token::Command(keyword),
+            Layout::Addressed => Token::Addressed(keyword),
+            Layout::Reader => Token::Reader(keyword),
+        }
     } else if keyword
         .builtins
         .iter()

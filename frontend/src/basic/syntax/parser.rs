@@ -2,8 +2,9 @@
 
 use lalrpop_util::ParseError;
 use rcc_controllers::basic::fault::BAD_SYNTAX;
+use rcc_core::preload::Preload;
 
-use super::ast::{Expr, ExprKind, Line, Program, Statement, StatementKind};
+use super::ast::{Call, Expr, ExprKind, Line, Program, Statement, StatementKind};
 use super::build::Context;
 use super::crunch::crunch;
 use super::grammar::{StatementParser, ValueParser};
@@ -11,8 +12,8 @@ use super::keyword::Vocabulary;
 use super::lexer::{self, Token};
 use super::listing::NumberedLine;
 use super::{error, hints, listing, quirks, unread};
-use crate::basic::builtin::Action;
-use crate::basic::dialect::{Descriptor, absent};
+use crate::basic::builtin::{Action, Fitting};
+use crate::basic::dialect::{Descriptor, absent, common};
 use crate::{Diagnostic, Rule, Severity, Source, Span};
 
 /// Each operator adds a level to the tree that later stages recurse on.
@@ -27,9 +28,20 @@ pub(in crate::basic) type Tokens = [(Token, Span)];
 pub(in crate::basic) type Failure = ParseError<usize, Token, Box<Diagnostic>>;
 
 pub(in crate::basic) fn parse(source: &Source, dialect: &'static Descriptor) -> (Program, Vec<Diagnostic>) {
+    parse_with(source, dialect, Preload::default())
+}
+
+/// For a board that has machine code or an EPROM, and so can run more.
+pub(in crate::basic) fn parse_with(
+    source: &Source,
+    dialect: &'static Descriptor,
+    preload: Preload,
+) -> (Program, Vec<Diagnostic>) {
     let (lines, diagnostics) = listing::read(source);
     let mut parser = Parser::new(source, dialect, diagnostics);
-    parser.is_allen_bradley = !dialect.call_0_resets && absent::is_allen_bradley(source);
+    parser.is_allen_bradley =
+        !dialect.call_0_resets && !preload.has_code() && absent::is_allen_bradley(source);
+    parser.program.preload = preload;
     for (number, line) in lines {
         let span = line.span;
         parser.numbered_line(number, line);
@@ -46,14 +58,25 @@ pub(in crate::basic) fn parse(source: &Source, dialect: &'static Descriptor) -> 
     (parser.program, parser.diagnostics)
 }
 
-/// A console's program, then lines without a number, which no jump can name.
 pub(in crate::basic) fn parse_at_prompt(
     source: &Source,
     dialect: &'static Descriptor,
     lines: impl IntoIterator<Item = (u16, NumberedLine)>,
     unnumbered: impl IntoIterator<Item = Span>,
 ) -> (Program, Vec<Diagnostic>) {
+    parse_at_prompt_with(source, dialect, Preload::default(), lines, unnumbered)
+}
+
+/// A console's program, then lines without a number, which no jump can name.
+pub(in crate::basic) fn parse_at_prompt_with(
+    source: &Source,
+    dialect: &'static Descriptor,
+    preload: Preload,
+    lines: impl IntoIterator<Item = (u16, NumberedLine)>,
+    unnumbered: impl IntoIterator<Item = Span>,
+) -> (Program, Vec<Diagnostic>) {
     let mut parser = Parser::new(source, dialect, Vec::new());
+    parser.program.preload = preload;
     for (number, line) in lines {
         parser.numbered_line(number, line);
     }
@@ -74,7 +97,11 @@ pub(in crate::basic) fn tokens(
 
 /// How many bytes a line with these statements adds to a program.
 pub(in crate::basic) fn stored_length(text: &str, dialect: &'static Descriptor) -> usize {
-    crunch(text, 0, Vocabulary::of(dialect)).stored_length + LINE_OVERHEAD
+    token_bytes(text, dialect) + LINE_OVERHEAD
+}
+
+pub(in crate::basic) fn token_bytes(text: &str, dialect: &'static Descriptor) -> usize {
+    crunch(text, 0, Vocabulary::of(dialect)).stored_length
 }
 
 /// The errors that a line would have, if these were its tokens.
@@ -189,14 +216,55 @@ impl<'a> Parser<'a> {
             self.diagnostics.push(warning.help("put `: REM` before it, or remove it"));
         }
         let kind = self.run(&tokens, &tokens, |cx, stream| StatementParser::new().parse(cx, stream));
-        self.push(kind.unwrap_or(StatementKind::Invalid), span);
+        let kind = match kind {
+            Some(StatementKind::Calls(mut calls))
+                if matches!(calls[0].builtin.action, Action::MachineCode) =>
+            {
+                self.machine_call(calls.remove(0), &tokens)
+            }
+            kind => kind.unwrap_or(StatementKind::Invalid),
+        };
+        self.push(kind, span);
+    }
+
+    fn machine_call(&mut self, call: Call, tokens: &Tokens) -> StatementKind {
+        let (address, has_code) = (call.arguments[0].constant_word(), self.program.preload.has_code());
+        match address {
+            Some(0) if self.cx.dialect.call_0_resets => {
+                StatementKind::Calls(vec![Call { builtin: &common::RESTART, ..call }])
+            }
+            Some(..128) if !has_code => StatementKind::Unsupported(absent::NUMBERED_CALL),
+            _ if !has_code => {
+                StatementKind::Unsupported("CALL runs 8051 machine code; give that with --code")
+            }
+            Some(_) if tokens.len() == 2 => StatementKind::Calls(vec![call]),
+            _ => {
+                let error = Diagnostic::error(Rule::Syntax, call.arguments[0].span, "expected an address");
+                self.diagnostics
+                    .push(error.help("CALL takes one constant from 0 to 65535, as in CALL 9000H"));
+                StatementKind::Invalid
+            }
+        }
     }
 
     fn why_unsupported(&self, tokens: &Tokens) -> Option<&'static str> {
+        let preload = &self.program.preload;
         match tokens[0].0 {
-            Token::Command(word) => match word.builtins[0].action {
-                Action::Unsupported(reason) => Some(reason),
-                Action::MachineCode => self.is_allen_bradley.then_some(absent::FIRMWARE_CALL),
+            Token::Command(word) => match (word.builtins[0].action, word.builtins[0].needs) {
+                (Action::Unsupported(reason), _) => Some(reason),
+                (Action::MachineCode, _) if self.is_allen_bradley => Some(absent::FIRMWARE_CALL),
+                (Action::MachineCode, _) if preload.has_code() => {
+                    matches!(tokens, [_, (Token::Number(_), _), _, ..]).then_some(
+                        "the routine would read the text after its address, by the ROM's service 39H, and a \
+                         compiled program has no text; pass values by PUSH and POP",
+                    )
+                }
+                (_, Some(Fitting::Driver(_))) if !preload.has_code() => {
+                    Some("it hands the console to a driver in 8051 machine code; give that with --code")
+                }
+                (_, Some(Fitting::Eprom)) if preload.program_number.is_none() => Some(
+                    "RROM runs a program of the EPROM; name the EPROM's dump, or all its programs in order",
+                ),
                 _ => None,
             },
             _ if self.is_allen_bradley => {

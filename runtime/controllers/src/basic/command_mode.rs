@@ -2,10 +2,11 @@
 
 use rcc_core::abi::Fallible;
 use rcc_core::ascii::CTRL_C;
+use rcc_core::preload::Preload;
 use rcc_core::{Error, ExitReason, Outcome, Session};
 
 use super::Basic;
-use super::fault::BREAK;
+use super::fault::{self, BREAK};
 use super::memory::NULL_COUNT;
 
 /// A session of one of the BASIC cards.
@@ -39,24 +40,39 @@ impl<'a> CommandMode<'a> {
     /// Whether UI and UO have left the prompt on the first line.
     pub fn is_on_first_line(&mut self) -> bool {
         let basic = self.basic();
-        basic.reply.line == 0 && basic.printer.default_line == 0
+        basic.reply.line == 0 && basic.printer.default_line == 0 && !basic.intel.drivers.are_selected()
     }
 
     /// Prints a line of a listing. Returns false if Ctrl-C has ended the listing.
     pub fn list(&mut self, port: Option<u8>, line: &[u8]) -> Result<bool, ExitReason> {
         let basic = self.basic();
-        let result = basic.begin_print(port).and_then(|()| basic.check_break()).map(|()| {
+        let result = basic.begin_print(port).and_then(|()| basic.check_break()).and_then(|()| {
             basic.print_text(line);
             basic.print_newline();
+            basic.settle()
         });
         Ok(self.unless_broken(result)?.is_some())
+    }
+
+    /// Puts what a program has brought with it in the memories.
+    pub fn preload(&mut self, preload: &Preload) {
+        self.basic().preload(preload);
+    }
+
+    pub fn mtop(&mut self) -> u16 {
+        self.basic().mtop()
+    }
+
+    /// Sets the MTOP that a reset gives. `None` is the usual one.
+    pub fn set_initial_mtop(&mut self, mtop: Option<u16>) {
+        self.basic().preloaded.get_or_insert_default().mtop = mtop;
     }
 
     pub fn set_nulls(&mut self, count: u8) {
         self.basic().memory.internal[NULL_COUNT] = count;
     }
 
-    /// Tells EXECUTE the length of each program in the flash, which is 0 if there is none.
+    /// Tells EXECUTE or RROM the length of each program in the flash or the EPROM, which is 0 if there is none.
     pub fn set_saved_lengths(&mut self, lengths: Vec<u32>) {
         self.basic().saved_programs = Some(lengths);
     }
@@ -137,7 +153,17 @@ impl<'a> CommandMode<'a> {
     }
 
     fn unless_broken(&mut self, result: Fallible<()>) -> Result<Option<()>, ExitReason> {
-        if result == Err(BREAK) { Ok(None) } else { self.0.settle(result).map(Some) }
+        match result {
+            Err(BREAK) => Ok(None),
+            // Only a driver can fail here.
+            Err(fault)
+                if let Some((message, cause)) = fault::message(fault).zip(self.basic().take_cause(fault)) =>
+            {
+                self.refuse(message, &cause);
+                Ok(None)
+            }
+            _ => self.0.settle(result).map(Some),
+        }
     }
 
     fn basic(&mut self) -> &mut Basic {

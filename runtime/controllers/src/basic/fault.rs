@@ -19,11 +19,15 @@ pub const NO_DATA: Fault = code(5);
 pub(super) const MEMORY_ALLOCATION: Fault = code(6);
 /// Only a BAC552 that traps it treats this as an error.
 pub(super) const EXTRA_IGNORED: Fault = code(7);
-const UNSUPPORTED: Fault = code(8);
+pub(super) const UNSUPPORTED: Fault = code(8);
 /// The break key, pressed while a statement waited.
 pub(super) const BREAK: Fault = code(9);
 /// The controller calls this BAD SYNTAX too.
 pub const ON_INDEX: Fault = code(10);
+pub(super) const BAD_I2CPUT_ARGUMENT: Fault = code(11);
+pub(super) const BAD_SFR_ARGUMENT: Fault = code(12);
+/// The add-on statements print these by themselves, and name no line.
+const ADD_ON_ERRORS: [Fault; 2] = [BAD_I2CPUT_ARGUMENT, BAD_SFR_ARGUMENT];
 
 /// Where ONERR leaves the code of the error.
 pub(super) const CODE_ADDRESS: usize = 257;
@@ -39,7 +43,7 @@ struct Description {
 }
 
 #[rustfmt::skip]
-static DESCRIPTIONS: [Description; 14] = {
+static DESCRIPTIONS: [Description; 16] = {
     const fn row(fault: Fault, message: &'static str, code: Option<u8>, bac552_number: Option<u8>, cause: &'static str) -> Description {
         Description { fault, message, code, bac552_number, cause }
     }
@@ -57,6 +61,8 @@ static DESCRIPTIONS: [Description; 14] = {
         row(NO_DATA, "NO DATA", None, Some(8), "READ has run out of DATA; add items, or RESTORE"),
         row(MEMORY_ALLOCATION, "MEMORY ALLOCATION", None, Some(3), "STRING has not reserved room for that string, or the memory does not exist"),
         row(EXTRA_IGNORED, "EXTRA IGNORED", None, Some(11), "a string is longer than STRING allows"),
+        row(BAD_I2CPUT_ARGUMENT, "BAD I2CPUT ARGUMENT", None, None, "I2CPUT sends one byte, from 0 to 255"),
+        row(BAD_SFR_ARGUMENT, "BAD SFR ARGUMENT", None, None, "a register has an address from 80H to 0FFH, and holds 0 to 255"),
         row(UNSUPPORTED, "UNSUPPORTED", None, None, ""),
     ]
 };
@@ -117,6 +123,11 @@ impl Basic {
         fault
     }
 
+    /// Returns `None` for what is no error, such as the break key.
+    pub(super) fn take_cause(&mut self, fault: Fault) -> Option<String> {
+        self.traps.cause.take().or(describe(fault).map(|description| description.cause.into()))
+    }
+
     /// Reports an error in a line that was typed at the prompt.
     pub(super) fn refuse(&mut self, message: &str, cause: &str) {
         if self.profile.spaces_out_replies {
@@ -142,14 +153,14 @@ impl Basic {
             return Flow::Finish(Outcome::Faulted);
         }
         let Some(handler) = self.traps.handler(description) else {
-            return self.report(description.message, cause, site, program);
+            return self.report(description, cause, site, program);
         };
         if let Some(code) = description.code {
             self.board.ram.set(CODE_ADDRESS, code);
         }
         let Some(handler) = handler else {
             if fault == INVALID_LINE {
-                return self.report(description.message, cause, site, program);
+                return self.report(description, cause, site, program);
             }
             let cause = format!("ONERR names a missing line, so it cannot trap this {}", description.message);
             let fault = self.explain(INVALID_LINE, cause);
@@ -166,12 +177,22 @@ impl Basic {
         Flow::Continue(handler)
     }
 
-    fn report(&mut self, message: &str, cause: &str, site: Site, program: &Manifest) -> Flow {
+    fn report(
+        &mut self,
+        &Description { fault, message, .. }: &Description,
+        cause: &str,
+        site: Site,
+        program: &Manifest,
+    ) -> Flow {
         let line = site.number;
-        self.announce(format!("\r\n\r\nERROR: {message} - IN LINE  {line}\r\n\r\n").as_bytes());
-        self.announce(program.text(site.excerpt));
-        let dashes = (site.column as usize).saturating_sub(1).min(program.text(site.excerpt).len());
-        self.announce(format!("\r\n{}X\r\n", "-".repeat(dashes)).as_bytes());
+        if ADD_ON_ERRORS.contains(&fault) {
+            self.announce(format!("\r\nERROR: {message}\r\n").as_bytes());
+        } else {
+            self.announce(format!("\r\n\r\nERROR: {message} - IN LINE  {line}\r\n\r\n").as_bytes());
+            self.announce(program.text(site.excerpt));
+            let dashes = (site.column as usize).saturating_sub(1).min(program.text(site.excerpt).len());
+            self.announce(format!("\r\n{}X\r\n", "-".repeat(dashes)).as_bytes());
+        }
         self.board.report_fault(program, site, &format!("{message} in line {line}: {cause}"));
         let restarts = self.board.autorun && self.profile.restarts_after_error;
         if restarts { Flow::Reset } else { Flow::Finish(Outcome::Faulted) }

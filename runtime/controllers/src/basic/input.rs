@@ -75,10 +75,14 @@ impl Basic {
 
     pub(super) fn select_input(&mut self, port: u8) -> Fallible<()> {
         self.reply.line = self.board.line_index(port)?;
+        self.intel.drivers.reads = false;
         Ok(())
     }
 
-    pub(super) fn get(&mut self) -> u8 {
+    pub(super) fn get(&mut self) -> Fallible<u8> {
+        if self.intel.drivers.reads {
+            return self.get_from_driver();
+        }
         let (line, now) = (self.reply.line, self.board.now());
         scheduler::catch_up_on_line(self, line);
         let buffered = self.profile.buffers_get;
@@ -86,7 +90,16 @@ impl Basic {
             self.board.note_activity(now);
         }
         let line = self.board.line(line);
-        if buffered { line.take(now) } else { line.take_latest(now) }.unwrap_or(0)
+        Ok(if buffered { line.take(now) } else { line.take_latest(now) }.unwrap_or(0))
+    }
+
+    /// Waits for a byte, once all that has been printed is out.
+    pub(super) fn read_key(&mut self) -> Fallible<u8> {
+        self.feed_drivers()?;
+        if self.intel.drivers.reads {
+            return self.read_from_driver();
+        }
+        scheduler::read_byte(self, self.reply.line, Basic::check_break)
     }
 
     /// Reads a line with echo and rubout.
@@ -96,7 +109,7 @@ impl Basic {
         let is_short = self.profile.input == InputStyle::OneLine && !self.is_at_prompt;
         let limit = if is_short { MAX_SHORT_LINE_LENGTH } else { MAX_LINE_LENGTH };
         loop {
-            match scheduler::read_byte(self, self.reply.line, Basic::check_break)? {
+            match self.read_key()? {
                 b'\r' => break,
                 CTRL_C if self.is_at_prompt => return Err(BREAK),
                 CTRL_D

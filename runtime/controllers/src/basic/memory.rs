@@ -2,6 +2,7 @@
 
 use rcc_core::abi::Fallible;
 use rcc_core::num::Num;
+use rcc_core::preload::Preload;
 use rcc_core::state::{Sections, pack_pages, unpack_pages};
 
 use super::Basic;
@@ -11,7 +12,7 @@ pub(super) const SEGMENT: usize = 1 << 16;
 
 // Cells of internal memory.
 pub(super) const NULL_COUNT: usize = 21;
-const COLUMN: usize = 22;
+pub(super) const COLUMN: usize = 22;
 pub(super) const FORMAT: usize = 23;
 pub(super) const FLAGS: usize = 38;
 pub(super) const BREAK_DISABLED: u8 = 1;
@@ -40,7 +41,31 @@ impl Default for Memory {
     }
 }
 
+/// What outlasts the loading of a [`Preload`].
+#[derive(Clone, Copy, Default)]
+pub(super) struct Preloaded {
+    pub(super) mtop: Option<u16>,
+    pub(super) program_number: Option<u8>,
+}
+
 impl Basic {
+    pub(super) fn preload(&mut self, preload: &Preload) {
+        let is_retained = !self.board.store.section(SECTION).is_empty();
+        let ram = preload.ram.iter().filter(|_| !is_retained);
+        for segment in ram.chain(&preload.rom) {
+            segment.cells().for_each(|(address, byte)| self.write_ram(address, byte));
+        }
+        for (address, byte) in preload.code.iter().flat_map(|segment| segment.cells()) {
+            if preload.joined_from.is_some_and(|from| address >= from) {
+                self.write_ram(address, byte);
+            }
+        }
+        self.preloaded =
+            Some(Preloaded { mtop: preload.top_of_memory, program_number: preload.program_number });
+        self.load_code(preload);
+        self.reset_memory();
+    }
+
     pub(super) fn restore_memory(&mut self) {
         for (offset, page) in unpack_pages(self.board.store.section(SECTION)) {
             self.board.ram.write(self.profile.battery_backed.start + offset, page.iter().copied());
@@ -55,7 +80,9 @@ impl Basic {
     }
 
     pub(super) fn reset_memory(&mut self) {
-        self.memory = Memory { mtop: self.profile.initial_mtop, ..Memory::default() };
+        let mtop = self.preloaded.and_then(|preloaded| preloaded.mtop).unwrap_or(self.profile.initial_mtop);
+        self.memory = Memory { mtop, ..Memory::default() };
+        self.reset_stack_base();
         self.board.ram.write(0, std::iter::repeat_n(0, self.profile.battery_backed.start));
         for address in [MTOP_ADDRESS, SEED_ADDRESS] {
             self.board.ram.write(address, self.memory.mtop.to_be_bytes());

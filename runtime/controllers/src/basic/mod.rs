@@ -9,8 +9,10 @@ pub mod fault;
 mod input;
 pub mod intel;
 mod interrupts;
+mod machine;
 mod memory;
 mod names;
+mod pace;
 mod print;
 mod profile;
 pub mod rpbasic;
@@ -21,9 +23,10 @@ use std::ops::RangeInclusive;
 
 pub use command_mode::CommandMode;
 use interrupts::Interrupts;
+pub use machine::Hex;
 pub use memory::{SYSTEM_AREA, WORKING_SYSTEM_CELLS};
 pub use names::name_key;
-pub use profile::{Cancellation, Devices, InputStyle, Priorities, Profile};
+pub use profile::{Cancellation, Devices, Firmware, InputStyle, Priorities, Profile};
 use rcc_core::abi::{Fallible, Fault, Label, Never};
 use rcc_core::board::Board;
 use rcc_core::controller::{Controller, Flow, Outcome, Wrap};
@@ -49,9 +52,11 @@ pub(crate) struct Basic {
     profile: &'static Profile,
     board: Board,
     printer: print::Printer,
+    transmitters: pace::Transmitters,
     reply: input::Reply,
     strings: Strings,
     memory: memory::Memory,
+    machine: machine::Machine,
     traps: fault::Traps,
     interrupts: Interrupts,
     calendar: Calendar,
@@ -61,6 +66,8 @@ pub(crate) struct Basic {
     has_begun_ready: bool,
     /// In a console, the length of each program that SAVE has put in the flash, or 0.
     saved_programs: Option<Vec<u32>>,
+    /// What the first program has brought with it, once that is loaded.
+    preloaded: Option<memory::Preloaded>,
     last_wait_loop: Option<u32>,
     // The cards of the other dialects stay idle: no program can name their services.
     rpc: rpbasic::Card,
@@ -74,9 +81,11 @@ impl Basic {
         let mut basic = Box::new(Basic {
             profile,
             printer: Default::default(),
+            transmitters: Default::default(),
             reply: Default::default(),
             strings: Strings::new(&board.ram, 0, 0),
             memory: Default::default(),
+            machine: Default::default(),
             traps: Default::default(),
             interrupts: Interrupts::new(profile.priorities),
             calendar: Calendar::restore(&board),
@@ -84,6 +93,7 @@ impl Basic {
             is_at_prompt: false,
             has_begun_ready: false,
             saved_programs: None,
+            preloaded: None,
             last_wait_loop: None,
             rpc: rpbasic::Card::restore(&board),
             intel: Default::default(),
@@ -156,6 +166,13 @@ impl Basic {
         self.bac.forget_handlers();
     }
 
+    /// Ends what a statement has begun and could not wait for.
+    fn settle(&mut self) -> Fallible<()> {
+        self.retime();
+        self.feed_drivers()?;
+        self.wait_for_transmitters()
+    }
+
     fn check_break(&self) -> Fallible<()> {
         if self.break_requested { Err(fault::BREAK) } else { Ok(()) }
     }
@@ -186,7 +203,11 @@ impl Controller for Basic {
         true
     }
 
-    fn on_start(&mut self, _: &Manifest) {
+    fn on_start(&mut self, program: &Manifest) {
+        if self.preloaded.is_none() {
+            self.preload(&program.preload);
+        }
+        self.machine.program_length = program.stored_length;
         self.start_afresh();
         self.board.watch_for_break();
     }
@@ -197,6 +218,7 @@ impl Controller for Basic {
         self.strings = Strings::new(&self.board.ram, 0, 0);
         self.reset_memory();
         (self.profile.hooks.on_reset)(self);
+        self.retime();
     }
 
     fn is_busy(&self) -> bool {

@@ -33,10 +33,12 @@ impl Printer {
 impl Basic {
     pub(super) fn select_output(&mut self, port: u8) -> Fallible<()> {
         self.printer.default_line = self.board.line_index(port)?;
+        self.intel.drivers.prints = false;
         Ok(())
     }
 
     pub(super) fn begin_print(&mut self, port: Option<u8>) -> Fallible<()> {
+        let port = self.choose_driver(port);
         let line = port.map_or(Ok(self.printer.default_line), |port| self.board.line_index(port))?;
         self.printer.line = line;
         while line == 0 && self.is_output_held() {
@@ -58,26 +60,46 @@ impl Basic {
     }
 
     pub(super) fn print_text(&mut self, text: &[u8]) {
-        let column = &mut self.printer.columns[self.printer.line];
-        let line = self.board.line(self.printer.line);
         for piece in text.split_inclusive(|&byte| byte == b'\n') {
-            line.write(piece);
+            self.send(piece);
+            let column = &mut self.printer.columns[self.printer.line];
             for &byte in piece {
                 match byte {
                     b'\r' => *column = 0,
-                    b'\n' => line.write(&[0; 255][..self.memory.internal[NULL_COUNT].into()]),
                     BACKSPACE => *column = column.saturating_sub(1),
                     ..b' ' => {}
                     _ => *column = column.wrapping_add(1),
                 }
             }
+            if piece.ends_with(b"\n") {
+                self.send(&[0; 255][..self.memory.internal[NULL_COUNT].into()]);
+            }
         }
+    }
+
+    #[inline]
+    fn send(&mut self, bytes: &[u8]) {
+        if !self.intel.drivers.take(bytes) {
+            self.board.line(self.printer.line).write(bytes);
+            self.note_sending(self.printer.line, bytes.len());
+        }
+    }
+
+    /// What is printed next goes where the interpreter's own messages do.
+    pub(super) fn begin_message(&mut self) {
+        self.choose_driver(None);
+        self.printer.line = self.printer.default_line;
     }
 
     /// Prints one of the interpreter's own messages.
     pub(super) fn announce(&mut self, text: &[u8]) {
-        self.printer.line = self.printer.default_line;
+        self.begin_message();
         self.print_text(text);
+        if self.feed_drivers().is_err() && !self.intel.drivers.prints {
+            // The driver has failed, and the message must not be lost with it.
+            self.begin_message();
+            self.print_text(text);
+        }
     }
 
     pub(super) fn print_newline(&mut self) {
@@ -85,6 +107,10 @@ impl Basic {
     }
 
     pub(super) fn print_number(&mut self, number: Num) {
+        self.print_digits(number, b" ");
+    }
+
+    pub(super) fn print_digits(&mut self, number: Num, ending: &[u8]) {
         let code = self.memory.internal[FORMAT];
         let format = Format::from_code(code).unwrap_or_else(|| {
             self.board.warn_once(format!("DBY(23) is {code}, which is no format of USING; it is taken as 0"));
@@ -92,7 +118,7 @@ impl Basic {
         });
         self.print_formatted(|text| {
             format.write(number, text);
-            text.push(b' ');
+            text.extend(ending);
         });
     }
 

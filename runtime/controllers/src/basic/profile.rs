@@ -16,6 +16,7 @@ pub struct Profile {
     pub devices: Devices,
     /// The internal addresses that show a timer.
     pub timer_cells: Range<u8>,
+    pub firmware: Firmware,
     pub input: InputStyle,
     pub priorities: Priorities,
     /// Whether it waits for a blank after a reset, to measure the baud rate.
@@ -31,6 +32,8 @@ pub struct Profile {
     pub(super) mtop_overflow: Fault,
     /// The addresses that keep their contents through a reset or a power cut.
     pub(super) battery_backed: Range<usize>,
+    /// How many bytes may be on their way out before PRINT has to wait.
+    pub(super) send_buffer: u64,
     /// Whether GET takes the oldest byte. If not, each byte overwrites the one before.
     pub(super) buffers_get: bool,
     /// Whether `--autorun` starts the program again after an error that it did not trap.
@@ -44,6 +47,33 @@ pub enum Devices {
     AboveMtop,
     /// They show the time.
     Clock(RangeInclusive<u16>),
+}
+
+/// What machine code finds around it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Firmware {
+    /// Intel's ROM in an 8052, with its service entry and its user drivers.
+    Intel,
+    /// An interpreter up to this address, on a card whose registers are not known.
+    Unknown { end: u16 },
+}
+
+impl Firmware {
+    /// The first address at which a user's code can be.
+    pub const fn end(self) -> u16 {
+        match self {
+            Firmware::Intel => 0x2000,
+            Firmware::Unknown { end } => end,
+        }
+    }
+
+    /// Where a CALL with this number goes.
+    pub const fn target(self, number: u16) -> u16 {
+        match (self, number) {
+            (Firmware::Intel, ..128) => 0x4100 + 2 * number,
+            _ => number,
+        }
+    }
 }
 
 /// Which of the statements that erase the variables cancel the interrupts too.
@@ -101,6 +131,7 @@ pub(super) const fn model(
     dialects: &'static [Dialect],
     signals: &'static [&'static Family],
     serial_lines: usize,
+    original_cycle: Option<Time>,
 ) -> Model {
     Model {
         dialects,
@@ -108,6 +139,7 @@ pub(super) const fn model(
         serial_lines,
         has_parity: false,
         statement_time: Time::from_millis(1),
+        original_cycle,
         default_clock: ClockKind::Real,
         has_toolpath: false,
         read_variable: super::names::variable,

@@ -36,6 +36,9 @@ services! {
     /// Always fails, with this explanation.
     local UNSUPPORTED = Basic::unsupported(cause: &[u8]) -> Fallible<Never>;
 
+    /// Hands what was printed to any driver, and under the original timing waits for the line and follows XTAL.
+    timed SETTLE = Basic::settle() -> Fallible<()>;
+
     /// Starts a PRINT or an INPUT, on the given port or the one that UO selected.
     timed BEGIN_PRINT = Basic::begin_print(port: Option<u8>) -> Fallible<()>;
     /// Prints quoted text.
@@ -62,7 +65,7 @@ services! {
     /// Moves GET and INPUT to this serial port.
     local SELECT_INPUT = Basic::select_input(port: u8) -> Fallible<()>;
     /// The next received byte, or 0.
-    timed(steady) GET = Basic::get() -> u8;
+    timed(steady) GET = Basic::get() -> Fallible<u8>;
     /// Reads the line that INPUT takes its values from.
     timed READ_REPLY = Basic::read_reply() -> Fallible<()>;
     /// Returns false, after TRY AGAIN, if the reply has no number here.
@@ -95,6 +98,10 @@ services! {
     timed(query) READ_INTERNAL = Basic::read_internal(address: u8) -> u8;
     /// Sets a byte of internal memory.
     timed(steady) WRITE_INTERNAL = Basic::write_internal(address: u8, byte: u8);
+    /// A byte of code memory, or 255 where none was given.
+    local(query) READ_CODE = Basic::read_code(address: u16) -> u8;
+    /// Runs machine code.
+    timed CALL = Basic::call(address: u16) -> Fallible<()>;
     // Only the run can tell a device from the memory below MTOP.
     /// XBY where it may be a device. Plain memory is read and written inline.
     timed(query) READ_EXTERNAL = Basic::read_external(address: u16) -> u8 => Reads XBY, Scans XBY_DRIVE;

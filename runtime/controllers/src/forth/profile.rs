@@ -49,6 +49,7 @@ pub(super) const fn model(
         serial_lines,
         has_parity: true,
         statement_time: Time::from_micros(100),
+        original_cycle: None,
         default_clock: ClockKind::Real,
         has_toolpath: false,
         read_variable,

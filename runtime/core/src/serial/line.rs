@@ -87,6 +87,11 @@ impl SerialLine {
         self.peer.set_baud(baud);
     }
 
+    /// How long a byte takes on the wire.
+    pub fn byte_time(&self) -> Time {
+        self.byte_time
+    }
+
     #[inline]
     pub fn write(&mut self, bytes: &[u8]) {
         self.unsent.extend_from_slice(bytes);

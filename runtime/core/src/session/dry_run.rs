@@ -46,6 +46,8 @@ fn no_program(dialect: Dialect) -> Manifest {
         dialect,
         file: String::new(),
         stored_length: 0,
+        timing: Default::default(),
+        preload: Default::default(),
         sites: Vec::new(),
         label_sites: Vec::new(),
         texts: vec![Vec::new()],

@@ -62,12 +62,16 @@ impl Session {
             let Some(program) = slots.get(slot) else {
                 return Outcome::Failed(Error::internal(format!("there is no program in slot {slot}")));
             };
+            if program.manifest().timing != self.board().clock.timing() {
+                return Outcome::Failed(Error::new("this code was compiled for another --statement-time"));
+            }
             let program = twins[slot].as_ref().unwrap_or(program);
             let frame = self.start(program);
             let flow = self.resume(program, &frame, Label::START);
             self.board().tally.gather(slot, program.manifest(), &frame);
             match flow {
                 Flow::Finish(outcome) => return outcome,
+                Flow::Chain(Flow::SAME_SLOT) => {}
                 Flow::Chain(next) => slot = next,
                 Flow::Reset | Flow::Continue(_) => {
                     self.controller.on_reset();

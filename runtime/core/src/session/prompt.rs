@@ -114,12 +114,17 @@ impl Session {
 
     /// Returns once the section is on the disk.
     pub fn store(&mut self, section: &str, bytes: &[u8]) -> Result<(), Error> {
+        self.store_all(Sections::from([(section.into(), bytes.to_vec())]))
+    }
+
+    /// The same for several, of which a power cut leaves all or none.
+    pub fn store_all(&mut self, changed: Sections) -> Result<(), Error> {
         if self.is_at_keyboard() && !self.board().store.is_enabled() {
             self.board()
                 .warn_once("this is kept only until rcc ends; start rcc with --state DIR to keep it".into());
         }
         let mut sections: Sections = self.controller.retained();
-        sections.insert(section.into(), bytes.to_vec());
+        sections.extend(changed);
         self.board().store.save_durably(sections)
     }
 

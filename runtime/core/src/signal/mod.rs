@@ -202,7 +202,7 @@ impl Signals {
     /// Makes a debug build check each signal that is touched against the row of a service. Returns
     /// the service that was audited before.
     #[inline]
-    pub(crate) fn audit(&mut self, service: Option<&'static Service>) -> Option<&'static Service> {
+    pub fn audit(&mut self, service: Option<&'static Service>) -> Option<&'static Service> {
         if cfg!(debug_assertions) { std::mem::replace(&mut self.audited, service) } else { None }
     }
 

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use rcc_controllers::Model;
-use rcc_core::board::{Board, Halted, Operator, Parts, Plant, Settings, Transcript};
+use rcc_core::board::{Halted, Operator, Parts, Plant, Settings, Transcript};
 use rcc_core::controller::Wrap;
 use rcc_core::serial::{Peer, PeerKind};
 use rcc_core::signal::Signal;
@@ -69,6 +69,7 @@ impl Trial {
         let programs: Vec<_> = slots.iter().map(Executable::manifest).collect();
         let dialect = programs.first().ok_or_else(|| Error::internal("there is no program to test"))?.dialect;
         let uses: Vec<_> = programs.iter().flat_map(|program| program.signals.clone()).collect();
+        options.check_timing(dialect)?;
         let model = Model::of(dialect);
         let mut names = Names::new(model, &programs);
         let inputs = options.inputs.as_deref().map(|path| sheet::read_inputs(path, &names));
@@ -92,7 +93,7 @@ impl Trial {
         let settings = Settings {
             dialect,
             clock: ClockKind::Virtual,
-            statement_time: options.statement_time.unwrap_or(model.statement_time),
+            statement_time: model.statement_time,
             deadline: setup.duration.unwrap_or(setup.last_moment() + MAX_OPEN_ENDED),
             autorun: false,
         };
@@ -102,7 +103,7 @@ impl Trial {
         parts.script = script;
         parts.peers[0] = Box::new(log.clone());
         parts.operator = Box::new(Clerk { log: log.clone(), show_progress });
-        let mut session = model.power_up(Board::new(settings, parts), &map.equipment())?;
+        let mut session = model.power_up(options.board(settings, parts), &map.equipment())?;
         session.watch(&names.variables());
         if let Some(mut rig) = rig {
             rig.read_at(setup.edges());

@@ -6,4 +6,4 @@ mod listener;
 mod suite;
 
 pub use judge::{Failure, Judge, Verdict};
-pub use suite::{Setup, Test, parse};
+pub use suite::{Setup, StatementTime, Test, parse};

@@ -13,10 +13,13 @@ use crate::{Event, Setting};
 const MAX_VARIATIONS: usize = 10_000;
 
 /// What a file gives all of its tests, and each may give itself.
-const SHARED_KEYS: [&str; 16] = [
+const SHARED_KEYS: [&str; 19] = [
     "program",
     "dialect",
     "lenient",
+    "program_number",
+    "code",
+    "join_memory",
     "tcs_version",
     "l1",
     "l2",
@@ -47,16 +50,26 @@ pub struct Setup {
     pub programs: Vec<Spanned<String>>,
     pub dialect: Option<Spanned<String>>,
     pub is_lenient: bool,
+    /// The one of a dump.
+    pub program_number: Option<usize>,
+    pub code: Vec<Spanned<String>>,
+    pub join_memory: Option<Spanned<String>>,
     pub tcs_version: Option<u8>,
     /// The words of `l1`, `l2` and `bg`.
     pub tasks: [Option<String>; 3],
     pub plant: Option<Spanned<String>>,
     pub inputs: Option<Spanned<String>>,
     pub io: Option<Spanned<String>>,
-    pub statement_time: Option<Time>,
+    pub statement_time: Option<StatementTime>,
     pub duration: Option<Time>,
     pub events: Vec<Event>,
     pub(crate) expectations: Vec<Expectation>,
+}
+
+#[derive(Clone, Copy)]
+pub enum StatementTime {
+    Each(Time),
+    Original,
 }
 
 /// `name` is only for messages.
@@ -109,15 +122,18 @@ impl Setup {
             |what: &str, remedy: &str| name.span.error(format!("`{}` has no `{what}`", name.value), remedy);
         let word = |key| layers.read(key, |item| Ok(item.text()?.value));
         let setup = Setup {
-            programs: layers.read("program", read_programs)?.unwrap_or_default(),
+            programs: layers.read("program", read_files)?.unwrap_or_default(),
             dialect: layers.read("dialect", Item::text)?,
             is_lenient: layers.read("lenient", Item::flag)?.unwrap_or(false),
+            program_number: layers.read("program_number", read_program_number)?,
+            code: layers.read("code", read_files)?.unwrap_or_default(),
+            join_memory: layers.read("join_memory", Item::text)?,
             tcs_version: layers.read("tcs_version", read_version)?,
             tasks: [word("l1")?, word("l2")?, word("bg")?],
             plant: layers.read("plant", Item::text)?,
             inputs: layers.read("inputs", Item::text)?,
             io: layers.read("io", Item::text)?,
-            statement_time: layers.read("statement_time", Item::positive_duration)?,
+            statement_time: layers.read("statement_time", read_statement_time)?,
             duration: layers.read("for", Item::positive_duration)?,
             events: layers.joined("events", Event::read)?,
             expectations: layers.joined("expect", Expectation::read)?,
@@ -189,8 +205,8 @@ impl Layers<'_> {
     }
 }
 
-/// One, or a chain.
-fn read_programs(item: &Item) -> Result<Vec<Spanned<String>>, Error> {
+/// One, or a list.
+fn read_files(item: &Item) -> Result<Vec<Spanned<String>>, Error> {
     match &item.value {
         Content::List(items) => items.iter().map(Item::text).collect(),
         _ => Ok(vec![item.text()?]),
@@ -200,4 +216,16 @@ fn read_programs(item: &Item) -> Result<Vec<Spanned<String>>, Error> {
 fn read_version(item: &Item) -> Result<u8, Error> {
     let number = item.number()?;
     (1..=3).find(|&version| f64::from(version) == number).ok_or_else(|| item.mismatch("1, 2 or 3", "3"))
+}
+
+fn read_program_number(item: &Item) -> Result<usize, Error> {
+    let number = Some(item.number()?).filter(|number| *number >= 1.0 && number.fract() == 0.0);
+    number.map(|number| number as usize).ok_or_else(|| item.mismatch("a whole number from 1", "2"))
+}
+
+fn read_statement_time(item: &Item) -> Result<StatementTime, Error> {
+    match &item.value {
+        Content::Text(word) if word.eq_ignore_ascii_case("original") => Ok(StatementTime::Original),
+        _ => item.positive_duration().map(StatementTime::Each),
+    }
 }

@@ -98,7 +98,9 @@ fn operands(
     builtin: &'static Builtin,
     arguments: &[Expr],
 ) -> Option<Operands> {
-    builtin.service().filter(|service| service.effect != Effect::Pure && service.returns)?;
+    builtin
+        .service()
+        .filter(|service| service.effect != Effect::Pure && service.returns && builtin.needs.is_none())?;
     Operands::of(builtin, arguments.iter().map(|argument| analysis.range(id, argument)))
 }
 

@@ -16,7 +16,7 @@ use rcc_core::{Dialect, Snapshot};
 
 use super::interrupts::Source;
 use super::memory::{SEGMENT, SYSTEM_AREA};
-use super::profile::{Cancellation, Devices, Hooks, InputStyle, Priorities, Profile, model};
+use super::profile::{Cancellation, Devices, Firmware, Hooks, InputStyle, Priorities, Profile, model};
 use super::{Basic, TICK};
 
 static BIT: Family = Family::either("bit.0-31", Shape::BIT);
@@ -24,10 +24,11 @@ static ADC: Family = Family::input("adc.0-7", Shape::Whole(0, 1023)).of(Quantity
 static IIC: Family = Family::input("iic", Shape::BYTE).event().starting_at(|_| None);
 
 pub static PROFILE: Profile = Profile {
-    model: model(&[Dialect::Bac552], &[&BIT, &ADC, &IIC, &COM, &TX], 3),
+    model: model(&[Dialect::Bac552], &[&BIT, &ADC, &IIC, &COM, &TX], 3, None),
     initial_mtop: 0x7DFF,
     devices: Devices::Clock(CLOCK_CELLS),
     timer_cells: TIMER_CELLS,
+    firmware: Firmware::Unknown { end: 0x2000 },
     input: InputStyle::Packet,
     priorities: Priorities::Flat,
     measures_baud: false,
@@ -37,6 +38,7 @@ pub static PROFILE: Profile = Profile {
     spaces_out_replies: false,
     mtop_overflow: Fault::BAD_ARGUMENT,
     battery_backed: SYSTEM_AREA..2 * SEGMENT,
+    send_buffer: 1,
     buffers_get: true,
     restarts_after_error: true,
     hooks: Hooks {

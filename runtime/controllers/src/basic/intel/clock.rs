@@ -40,6 +40,10 @@ impl Clock {
         Wrap::of("TIME".into(), TICK * WRAP, TICK * self.unwrapped_ticks(now), now.floor(TICK))
     }
 
+    pub(super) fn is_running(&self) -> bool {
+        self.running_since.is_some()
+    }
+
     fn unwrapped_ticks(&self, now: Time) -> u64 {
         self.ticks + self.running_since.map_or(0, |since| (now - since).periods(TICK))
     }

@@ -2,31 +2,47 @@
 //! mapped above MTOP.
 
 mod clock;
+mod drivers;
+mod entry;
+mod i2c;
 mod ports;
 pub mod service;
+mod sfr;
+mod timers;
+
+use std::cmp::Ordering;
 
 use rcc_core::abi::{Fallible, Fault, Label};
+use rcc_core::controller::Flow;
 use rcc_core::num::Num;
 use rcc_core::serial::{COM, TX};
 use rcc_core::signal::{Family, Shape, Signal, Value};
 use rcc_core::time::Time;
 use rcc_core::{Dialect, Snapshot, scheduler};
 
+pub use self::drivers::{DRIVER_PORT, INPUT_DRIVERS, OUTPUT_DRIVER};
+pub(super) use self::entry::SERVICE_ENTRY;
 use self::ports::{PORT, PORT_DRIVE};
 pub(super) use self::ports::{XBY, XBY_DRIVE};
 use super::interrupts::Source;
 use super::memory::{SEGMENT, SYSTEM_AREA};
-use super::profile::{Cancellation, Devices, Hooks, InputStyle, Priorities, Profile, model};
+use super::profile::{Cancellation, Devices, Firmware, Hooks, InputStyle, Priorities, Profile, model};
 use super::{Basic, within};
 
 static ITR: Family = Family::input("itr.1", Shape::BIT).starting_at(|_| Some(1.0));
 static PWM: Family = Family::output("pwm", Shape::BIT);
 
 pub static PROFILE: Profile = Profile {
-    model: model(&[Dialect::Basic52], &[&PORT, &ITR, &PWM, &XBY, &PORT_DRIVE, &XBY_DRIVE, &COM, &TX], 2),
+    model: model(
+        &[Dialect::Basic52],
+        &[&PORT, &ITR, &PWM, &XBY, &PORT_DRIVE, &XBY_DRIVE, &COM, &TX],
+        2,
+        Some(CYCLE),
+    ),
     initial_mtop: 0x7DFF,
     devices: Devices::AboveMtop,
     timer_cells: clock::CELLS,
+    firmware: Firmware::Intel,
     input: InputStyle::OneLine,
     priorities: Priorities::Nested,
     measures_baud: true,
@@ -36,6 +52,7 @@ pub static PROFILE: Profile = Profile {
     spaces_out_replies: true,
     mtop_overflow: Fault::BAD_ARGUMENT,
     battery_backed: SYSTEM_AREA..SEGMENT,
+    send_buffer: 1,
     buffers_get: false,
     restarts_after_error: false,
     hooks: Hooks {
@@ -52,20 +69,34 @@ pub static PROFILE: Profile = Profile {
     },
 };
 
+/// A machine cycle with the usual crystal.
+const CYCLE: Time = Time::from_nanos(1085);
+/// How many numbers the argument stack holds.
+pub const ARGUMENT_STACK: u8 = 34;
 const EXTERNAL: Source = Source::external(1);
 const BYTE_REGISTERS: u8 = 6;
 /// As the ROM leaves them at 9600 baud: IE, IP, TCON, TMOD, T2CON, PCON, RCAP2 and the timers.
 const INITIAL_REGISTERS: [u16; 10] = [0, 0, 0x54, 0x10, 0x34, 0, 0xFFDC, 0, 0, 0];
 const IE: usize = 0;
+const IP: usize = 1;
+const TCON: usize = 2;
+const TMOD: usize = 3;
+const T2CON: usize = 4;
+const PCON: usize = 5;
+const RCAP2: usize = 6;
+const TIMERS: [usize; 3] = [7, 8, 9];
 // The bits of IE: the master switch, timer 0, which makes TIME, and the external interrupt.
 const EA: u16 = 0x80;
 const ET0: u16 = 0x02;
 const EX1: u16 = 0x04;
-const CLOCKS_PER_CYCLE: f64 = 12.0;
+pub const CLOCKS_PER_CYCLE: f64 = 12.0;
 
 pub(super) struct Card {
     pub(super) clock: clock::Clock,
+    pub(super) drivers: drivers::Drivers,
     port: ports::Port,
+    peripherals: sfr::Peripherals,
+    counting: timers::Counting,
     /// The chip keeps an edge that comes while IE masks it.
     has_masked_edge: bool,
     crystal: Num,
@@ -76,7 +107,10 @@ impl Default for Card {
     fn default() -> Card {
         Card {
             clock: Default::default(),
+            drivers: Default::default(),
             port: Default::default(),
+            peripherals: Default::default(),
+            counting: Default::default(),
             has_masked_edge: false,
             crystal: Num::whole(11_059_200).unwrap_or_default(),
             registers: INITIAL_REGISTERS,
@@ -87,6 +121,11 @@ impl Default for Card {
 impl Card {
     pub(super) fn snapshot(&self, snapshot: &mut Snapshot) {
         snapshot.add(&(self.port, &self.clock));
+    }
+
+    /// In seconds.
+    pub(super) fn machine_cycle(&self) -> f64 {
+        CLOCKS_PER_CYCLE / self.crystal.to_f64()
     }
 
     fn is_enabled(&self, interrupt: u16) -> bool {
@@ -106,6 +145,7 @@ impl Basic {
         }
         if value.number() == 0.0 && self.board.signals.number(signal) != 0.0 {
             self.intel.has_masked_edge = self.interrupts.is_armed(EXTERNAL);
+            self.intel.peripherals.has_edge = !self.intel.is_enabled(EX1);
             self.pass_edge();
         }
         self.board.signals.set(signal, value);
@@ -167,7 +207,7 @@ impl Basic {
 
     /// PWM holds the program until its last pulse, under every clock.
     fn pulses(&mut self, high: u16, low: u16, cycles: u16) -> Fallible<()> {
-        let (start, cycle) = (self.board.now(), CLOCKS_PER_CYCLE / self.intel.crystal.to_f64());
+        let (start, cycle) = (self.board.now(), self.intel.machine_cycle());
         let mut elapsed = 0.0;
         for (level, length) in (0..cycles).flat_map(|_| [(true, high), (false, low)]) {
             self.check_break()?;
@@ -176,6 +216,25 @@ impl Basic {
             scheduler::sleep_until(self, start + Time::from_seconds(elapsed * cycle))?;
         }
         Ok(())
+    }
+
+    /// RROM. With no such program, the next statement runs.
+    fn run_from_eprom(&mut self, number: Option<u8>) -> Fallible<()> {
+        let number = number.unwrap_or(1);
+        let programs = self.saved_programs.as_ref().unwrap_or(&self.board.slots).len();
+        // Slot 0 has the program that the run began with, and the others follow in their order.
+        let first = self.preloaded.filter(|_| self.saved_programs.is_none()).and_then(|it| it.program_number);
+        let slot = match number.cmp(&first.unwrap_or(1)) {
+            _ if !(1..=programs).contains(&number.into()) => {
+                self.board
+                    .warn_once(format!("the EPROM has no program {number}, so RROM {number} does nothing"));
+                return Ok(());
+            }
+            Ordering::Less => number,
+            Ordering::Equal => 0,
+            Ordering::Greater => number - 1,
+        };
+        Err(self.board.divert(Flow::Chain(slot.into())))
     }
 
     fn printer_baud(&mut self, baud: u16) {

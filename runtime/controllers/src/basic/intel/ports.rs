@@ -44,6 +44,10 @@ impl Basic {
         latch & driven
     }
 
+    pub(super) fn port_latch(&self) -> u8 {
+        self.intel.port.latch
+    }
+
     pub(super) fn set_port(&mut self, byte: u8) {
         self.intel.port.latch = byte;
         self.port();

@@ -1,5 +1,6 @@
 //! The character displays, and the LCD-5003 with its layer of graphics.
 
+use rcc_core::Time;
 use rcc_core::abi::Fallible;
 use rcc_core::signal::{Family, Shape, Value};
 
@@ -11,10 +12,14 @@ pub(super) static ROW: Family = Family::output("display.0-15", Shape::Text).inte
 pub(super) static PIXELS: Family = Family::output("pixels.0-127", Shape::Text).internal();
 
 const GRAPHICS_KIND: u8 = 3;
+const FLUORESCENT_KINDS: [u8; 2] = [2, 4];
 const WIDTH: u8 = 160;
 const HEIGHT: u8 = 128;
+/// The most that a character or a point takes to write.
+const WRITE_TIME: Time = Time::from_millis(1);
 
 pub(super) struct Display {
+    clear_row_time: Time,
     characters: Layer,
     /// Empty on a character display.
     graphics: Layer,
@@ -60,7 +65,14 @@ impl Display {
             _ => (4, 20, 0),
         };
         let graphics = Layer::new(&PIXELS, b'.', graphics_rows, WIDTH);
-        Display { characters: Layer::new(&ROW, b' ', rows, columns), graphics, row: 0, column: 0 }
+        let clear_row_time = Time::from_millis(if FLUORESCENT_KINDS.contains(&kind) { 20 } else { 10 });
+        Display {
+            clear_row_time,
+            characters: Layer::new(&ROW, b' ', rows, columns),
+            graphics,
+            row: 0,
+            column: 0,
+        }
     }
 
     /// Text runs on into the next row, and from the last row to the first.
@@ -106,21 +118,21 @@ impl Basic {
         }
     }
 
-    pub(super) fn display_text(&mut self, text: &[u8]) {
+    pub(super) fn display_text(&mut self, text: &[u8]) -> Fallible<()> {
         for &byte in text {
             self.rpc.display.put(byte);
         }
         self.publish_characters();
+        self.wait_for_device(WRITE_TIME * text.len() as u64)
     }
 
     pub(super) fn display_string(&mut self, string: u16) -> Fallible<()> {
         let text = self.strings.printable(string)?;
-        self.display_text(&text);
-        Ok(())
+        self.display_text(&text)
     }
 
-    pub(super) fn display_byte(&mut self, byte: u8) {
-        self.display_text(&[byte]);
+    pub(super) fn display_byte(&mut self, byte: u8) -> Fallible<()> {
+        self.display_text(&[byte])
     }
 
     pub(super) fn display_at(&mut self, row: u8, column: u8, _cursor: Option<u8>) -> Fallible<()> {
@@ -154,7 +166,7 @@ impl Basic {
             graphics.rows[along(y1, y2, step)][along(x1, x2, step)] = if lit { b'#' } else { graphics.blank };
         }
         self.publish_graphics(y1.min(y2).into()..usize::from(y1.max(y2)) + 1);
-        Ok(())
+        self.wait_for_device(WRITE_TIME * (u64::from(x1.abs_diff(x2).max(y1.abs_diff(y2))) + 1))
     }
 
     /// Only the graphics display lets one layer be named alone.
@@ -170,11 +182,12 @@ impl Basic {
         Ok(())
     }
 
-    pub(super) fn clear_row(&mut self) {
+    pub(super) fn clear_row(&mut self) -> Fallible<()> {
         let display = &mut self.rpc.display;
         display.characters.rows[display.row].fill(b' ');
         display.column = 0;
         self.publish_characters();
+        self.wait_for_device(self.rpc.display.clear_row_time)
     }
 
     fn change_layers(

@@ -25,7 +25,10 @@ pub use timers::MAX_PERIOD;
 use super::Basic;
 use super::fault::MEMORY_ALLOCATION;
 use super::memory::SEGMENT;
-use super::profile::{Cancellation, Devices, Hooks, InputStyle, Priorities, Profile, model};
+use super::profile::{Cancellation, Devices, Firmware, Hooks, InputStyle, Priorities, Profile, model};
+
+/// The card does in this time what takes Intel's ROM a machine cycle.
+pub const CYCLE: Time = Time::from_nanos(293);
 
 pub static PROFILE: Profile = Profile {
     model: model(
@@ -46,10 +49,12 @@ pub static PROFILE: Profile = Profile {
             &TX,
         ],
         2,
+        Some(CYCLE),
     ),
     initial_mtop: 0xFFFF,
     devices: Devices::None,
     timer_cells: 0..0,
+    firmware: Firmware::Unknown { end: 0x6000 },
     input: InputStyle::Lines,
     priorities: Priorities::Nested,
     measures_baud: false,
@@ -59,6 +64,7 @@ pub static PROFILE: Profile = Profile {
     spaces_out_replies: false,
     mtop_overflow: MEMORY_ALLOCATION,
     battery_backed: SEGMENT..Ram::SIZE,
+    send_buffer: 256,
     buffers_get: true,
     restarts_after_error: false,
     hooks: Hooks {

@@ -142,11 +142,11 @@ services! {
     /// Type 0 is 4 rows of 40; 1, 2 and 4 are 4 of 20; 3 is 16 of 20 with 160 by 128 points.
     timed CONFIGURE_DISPLAY = Basic::configure_display(kind: u8 [0..=4]) -> Fallible<()> => Drives ROW | PIXELS;
     /// Shows text. One DISPLAY takes any number of items, between commas.
-    timed DISPLAY_TEXT = Basic::display_text(text: &[u8]) => Drives ROW;
+    timed DISPLAY_TEXT = Basic::display_text(text: &[u8]) -> Fallible<()> => Drives ROW;
     /// Shows a string.
     timed DISPLAY_STRING = Basic::display_string(string: u16) -> Fallible<()> => Drives ROW;
     /// Shows the character with this code.
-    timed DISPLAY_BYTE = Basic::display_byte(byte: u8) => Drives ROW;
+    timed DISPLAY_BYTE = Basic::display_byte(byte: u8) -> Fallible<()> => Drives ROW;
     /// Moves the cursor.
     local DISPLAY_AT = Basic::display_at(row: u8 [0..=15], column: u8 [0..=39], cursor: Option<u8> [0..=1]) -> Fallible<()>;
     // Without a graphic display these are BAD SYNTAX, whatever the point.
@@ -161,7 +161,7 @@ services! {
     /// Erases everything, the characters (C) or the graphics (G).
     timed CLEAR_LAYERS = Basic::clear_layers(characters: bool, graphics: bool) -> Fallible<()> => Drives ROW | PIXELS;
     /// Erases the cursor's row.
-    timed CLEAR_ROW = Basic::clear_row() => Drives ROW;
+    timed CLEAR_ROW = Basic::clear_row() -> Fallible<()> => Drives ROW;
 }
 
 fn input(line: &[i64], access: Access) -> Vec<(Signal, Access)> {

@@ -51,6 +51,7 @@ pub(crate) static MODEL: Model = Model {
     has_parity: false,
     has_toolpath: true,
     statement_time: Time::from_micros(100),
+    original_cycle: None,
     default_clock: ClockKind::Virtual,
     read_variable: |_| Err("an isel card has none; its positions are the signals x, y and z".into()),
     power_up: Card::power_up,

@@ -3,14 +3,18 @@
 //! The program is compiled when it is first run after an edit. A typed line is lowered together
 //! with the program, and interpreted unless it can go into the program.
 
+mod eprom;
+
 use std::ops::RangeInclusive;
 use std::task::Poll;
 
+pub(crate) use eprom::Eprom;
 use rcc_controllers::basic::CommandMode;
+use rcc_core::controller::Flow;
 use rcc_core::manifest::{Field, Origin};
 use rcc_core::{Dialect, Error, ExitReason, Instance, Outcome, Session, Status, text};
 use rcc_driver::{Engine, Lowered, report};
-use rcc_frontend::basic_console::{Command, EntryMode, Listing, OutOfRange, Unit, advice};
+use rcc_frontend::basic_console::{Command, EntryMode, EpromCommand, Listing, OutOfRange, Unit, advice};
 use rcc_frontend::{Options, Source};
 use rcc_host::{HostedSession, RunOptions, say};
 use rcc_ir::{Label, Program};
@@ -26,14 +30,16 @@ pub(crate) struct Basic;
 
 impl Protocol for Basic {
     fn serve(&self, source: Option<&Source>, options: &Options, run: &RunOptions) -> Result<Status, Error> {
-        let mut listing = Listing::new(options.dialect.unwrap_or(Dialect::Rpbasic));
+        let mut listing = Listing::empty(options.dialect.unwrap_or(Dialect::Rpbasic), options);
+        let mut eprom = Eprom::default();
         if let Some(source) = source {
             let warnings;
             (listing, warnings) = Listing::read_with(source, options)?;
             report::build(source, &warnings);
+            eprom = Eprom::of_dump(source, options)?;
         }
         let mut session = HostedSession::with_map(listing.dialect(), run, &options.io_map, None)?;
-        let outcome = converse(&mut session, listing, source.is_some(), run.autorun)?;
+        let outcome = converse(&mut session, listing, eprom, source.is_some(), run.autorun)?;
         Ok(session.close(&outcome))
     }
 
@@ -46,6 +52,7 @@ impl Protocol for Basic {
 pub(crate) fn converse(
     session: &mut Session,
     listing: Listing,
+    mut eprom: Eprom,
     has_file: bool,
     autorun: bool,
 ) -> Result<Outcome, Error> {
@@ -54,7 +61,9 @@ pub(crate) fn converse(
     if editor.is_some() {
         say("note: type HELP for the commands, and Ctrl-D to leave");
     }
+    eprom.recall(session);
     let mut console = Console {
+        eprom,
         editor,
         flash: std::array::from_fn(|slot| {
             String::from_utf8_lossy(&session.recall(&section(slot))).into_owned()
@@ -75,6 +84,10 @@ fn section(slot: usize) -> String {
     format!("program.{slot}")
 }
 
+fn text_of(listing: &Listing) -> String {
+    listing.list(0..=u16::MAX).map(|line| line + "\n").collect()
+}
+
 struct Console<'a> {
     card: CommandMode<'a>,
     editor: Option<Editor>,
@@ -87,6 +100,7 @@ struct Console<'a> {
     /// Whether the control stack is still one that the program could have made by itself.
     entry_mode: EntryMode,
     flash: [String; SLOTS],
+    eprom: Eprom,
     autorun: bool,
 }
 
@@ -100,10 +114,14 @@ enum Reply {
 
 impl Console<'_> {
     fn serve(&mut self, has_file: bool) -> Outcome {
-        self.note_flash();
+        self.note_saved_programs();
+        let mut preload = self.listing.preload().clone();
+        preload.top_of_memory = self.eprom.mtop().or(preload.top_of_memory);
+        self.card.preload(&preload);
         let mut next = match self.autorun {
             true if has_file => self.run(),
-            true if !self.flash[0].is_empty() => Err(ExitReason::Chain(0)),
+            _ if !has_file && self.eprom.starts_at_reset() => Err(ExitReason::Chain(0)),
+            true if !self.flash[0].is_empty() => self.execute_saved(0),
             _ => {
                 self.card.print("READY\r\n");
                 Ok(Reply::Nothing)
@@ -112,10 +130,12 @@ impl Console<'_> {
         loop {
             next = match next {
                 Ok(reply) => self.prompt(reply),
-                Err(ExitReason::Chain(slot)) => {
-                    self.load(slot);
+                Err(ExitReason::Chain(Flow::SAME_SLOT)) => self.run(),
+                Err(ExitReason::Chain(index)) if self.has_eprom() => {
+                    self.select_rom(index);
                     self.start()
                 }
+                Err(ExitReason::Chain(slot)) => self.execute_saved(slot),
                 Err(ExitReason::Reset) => self.restart(),
                 Err(ExitReason::Finish(outcome)) => return outcome,
             };
@@ -125,9 +145,11 @@ impl Console<'_> {
     fn restart(&mut self) -> Result<Reply, ExitReason> {
         self.card.restart();
         self.forget_variables();
+        self.select_ram();
         match self.autorun {
+            _ if self.eprom.starts_at_reset() => Err(ExitReason::Chain(0)),
             true if self.flash[0].is_empty() => self.start(),
-            true => Err(ExitReason::Chain(0)),
+            true => self.execute_saved(0),
             false => Ok(Reply::Ready),
         }
     }
@@ -175,6 +197,10 @@ impl Console<'_> {
     fn obey(&mut self, command: Command<'_>) -> Result<Reply, ExitReason> {
         match command {
             Command::Nothing => {}
+            Command::Enter(..) if self.eprom.is_selected() => {
+                return self
+                    .refuse("PROM MODE", "a program in the EPROM cannot be edited; XFER copies it to RAM");
+            }
             Command::Enter(number, statements) => {
                 if !statements.is_empty() {
                     self.warn_of_errors(statements, &format!("line {number}: "));
@@ -186,12 +212,18 @@ impl Console<'_> {
                 self.note_edit();
             }
             Command::New => {
+                self.select_ram();
                 self.listing.clear();
                 self.note_edit();
                 self.card.erase();
                 self.card.acknowledge();
             }
             Command::Null(count) => self.card.set_nulls(count),
+            Command::Immediate(line)
+                if let Some(command) = EpromCommand::parse(line).filter(|_| self.has_eprom()) =>
+            {
+                return self.obey_eprom(command);
+            }
             Command::Immediate(statements) => return self.immediate(statements),
             Command::Run => {
                 self.card.acknowledge();
@@ -268,22 +300,28 @@ impl Console<'_> {
     }
 
     fn save(&mut self, slot: usize) -> Result<Reply, ExitReason> {
-        self.flash[slot] = self.listing.list(0..=u16::MAX).map(|line| line + "\n").collect();
+        self.flash[slot] = text_of(&self.listing);
         self.card.session().store(&section(slot), self.flash[slot].as_bytes())?;
-        self.note_flash();
+        self.note_saved_programs();
         Ok(Reply::Ready)
     }
 
-    fn note_flash(&mut self) {
+    fn note_saved_programs(&mut self) {
         let length = |text: &String| match text.is_empty() {
             true => 0,
             false => self.listing.with_text(text).stored_length(),
         };
-        let lengths = self.flash.iter().map(length).collect();
+        let programs = if self.has_eprom() { self.eprom.programs() } else { &self.flash };
+        let lengths = programs.iter().map(length).collect();
         self.card.set_saved_lengths(lengths);
     }
 
+    fn has_eprom(&self) -> bool {
+        EpromCommand::are_in(self.listing.dialect())
+    }
+
     fn load(&mut self, slot: usize) {
+        self.select_ram();
         self.listing = self.listing.with_text(&self.flash[slot]);
         self.note_edit();
     }
@@ -292,6 +330,11 @@ impl Console<'_> {
 
     fn run(&mut self) -> Result<Reply, ExitReason> {
         self.card.clear();
+        self.start()
+    }
+
+    fn execute_saved(&mut self, slot: usize) -> Result<Reply, ExitReason> {
+        self.load(slot);
         self.start()
     }
 
