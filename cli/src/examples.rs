@@ -30,6 +30,10 @@ examples! {
     CHECK:
         "rcc check plant.bas --io plant.io.toml",
         "rcc check listings --format sarif --deny-warnings";
+    LIST:
+        "rcc list eprom.hex --program 2 > plant.bas",
+        "rcc list plant.bas --renumber 100,10",
+        "rcc list plant.bas --xref";
     INIT:
         "rcc init oven.bas",
         "rcc init oven.fth --l1 CONTROL";

@@ -10,7 +10,7 @@ use std::any::TypeId;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
-use commands::{build, check, completions, console, explain, init, run, send, targets, test};
+use commands::{build, check, completions, console, explain, init, list, run, send, targets, test};
 use rcc_core::Dialect;
 
 const BUILT_IN: &str = "Any run option, such as `--clock paced`, is built into the image as its default. \
@@ -44,6 +44,9 @@ enum Command {
     /// Find what is wrong in programs, without running them
     #[command(after_help = examples::CHECK)]
     Check(check::Arguments),
+    /// Print a program as rcc read it, from a source, a capture or a memory dump
+    #[command(after_help = examples::LIST)]
+    List(list::Arguments),
     /// Write a starter I/O map, plant model, test and systemd unit beside a program
     #[command(after_help = examples::INIT)]
     Init(init::Arguments),
@@ -83,6 +86,7 @@ fn main() -> ExitCode {
         Command::Console(arguments) => console::console(&arguments),
         Command::Send(arguments) => send::send(&arguments),
         Command::Check(arguments) => check::check(&arguments),
+        Command::List(arguments) => list::list(&arguments),
         Command::Init(arguments) => init::init(&arguments),
         Command::Explain(arguments) => explain::explain(&arguments),
         Command::Completions(arguments) => completions::completions(&arguments, command()),

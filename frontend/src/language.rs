@@ -5,7 +5,9 @@ use std::path::Path;
 use rcc_core::{Dialect, Error};
 
 use crate::isel::foreign::Format;
-use crate::{Compilation, Diagnostic, Dump, Options, Source, basic, forth, isel, palpc};
+use crate::{
+    Compilation, Diagnostic, Dump, ListOptions, Listing, Options, Source, basic, forth, isel, palpc,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -30,6 +32,10 @@ pub(crate) trait FrontEnd {
 
     /// Returns what a build reports, and what the lints find beyond that.
     fn check(&self, source: &Source, options: &Options) -> Vec<Diagnostic>;
+
+    fn list(&self, source: &Source, _: &Options, wanted: ListOptions) -> Result<Listing, Error> {
+        Listing::as_read(source, wanted)
+    }
 }
 
 impl Language {

@@ -6,6 +6,7 @@ pub(crate) mod completions;
 pub(crate) mod console;
 pub(crate) mod explain;
 pub(crate) mod init;
+pub(crate) mod list;
 pub(crate) mod run;
 mod safe;
 pub(crate) mod send;

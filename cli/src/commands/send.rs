@@ -15,6 +15,10 @@ pub(crate) struct Arguments {
     #[arg(value_name = "FILE")]
     file: PathBuf,
 
+    /// Which of a dump's programs to send [default: 1]
+    #[arg(long, value_name = "N")]
+    program: Option<usize>,
+
     /// Where the controller is: a serial device, or tcp:HOST:PORT
     #[arg(long, value_name = "DEVICE")]
     port: Port,
@@ -61,7 +65,10 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn send(arguments: &Arguments) -> Result<Status, Error> {
-    let source = rcc_driver::read_source(&arguments.file)?;
+    let mut source = rcc_driver::read_source(&arguments.file)?;
+    if let Some(number) = arguments.program {
+        source = source.program(number)?;
+    }
     let mut options = rcc_driver::options(arguments.dialect, arguments.io.as_deref())?;
     (options.lenient, options.forth.version) = (arguments.lenient, arguments.tcs_version);
     let send_options = SendOptions {

@@ -10,6 +10,7 @@ mod check;
 pub mod console;
 mod detect;
 pub(crate) mod dialect;
+mod list;
 mod lower;
 pub(crate) mod reference;
 pub(crate) mod stored;
@@ -17,11 +18,11 @@ pub(crate) mod syntax;
 
 pub(crate) use detect::has_foreign_tokens;
 use dialect::Descriptor;
-use rcc_core::Dialect;
+use rcc_core::{Dialect, Error};
 use syntax::listing;
 
 use crate::language::FrontEnd;
-use crate::{Compilation, Diagnostic, Options, Source};
+use crate::{Compilation, Diagnostic, ListOptions, Listing, Options, Source};
 
 pub(crate) struct Basic;
 
@@ -46,5 +47,9 @@ impl FrontEnd for Basic {
 
     fn check(&self, source: &Source, options: &Options) -> Vec<Diagnostic> {
         check::check(source, options)
+    }
+
+    fn list(&self, source: &Source, options: &Options, wanted: ListOptions) -> Result<Listing, Error> {
+        Ok(list::list(source, options, wanted))
     }
 }

@@ -16,6 +16,7 @@ mod lower;
 mod parser;
 pub(crate) mod reference;
 pub(crate) mod unit;
+mod xref;
 
 use dictionary::Dictionary;
 use effect::Effect;
@@ -24,14 +25,14 @@ use lexer::Token;
 use lower::Input;
 use parser::Loaded;
 use rcc_controllers::forth::{Task, fault};
-use rcc_core::Dialect;
+use rcc_core::{Dialect, Error};
 use rustc_hash::FxHashSet;
 use unit::Unit;
 
 use crate::language::FrontEnd;
 use crate::rules::{self, Lint};
 use crate::source::Charset;
-use crate::{Compilation, Diagnostic, Options, Rule, Source, Span};
+use crate::{Compilation, Diagnostic, ListOptions, Listing, Options, Rule, Source, Span};
 
 /// The cells that each task's stack holds.
 const STACK_CAPACITY: usize = 256;
@@ -81,6 +82,15 @@ impl FrontEnd for Forth {
 
     fn check(&self, source: &Source, options: &Options) -> Vec<Diagnostic> {
         load_on_best_instrument(source, options).1
+    }
+
+    fn list(&self, source: &Source, options: &Options, wanted: ListOptions) -> Result<Listing, Error> {
+        if !wanted.is_cross_reference || wanted.numbering.is_some() {
+            return Listing::as_read(source, wanted);
+        }
+        let (file, mut diagnostics) = load_on_best_instrument(source, options);
+        diagnostics.retain(Diagnostic::is_error);
+        Ok(Listing { text: xref::cross_reference(&file.unit(source)), diagnostics, ..Listing::default() })
     }
 }
 

@@ -7,7 +7,7 @@ use rcc_frontend::{Source, basic_console};
 
 use super::progress::Progress;
 use super::wire::{Framing, Wire};
-use super::{SendOptions, failure_at};
+use super::{SendOptions, failure_at, place};
 
 pub(crate) fn load(source: &Source, dialect: Dialect, send: &SendOptions) -> Result<(), Error> {
     let lines: Vec<_> = basic_console::numbered_lines(source).collect();
@@ -15,6 +15,17 @@ pub(crate) fn load(source: &Source, dialect: Dialect, send: &SendOptions) -> Res
         return Err(Error::new(format!(
             "{} has no lines, so sending it would only erase the card's program",
             source.name()
+        )));
+    }
+    // In a dump, a control character is a byte of the program.
+    let is_lost = |character: char| character.is_control() || source.encoding().byte_for(character).is_none();
+    if source.dump().is_some()
+        && let Some(&line) = lines.iter().find(|&&line| source.slice(line).contains(is_lost))
+    {
+        return Err(Error::new(format!(
+            "{}: this line holds a control character, which cannot be typed at the card; list the program, \
+             and print that with CHR",
+            place(source, line)
         )));
     }
     let mut wire = Wire::open(send, Framing::EightNone)?;

@@ -8,14 +8,14 @@ use crate::basic::syntax::lexer::Token;
 use crate::basic::syntax::listing::is_blank;
 
 /// What stands before a line's statements.
-pub(super) fn number(number: u16, dialect: &'static Descriptor) -> String {
+pub(in crate::basic) fn number(number: u16, dialect: &'static Descriptor) -> String {
     match dialect.listing {
         ListingStyle::Tight => format!("{number} "),
         ListingStyle::Padded => format!("{number:<6}"),
     }
 }
 
-pub(super) fn statements(typed: &str, dialect: &'static Descriptor) -> String {
+pub(in crate::basic) fn statements(typed: &str, dialect: &'static Descriptor) -> String {
     let (vocabulary, is_tight) = (Vocabulary::of(dialect), dialect.listing == ListingStyle::Tight);
     let crunched = crunch(typed, 0, vocabulary);
     let blank = |text: &mut String| {

@@ -3,7 +3,7 @@
 mod advice;
 mod command;
 mod eprom;
-mod format;
+pub(super) mod format;
 mod released;
 
 use std::collections::BTreeMap;

@@ -14,6 +14,7 @@ pub(crate) use token::{ADD_ONS, spelling};
 pub(crate) use write::line;
 
 use crate::Dump;
+use crate::basic::builtin::Lookalike;
 use crate::basic::dialect::Descriptor;
 use crate::basic::syntax::crunch::{CHARACTER, KEYWORD, OPEN_STRING, STRING, crunch};
 use crate::basic::syntax::keyword::Vocabulary;
@@ -119,7 +120,7 @@ pub(in crate::basic) fn read(text: &str) -> Option<Vec<Piece>> {
             KEYWORD => {
                 let keyword = vocabulary.get(crunched.bytes[at + 1]);
                 // Such a word is only a keyword before a parenthesis, which is a part of its token.
-                let opens = keyword.lookalike().is_some();
+                let opens = keyword.lookalike() == Some(Lookalike::Name);
                 add_keyword(&mut pieces, written, opens)?;
                 length = 2 + usize::from(opens);
             }
