@@ -16,6 +16,8 @@ TARGETS = {
     "fth": "forth",
     "cnc": "isel",
     "pal": "palpc",
+    "hex": "dump",
+    "s19": "dump",
     "csv": "signals",
     "toml": "io_map",
 }
@@ -39,6 +41,12 @@ def add_dialogue(case: dict[str, str]) -> None:
         add(f"{language}_console", keys.encode())
 
 
+def add_raw_dump(case: dict[str, str]) -> None:
+    """The bytes of a case's Intel HEX, in which a change spoils no checksum."""
+    if case.get("extension") == "hex":
+        add("dump", b"".join(bytes.fromhex(record[9:-2]) for record in case["source"].split()))
+
+
 def add_cases(path: Path) -> None:
     suite = tomllib.loads(path.read_text())
     for case in ({**suite.get("defaults", {}), **case} for case in suite["case"]):
@@ -46,6 +54,7 @@ def add_cases(path: Path) -> None:
         for name, text in files.items():
             add(TARGETS.get(name.rpartition(".")[2]), text.encode("latin-1"))
         add_dialogue(case)
+        add_raw_dump(case)
 
 
 for path in [*ROOT.glob("testsuite/cases/**/*"), *ROOT.glob("examples/**/*")]:

@@ -3,7 +3,8 @@
 use std::fmt;
 use std::ops::RangeInclusive;
 
-use super::memory::{ERASED, Memory};
+use super::Chip;
+use super::memory::{ADDRESS_SPACE, ERASED, Memory};
 use crate::basic::stored;
 
 /// It stands before each program in an EPROM.
@@ -41,6 +42,7 @@ pub(super) enum Cause {
     Empty,
     NoStart,
     NoMark,
+    TooLong,
 }
 
 pub(super) struct Damage {
@@ -106,19 +108,40 @@ impl Memory {
         self.before(start, 1) == Some(PROGRAM_MARK)
     }
 
-    /// Whether the end of another line comes before this position.
-    pub(super) fn follows_line(&self, start: usize) -> bool {
+    /// Whether a mark stands before this position, and is not the damaged CR of a line.
+    pub(super) fn starts_program(&self, start: usize) -> bool {
+        self.is_marked(start) && !self.ends_line(start)
+    }
+
+    /// Whether a line seems to end before this position, though its CR may be damaged or in a gap.
+    pub(super) fn ends_line(&self, end: usize) -> bool {
+        let lands_here = |length: usize| {
+            let body = || &self.bytes[end - length + HEAD..end - 1];
+            self.before(end, length) == Some(length as u8)
+                && !body().contains(&b'\r')
+                && stored::is_plausible(body())
+        };
+        self.follows_return(end)
+            || (end > 0 && self.get(end - 1).is_none())
+            || LENGTHS.into_iter().any(lands_here)
+    }
+
+    fn follows_return(&self, start: usize) -> bool {
         self.before(start, 1) == Some(b'\r')
     }
 
     /// Follows a program from its start, and past any damage.
-    pub(super) fn chain(&self, start: usize, is_eprom: bool) -> Chain {
+    pub(super) fn chain(&self, start: usize, chip: Chip) -> Chain {
         let (mut chain, mut at) = (Chain { start, end: start, ..Chain::default() }, start);
         loop {
+            if at - start > ADDRESS_SPACE {
+                chain.note(at, Cause::TooLong);
+                return chain;
+            }
             let last = chain.lines.last().map(|line| line.number);
             let cause = match (self.get(at), self.frame(at)) {
                 (Some(PROGRAM_END), _) if last.is_none() => Cause::Empty,
-                (Some(PROGRAM_END), _) if self.hides_line(at, last, is_eprom) => Cause::EarlyEnd,
+                (Some(PROGRAM_END), _) if self.hides_line(at, last, chip == Chip::Eprom) => Cause::EarlyEnd,
                 (Some(PROGRAM_END), _) => return Chain { end: at + 1, ..chain },
                 (_, Ok(line)) => {
                     chain.add(line, self);
@@ -149,12 +172,12 @@ impl Memory {
     /// Returns where the same program has a line again, after damage.
     fn resume(&self, damage: usize) -> Option<usize> {
         for at in damage + 1..self.bytes.len() {
-            let is_sure = |&line: &Line| self.follows_line(at) || self.goes_on(line) || self.is_last(line);
+            let is_sure = |&line: &Line| self.follows_return(at) || self.goes_on(line) || self.is_last(line);
             if self.line(at).filter(is_sure).is_some() {
-                return (!self.is_marked(at)).then_some(at);
+                return (!self.starts_program(at)).then_some(at);
             }
             // These two bytes may also be in the head of the damaged line.
-            if at > damage + HEAD && self.follows_line(at) && self.get(at) == Some(PROGRAM_END) {
+            if at > damage + HEAD && self.follows_return(at) && self.get(at) == Some(PROGRAM_END) {
                 return None;
             }
         }
@@ -192,6 +215,7 @@ impl fmt::Display for Cause {
             Cause::EarlyEnd => write!(f, "an end mark stands in the place of a line's length"),
             Cause::Empty => write!(f, "the program ends at once, so the lines after it may be deleted ones"),
             Cause::NoStart => write!(f, "the start of the program is missing"),
+            Cause::TooLong => write!(f, "the lines go on for more than the 64K that an 8052 can address"),
             Cause::NoMark => write!(f, "the mark 55H is missing, so the ROM would not find this program"),
         }
     }

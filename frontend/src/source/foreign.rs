@@ -21,17 +21,15 @@ pub(super) fn kind(name: &str, bytes: &[u8], text: &str) -> Option<&'static str>
     const DOCUMENTS: [&[u8]; 4] = [b"PK\x03\x04", b"\xD0\xCF\x11\xE0", b"%PDF-", b"{\\rtf"];
     let content = text.split(char::from(END_OF_FILE)).next().unwrap_or_default();
     let is_named = Dump::has_extension(name.as_ref());
+    let is_cleared = || is_named && 2 * text.matches('\0').count() > text.len();
     Some(match bytes {
         _ if DOCUMENTS.iter().any(|mark| bytes.starts_with(mark)) => {
             "a binary file: a document or an archive"
         }
         [ERASED, ..] if bytes.iter().all(|&byte| byte == ERASED) => "a binary file: a dump of an erased chip",
-        [0, ..] if is_named && bytes.iter().all(|&byte| byte == 0) => {
-            "a binary file: a dump of cleared memory"
-        }
         // Microsoft's BASICs mark a tokenised program so.
         [0xFF, 0..0xFE, ..] => "a tokenised program of another BASIC",
-        _ if !is_data(content, &text[content.len()..]) => return None,
+        _ if !is_cleared() && !is_data(content, &text[content.len()..]) => return None,
         _ if is_named || is_eprom(bytes) => "a binary file: a dump with no BASIC-52 program in it",
         _ => "a binary file",
     })

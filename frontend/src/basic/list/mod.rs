@@ -9,10 +9,9 @@ use rustc_hash::FxHashSet;
 use super::console::format;
 use super::dialect::Descriptor;
 use super::syntax::ast::Program;
-use super::syntax::crunch::crunch;
-use super::syntax::keyword::Vocabulary;
+use super::syntax::lexer::Token;
 use super::syntax::listing::{self, is_blank};
-use super::syntax::parser::parse;
+use super::syntax::parser::{parse, tokens};
 use super::{check, detect, stored};
 use crate::{ListOptions, Listing, Options, Source, Span};
 
@@ -64,15 +63,23 @@ fn line(number: u16, typed: &str, dialect: &'static Descriptor) -> String {
         return line;
     }
     let typed = typed.trim_start_matches(is_blank);
-    let meaning = |text: &str| crunch(text, 0, Vocabulary::of(dialect)).bytes;
     let listed = Some(format::statements(typed, dialect))
-        .filter(|listed| !dialect.loses_final_f && meaning(listed) == meaning(typed))
+        .filter(|listed| !dialect.loses_final_f && builtins(listed, dialect) == builtins(typed, dialect))
         .map(|listed| format::number(number, dialect) + &listed);
     let dense =
         (!typed.starts_with(|first: char| first.is_ascii_digit())).then(|| format!("{number}{typed}"));
     let spaced = format!("{number} {typed}");
     let mut forms = [listed, Some(spaced.clone()), dense].into_iter().flatten();
     forms.find(|form| fits(form, dialect)).unwrap_or(spaced)
+}
+
+/// The builtins in a text. A blank can decide between two, as in `LINE B,1`.
+fn builtins(text: &str, dialect: &'static Descriptor) -> Vec<&'static str> {
+    let spelling = |(token, _): (Token, Span)| match token {
+        Token::Command(word) | Token::Function(word) | Token::Register(word) => Some(word.spelling),
+        _ => None,
+    };
+    tokens(text, 0, dialect).into_iter().filter_map(spelling).collect()
 }
 
 fn fits(line: &str, dialect: &Descriptor) -> bool {
