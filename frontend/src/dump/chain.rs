@@ -141,7 +141,7 @@ impl Memory {
             let last = chain.lines.last().map(|line| line.number);
             let cause = match (self.get(at), self.frame(at)) {
                 (Some(PROGRAM_END), _) if last.is_none() => Cause::Empty,
-                (Some(PROGRAM_END), _) if self.hides_line(at, last, chip == Chip::Eprom) => Cause::EarlyEnd,
+                (Some(PROGRAM_END), _) if self.hides_line(at, last, chip) => Cause::EarlyEnd,
                 (Some(PROGRAM_END), _) => return Chain { end: at + 1, ..chain },
                 (_, Ok(line)) => {
                     chain.add(line, self);
@@ -158,15 +158,20 @@ impl Memory {
     }
 
     /// Whether an end mark is really a damaged length. Deleting the last line in RAM also puts one there,
-    /// but leaves no further line behind it.
-    fn hides_line(&self, start: usize, last: Option<u16>, is_eprom: bool) -> bool {
+    /// but leaves no further line behind it. Nothing is ever deleted from an EPROM.
+    fn hides_line(&self, start: usize, last: Option<u16>, chip: Chip) -> bool {
+        let is_higher = |line: &Line| Some(line.number) > last;
         let hidden = LENGTHS.into_iter().find_map(|length| self.frame_to(start, start + length).ok());
-        !(is_eprom && self.get(start + 1) == Some(PROGRAM_MARK))
-            && hidden.is_some_and(|line| {
-                Some(line.number) > last
-                    && stored::is_plausible(line.body(self))
-                    && (self.goes_on(line) || (is_eprom && self.is_last(line)))
-            })
+        let hidden = hidden.filter(|line| is_higher(line) && stored::is_plausible(line.body(self)));
+        match chip {
+            Chip::Ram => hidden.is_some_and(|line| self.goes_on(line)),
+            Chip::Eprom if self.is_marked(start + 2) || self.line(start + 2).is_some() => false,
+            Chip::Eprom => {
+                let mut near = start + HEAD..=start + LENGTHS.end();
+                let next = near.find(|&at| self.follows_return(at)).and_then(|at| self.line(at));
+                hidden.is_some_and(|line| self.is_last(line)) || next.as_ref().is_some_and(is_higher)
+            }
+        }
     }
 
     /// Returns where the same program has a line again, after damage.
