@@ -177,9 +177,11 @@ impl Memory {
     /// Returns where the same program has a line again, after damage.
     fn resume(&self, damage: usize) -> Option<usize> {
         for at in damage + 1..self.bytes.len() {
-            let is_sure = |&line: &Line| self.follows_return(at) || self.goes_on(line) || self.is_last(line);
-            if self.line(at).filter(is_sure).is_some() {
-                return (!self.starts_program(at)).then_some(at);
+            let is_sure = |line| self.follows_return(at) || self.goes_on(line) || self.is_last(line);
+            match self.line(at) {
+                Some(_) if self.starts_program(at) => return None,
+                Some(line) if is_sure(line) => return Some(at),
+                _ => {}
             }
             // These two bytes may also be in the head of the damaged line.
             if at > damage + HEAD && self.follows_return(at) && self.get(at) == Some(PROGRAM_END) {

@@ -113,6 +113,13 @@ fn no_changed_byte_loses_a_line_in_silence() {
     }
 }
 
+/// A search that looked through the rest of the file for each program's end would not finish.
+#[test]
+fn a_file_full_of_damaged_programs_is_read_in_time() {
+    let program = [&[0xFF; 11][..], b"\x55\x05\x00\x01\x9D\r"].concat();
+    assert_says(&rcc("list", "d.bin", program.repeat(30_000), &[]), 1, &["no end mark"]);
+}
+
 #[test]
 fn lenient_runs_what_is_left() {
     let ran = rcc("run", "d.bin", changed(program(), 0x20, &[0]), &["--lenient"]);
