@@ -1,6 +1,6 @@
 //! Adds code at the places that a front end has marked, for a run that is watched or counted.
 //!
-//! The marks cost nothing, so a program is lowered in one way only, whatever is done with it later.
+//! The marks cost nothing, so a program is lowered in the same way whether or not it will be watched.
 
 use cranelift_entity::{EntityRef, PrimaryMap};
 use rcc_core::abi::{SiteId, Type};

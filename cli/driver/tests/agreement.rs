@@ -3,12 +3,14 @@
 
 use std::cell::RefCell;
 use std::fmt::Write;
+use std::ops::ControlFlow;
 use std::rc::Rc;
 
 use rcc_controllers::{Equipment, Model};
 use rcc_core::board::{Board, Parts, Settings, Transcript};
+use rcc_core::observer::{Observer, Stop};
 use rcc_core::signal::{Row, Signal, Trace, Value, find_signal};
-use rcc_core::{ClockKind, Dialect, Error, Time};
+use rcc_core::{ClockKind, Dialect, Error, Time, Timing};
 use rcc_driver::{Engine, Lowered};
 use rcc_frontend::{Options, Source};
 use rcc_testsuite::generate::{GENERATORS, Sample};
@@ -33,8 +35,17 @@ impl Trace for Log {
     }
 }
 
-/// Returns the trace, the outcome and the output.
-fn run(sample: &Sample, text: &str, engine: Engine) -> String {
+/// A run that has one skips no idle scan.
+struct Onlooker;
+
+impl Observer for Onlooker {
+    fn at_statement(&mut self, _: Stop<'_>) -> ControlFlow<()> {
+        ControlFlow::Continue(())
+    }
+}
+
+/// Returns the trace, the outcome and the output. A controller that has no original timing gets the uniform one.
+fn run(sample: &Sample, engine: Engine, timing: Timing) -> String {
     let dialect =
         *Dialect::ALL.iter().find(|dialect| sample.compile_args == ["--dialect", dialect.name()]).unwrap();
     let row = |row: &str| {
@@ -47,7 +58,12 @@ fn run(sample: &Sample, text: &str, engine: Engine) -> String {
             tolerance: 0.0,
         }
     };
+    let cycle = Model::of(dialect).original_cycle.filter(|_| timing == Timing::Original);
+    // Under the original timing the restless twin has other costs, since it has other text.
+    let restless = sample.restless.as_ref().filter(|_| engine == Engine::Interpreter);
+    let text = restless.filter(|_| cycle.is_none()).unwrap_or(&sample.source);
     let mut options = Options::default();
+    options.timing = if cycle.is_some() { timing } else { Timing::Uniform };
     options.dialect = Some(dialect);
     let source = Source::decode(sample.file, text).unwrap();
     let program = Lowered::from(rcc_frontend::compile(&source, &options).unwrap().program.expect(text));
@@ -59,6 +75,12 @@ fn run(sample: &Sample, text: &str, engine: Engine) -> String {
     let script = sample.inputs.lines().map(row).collect();
     let parts = Parts { script, ..Parts::simulated(model.serial_lines, &transcript) };
     let mut session = model.power_up(Board::new(settings, parts), &Equipment::default()).unwrap();
+    if let Some(cycle) = cycle {
+        session.board().clock.count_cycles(cycle);
+        if restless.is_some() {
+            session.observe(Box::new(Onlooker));
+        }
+    }
     let log = Log::default();
     session.board().signals.attach(Box::new(log.clone())).unwrap();
     let outcome = session.run(&[program.load(engine).unwrap()]);
@@ -78,12 +100,12 @@ fn the_jit_agrees_with_the_interpreter() {
                 for seed in (FIRST_SEED + thread..FIRST_SEED + count).step_by(threads) {
                     let generator = if seed % 3 == 0 { scans } else { kernels };
                     let sample = (generator.generate)(&mut fastrand::Rng::with_seed(seed));
-                    let reference =
-                        run(&sample, sample.restless.as_ref().unwrap_or(&sample.source), Engine::Interpreter);
-                    let optimised = run(&sample, &sample.source, Engine::Jit);
+                    let timing = if seed % 4 == 0 { Timing::Original } else { Timing::Uniform };
+                    let [reference, optimised] =
+                        [Engine::Interpreter, Engine::Jit].map(|engine| run(&sample, engine, timing));
                     assert_eq!(
                         optimised, reference,
-                        "{} seed {seed}\n{}{}",
+                        "{} seed {seed}, {timing:?}\n{}{}",
                         generator.name, sample.source, sample.inputs
                     );
                 }

@@ -7,7 +7,7 @@ use crate::basic::builtin::{Action, Fitting};
 use crate::basic::dialect::Descriptor;
 use crate::basic::syntax::ast::{Line, Program, Statement, StatementKind};
 use crate::basic::syntax::hints;
-use crate::{Diagnostic, Rule, Source};
+use crate::{Diagnostic, Rule, Source, Span};
 
 pub(super) static RULE: Definition = Definition {
     name: "unsupported",
@@ -38,7 +38,7 @@ An isel card replies 5 to a command of a later card. Hosts probe that way, so th
 
 fn unsupported_statement(_: &Program, statement: &Statement) -> Vec<Diagnostic> {
     let StatementKind::Unsupported(reason) = statement.kind else { return Vec::new() };
-    vec![stops(statement).help(reason)]
+    vec![stops(statement.span).help(reason)]
 }
 
 fn missing_code(program: &Program, statement: &Statement) -> Vec<Diagnostic> {
@@ -56,21 +56,17 @@ fn missing_code(program: &Program, statement: &Statement) -> Vec<Diagnostic> {
         let (at, end) = (Hex(entry), Hex(firmware.end()));
         if entry < firmware.end() {
             let help = format!("in {}, a user's code starts at {end}; check the dialect", program.dialect);
-            return Some(stops(statement).label(format!("{at} is in the interpreter")).help(help));
+            return Some(stops(statement.span).label(format!("{at} is in the interpreter")).help(help));
         }
         let help = "give it with --code, or add --join-memory 2000H if the program stores it with XBY";
         (!program.preload.has_code_in(entry..=entry))
-            .then(|| stops(statement).label(format!("there is no code at {at}")).help(help))
+            .then(|| stops(statement.span).label(format!("there is no code at {at}")).help(help))
     };
     Vec::from_iter(entries.into_iter().find_map(finding))
 }
 
-fn stops(statement: &Statement) -> Diagnostic {
-    Diagnostic::warning(
-        Rule::Unsupported,
-        statement.span,
-        "this statement stops the program if it is reached",
-    )
+pub(super) fn stops(span: Span) -> Diagnostic {
+    Diagnostic::warning(Rule::Unsupported, span, "this statement stops the program if it is reached")
 }
 
 /// The cause of a line's errors, if it is correct in another dialect.

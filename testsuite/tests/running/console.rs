@@ -55,6 +55,26 @@ fn the_flash_keeps_programs_for_autorun_and_execute() {
 }
 
 #[test]
+fn intels_eprom_keeps_programs_and_starts_the_first() {
+    let sandbox = Sandbox::default();
+    let typing = |typed: &str| script(&sandbox, &["--dialect", "basic52", "--state", "card"], typed);
+    let output = typing("10 ?\"ONE\",MTOP:RROM 2\nPROG\n10 ?\"TWO\"\nPROG\n");
+    assert!(output.contains(">PROG\n 1 \n") && output.contains(">PROG\n 2 \n"), "{output}");
+
+    let output = typing("10 ?\"RAM\"\nROM 2\nRUN\n20 END\nRAM\nRUN\nROM 3\n");
+    let replies: Vec<&str> =
+        output.lines().filter(|line| !["", "READY"].contains(line) && !line.starts_with('>')).collect();
+    assert_eq!(replies, ["TWO", "ERROR: PROM MODE", "RAM", "ERROR: PROM MODE"]);
+
+    let output = typing("ROM 2\nXFER\n20 ?\"MORE\"\nRUN\nRROM 2\nMTOP=20000\nPROG4\n");
+    assert!(output.contains("TWO\nMORE\n") && output.contains(">RROM 2\nTWO\n\nREADY"), "{output}");
+
+    assert!(typing("ERASE\n").starts_with("ONE 20000 \nTWO\n"));
+    let output = typing("?MTOP\nROM\n");
+    assert!(output.starts_with("READY\n>?MTOP\n 32255 ") && output.contains("PROM MODE"), "{output}");
+}
+
+#[test]
 fn a_file_is_loaded_and_not_started() {
     let sandbox =
         Sandbox::with(&[("plant.bas", "10 print 42\n"), ("plant.fth", "5 1 SETVAR : MAIN 1 GETVAR . ;")]);

@@ -47,7 +47,7 @@ pub(super) fn lower(
         stack: stack::ControlStack::new(&mut b, program),
         loops: loops::Loops::new(program, &flow),
         data: data::Data::new(&mut b, program),
-        runs: timing::Runs::new(program, &is_lowered, prompt.is_some()),
+        runs: timing::Runs::new(program, &is_lowered, prompt.is_some(), options.timing),
         cycles: (options.timing == Timing::Original).then(|| Cycles::new(program, source)),
         prepaid: 0,
         polls_driver: program.commands(&SELECT_INPUT_DRIVER),

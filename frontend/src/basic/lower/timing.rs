@@ -3,8 +3,10 @@
 //! Statements are charged in straight runs. A run begins with a safepoint at the head of a loop or
 //! a subroutine, around I/O, and at least every few statements.
 
+use rcc_controllers::basic::intel::service::SET_CRYSTAL;
 use rcc_controllers::basic::service::{PAUSE, READ_EXTERNAL, READ_INTERNAL};
 use rcc_controllers::basic::{Devices, Profile};
+use rcc_core::Timing;
 use rcc_ir::{Block, Value};
 
 use super::Lowerer;
@@ -36,7 +38,7 @@ pub(super) struct Runs {
 
 impl Runs {
     /// At a prompt, a typed line may go to any line, and must not change how the program is cut.
-    pub(super) fn new(program: &Program, is_lowered: &[bool], has_prompt: bool) -> Runs {
+    pub(super) fn new(program: &Program, is_lowered: &[bool], has_prompt: bool, timing: Timing) -> Runs {
         let mut runs =
             Runs { starts: vec![Start::None; program.end() + 1], is_entry: vec![false; program.end() + 1] };
         runs.mark(0, Start::Safepoint);
@@ -48,6 +50,12 @@ impl Runs {
         let mut since_safepoint = 0;
         for id in (0..program.end()).filter(|&id| is_lowered[id]) {
             runs.mark_successors(program, id);
+            // What follows is in cycles of another length.
+            if timing == Timing::Original
+                && program.kind(id).commands().iter().any(|call| call.builtin.calls(&SET_CRYSTAL))
+            {
+                runs.mark(id + 1, Start::Charge);
+            }
             since_safepoint = if runs.starts[id] == Start::Safepoint { 1 } else { since_safepoint + 1 };
             if since_safepoint > MAX_SAFEPOINT_DISTANCE {
                 runs.mark(id, Start::Safepoint);

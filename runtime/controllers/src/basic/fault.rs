@@ -19,7 +19,7 @@ pub const NO_DATA: Fault = code(5);
 pub(super) const MEMORY_ALLOCATION: Fault = code(6);
 /// Only a BAC552 that traps it treats this as an error.
 pub(super) const EXTRA_IGNORED: Fault = code(7);
-pub(super) const UNSUPPORTED: Fault = code(8);
+pub const UNSUPPORTED: Fault = code(8);
 /// The break key, pressed while a statement waited.
 pub(super) const BREAK: Fault = code(9);
 /// The controller calls this BAD SYNTAX too.

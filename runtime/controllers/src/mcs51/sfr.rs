@@ -29,3 +29,6 @@ pub(crate) const TH2: u8 = 0xCD;
 pub(super) const PSW: u8 = 0xD0;
 pub(super) const ACC: u8 = 0xE0;
 pub(super) const B: u8 = 0xF0;
+
+/// Those that never reach the bus.
+pub(crate) const IN_PROCESSOR: [u8; 7] = [SP, DPL, DPH, P2, PSW, ACC, B];

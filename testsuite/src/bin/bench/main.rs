@@ -8,7 +8,9 @@ mod isel;
 mod kernels;
 mod kills;
 mod live;
+mod machine_code;
 mod measure;
+mod original;
 mod plant;
 mod rack;
 mod scans;
@@ -32,6 +34,8 @@ const SECTIONS: &[(&str, Section)] = &[
     ("forth", || kernels::compare(&kernels::FORTH)),
     ("scans", scans::run),
     ("idling", idling::run),
+    ("machine-code", machine_code::run),
+    ("original", original::run),
     ("compiling", compiling::run),
     ("checking", checking::run),
     ("console", console::run),

@@ -4,7 +4,7 @@ use rcc_controllers::Model;
 use rcc_controllers::basic::service::IDLE;
 use rcc_core::{Dialect, Outcome, Time};
 
-use crate::basic::builtin::{Builtin, Param, Role};
+use crate::basic::builtin::{Action, Builtin, Param, Role};
 use crate::basic::dialect::Descriptor;
 use crate::{Options, Rule, Source};
 
@@ -31,7 +31,9 @@ fn sweep(dialect: Dialect) {
     let descriptor = Descriptor::of(dialect).unwrap();
     let (mut verdicts, mut disagreements) = ([0, 0], Vec::new());
     // A run warns of an IDLE that no interrupt can end, whatever its argument.
-    let is_swept = |builtin: &&Builtin| builtin.returns() && !builtin.calls(&IDLE);
+    let needs_more =
+        |builtin: &Builtin| builtin.needs.is_some() || matches!(builtin.action, Action::MachineCode);
+    let is_swept = |builtin: &&Builtin| builtin.returns() && !builtin.calls(&IDLE) && !needs_more(builtin);
     for builtin in descriptor.builtins().chain(descriptor.display_options).filter(is_swept) {
         let setups: &[&str] = match builtin.name {
             name if name.contains("DISPLAY") => &["REM", "CONFIG DISPLAY 1", "CONFIG DISPLAY 3"],
@@ -57,8 +59,9 @@ fn check_and_run(dialect: Dialect, text: &str) -> (bool, bool) {
     let source = Source::decode("sweep.bas", text).unwrap();
     let options = Options { dialect: Some(dialect), ..Options::default() };
     let findings = crate::check(&source, &options).unwrap();
-    let is_reported =
-        findings.iter().any(|finding| matches!(finding.rule, Rule::OutOfRange | Rule::IgnoredIo));
+    let is_reported = findings
+        .iter()
+        .any(|finding| matches!(finding.rule, Rule::OutOfRange | Rule::IgnoredIo | Rule::Unsupported));
 
     let program =
         crate::compile(&source, &options).unwrap().program.unwrap_or_else(|| panic!("{text}{findings:?}"));

@@ -5,10 +5,15 @@ use rcc_core::Objection;
 
 use crate::basic::analysis::Analysis;
 use crate::basic::analysis::dry_run::{Blame, Rejection};
+use crate::rules::unsupported;
 use crate::{Diagnostic, Rule};
 
 pub(super) fn report(analysis: &Analysis<'_>, rejection: &Rejection) -> Option<Diagnostic> {
     let (fault, bound) = match &rejection.objection {
+        Objection::Fault(fault::UNSUPPORTED, _) => {
+            let help = "rcc lacks that part of the chip; docs/machine-code.md lists the registers that work";
+            return Some(unsupported::stops(rejection.span).help(help));
+        }
         Objection::Fault(fault, bound) => (fault, bound),
         Objection::Warning(_) if rejection.is_io() => return None,
         Objection::Warning(cause) => {

@@ -87,13 +87,22 @@ impl Basic {
     }
 
     pub(super) fn show_time(&mut self) {
+        // While TIME stands, its cells keep any bytes, even over 199 steps. A routine may have its stack there.
+        if self.ticks_in_cells() % WRAP == self.ticks() {
+            return;
+        }
         let [high, low] = ((self.ticks() / TICKS_PER_SECOND) as u16).to_be_bytes();
         *self.time_cells() = [(self.ticks() % TICKS_PER_SECOND) as u8, high, low];
     }
 
     pub(super) fn take_time(&mut self) {
+        let ticks = self.ticks_in_cells();
+        self.set_ticks(ticks);
+    }
+
+    fn ticks_in_cells(&mut self) -> u64 {
         let [steps, high, low] = *self.time_cells();
-        self.set_ticks(u64::from(u16::from_be_bytes([high, low])) * TICKS_PER_SECOND + u64::from(steps));
+        u64::from(u16::from_be_bytes([high, low])) * TICKS_PER_SECOND + u64::from(steps)
     }
 
     fn time_cells(&mut self) -> &mut [u8; 3] {

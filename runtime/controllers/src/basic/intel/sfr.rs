@@ -167,6 +167,9 @@ impl Basic {
         self.lack(match address {
             sfr::P0 => "port 0 is the memory bus, and no signal; reach a device with MOVX".into(),
             sfr::P3 => "of port 3, only the input INT1 (bit 3) is a signal; move the others to port 1".into(),
+            _ if sfr::IN_PROCESSOR.contains(&address) => {
+                format!("the register {} held the interpreter's own work; use a cell of DBY", Hex(address.into()))
+            }
             _ => format!("rcc does not have the register {}; remove its use", Hex(address.into())),
         })
     }
