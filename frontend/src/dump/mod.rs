@@ -13,6 +13,7 @@ mod search;
 use std::path::Path;
 use std::sync::Arc;
 
+use chain::PROGRAM_END;
 pub use code::machine_code;
 pub(crate) use listing::Listing;
 pub(crate) use memory::ERASED;
@@ -56,8 +57,9 @@ impl Dump {
     pub(crate) fn read(name: &str, bytes: &[u8], text: &str) -> Result<Option<Dump>, Error> {
         let memory = match Memory::of_text(name, text)? {
             Some(memory) => memory,
-            // Tokens are not UTF-8.
-            None if bytes.len() > Source::MAX_BYTES || str::from_utf8(bytes).is_ok() => return Ok(None),
+            None if bytes.len() > Source::MAX_BYTES => return Ok(None),
+            // Tokens are not UTF-8, but for those of add-on statements.
+            None if str::from_utf8(bytes).is_ok() && !bytes.contains(&PROGRAM_END) => return Ok(None),
             None => Memory::raw(bytes),
         };
         let programs = search::programs(&memory);

@@ -3,7 +3,7 @@
 use rcc_core::text::Encoding;
 
 use crate::source::LINE_FEED;
-use crate::{Diagnostic, Rule, Source, Span};
+use crate::{Diagnostic, Rule, Source};
 
 /// A source's own encoding suits the controller too. A file does not name its code page, though, and where
 /// rcc would guess wrongly, UTF-8 may do.
@@ -18,7 +18,7 @@ pub(super) fn encode(text: &str, source: &Source) -> (Vec<u8>, Option<Diagnostic
         return (text.into(), None);
     }
     // Only a dump's listing has the lines of its source.
-    let span = source.dump().and(source.lines().nth(index)).unwrap_or(Span::default());
+    let span = source.dump().and(source.lines().nth(index)).unwrap_or_default();
     let message = format!("line {} of the listing cannot be read back as it is", index + 1);
     let warning = Diagnostic::warning(Rule::ControllerDiffers, span, message)
         .help("a line editor drops or obeys a control character; print it with CHR instead");
