@@ -22,6 +22,7 @@ fn each_program_of_an_eprom_can_be_chosen() {
         &["3 programs: 1 at offset 8011H, 2 at offset 8019H, 3 at offset 8021H", "--program"],
     );
     assert_eq!((ran.stdout.trim(), ran.stderr.lines().count()), ("1", 1));
+    assert_eq!(rcc("run", "d.bin", &chip, &["--program=2"]).stdout.trim(), "2");
     let second = rcc("list", "d.bin", &chip, &["--program=2", "--dialect=basic52"]);
     assert_eq!((&*second.stdout, &*second.stderr), ("10     PRINT 2\n", ""));
     assert_says(&rcc("list", "d.bin", &chip, &["--program=4"]), 2, &["no program 4", "3 at offset 0021H"]);

@@ -51,7 +51,7 @@ fn every_kind_of_reference_is_mended() {
     // In each, `~` is a reference to line 100, which becomes 7. Any other 100 stays.
     let shared = "GOTO ~|GOSUB ~|ON A GOTO ~,~|ON A GOSUB ~,~|IF A=100 THEN ~ ELSE ~|ONERR ~|REM GOTO 100";
     for (dialect, own) in [
-        ("basic52", "ONTIME 100,~|ONEX1 ~|PRINT\"GOTO 100\",100|DATA 100"),
+        ("basic52", "ONTIME 100,~|ONEX1 ~|PRINT\"GOTO 100\",100|DATA 100|CALL 100|RROM 100"),
         ("rpbasic", "ONTICK 100,~|ONTICK 0,0|ONITR ~|ONITR 1,~|ONITR 1|ON COUNT 4,1,100,~|ON COUNT 4,100"),
         ("rpbasic", "ON LINE 1,100,~|ON COM$ 0,100,100,~|ON KEYPAD ~|ON LINE(100) GOTO ~"),
         ("bac552", "ONERR 100,~|ONINT 1,~|ONTIME 100,~|COMINT ~|COMINT %,~|COMINT #,~|JMP 100"),
@@ -72,8 +72,9 @@ fn every_kind_of_reference_is_mended() {
 
 #[test]
 fn a_dump_is_renumbered_too() {
-    let listed = rcc("list", "d.bin", rom::store("1 IF FTHEN 3\n3 GOTO 1\n"), &["--renumber=100"]);
-    assert_eq!(rom::store(&listed.stdout), rom::store("100 IF FTHEN 110\n110 GOTO 100\n"));
+    let chip = rom::eprom(b'2', &[&rom::store("1 IF FTHEN 3\n3 CALL 9000H:RROM 1:GOTO 1\n")]);
+    let listed = rcc("list", "d.bin", chip, &["--renumber=100"]);
+    assert_eq!(rom::store(&listed.stdout), rom::store("100 IF FTHEN 110\n110 CALL 9000H:RROM 1:GOTO 100\n"));
 }
 
 #[test]

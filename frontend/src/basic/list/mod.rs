@@ -11,7 +11,7 @@ use super::dialect::Descriptor;
 use super::syntax::ast::Program;
 use super::syntax::lexer::Token;
 use super::syntax::listing::{self, is_blank};
-use super::syntax::parser::{parse, tokens};
+use super::syntax::parser::{parse_with, tokens};
 use super::{check, detect, stored};
 use crate::{ListOptions, Listing, Options, Source, Span};
 
@@ -41,7 +41,7 @@ pub(super) fn list(source: &Source, options: &Options, wanted: ListOptions) -> L
     let listed = Source::of_text(source.name(), text, source.encoding());
     if wanted.is_cross_reference {
         let text = match wanted.numbering {
-            Some(_) => xref::cross_reference(&listed, &parse(&listed, program.dialect).0),
+            Some(_) => xref::cross_reference(&listed, &parse_like(&program, &listed)),
             None => xref::cross_reference(source, &program),
         };
         return Listing { text, diagnostics, ..Listing::default() };
@@ -49,6 +49,11 @@ pub(super) fn list(source: &Source, options: &Options, wanted: ListOptions) -> L
     let hidden_dialect =
         (options.dialect.is_none() && is_mistaken(&listed, &program)).then_some(program.dialect.id);
     Listing { text: listed.text().into(), diagnostics, hidden_dialect, ..Listing::default() }
+}
+
+/// Reads another text for the same board, so that it can run the same statements.
+fn parse_like(program: &Program, source: &Source) -> Program {
+    parse_with(source, program.dialect, program.preload.clone()).0
 }
 
 fn is_mistaken(listed: &Source, program: &Program) -> bool {

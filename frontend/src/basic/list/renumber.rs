@@ -3,7 +3,7 @@
 use std::{mem, ptr};
 
 use super::reference::Reference;
-use super::{fits, line};
+use super::{fits, line, parse_like};
 use crate::basic::builtin::Action;
 use crate::basic::dialect::absent;
 use crate::basic::syntax::ast::{Line, Program, Statement, StatementKind, Target};
@@ -49,17 +49,17 @@ impl Renumbering<'_> {
         self.diagnostics.iter().any(Diagnostic::is_error)
     }
 
-    /// rcc does not parse what follows a word that it cannot run, such as LIST. The number after CALL is an
-    /// address, but some of Allen-Bradley's routines pop a line's.
+    /// rcc does not parse a statement that it cannot run, such as LIST. The one number after CALL or RROM is no
+    /// line's, but some of Allen-Bradley's routines pop one.
     fn refuse_unread(&mut self) {
         let is_allen_bradley = absent::is_allen_bradley(self.source);
         for Statement { kind, span, .. } in &self.program.statements {
             let StatementKind::Unsupported(_) = kind else { continue };
             let tokens = parser::tokens(self.source.slice(*span), span.start, self.program.dialect);
-            let is_call = matches!(tokens.first(), Some((Token::Command(word), _))
-                if matches!(word.builtins[0].action, Action::MachineCode));
+            let is_known = matches!(tokens[..], [(Token::Command(word), _), _]
+                if !matches!(word.builtins[0].action, Action::Unsupported(_)));
             let has_number = tokens.iter().any(|(token, _)| matches!(token, Token::Number(_)));
-            if has_number && (is_allen_bradley || !is_call) {
+            if has_number && (is_allen_bradley || !is_known) {
                 let message = "rcc cannot tell whether this statement names a line";
                 let help = "put REM before it, renumber, and then mend it by hand";
                 self.diagnostics.push(Diagnostic::error(Rule::Unsupported, *span, message).help(help));
@@ -116,7 +116,7 @@ impl Renumbering<'_> {
 
     /// A number can choose among a builtin's forms, as in `ONITR 1`, or run into the text after it.
     fn compare(&mut self, renumbered: &Source) {
-        let (old, new) = (self.program, parser::parse(renumbered, self.program.dialect).0);
+        let (old, new) = (self.program, parse_like(self.program, renumbered));
         let is_same = |before: &StatementKind, after: &StatementKind| {
             let forms = |kind: &StatementKind| -> Vec<_> {
                 kind.calls().iter().map(|call| ptr::from_ref(call.builtin)).collect()
