@@ -102,8 +102,10 @@ impl Memory {
     /// What lies in the address space, if this position has this address.
     pub(super) fn runs(&self, at: usize, address: u16) -> Vec<Run> {
         let mut runs: Vec<Run> = Vec::new();
-        for here in 0..=u16::MAX {
-            let Some(byte) = self.before(at + usize::from(here), address.into()) else { continue };
+        let first = at.saturating_sub(address.into());
+        let addresses = address - (at - first) as u16..=u16::MAX;
+        for (position, here) in (first..self.bytes.len()).zip(addresses) {
+            let Some(byte) = self.get(position) else { continue };
             match runs.last_mut() {
                 Some((start, bytes)) if usize::from(*start) + bytes.len() == here.into() => bytes.push(byte),
                 _ => runs.push((here, vec![byte])),
