@@ -4,9 +4,8 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use rcc_controllers::basic::Hex;
 use rcc_core::Error;
-use rcc_core::preload::{Preload, Segment};
+use rcc_core::preload::{Hex, Preload, Segment};
 use rcc_frontend::{Language, Source};
 
 #[derive(Clone, Default, PartialEq, clap::Args)]
@@ -30,13 +29,11 @@ impl ChipFlags {
         let mut preload = Preload::default();
         preload.joined_from = self.join_memory.map(|address| address.0);
         for CodeFile { path, address } in &self.code {
-            let runs = rcc_frontend::machine_code(
+            let segments = rcc_frontend::machine_code(
                 &path.to_string_lossy(),
                 &rcc_driver::read_bytes(path)?,
                 address.map(|address| address.0),
             )?;
-            let segments: Vec<Segment> =
-                runs.into_iter().map(|(address, bytes)| Segment { address, bytes }).collect();
             let is_taken =
                 |&address: &u16| preload.code.iter().any(|earlier| earlier.overlaps(&(address..=address)));
             let clash = segments.iter().flat_map(Segment::cells).map(|(address, _)| address).find(is_taken);

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use rcc_controllers::basic::intel::service::RUN_FROM_EPROM;
 use rcc_core::{Dialect, Error};
 use rcc_driver::{Lowered, protect_sources, read_source};
-use rcc_frontend::{Chip, ForthOptions, Language, Options, Source};
+use rcc_frontend::{ForthOptions, Language, Options, Source};
 
 use crate::chip_flags::ChipFlags;
 use crate::forth_flags::ForthFlags;
@@ -145,10 +145,8 @@ impl Sources {
 fn other_programs(source: &Source) -> Result<Vec<Source>, Error> {
     let Some(dump) = source.dump() else { return Ok(Vec::new()) };
     let numbers =
-        (1..=dump.program_count().min(u8::MAX.into())).filter(|&number| number != dump.program_number());
-    let mut others = numbers.map(|number| source.program(number)).collect::<Result<Vec<_>, _>>()?;
-    others.retain(|other| other.dump().is_some_and(|dump| dump.chip() == Chip::Eprom));
-    Ok(others)
+        (1..=dump.eprom_programs().min(u8::MAX.into())).filter(|&number| number != dump.program_number());
+    numbers.map(|number| source.program(number)).collect()
 }
 
 /// A sheet or a map whose option was left out would be read as a program to chain to.

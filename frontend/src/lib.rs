@@ -21,7 +21,7 @@ mod source;
 use allow::Allowances;
 pub use basic::console as basic_console;
 pub use diagnostic::{Diagnostic, Severity};
-pub use dump::{Chip, Dump, Run, machine_code};
+pub use dump::{Dump, machine_code};
 pub use forth::{ForthOptions, console as forth_console};
 pub use isel::{Stream, Translation, card_program};
 pub use language::Language;
@@ -70,7 +70,16 @@ pub fn check(source: &Source, options: &Options) -> Result<Vec<Diagnostic>, Erro
     findings.extend(allowed.warnings.iter().cloned());
     findings.retain(|finding| !allowed.cover(finding));
     findings.sort_by_cached_key(|finding| (source.reading_order(finding.span), finding.rule));
-    note_inclusions(source, &mut findings);
+    note_origins(source, &mut findings);
+    Ok(findings)
+}
+
+/// Returns the findings of `delay-loop` alone, for a build that is to run on the real clock.
+pub fn delay_loops(source: &Source, options: &Options) -> Result<Vec<Diagnostic>, Error> {
+    let is_basic = Language::of(source, options.dialect)? == Language::Basic;
+    let mut findings = if is_basic { basic::delay_loops(source, options) } else { Vec::new() };
+    finish_build(source, &mut findings);
+    findings.retain(|finding| finding.rule == Rule::DelayLoop);
     Ok(findings)
 }
 
@@ -81,12 +90,16 @@ fn finish_build(source: &Source, diagnostics: &mut Vec<Diagnostic>) {
         let allowed = Allowances::of(source);
         diagnostics.retain(|diagnostic| diagnostic.is_error() || !allowed.cover(diagnostic));
         diagnostics.sort_by_cached_key(|diagnostic| source.reading_order(diagnostic.span));
-        note_inclusions(source, diagnostics);
+        note_origins(source, diagnostics);
     }
 }
 
-fn note_inclusions(source: &Source, diagnostics: &mut [Diagnostic]) {
+/// Says by which directives a place was included, or which of a dump's programs it is in.
+fn note_origins(source: &Source, diagnostics: &mut [Diagnostic]) {
     for diagnostic in diagnostics {
+        if let Some(number) = source.part() {
+            diagnostic.message += &format!(" (program {number})");
+        }
         let directives = source.inclusion_chain(diagnostic.span).skip(1);
         diagnostic.related.extend(directives.map(|directive| (directive, "included here".into())));
     }

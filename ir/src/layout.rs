@@ -71,6 +71,7 @@ impl Layout {
         let manifest = Manifest {
             dialect: program.dialect,
             file: program.file.clone(),
+            part: program.part,
             stored_length: program.stored_length,
             timing: program.timing,
             preload: program.preload.clone(),

@@ -30,6 +30,7 @@ pub use memo::Memo;
 pub use opt::{optimise, passes};
 pub use program::{Array, ArrayData, Block, BlockData, LabelData, Program, Region, Var, VarData};
 pub use rcc_core::abi::{Fault, Label, SiteId, Type};
+pub use signal_use::for_each_signal_use;
 pub use stage::{Optimised, Verified};
 pub use text::parse;
 pub use verify::verify;

@@ -144,6 +144,8 @@ pub struct Region {
 pub struct Program {
     pub dialect: Dialect,
     pub file: String,
+    /// Which program of that file it is, if the file holds several.
+    pub part: Option<usize>,
     /// How many bytes the controller stores for the program, where that is known.
     pub stored_length: u32,
     /// What its charges stand for.
@@ -185,6 +187,7 @@ impl Program {
         Program {
             dialect,
             file: file.into(),
+            part: None,
             stored_length: 0,
             timing: Timing::Uniform,
             preload: Preload::default(),

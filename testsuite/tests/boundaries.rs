@@ -78,8 +78,8 @@ fn the_crates_depend_on_one_another_as_the_page_says() {
 
 #[test]
 fn the_pure_crates_use_only_libraries_that_compute() {
-    let allowed = "codespan-reporting cranelift-entity inventory lalrpop-util libm logos postcard \
-                   pulley-interpreter rustc-hash serde smallvec strsim toml yore";
+    let allowed = "codespan-reporting cranelift-entity ihex inventory lalrpop-util libm logos postcard \
+                   pulley-interpreter rustc-hash serde smallvec srec strsim toml yore";
     for package in packages().iter().filter(|package| PURE.contains(&folder(package).as_str())) {
         for (name, dependency) in dependencies(package) {
             let is_pure = match dependency["path"].as_str() {

@@ -4,15 +4,16 @@ use std::fs::Permissions;
 use std::io::Write;
 use std::os::unix::fs::PermissionsExt;
 use std::path::PathBuf;
+use std::thread;
 
 use clap::builder::PossibleValuesParser;
 use rcc_backend::{Nameplate, Runner, Target};
 use rcc_controllers::Model;
 use rcc_core::{ClockKind, Error, Status, Timing};
 use rcc_driver::{Lowered, report};
-use rcc_frontend::{Language, Options, Rule, Source};
-use rcc_host::BuiltInOptions;
+use rcc_frontend::{Options, Source};
 use rcc_host::files::{is_same_file, replace_file};
+use rcc_host::{BuiltInOptions, RunOptions};
 use rcc_ir::Verified;
 use sha2::{Digest, Sha256};
 
@@ -49,6 +50,8 @@ pub(crate) struct Arguments {
 
 /// The stage before the first pass.
 const LOWER: &str = "lower";
+/// As much as the main thread has, since the front end recurses on expressions.
+const COMPILER_STACK: usize = 8 << 20;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 enum Emit {
@@ -108,29 +111,16 @@ fn product(arguments: &Arguments) -> Result<Option<Vec<u8>>, Error> {
     let mut options = arguments.sources.options(None)?;
     options.preferred_dialect = arguments.built_in.options.state.as_deref().and_then(rcc_host::state_dialect);
     let Some(slots) = arguments.sources.read_and_lower(&options)? else { return Ok(None) };
-    let (sources, mut programs): (Vec<Source>, Vec<Lowered>) = slots.into_iter().unzip();
-    if arguments.emit == Emit::Exe {
-        let (run, dialect) = (&arguments.built_in.options, programs[0].dialect());
-        run.check_timing(dialect)?;
-        options.dialect = Some(dialect);
-        if run.clock.is_none_or(|clock| clock == ClockKind::Real) {
-            sources.iter().try_for_each(|source| warn_of_delays(source, &options))?;
-        }
-        // Charges are constants in the code, so each timing has its own.
-        if Model::of(dialect).original_cycle.is_some() {
-            options.timing = Timing::Original;
-            for source in &sources {
-                programs.push(rcc_driver::lower_again(source, &options)?);
-            }
-        }
-    }
+    let (sources, programs): (Vec<Source>, Vec<Lowered>) = slots.into_iter().unzip();
     let prepare = |program: Lowered| match arguments.stop_after.as_deref() {
-        None if arguments.emit == Emit::Exe => program.optimise_for_image().map(Verified::from),
         None => program.optimise().map(Verified::from),
         Some(LOWER) => program.verify(),
         Some(pass) => program.verify()?.optimise_until(pass),
     };
-    let programs: Vec<_> = programs.into_iter().map(prepare).collect::<Result<_, _>>()?;
+    let programs = match arguments.emit {
+        Emit::Exe => slots_of_image(&sources, programs, options, &arguments.built_in.options)?,
+        _ => programs.into_iter().map(prepare).collect::<Result<_, _>>()?,
+    };
 
     let target = arguments.target.clone().unwrap_or_else(Target::host);
     let text = |write: &dyn Fn(&Verified) -> Result<String, Error>| {
@@ -148,13 +138,39 @@ fn product(arguments: &Arguments) -> Result<Option<Vec<u8>>, Error> {
     }))
 }
 
-/// On the real clock, a loop that only counts takes no time.
-fn warn_of_delays(source: &Source, options: &Options) -> Result<(), Error> {
-    let mut findings = match Language::of(source, options.dialect)? {
-        Language::Basic => rcc_frontend::check(source, options)?,
-        _ => return Ok(()),
+/// Charges are constants in the code, so an image has its programs once for each timing.
+fn slots_of_image(
+    sources: &[Source],
+    programs: Vec<Lowered>,
+    mut options: Options,
+    built_in: &RunOptions,
+) -> Result<Vec<Verified>, Error> {
+    let dialect = programs[0].dialect();
+    built_in.check_timing(dialect)?;
+    (options.dialect, options.timing) = (Some(dialect), Timing::Original);
+    let optimise = |program: Lowered| program.optimise_for_image().map(Verified::from);
+    let original = || {
+        let timed = sources.iter().filter(|_| Model::of(dialect).original_cycle.is_some());
+        timed
+            .map(|source| optimise(rcc_driver::lower_again(source, &options)?))
+            .collect::<Result<Vec<_>, _>>()
     };
-    findings.retain(|finding| finding.rule == Rule::DelayLoop);
+    thread::scope(|scope| {
+        let helper = thread::Builder::new().stack_size(COMPILER_STACK).spawn_scoped(scope, original);
+        if built_in.clock.is_none_or(|clock| clock == ClockKind::Real) {
+            sources.iter().try_for_each(|source| warn_of_delays(source, &options))?;
+        }
+        let mut slots = programs.into_iter().map(optimise).collect::<Result<Vec<_>, _>>()?;
+        slots.extend(match helper {
+            Ok(helper) => helper.join().map_err(|_| Error::internal("a compiler thread failed"))??,
+            Err(_) => original()?,
+        });
+        Ok(slots)
+    })
+}
+
+fn warn_of_delays(source: &Source, options: &Options) -> Result<(), Error> {
+    let mut findings = rcc_frontend::delay_loops(source, options)?;
     for finding in &mut findings {
         finding.message += ", and the image will start on the real clock";
     }

@@ -7,7 +7,7 @@ use crate::basic::detect;
 use crate::basic::dialect::{Descriptor, preload};
 use crate::basic::syntax::ast::Program;
 use crate::basic::syntax::parser;
-use crate::rules::{self, Lint, keyword_in_name, too_tangled, unsupported};
+use crate::rules::{self, Lint, delay_loop, keyword_in_name, too_tangled, unsupported};
 use crate::{Diagnostic, Options, Rule, Severity, Source};
 
 /// A file with more bad lines than this is not a program with some slips in it.
@@ -52,6 +52,15 @@ pub(crate) fn check(source: &Source, options: &Options) -> Vec<Diagnostic> {
     }
     findings.extend(too_tangled::check(&analysis));
     findings
+}
+
+pub(crate) fn delay_loops(source: &Source, options: &Options) -> Vec<Diagnostic> {
+    let program = read(source, options).0;
+    if delay_loop::may_apply(&program) {
+        delay_loop::check(&Analysis::of(program, source))
+    } else {
+        Vec::new()
+    }
 }
 
 /// Replaces the errors of a line by their cause, where that is a word of another dialect or a

@@ -16,6 +16,7 @@ pub(crate) mod reference;
 pub(crate) mod stored;
 pub(crate) mod syntax;
 
+pub(crate) use check::delay_loops;
 pub(crate) use detect::has_foreign_tokens;
 use dialect::Descriptor;
 use rcc_core::{Dialect, Error};

@@ -4,7 +4,9 @@ use std::fmt;
 use std::ops::RangeInclusive;
 
 use super::Chip;
-use super::memory::{ADDRESS_SPACE, ERASED, Memory};
+use rcc_core::preload::ERASED;
+
+use super::memory::{ADDRESS_SPACE, Memory};
 use crate::basic::stored;
 
 /// It stands before each program in an EPROM.

@@ -1,12 +1,13 @@
 //! Files of machine code, for `--code`.
 
 use rcc_core::Error;
+use rcc_core::preload::{Hex, Segment};
 
-use super::memory::{ADDRESS_SPACE, Memory, Run, hex};
+use super::memory::{ADDRESS_SPACE, Memory};
 
 /// Reads Intel HEX, S-records or raw binary, in the order of the addresses. `address` is where the lowest
 /// byte goes, and raw binary needs one.
-pub fn machine_code(name: &str, bytes: &[u8], address: Option<u16>) -> Result<Vec<Run>, Error> {
+pub fn machine_code(name: &str, bytes: &[u8], address: Option<u16>) -> Result<Vec<Segment>, Error> {
     let refuse = |cause: String| Err(Error::new(format!("{name}: {cause}")));
     let memory = Memory::of_file(name, bytes)?;
     if let Some(record) = memory.bad_records.first() {
@@ -28,11 +29,11 @@ pub fn machine_code(name: &str, bytes: &[u8], address: Option<u16>) -> Result<Ve
         return refuse(format!(
             "the code runs from {} to {}, and an 8051's memory ends at 0FFFFH; put it lower, as in --code \
              {name}@4000H, or shorten it",
-            hex(start),
-            hex(end - 1)
+            Hex(start),
+            Hex(end - 1)
         ));
     }
-    Ok(memory.runs(0, start as u16))
+    Ok(memory.segments(0, start as u16))
 }
 
 #[cfg(test)]
@@ -43,14 +44,18 @@ mod tests {
     const INTEL: &str = ":0290000011223B\n:019004003338\n:00000001FF\n";
     const MOTOROLA: &str = "S0040000FFFC\nS1059000112237\nS10490043334\nS5030002FA\nS9030000FC\n";
 
+    fn at(address: u16, bytes: Vec<u8>) -> Segment {
+        Segment { address, bytes }
+    }
+
     #[test]
     fn records_keep_their_addresses_unless_they_are_given_another() {
         for text in [INTEL, MOTOROLA] {
             let read = |address| machine_code("a.txt", text.as_bytes(), address).unwrap();
-            assert_eq!(read(None), [(0x9000, vec![0x11, 0x22]), (0x9004, vec![0x33])]);
-            assert_eq!(read(Some(0xFFFB)), [(0xFFFB, vec![0x11, 0x22]), (0xFFFF, vec![0x33])]);
+            assert_eq!(read(None), [at(0x9000, vec![0x11, 0x22]), at(0x9004, vec![0x33])]);
+            assert_eq!(read(Some(0xFFFB)), [at(0xFFFB, vec![0x11, 0x22]), at(0xFFFF, vec![0x33])]);
         }
-        assert_eq!(machine_code("a.bin", b"\x22", Some(0x4100)).unwrap(), [(0x4100, vec![0x22])]);
+        assert_eq!(machine_code("a.bin", b"\x22", Some(0x4100)).unwrap(), [at(0x4100, vec![0x22])]);
     }
 
     #[test]

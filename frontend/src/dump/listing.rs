@@ -11,7 +11,7 @@ use crate::{Diagnostic, Rule, Span};
 const MAX_BAD_RECORDS: usize = 20;
 /// This byte of code memory says that the board has statements of its own.
 const ADD_ON_FLAG: (u16, u8) = (0x2002, 0x5A);
-const READ_AGAIN: &str = "read the chip again, or mend what `rcc list` prints of it";
+const READ_AGAIN: &str = "read the chip again, or mend what `rcc list` prints of this program";
 
 #[derive(Default)]
 pub(crate) struct Listing {

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::path::Path;
 
+use rcc_core::preload::{ERASED, Hex, Segment};
 use rcc_core::{Error, text};
 
 use super::records::{BadRecord, Format, Records};
@@ -10,12 +11,8 @@ use crate::Source;
 use crate::source::normalise::normalise;
 
 const EXTENSIONS: [&str; 10] = ["hex", "ihx", "ihex", "s19", "s28", "s37", "srec", "mot", "bin", "rom"];
-pub(crate) const ERASED: u8 = 0xFF;
 /// An 8051 has 16 address lines.
 pub(super) const ADDRESS_SPACE: usize = 1 << 16;
-
-/// Bytes that follow one another, and the address of the first.
-pub type Run = (u16, Vec<u8>);
 
 /// A *position* counts from the lowest address in the file.
 #[derive(Default)]
@@ -49,8 +46,8 @@ impl Memory {
         if size > Source::MAX_BYTES {
             return Err(Error::new(format!(
                 "{name} has addresses from {} to {}, so it is not for an 8051; check that it is the right file",
-                hex(origin),
-                hex(origin + size - 1)
+                Hex(origin),
+                Hex(origin + size - 1)
             )));
         }
         let (mut bytes, mut is_given) = (vec![0; size], vec![false; size]);
@@ -96,27 +93,23 @@ impl Memory {
 
     /// A position as the file has it: an offset in a raw one, and otherwise the address in its records.
     pub(super) fn offset(&self, at: usize) -> String {
-        hex(self.origin + at)
+        Hex(self.origin + at).to_string()
     }
 
     /// What lies in the address space, if this position has this address.
-    pub(super) fn runs(&self, at: usize, address: u16) -> Vec<Run> {
-        let mut runs: Vec<Run> = Vec::new();
+    pub(super) fn segments(&self, at: usize, address: u16) -> Vec<Segment> {
+        let mut segments: Vec<Segment> = Vec::new();
         let first = at.saturating_sub(address.into());
         let addresses = address - (at - first) as u16..=u16::MAX;
         for (position, here) in (first..self.bytes.len()).zip(addresses) {
             let Some(byte) = self.get(position) else { continue };
-            match runs.last_mut() {
-                Some((start, bytes)) if usize::from(*start) + bytes.len() == here.into() => bytes.push(byte),
-                _ => runs.push((here, vec![byte])),
+            match segments.last_mut() {
+                Some(Segment { address, bytes }) if usize::from(*address) + bytes.len() == here.into() => {
+                    bytes.push(byte)
+                }
+                _ => segments.push(Segment { address: here, bytes: vec![byte] }),
             }
         }
-        runs
+        segments
     }
-}
-
-/// As BASIC writes an address.
-pub(super) fn hex(address: usize) -> String {
-    let digits = format!("{address:04X}H");
-    if digits.starts_with(char::is_alphabetic) { format!("0{digits}") } else { digits }
 }

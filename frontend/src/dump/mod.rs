@@ -16,9 +16,8 @@ use std::sync::Arc;
 use chain::PROGRAM_END;
 pub use code::machine_code;
 pub(crate) use listing::Listing;
-pub(crate) use memory::ERASED;
 use memory::Memory;
-pub use memory::Run;
+use rcc_core::preload::Segment;
 use rcc_core::{Dialect, Error};
 use search::Program;
 
@@ -31,7 +30,7 @@ const MIN_LINES_IN_TEXT: usize = 3;
 const MAX_NAMED: usize = 16;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Chip {
+pub(crate) enum Chip {
     Ram,
     Eprom,
 }
@@ -89,12 +88,30 @@ impl Dump {
     }
 
     /// Where the chosen program is. A dump of the whole address space may have both chips.
-    pub fn chip(&self) -> Chip {
+    pub(crate) fn chip(&self) -> Chip {
         self.program().base.chip
     }
 
     pub fn program_count(&self) -> usize {
         self.programs.len()
+    }
+
+    /// How many of those are in an EPROM. They come first.
+    pub fn eprom_programs(&self) -> usize {
+        self.programs.iter().filter(|program| program.base.chip == Chip::Eprom).count()
+    }
+
+    pub fn is_damaged(&self) -> bool {
+        !self.program().chain.damage.is_empty()
+    }
+
+    /// The digit of the PROG1 to PROG6 that wrote the header of the chosen program's EPROM.
+    pub fn header(&self) -> Option<u8> {
+        self.program()
+            .base
+            .header(&self.memory)
+            .filter(|digit| (b'1'..=b'6').contains(digit))
+            .map(|digit| digit - b'0')
     }
 
     /// From 1. An EPROM's programs have the numbers that ROM takes, and one in RAM comes after them.
@@ -111,9 +128,9 @@ impl Dump {
 
     /// The bytes at their true addresses, in order: an EPROM's first mark is at 8010H, and a program in RAM
     /// at 200H. What then lies outside the address space is left out.
-    pub fn runs(&self) -> Vec<Run> {
+    pub(crate) fn segments(&self) -> Vec<Segment> {
         let base = self.program().base;
-        self.memory.runs(base.at, base.address())
+        self.memory.segments(base.at, base.address())
     }
 
     /// What to tell a user who has not chosen among several programs.

@@ -3,11 +3,12 @@
 //! The search finds lines that are no accident, then looks back for where their program starts, so that
 //! one with a damaged head is not taken for whole. It never looks back past the program before.
 
+use rcc_core::preload::ERASED;
 use rustc_hash::FxHashSet;
 
 use super::Chip;
 use super::chain::{Cause, Chain, Damage, Line, PROGRAM_END, PROGRAM_MARK};
-use super::memory::{ERASED, Memory};
+use super::memory::Memory;
 
 const RAM_START: u16 = 0x200;
 const FIRST_MARK: u16 = 0x8010;

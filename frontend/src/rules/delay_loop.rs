@@ -5,7 +5,7 @@ use rcc_core::{Dialect, Time};
 use super::{Definition, Example, Lint};
 use crate::basic::analysis::delay::{Length, Stopwatch};
 use crate::basic::analysis::{Analysis, Paths};
-use crate::basic::syntax::ast::{Expr, ExprKind, Operator, StatementId, StatementKind as Kind};
+use crate::basic::syntax::ast::{Expr, ExprKind, Operator, Program, StatementId, StatementKind as Kind};
 use crate::{Diagnostic, Rule};
 
 pub(super) static RULE: Definition = Definition {
@@ -35,7 +35,33 @@ const MIN_COUNTS: f64 = 10.0;
 const MAX_JUMP: usize = 8;
 const ORIGINAL: &str = " --statement-time original";
 
-fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
+/// A quick test, which spares most builds the analysis: whether a loop is closed after nothing but counting.
+pub(crate) fn may_apply(program: &Program) -> bool {
+    let (mut counting_since, mut has_opener) = (0, false);
+    (0..program.end()).any(|id| match program.kind(id) {
+        Kind::For(_) | Kind::Do => {
+            has_opener = true;
+            false
+        }
+        Kind::Next(_) | Kind::Until(_) | Kind::While(_) => has_opener,
+        // A jump within a loop may pass over other statements.
+        Kind::Goto(target) => {
+            has_opener || program.resolve(*target).is_some_and(|top| (counting_since..id).contains(&top))
+        }
+        Kind::Assign(_, Expr { kind: ExprKind::Binary(Operator::Add | Operator::Subtract, _, step), .. })
+            if step.constant().is_some() =>
+        {
+            false
+        }
+        Kind::If(_) | Kind::Else | Kind::Remark => false,
+        _ => {
+            (counting_since, has_opener) = (id + 1, false);
+            false
+        }
+    })
+}
+
+pub(crate) fn check(analysis: &Analysis<'_>) -> Vec<Diagnostic> {
     let (program, Ok(paths)) = (&analysis.program, &analysis.paths) else { return Vec::new() };
     let (mut found, mut reported_until) = (Vec::new(), None);
     let mut stopwatch = LazyCell::new(|| Stopwatch::new(analysis));

@@ -7,7 +7,7 @@ mod bad_allow;
 mod bad_branch;
 mod constant_condition;
 mod controller_differs;
-mod delay_loop;
+pub(crate) mod delay_loop;
 mod duplicate_lbl;
 mod duplicate_line;
 mod ignored_io;

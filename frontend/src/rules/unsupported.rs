@@ -1,5 +1,5 @@
-use rcc_controllers::basic::Hex;
 use rcc_core::Dialect;
+use rcc_core::preload::Hex;
 
 use super::{Definition, Example, Lint};
 use crate::basic::analysis::Analysis;

@@ -24,6 +24,11 @@ impl Source {
         Source::of_dump(name, dump.choose(name, number)?)
     }
 
+    /// Which program of its file this is, if that holds several.
+    pub(crate) fn part(&self) -> Option<usize> {
+        self.dump().filter(|dump| dump.program_count() > 1).map(Dump::program_number)
+    }
+
     /// What is wrong with the dump, if this is one.
     pub(crate) fn dump_findings(&self) -> &[Diagnostic] {
         self.dump.as_ref().map_or(&[], |(_, findings)| findings)

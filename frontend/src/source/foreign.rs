@@ -1,10 +1,10 @@
 //! Knows the files that are not a program's text.
 
 use rcc_core::Error;
+use rcc_core::preload::ERASED;
 
 use super::normalise::END_OF_FILE;
 use crate::Dump;
-use crate::dump::ERASED;
 
 /// How much of a file is looked at to tell text from data.
 const SAMPLE: usize = 64 << 10;

@@ -43,6 +43,8 @@ pub(crate) struct Tally {
 #[non_exhaustive]
 pub struct Counts {
     pub file: String,
+    /// Which program of that file it is, if the file holds several.
+    pub part: Option<usize>,
     /// Every point of the program, in order.
     pub points: Vec<(Point, u64)>,
 }
@@ -51,6 +53,7 @@ impl Tally {
     pub(crate) fn new<'a>(programs: impl Iterator<Item = &'a Manifest>) -> Tally {
         let zeros = |program: &Manifest| Counts {
             file: program.file.clone(),
+            part: program.part,
             points: program.points.iter().map(|&point| (point, 0)).collect(),
         };
         Tally { programs: programs.map(zeros).collect() }

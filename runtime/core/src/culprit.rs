@@ -15,6 +15,7 @@ use crate::watch::number;
 enum Refusal {
     Call(&'static Service, Vec<i64>),
     Range { what: &'static str, value: f64, range: RangeInclusive<f64> },
+    Other,
 }
 
 thread_local! {
@@ -26,6 +27,12 @@ thread_local! {
 #[cold]
 pub fn note_out_of_range(what: &'static str, value: f64, range: RangeInclusive<f64>) {
     REFUSAL.with_borrow_mut(|refusal| _ = refusal.get_or_insert(Refusal::Range { what, value, range }));
+}
+
+/// The service is about to fail, and none of its arguments is to blame.
+#[cold]
+pub fn note_no_value() {
+    REFUSAL.set(Some(Refusal::Other));
 }
 
 #[doc(hidden)]
@@ -52,6 +59,7 @@ pub(crate) fn describe(program: &Manifest, frame: &Frame, fault: Fault, site: Si
     match REFUSAL.take()? {
         // The optimiser may reach an overflow by other operations, and every engine must say the same.
         Refusal::Call(service, _) if service.effect == Effect::Pure && fault != Fault::BAD_ARGUMENT => None,
+        Refusal::Other => None,
         Refusal::Call(service, arguments) => failed_call(service, &arguments),
         Refusal::Range { what, value, range } => Some(out_of_range(what, &figure(value), range)),
     }

@@ -207,6 +207,8 @@ pub struct Manifest {
     pub dialect: Dialect,
     /// The source file, as messages name it.
     pub file: String,
+    /// Which program of that file it is, if the file holds several.
+    pub part: Option<usize>,
     /// How many bytes the controller stores for the program, where that is known.
     pub stored_length: u32,
     /// What the code charges for its statements.

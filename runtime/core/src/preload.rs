@@ -1,8 +1,22 @@
 //! What a controller's memories hold before its program starts.
 
+use std::fmt;
 use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
+
+/// What a byte of an EPROM reads until it is written.
+pub const ERASED: u8 = 0xFF;
+
+/// A byte or an address, as assemblers and BASIC write it.
+pub struct Hex<T>(pub T);
+
+impl<T: fmt::UpperHex> fmt::Display for Hex<T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let digits = format!("{:01$X}", self.0, 2 * size_of::<T>().min(2));
+        write!(f, "{}{digits}H", if digits.starts_with(char::is_alphabetic) { "0" } else { "" })
+    }
+}
 
 /// Bytes at consecutive addresses.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -44,7 +58,7 @@ pub struct Preload {
     pub ram: Vec<Segment>,
     /// The last address of the interpreter's RAM, if it is not the usual one.
     pub top_of_memory: Option<u16>,
-    /// Which of an EPROM's programs this is, from 1.
+    /// If there is an EPROM, which of its programs this is, from 1. It is 0 for one in RAM.
     pub program_number: Option<u8>,
 }
 

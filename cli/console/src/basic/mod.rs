@@ -131,10 +131,7 @@ impl Console<'_> {
             next = match next {
                 Ok(reply) => self.prompt(reply),
                 Err(ExitReason::Chain(Flow::SAME_SLOT)) => self.run(),
-                Err(ExitReason::Chain(index)) if self.has_eprom() => {
-                    self.select_rom(index);
-                    self.start()
-                }
+                Err(ExitReason::Chain(index)) if self.has_eprom() => self.run_rom(index),
                 Err(ExitReason::Chain(slot)) => self.execute_saved(slot),
                 Err(ExitReason::Reset) => self.restart(),
                 Err(ExitReason::Finish(outcome)) => return outcome,

@@ -11,11 +11,32 @@ use std::path::PathBuf;
 
 use rcc_core::coverage::{Passage, Point};
 use rcc_core::{Error, Session};
+use rcc_frontend::Source;
 
 #[derive(Clone, Debug, Default)]
 pub struct Coverage {
     /// By the absolute path, as tests in different folders spell one program differently.
-    files: BTreeMap<PathBuf, Points>,
+    files: BTreeMap<Place, Points>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Place {
+    path: PathBuf,
+    /// Which program of a dump it is.
+    part: Option<usize>,
+}
+
+impl Place {
+    fn name(&self) -> PathBuf {
+        let mut name = self.path.clone();
+        name.as_mut_os_string().push(self.part.map_or(String::new(), |number| format!("#{number}")));
+        name
+    }
+
+    fn read(&self) -> Result<Source, Error> {
+        let source = crate::read_source(&self.path)?;
+        self.part.map(|number| source.program(number)).unwrap_or(Ok(source))
+    }
 }
 
 type Points = BTreeMap<Point, u64>;
@@ -25,13 +46,13 @@ impl Coverage {
     pub fn add_run(&mut self, session: &mut Session) {
         for counts in session.take_counts() {
             let path = std::fs::canonicalize(&counts.file).unwrap_or_else(|_| counts.file.into());
-            self.add(path, counts.points);
+            self.add(Place { path, part: counts.part }, counts.points);
         }
     }
 
     pub fn merge(&mut self, other: Coverage) {
-        for (path, points) in other.files {
-            self.add(path, points);
+        for (place, points) in other.files {
+            self.add(place, points);
         }
     }
 
@@ -39,15 +60,15 @@ impl Coverage {
     pub fn lcov(&self) -> String {
         self.files
             .iter()
-            .map(|(path, points)| lcov::Record { path, lines: &lines_of(points) }.to_string())
+            .map(|(place, points)| lcov::Record { path: &place.name(), lines: &lines_of(points) }.to_string())
             .collect()
     }
 
     /// One page that needs nothing else. It reads the sources again.
     pub fn html(&self) -> Result<String, Error> {
         let mut listings = Vec::new();
-        for (path, points) in &self.files {
-            listings.push(html::Listing::new(path, crate::read_source(path)?, lines_of(points)));
+        for (place, points) in &self.files {
+            listings.push(html::Listing::new(&place.name(), place.read()?, lines_of(points)));
         }
         Ok(html::Page { summary: self.summary(), listings }.to_string())
     }
@@ -58,8 +79,8 @@ impl Coverage {
         Totals::of(&lines).to_string()
     }
 
-    fn add(&mut self, path: PathBuf, counts: impl IntoIterator<Item = (Point, u64)>) {
-        let points = self.files.entry(path).or_default();
+    fn add(&mut self, place: Place, counts: impl IntoIterator<Item = (Point, u64)>) {
+        let points = self.files.entry(place).or_default();
         for (point, count) in counts {
             let total = points.entry(point).or_default();
             *total = total.saturating_add(count);

@@ -5,12 +5,12 @@ mod json;
 mod output;
 mod sarif;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use output::{Format, Output};
 use rcc_core::{Dialect, Error, Status};
 use rcc_driver::report;
-use rcc_frontend::{Diagnostic, ForthOptions, Language, Options, Rule, Source};
+use rcc_frontend::{Diagnostic, Dump, ForthOptions, Language, Options, Rule, Source};
 use rcc_iomap::MapFile;
 
 use super::explain::RuleName;
@@ -89,7 +89,7 @@ pub(crate) fn check(arguments: &Arguments) -> Result<Status, Error> {
     }
     let mut languages = Vec::new();
     for path in arguments.paths.iter().flat_map(|path| folder::programs_at(path, &options)) {
-        match path.and_then(|path| check_source(arguments.chips.read(&path)?, &options)) {
+        match path.and_then(|path| check_file(&path, &arguments.chips, &options)) {
             Ok(reports) => {
                 output.tally.files += 1;
                 if options.forth != ForthOptions::default() {
@@ -115,11 +115,22 @@ pub(crate) fn check(arguments: &Arguments) -> Result<Status, Error> {
     output.finish(arguments.deny_warnings)
 }
 
-/// Returns the findings in the program, then those in the map.
-fn check_source(source: Source, options: &Options) -> Result<Vec<(Source, Vec<Diagnostic>)>, Error> {
+/// Returns the findings in the program, then those in any others of its dump, then those in the map.
+fn check_file(
+    path: &Path,
+    chips: &ChipFlags,
+    options: &Options,
+) -> Result<Vec<(Source, Vec<Diagnostic>)>, Error> {
+    let source = chips.read(path)?;
+    let count = source.dump().filter(|_| chips.program.is_none()).map_or(1, Dump::program_count);
+    let others = (2..=count).map(|number| source.program(number)).collect::<Result<Vec<_>, _>>()?;
     let (findings, in_map) =
         (rcc_frontend::check(&source, options)?, rcc_frontend::check_map(&source, options)?);
     let mut reports = vec![(source, findings)];
+    for other in others {
+        let findings = rcc_frontend::check(&other, options)?;
+        reports.push((other, findings));
+    }
     if let Some(first) = in_map.first() {
         let file = options.io_map.file();
         let unshown = || Error::file("use", file.path(), &first.message);

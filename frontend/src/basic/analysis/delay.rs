@@ -3,7 +3,7 @@
 use rcc_controllers::basic::intel::CLOCKS_PER_CYCLE;
 use rcc_controllers::basic::intel::service::SET_CRYSTAL;
 use rcc_core::Time;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Analysis;
 use super::cycles::Cycles;
@@ -26,7 +26,9 @@ pub(crate) struct Stopwatch<'a> {
     analysis: &'a Analysis<'a>,
     cycles: Cycles<'a>,
     /// In seconds.
-    cycle: f64,
+    usual_cycle: f64,
+    /// The cycle that the program's first XTAL gives, and the statements that can run before that.
+    retimed: Option<(f64, FxHashSet<StatementId>)>,
     allowance: usize,
 }
 
@@ -38,31 +40,34 @@ enum Record {
 impl<'a> Stopwatch<'a> {
     /// Returns `None` for a controller whose statements have not been timed.
     pub(crate) fn new(analysis: &'a Analysis<'a>) -> Option<Stopwatch<'a>> {
-        let usual = analysis.program.dialect.profile.model.original_cycle?.seconds();
-        let crystal = analysis.commands([&SET_CRYSTAL]).find_map(|(id, call)| {
-            analysis.range(id, &call.arguments[0]).constant().filter(|&hertz| hertz >= 1.0)
+        let usual_cycle = analysis.program.dialect.profile.model.original_cycle?.seconds();
+        let retimed = analysis.commands([&SET_CRYSTAL]).next().and_then(|(id, call)| {
+            let hertz = analysis.range(id, &call.arguments[0]).constant().filter(|&hertz| hertz >= 1.0)?;
+            Some((
+                CLOCKS_PER_CYCLE / hertz,
+                analysis.paths.as_ref().ok()?.graph.reached_without(&analysis.program, id),
+            ))
         });
-        let cycle = crystal.map_or(usual, |hertz| CLOCKS_PER_CYCLE / hertz);
-        Some(Stopwatch {
-            analysis,
-            cycles: Cycles::new(&analysis.program, analysis.source),
-            cycle,
-            allowance: ALLOWANCE,
-        })
+        let cycles = Cycles::new(&analysis.program, analysis.source);
+        Some(Stopwatch { analysis, cycles, usual_cycle, retimed, allowance: ALLOWANCE })
     }
 
     /// For a loop of these statements, which it starts with.
     pub(crate) fn time(&mut self, statements: &[StatementId]) -> Length {
         let costs: FxHashMap<_, _> = statements.iter().map(|&id| (id, self.costs(id))).collect();
-        let time = |cycles: u64, cycle: f64| Time::from_seconds(cycles as f64 * cycle);
+        let cycle = match &self.retimed {
+            Some((cycle, before)) if !before.contains(&statements[0]) => *cycle,
+            _ => self.usual_cycle,
+        };
+        let time = |cycles: u64| Time::from_seconds(cycles as f64 * cycle);
         match self.follow(statements[0], &costs) {
-            Some(cycles) => Length::Whole(time(cycles, self.cycle)),
+            Some(cycles) => Length::Whole(time(cycles)),
             None => {
                 let is_opener = |id| {
                     id == statements[0] && matches!(self.analysis.program.kind(id), Kind::For(_) | Kind::Do)
                 };
                 let pass = statements.iter().filter(|&&id| !is_opener(id)).map(|id| costs[id][0]).sum();
-                Length::Pass(time(pass, self.cycle))
+                Length::Pass(time(pass))
             }
         }
     }

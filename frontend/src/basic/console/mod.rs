@@ -164,7 +164,7 @@ impl Listing {
     /// The errors in the text of some statements.
     pub fn review(&self, statements: &str) -> Vec<Diagnostic> {
         let source = Source::of_text("", statements.into(), self.encoding);
-        parser::parse_at_prompt_with(
+        parser::parse_at_prompt(
             &source,
             self.dialect,
             self.preload().clone(),
@@ -191,7 +191,7 @@ impl Listing {
         let unnumbered = ["END", typed.unwrap_or("END")].map(|statements| push("", statements).span);
         let source = Source::of_text("", text, self.encoding);
         let (program, _) =
-            parser::parse_at_prompt_with(&source, self.dialect, self.preload().clone(), numbered, unnumbered);
+            parser::parse_at_prompt(&source, self.dialect, self.preload().clone(), numbered, unnumbered);
 
         let ids = program.lines[program.numbered + 1].statements.clone();
         let typed = &program.statements[ids.clone()];

@@ -1,9 +1,10 @@
 //! What a card has in its memories, from the command line and from a dump.
 
 use rcc_core::Dialect;
-use rcc_core::preload::{Preload, Segment};
+use rcc_core::preload::Preload;
 
-use crate::{Chip, Options, Source};
+use crate::dump::Chip;
+use crate::{Options, Source};
 
 /// Where Intel's ROM looks for its EPROM in data memory.
 const EPROM: u16 = 0x8000;
@@ -11,20 +12,19 @@ const EPROM: u16 = 0x8000;
 pub(in crate::basic) fn of(source: &Source, options: &Options) -> Preload {
     let mut preload = options.preload.clone();
     let Some(dump) = source.dump() else { return preload };
-    let segments: Vec<Segment> =
-        dump.runs().into_iter().map(|(address, bytes)| Segment { address, bytes }).collect();
+    let segments = dump.segments();
     let from = |first: u16| segments.iter().filter_map(move |segment| segment.from(first));
     preload.top_of_memory = dump.mtop();
-    match dump.chip() {
-        Chip::Ram => {
-            let mtop = dump.mtop().unwrap_or(super::intel::DESCRIPTOR.profile.initial_mtop);
-            preload.ram.extend(mtop.checked_add(1).into_iter().flat_map(from));
-        }
-        Chip::Eprom => {
-            preload.rom.extend(from(EPROM));
-            preload.code.splice(..0, segments.iter().cloned());
-            preload.program_number = dump.program_number().try_into().ok();
-        }
+    if dump.chip() == Chip::Ram {
+        // The rest is the interpreter's, but a routine may have been stored there.
+        let data = dump.mtop().unwrap_or(super::intel::DESCRIPTOR.profile.initial_mtop).saturating_add(1);
+        preload.ram.extend(from(preload.joined_from.map_or(data, |code| code.min(data))));
+    }
+    if dump.eprom_programs() > 0 {
+        let is_in_eprom = dump.chip() == Chip::Eprom;
+        preload.rom.extend(from(EPROM));
+        preload.code.splice(..0, from(if is_in_eprom { 0 } else { EPROM }));
+        preload.program_number = if is_in_eprom { dump.program_number().try_into().ok() } else { Some(0) };
     }
     preload
 }

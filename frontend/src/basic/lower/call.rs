@@ -9,15 +9,13 @@ use rcc_controllers::basic::service::{
 use rcc_core::abi::Service;
 use rcc_core::num::Num;
 use rcc_core::num::service::TO_WORD;
+use rcc_core::preload::ERASED;
 use rcc_ir::{BinaryOp, Condition, Fault, Type, UnaryOp, Value};
 
 use super::Lowerer;
 use super::expr::{Operand, TRUE};
 use crate::basic::builtin::{Action, Handler, Inline, Interrupts, Param, Role, Yields};
 use crate::basic::syntax::ast::{Call, Expr, ExprKind};
-
-/// What code memory reads as when none is given.
-const ERASED: u8 = 0xFF;
 
 impl Lowerer<'_> {
     pub(super) fn command(&mut self, call: &Call) {

@@ -87,6 +87,7 @@ pub(super) fn lower(
     rcc_ir::Program {
         shares_variables: lowerer.prompt.is_some(),
         stored_length: program.stored_length as u32,
+        part: source.part(),
         timing: options.timing,
         preload: program.preload.clone(),
         ..lowerer.b.finish(lowerer.charset.glyphs())

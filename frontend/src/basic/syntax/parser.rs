@@ -58,17 +58,8 @@ pub(in crate::basic) fn parse_with(
     (parser.program, parser.diagnostics)
 }
 
-pub(in crate::basic) fn parse_at_prompt(
-    source: &Source,
-    dialect: &'static Descriptor,
-    lines: impl IntoIterator<Item = (u16, NumberedLine)>,
-    unnumbered: impl IntoIterator<Item = Span>,
-) -> (Program, Vec<Diagnostic>) {
-    parse_at_prompt_with(source, dialect, Preload::default(), lines, unnumbered)
-}
-
 /// A console's program, then lines without a number, which no jump can name.
-pub(in crate::basic) fn parse_at_prompt_with(
+pub(in crate::basic) fn parse_at_prompt(
     source: &Source,
     dialect: &'static Descriptor,
     preload: Preload,

@@ -96,7 +96,8 @@ fn kind_of(text: &str) -> Kind {
 fn is_listing(source: &Source, entries: &[Entry]) -> bool {
     let is_statement = |entry: &&Entry| {
         let (Some(number), line) = split_number(source, entry.span) else { return false };
-        let errors = |dialect| parser::parse_at_prompt(source, dialect, [(number, line)], []).1;
+        let errors =
+            |dialect| parser::parse_at_prompt(source, dialect, Default::default(), [(number, line)], []).1;
         !line.body.range().is_empty()
             && DIALECTS.iter().any(|&dialect| !errors(dialect).iter().any(Diagnostic::is_error))
     };

@@ -23,7 +23,6 @@ use std::ops::RangeInclusive;
 
 pub use command_mode::CommandMode;
 use interrupts::Interrupts;
-pub use machine::Hex;
 pub use memory::{SYSTEM_AREA, WORKING_SYSTEM_CELLS};
 pub use names::name_key;
 pub use profile::{Cancellation, Devices, Firmware, InputStyle, Priorities, Profile};

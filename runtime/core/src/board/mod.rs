@@ -176,6 +176,7 @@ impl Board {
     pub fn report_fault(&mut self, program: &Manifest, site: Site, message: &str) {
         self.flush_lines();
         self.has_reported_fault = true;
+        let message = program.part.map_or(message.into(), |number| format!("{message} (program {number})"));
         match program.file.as_str() {
             // What a console holds is in no file.
             "" => self.operator.say(&format!("note: {message}")),

@@ -45,6 +45,7 @@ fn no_program(dialect: Dialect) -> Manifest {
     Manifest {
         dialect,
         file: String::new(),
+        part: None,
         stored_length: 0,
         timing: Default::default(),
         preload: Default::default(),

@@ -18,8 +18,8 @@ pub const INPUT_DRIVERS: [u16; 2] = [READ_DRIVER, STATUS_DRIVER];
 pub const DRIVER_PORT: u8 = u8::MAX;
 /// The cell and the bit that turn that port from the console to its driver.
 const LIST_SWITCH: (usize, u8) = (36, 0x80);
-/// The register that a driver finds its byte in.
-const R5: usize = 5;
+/// The register that has the byte to be printed.
+pub(super) const R5: usize = 5;
 const BANK_SIZE: usize = 8;
 
 #[derive(Default)]
@@ -98,6 +98,11 @@ impl Basic {
     }
 
     pub(in crate::basic) fn read_from_driver(&mut self) -> Fallible<u8> {
+        if self.intel.drivers.key.is_some() {
+            let cause =
+                "under UI1, a key that comes before its INPUT goes to GET, as it did on the controller";
+            self.board.warn_once(format!("{cause}; send the reply after the prompt"));
+        }
         loop {
             let key = self.run_driver(READ_DRIVER, 0)?.a;
             if !self.obey_control_key(key) {

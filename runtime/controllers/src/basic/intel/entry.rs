@@ -3,10 +3,12 @@
 use rcc_core::abi::{Fallible, Fault};
 use rcc_core::controller::{Flow, Outcome};
 use rcc_core::num::{Num, scan_constant};
+use rcc_core::preload::Hex;
 
+use super::drivers::R5;
 use super::{IE, IP, PCON, RCAP2, T2CON, TCON, TIMERS, TMOD};
+use crate::basic::Basic;
 use crate::basic::memory::{FLAGS, SEGMENT, SYSTEM_AREA};
-use crate::basic::{Basic, Hex};
 use crate::mcs51::{CARRY, Cpu, USER_FLAG};
 
 pub(in crate::basic) const SERVICE_ENTRY: u16 = 0x30;
@@ -16,7 +18,6 @@ const CYCLES: u64 = 100;
 // Pairs of registers, each with its high byte first.
 const R2_R0: [usize; 2] = [2, 0];
 const R3_R1: [usize; 2] = [3, 1];
-const R5: usize = 5;
 // Bits of `DBY(38)`.
 const TEXT_IS_IN_CODE: u8 = 0x10;
 const HEX_IS_SHORT: u8 = 0x40;
@@ -84,7 +85,7 @@ impl Basic {
             0x26..=0x38 => self.value(cpu.a).and_then(|value| self.push_argument(value))?,
 
             service => {
-                let (service, what) = (Hex(service.into()), why_refused(service));
+                let (service, what) = (Hex(service), why_refused(service));
                 return Err(self.lack(format!("service {service} of the ROM {what}")));
             }
         }

@@ -10,8 +10,6 @@ pub mod service;
 mod sfr;
 mod timers;
 
-use std::cmp::Ordering;
-
 use rcc_core::abi::{Fallible, Fault, Label};
 use rcc_core::controller::Flow;
 use rcc_core::num::Num;
@@ -221,19 +219,20 @@ impl Basic {
     /// RROM. With no such program, the next statement runs.
     fn run_from_eprom(&mut self, number: Option<u8>) -> Fallible<()> {
         let number = number.unwrap_or(1);
-        let programs = self.saved_programs.as_ref().unwrap_or(&self.board.slots).len();
-        // Slot 0 has the program that the run began with, and the others follow in their order.
-        let first = self.preloaded.filter(|_| self.saved_programs.is_none()).and_then(|it| it.program_number);
-        let slot = match number.cmp(&first.unwrap_or(1)) {
-            _ if !(1..=programs).contains(&number.into()) => {
-                self.board
-                    .warn_once(format!("the EPROM has no program {number}, so RROM {number} does nothing"));
-                return Ok(());
-            }
-            Ordering::Less => number,
-            Ordering::Equal => 0,
-            Ordering::Greater => number - 1,
+        // Slot 0 has the program that the run began with, and the EPROM's others follow in their order.
+        let (slots, first) = match &self.saved_programs {
+            Some(programs) => (programs.len(), 1),
+            None => (self.board.slots.len(), self.preloaded.and_then(|it| it.program_number).unwrap_or(1)),
         };
+        let slot = match number {
+            _ if number == first => 0,
+            _ if (1..number).contains(&first) => number - 1,
+            _ => number,
+        };
+        if number == 0 || usize::from(slot) >= slots {
+            self.board.warn_once(format!("the EPROM has no program {number}, so RROM {number} does nothing"));
+            return Ok(());
+        }
         Err(self.board.divert(Flow::Chain(slot.into())))
     }
 

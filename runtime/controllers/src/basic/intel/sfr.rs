@@ -2,12 +2,13 @@
 //! the chip that rcc lacks stops the program.
 
 use rcc_core::abi::{Fallible, Fault};
+use rcc_core::preload::Hex;
 use rcc_core::{Time, scheduler};
 
 use super::{EA, EX1, EXTERNAL, IE, IP, ITR, PCON, RCAP2, T2CON, TCON, TIMERS, TMOD};
+use crate::basic::Basic;
 use crate::basic::fault::BAD_SFR_ARGUMENT;
 use crate::basic::machine::Awaits;
-use crate::basic::{Basic, Hex};
 use crate::mcs51::{Reading, sfr, with_bits};
 
 // The bits of SCON.
@@ -168,9 +169,9 @@ impl Basic {
             sfr::P0 => "port 0 is the memory bus, and no signal; reach a device with MOVX".into(),
             sfr::P3 => "of port 3, only the input INT1 (bit 3) is a signal; move the others to port 1".into(),
             _ if sfr::IN_PROCESSOR.contains(&address) => {
-                format!("the register {} held the interpreter's own work; use a cell of DBY", Hex(address.into()))
+                format!("the register {} held the interpreter's own work; use a cell of DBY", Hex(address))
             }
-            _ => format!("rcc does not have the register {}; remove its use", Hex(address.into())),
+            _ => format!("rcc does not have the register {}; remove its use", Hex(address)),
         })
     }
 }

@@ -1,9 +1,9 @@
 //! The card as its processor sees it. Whatever the plant can see or change first brings the time up to date.
 
 use rcc_core::abi::{Fallible, Fault};
+use rcc_core::preload::Hex;
 use rcc_core::{Time, scheduler};
 
-use super::Hex;
 use crate::basic::{Basic, Devices, Firmware};
 use crate::mcs51::{Bus, Reading};
 
@@ -17,7 +17,7 @@ pub(super) struct Wiring<'a> {
 
 impl Wiring<'_> {
     pub(super) fn new(basic: &mut Basic) -> Wiring<'_> {
-        Wiring { start: basic.board.now(), cycle: basic.machine_cycle() * 1e9, basic }
+        Wiring { start: basic.board.now(), cycle: (basic.machine_cycle() * 1e9).max(1.0), basic }
     }
 
     /// The first count that is reached at or after a time.
@@ -45,7 +45,7 @@ impl Wiring<'_> {
 
     fn reach_register(&mut self, address: u8, cycles: u64) -> Fallible<()> {
         if self.basic.profile.firmware != Firmware::Intel {
-            let (address, dialect) = (Hex(address.into()), self.basic.board.dialect);
+            let (address, dialect) = (Hex(address), self.basic.board.dialect);
             let cause = format!("what the register {address} controls on a card for {dialect} is not known");
             return Err(self.basic.lack(format!("{cause}; do that part in BASIC")));
         }

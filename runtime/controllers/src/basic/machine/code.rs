@@ -1,13 +1,12 @@
 //! Code memory.
 
-use rcc_core::preload::Preload;
+use rcc_core::preload::{ERASED, Hex, Preload};
 
 use crate::basic::Basic;
 use crate::basic::memory::SEGMENT;
 
-const ERASED: u8 = 0xFF;
-/// So many of those in a row are a part of the chip that was never written, and no instructions.
-const ERASED_RUN: usize = 16;
+/// So many bytes of 0FFH in an EPROM, or of 0 in RAM, have never been written, and are no instructions.
+const BLANK_RUN: usize = 16;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Cell {
@@ -35,7 +34,7 @@ impl Code {
                 if address < first { Cell::Data(byte) } else { Cell::Instruction(byte) };
         }
         for run in cells.chunk_by_mut(|a, b| a == b) {
-            if run[0] == Cell::Instruction(ERASED) && run.len() >= ERASED_RUN {
+            if run[0] == Cell::Instruction(ERASED) && run.len() >= BLANK_RUN {
                 // The last instruction before it may have two operands of 0FFH, as in `MOV DPTR,#0FFFFH`.
                 run[2..].fill(Cell::Data(ERASED));
             }
@@ -66,6 +65,12 @@ impl Basic {
         }
     }
 
+    /// Whether an address is in RAM that has only zeros there, which would run as NOPs.
+    pub(super) fn is_blank_ram(&self, address: u16) -> bool {
+        self.machine.code.cell(address) == Cell::Joined
+            && self.board.ram.read(address.into()) == [0; BLANK_RUN]
+    }
+
     pub(in crate::basic) fn code_at(&self, address: u16) -> Option<u8> {
         match self.machine.code.cell(address) {
             Cell::Data(byte) => Some(byte),
@@ -77,7 +82,7 @@ impl Basic {
     pub(in crate::basic) fn read_code(&mut self, address: u16) -> u8 {
         self.code_at(address).unwrap_or_else(|| {
             if !std::mem::replace(&mut self.machine.code.has_warned, true) {
-                let address = super::Hex(address);
+                let address = Hex(address);
                 self.board.warn_once(format!(
                     "no code was given for {address}, so it reads 255; add it with --code"
                 ));

@@ -6,13 +6,11 @@ mod arguments;
 mod bus;
 mod code;
 
-use std::fmt;
-
 use bus::Wiring;
 use rcc_core::abi::{Fallible, Fault};
 use rcc_core::controller::Flow;
-use rcc_core::preload::Preload;
-use rcc_core::{Time, scheduler};
+use rcc_core::preload::{Hex, Preload};
+use rcc_core::{Time, culprit, scheduler};
 
 use super::fault::UNSUPPORTED;
 use super::intel::SERVICE_ENTRY;
@@ -31,6 +29,8 @@ const STACK_IN_USE: u8 = 2;
 const MAX_NESTING: usize = 2;
 /// A routine that the host has held up for longer does not hurry to make up for it.
 const MAX_LAG: Time = Time::from_millis(1);
+/// However fast XTAL makes it, a routine lets the run attend to other things after so many cycles.
+const MAX_SLICE: u64 = 1 << 16;
 /// AJMP and LJMP are left out, since no one waits with those.
 const WAITING_JUMPS: [u8; 3] = [0x20, 0x30, 0x80];
 
@@ -56,16 +56,6 @@ pub(super) enum Awaits {
     Event,
     Byte,
     Time,
-}
-
-/// An address or a byte, as BASIC writes it.
-pub struct Hex(pub u16);
-
-impl fmt::Display for Hex {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let digits = format!("{:01$X}", self.0, if self.0 > 0xFF { 4 } else { 2 });
-        write!(f, "{}{digits}H", if digits.starts_with(char::is_alphabetic) { "0" } else { "" })
-    }
 }
 
 impl Basic {
@@ -97,6 +87,11 @@ impl Basic {
         if self.machine.suspended.len() == MAX_NESTING {
             return Err(self.lack("a driver prints or reads through itself, which never ends".into()));
         }
+        if self.is_blank_ram(entry) {
+            return Err(
+                self.lack(format!("nothing has been stored at {}; give the code with --code", Hex(entry)))
+            );
+        }
         let base = self.memory.internal[STACK_BASE.0].max(STACK_BASE.1).wrapping_add(STACK_IN_USE);
         let mut cpu = Cpu::default();
         (cpu.pc, cpu.last_pc, cpu.dptr) = (CALLER, CALLER, entry);
@@ -123,6 +118,7 @@ impl Basic {
 
     /// Adds the place in the routine to the cause of an error.
     fn locate_fault(&mut self, fault: Fault, address: u16) -> Fault {
+        culprit::note_no_value();
         match self.take_cause(fault) {
             Some(cause) if address != CALLER => {
                 self.explain(fault, format!("in machine code at {}, {cause}", Hex(address)))
@@ -175,15 +171,13 @@ impl Wiring<'_> {
     fn run(&mut self, cpu: &mut Cpu) -> Fallible<()> {
         loop {
             let next_tick = self.basic.board.now().floor(TICK) + TICK;
-            match self.execute(cpu, self.cycles_at(next_tick))? {
+            match self.execute(cpu, self.cycles_at(next_tick).min(cpu.cycles + MAX_SLICE))? {
                 Ok(()) => self.sleep_if_waiting(cpu)?,
                 Err(Halt::NoCode) if cpu.pc == CALLER => return Ok(()),
                 Err(halt) => self.attend(cpu, halt)?,
             }
-            if self.basic.board.now() >= next_tick {
-                self.basic.board.poll_live_inputs();
-                scheduler::housekeep(self.basic);
-            }
+            self.basic.board.poll_live_inputs();
+            scheduler::housekeep(self.basic);
             self.basic.check_break()?;
             if self.basic.board.now() > self.time_of(cpu.cycles) + MAX_LAG {
                 self.skip_cycles(cpu);
@@ -211,7 +205,16 @@ impl Wiring<'_> {
                 self.skip_cycles(cpu);
                 Ok(())
             }
-            Halt::NoCode if cpu.pc == RESET_VECTOR => Err(basic.board.divert(Flow::Reset)),
+            Halt::NoCode if cpu.pc == RESET_VECTOR && cpu.last_pc == u16::MAX => Err(basic.lack(
+                "the routine has run off the end of memory; look for a jump to a wrong address".into(),
+            )),
+            Halt::NoCode if cpu.pc == RESET_VECTOR => {
+                basic.board.warn_once(format!(
+                    "machine code at {} goes to address 0, which resets the card",
+                    Hex(cpu.last_pc)
+                ));
+                Err(basic.board.divert(Flow::Reset))
+            }
             Halt::NoCode => Err(basic.why_no_code(cpu.pc)),
             Halt::CutShort(address) => Err(basic.why_no_code(address)),
             Halt::Undefined => {

@@ -4,6 +4,7 @@ use rcc_core::abi::{Fallible, Fault, Never};
 use rcc_core::board::Board;
 use rcc_core::controller::Flow;
 use rcc_core::num::Num;
+use rcc_core::preload::ERASED;
 use rcc_core::scheduler;
 use rcc_core::state::{Sections, pack_pages, unpack_pages};
 use rcc_core::time::Time;
@@ -14,7 +15,6 @@ use crate::basic::memory::SEGMENT;
 const SECTION: &str = "flash";
 const FLASH_SIZE: usize = 8 * SEGMENT;
 const SECTOR: usize = 512;
-const ERASED: u8 = 0xFF;
 
 const READ_TIME_PER_BYTE: Time = Time::from_nanos(23_500);
 const WRITE_TIME_PER_BYTE: Time = Time::from_micros(35);
