@@ -118,14 +118,20 @@ pub fn sleep_until(controller: &mut dyn Controller, time: Time) -> Fallible<()> 
 
 /// As [`sleep_until`], for a service that takes many short steps, and calls [`housekeep`] now and then.
 #[inline]
-pub fn step_to(controller: &mut dyn Controller, time: Time) -> Fallible<()> {
+pub fn step_to<C: Controller>(controller: &mut C, time: Time) -> Fallible<()> {
     let board = controller.board();
     if board.clock.kind != ClockKind::Virtual || board.is_attached() {
         return sleep_until(controller, time);
     }
     let time = time.max(board.now());
-    settle(controller);
-    advance(controller, time);
+    let is_quiet =
+        !board.signals.is_simulated() && !board.has_unsent_text() && time < board.next_waking_event();
+    if is_quiet && time < controller.next_timer() {
+        controller.board().signals.advance(time);
+    } else {
+        settle(controller);
+        advance(controller, time);
+    }
     controller.board().check_diversion()
 }
 

@@ -1,10 +1,10 @@
 //! Builtins. Most are one service call, driven by their entry in the table.
 
 use rcc_controllers::basic::Devices;
-use rcc_controllers::basic::intel::service::SET_CRYSTAL;
+use rcc_controllers::basic::intel::service::{RETIME, SET_CRYSTAL};
 use rcc_controllers::basic::service::{
     ALLOCATE_STRINGS, ASSIGN_TEXT, COPY_STRING, LOAD_NUMBER, MTOP, READ_CODE, READ_EXTERNAL, SET_MTOP,
-    SETTLE, STORE_NUMBER, WRITE_EXTERNAL,
+    STORE_NUMBER, WRITE_EXTERNAL,
 };
 use rcc_core::abi::Service;
 use rcc_core::num::Num;
@@ -24,7 +24,7 @@ impl Lowerer<'_> {
             self.skip_line_unless(result);
         }
         if call.builtin.calls(&SET_CRYSTAL) && self.cycles.is_some() {
-            self.b.call(&SETTLE, &[]);
+            self.b.call(&RETIME, &[]);
         }
         if !call.builtin.returns() {
             self.b.fault(Fault::INTERNAL);

@@ -167,7 +167,6 @@ impl Basic {
 
     /// Ends what a statement has begun and could not wait for.
     fn settle(&mut self) -> Fallible<()> {
-        self.retime();
         self.feed_drivers()?;
         self.wait_for_transmitters()
     }

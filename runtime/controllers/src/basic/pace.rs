@@ -5,6 +5,9 @@ use rcc_core::{Time, Timing, scheduler};
 
 use super::{Basic, Firmware};
 
+/// The longest that the break key waits for a slow line.
+const BREAK_LATENCY: Time = Time::from_millis(50);
+
 /// When each serial line will have sent all that it has been given.
 #[derive(Default)]
 pub(super) struct Transmitters([Time; 3]);
@@ -26,7 +29,8 @@ impl Basic {
     }
 
     pub(super) fn wait_for_device(&mut self, duration: Time) -> Fallible<()> {
-        if self.has_original_timing() { scheduler::spend(self, duration) } else { Ok(()) }
+        let until = self.board.now() + duration;
+        if self.has_original_timing() { scheduler::step_to(self, until) } else { Ok(()) }
     }
 
     #[inline]
@@ -43,7 +47,8 @@ impl Basic {
             let until =
                 self.transmitters.0[line] - self.board.line(line).byte_time() * self.profile.send_buffer;
             while self.board.now() < until && !self.break_requested {
-                scheduler::wait(self, until)?;
+                let next = until.min(self.board.now() + BREAK_LATENCY);
+                scheduler::step_to(self, next)?;
             }
         }
         Ok(())

@@ -36,7 +36,7 @@ services! {
     /// Always fails, with this explanation.
     local UNSUPPORTED = Basic::unsupported(cause: &[u8]) -> Fallible<Never>;
 
-    /// Hands what was printed to any driver, and under the original timing waits for the line and follows XTAL.
+    /// Hands what was printed to any driver, and under the original timing waits for the line.
     timed SETTLE = Basic::settle() -> Fallible<()>;
 
     /// Starts a PRINT or an INPUT, on the given port or the one that UO selected.

@@ -68,7 +68,11 @@ impl Basic {
         port.filter(|_| !is_listed && !drivers.prints)
     }
 
+    #[inline]
     pub(in crate::basic) fn feed_drivers(&mut self) -> Fallible<()> {
+        if self.intel.drivers.queue.is_empty() {
+            return Ok(());
+        }
         let target = self.intel.drivers.target;
         for (driver, byte) in std::mem::take(&mut self.intel.drivers.queue) {
             self.run_driver(driver, byte)?;

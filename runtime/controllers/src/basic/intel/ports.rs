@@ -17,11 +17,13 @@ pub(in crate::basic) static XBY_DRIVE: Family =
 pub(super) struct Port {
     latch: u8,
     driven: u8,
+    /// Where the signal is among the board's, once machine code has written it.
+    index: Option<usize>,
 }
 
 impl Default for Port {
     fn default() -> Port {
-        Port { latch: 255, driven: 255 }
+        Port { latch: 255, driven: 255, index: None }
     }
 }
 
@@ -38,7 +40,7 @@ impl Basic {
     }
 
     pub(super) fn port(&mut self) -> u8 {
-        let Port { latch, driven } = self.intel.port;
+        let Port { latch, driven, .. } = self.intel.port;
         self.board.signals.set(PORT_DRIVE.only(), driven);
         self.board.signals.set(PORT.only(), latch & driven);
         latch & driven
@@ -51,6 +53,18 @@ impl Basic {
     pub(super) fn set_port(&mut self, byte: u8) {
         self.intel.port.latch = byte;
         self.port();
+    }
+
+    /// The same for machine code, which may write in every other cycle, and so does not look the signal up.
+    #[inline]
+    pub(super) fn move_pins(&mut self, byte: u8) {
+        let Some(index) = self.intel.port.index else {
+            self.set_port(byte);
+            self.intel.port.index = Some(self.board.signals.touch(PORT.only()));
+            return;
+        };
+        self.intel.port.latch = byte;
+        self.board.signals.set_at(index, (byte & self.intel.port.driven).into());
     }
 
     pub(super) fn reset_port(&mut self) {

@@ -32,6 +32,8 @@ services! {
     local(query) CRYSTAL = Basic::crystal() -> Num;
     /// Sets the crystal, by which PWM is timed.
     local SET_CRYSTAL = Basic::set_crystal(hertz: Num) -> Fallible<()>;
+    /// Makes the original timing follow that.
+    timed RETIME = Basic::retime();
     // IE, IP, TCON, TMOD, T2CON and PCON are 0 to 5; RCAP2 and TIMER0 to TIMER2 are 6 to 9.
     /// A register of the 8052.
     local(query) REGISTER = Basic::register(register: u8) -> Fallible<u16>;

@@ -91,6 +91,7 @@ impl Basic {
 
     pub(in crate::basic) fn write_sfr(&mut self, address: u8, byte: u8) -> Fallible<()> {
         match address {
+            sfr::P1 if self.machine.is_running => self.move_pins(byte),
             sfr::P1 => self.set_port(byte),
             // Its pins stay inputs.
             sfr::P3 if byte == u8::MAX => {}

@@ -5,7 +5,7 @@ use rcc_core::preload::Hex;
 use rcc_core::{Time, scheduler};
 
 use crate::basic::{Basic, Devices, Firmware};
-use crate::mcs51::{Bus, Reading};
+use crate::mcs51::{Bus, Reading, sfr};
 
 pub(super) struct Wiring<'a> {
     pub(super) basic: &'a mut Basic,
@@ -86,7 +86,10 @@ impl Bus for Wiring<'_> {
     }
 
     fn read_register(&mut self, address: u8, reading: Reading, cycles: u64) -> Fallible<u8> {
-        self.reach_register(address, cycles)?;
+        // The write that follows is at the same time.
+        if (address, reading, self.basic.profile.firmware) != (sfr::P1, Reading::Latch, Firmware::Intel) {
+            self.reach_register(address, cycles)?;
+        }
         self.basic.read_sfr(address, reading)
     }
 
