@@ -156,13 +156,13 @@ fn slots_of_image(
             .collect::<Result<Vec<_>, _>>()
     };
     thread::scope(|scope| {
-        let helper = thread::Builder::new().stack_size(COMPILER_STACK).spawn_scoped(scope, original);
+        let twin = thread::Builder::new().stack_size(COMPILER_STACK).spawn_scoped(scope, original);
         if built_in.clock.is_none_or(|clock| clock == ClockKind::Real) {
             sources.iter().try_for_each(|source| warn_of_delays(source, &options))?;
         }
         let mut slots = programs.into_iter().map(optimise).collect::<Result<Vec<_>, _>>()?;
-        slots.extend(match helper {
-            Ok(helper) => helper.join().map_err(|_| Error::internal("a compiler thread failed"))??,
+        slots.extend(match twin {
+            Ok(twin) => twin.join().map_err(|_| Error::internal("a compiler thread failed"))??,
             Err(_) => original()?,
         });
         Ok(slots)

@@ -3,9 +3,9 @@
 use std::fmt;
 use std::ops::RangeInclusive;
 
-use super::Chip;
 use rcc_core::preload::ERASED;
 
+use super::Chip;
 use super::memory::{ADDRESS_SPACE, Memory};
 use crate::basic::stored;
 

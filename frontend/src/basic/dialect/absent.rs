@@ -7,13 +7,19 @@ use crate::Source;
 /// Words that begin statements, with where they come from.
 pub(in crate::basic) struct Absent {
     words: &'static [&'static str],
-    /// The one dialect that lacks them, if another has them.
-    only_in: Option<Dialect>,
+    /// The dialects that lack them, if another has them.
+    only_in: Option<&'static [Dialect]>,
     pub(in crate::basic) origin: &'static str,
     pub(in crate::basic) remedy: &'static str,
 }
 
 static ABSENT: &[Absent] = &[
+    Absent {
+        words: &["I2CSTART", "I2CSTOP", "I2CPUT", "I2CGET", "RDSFR", "WRSFR"],
+        only_in: Some(&[Dialect::Rpbasic, Dialect::Bac552]),
+        origin: "an add-on statement of BASIC-52 V1.31",
+        remedy: "if the program was written for that, add `--dialect basic52`",
+    },
     Absent {
         words: &["SPROM", "SPI"],
         only_in: None,
@@ -22,7 +28,7 @@ static ABSENT: &[Absent] = &[
     },
     Absent {
         words: &["ONTIME"],
-        only_in: Some(Dialect::Rpbasic),
+        only_in: Some(&[Dialect::Rpbasic]),
         origin: "a statement of the RPC-52, and of other dialects",
         remedy: "an RPC-330 has ONTICK; for another controller add `--dialect basic52` or `--dialect bac552`",
     },
@@ -31,9 +37,9 @@ static ABSENT: &[Absent] = &[
 /// The word that a statement which did not parse begins with, if it is one of these.
 pub(in crate::basic) fn find(word: &str, dialect: Dialect) -> Option<&'static Absent> {
     let name = word.trim_end_matches(|character: char| character.is_ascii_digit());
-    ABSENT
-        .iter()
-        .find(|absent| absent.only_in.is_none_or(|only| only == dialect) && absent.words.contains(&name))
+    ABSENT.iter().find(|absent| {
+        absent.only_in.is_none_or(|only| only.contains(&dialect)) && absent.words.contains(&name)
+    })
 }
 
 // The BASIC modules for Allen-Bradley's PLCs run Intel's language, and do all their I/O by CALL.
