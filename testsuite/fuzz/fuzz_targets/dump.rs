@@ -5,14 +5,14 @@ use rcc_frontend::{Diagnostic, ListOptions, Options, Source};
 const MAX_PROGRAMS: usize = 3;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    for (start, run) in rcc_frontend::machine_code("code.hex", bytes, Some(0xFF00)).unwrap_or_default() {
-        assert!(usize::from(start) + run.len() <= 1 << 16);
+    for segment in rcc_frontend::machine_code("code.hex", bytes, Some(0xFF00)).unwrap_or_default() {
+        assert!(usize::from(segment.address) + segment.bytes.len() <= 1 << 16);
     }
     let Ok(source) = Source::decode("chip.bin", bytes) else { return };
     let count = source.dump().map_or(0, |dump| dump.program_count());
     for program in (1..=count.min(MAX_PROGRAMS)).filter_map(|number| source.program(number).ok()) {
         let dump = program.dump().unwrap();
-        _ = (dump.mtop(), dump.runs());
+        _ = (dump.mtop(), dump.header());
         list(&program);
     }
 });
