@@ -51,8 +51,7 @@ impl ChipFlags {
 
     /// Reads the program that was chosen.
     pub(crate) fn read(&self, path: &Path) -> Result<Source, Error> {
-        let source = rcc_driver::read_source(path)?;
-        self.program.map(|number| source.program(number)).unwrap_or(Ok(source))
+        rcc_driver::read_program(path, self.program)
     }
 
     pub(crate) fn files(&self) -> impl Iterator<Item = PathBuf> {

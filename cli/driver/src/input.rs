@@ -21,6 +21,15 @@ pub fn read_source(path: &Path) -> Result<Source, Error> {
     Source::decode(&path.to_string_lossy(), read_bytes(path)?)
 }
 
+/// Reads a source, or the program of a dump that has this number.
+pub fn read_program(path: &Path, number: Option<usize>) -> Result<Source, Error> {
+    let source = read_source(path)?;
+    match number {
+        Some(number) => source.program(number),
+        None => Ok(source),
+    }
+}
+
 /// Reads a source or a file of code, as far as shows that it is too large.
 pub fn read_bytes(path: &Path) -> Result<Vec<u8>, Error> {
     let (name, mut bytes) = (path.to_string_lossy(), Vec::new());

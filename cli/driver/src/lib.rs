@@ -10,7 +10,7 @@ pub mod coverage;
 mod input;
 pub mod report;
 
-pub use input::{options, protect_sources, read_bytes, read_source};
+pub use input::{options, protect_sources, read_bytes, read_program, read_source};
 use rcc_core::abi::Service;
 use rcc_core::manifest::Origin;
 use rcc_core::{Dialect, Error, Executable};

@@ -37,7 +37,7 @@ pub fn mention_hidden(count: usize) {
 }
 
 /// Says that a dump has other programs than its first, once however often a command compiles it.
-pub fn mention_programs(source: &Source) {
+fn mention_programs(source: &Source) {
     static MENTIONED: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
     if let Some(choice) = source.dump().and_then(Dump::choice)
         && MENTIONED.lock().is_ok_and(|mut names| names.insert(source.name().into()))

@@ -38,10 +38,7 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn list(arguments: &Arguments) -> Result<Status, Error> {
-    let mut source = rcc_driver::read_source(&arguments.file)?;
-    if let Some(number) = arguments.program {
-        source = source.program(number)?;
-    }
+    let source = rcc_driver::read_program(&arguments.file, arguments.program)?;
     let mut options = rcc_driver::options(arguments.dialect, None)?;
     options.forth = arguments.forth.options();
     arguments.forth.warn_if_unused(Language::of(&source, arguments.dialect)?);

@@ -65,10 +65,7 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn send(arguments: &Arguments) -> Result<Status, Error> {
-    let mut source = rcc_driver::read_source(&arguments.file)?;
-    if let Some(number) = arguments.program {
-        source = source.program(number)?;
-    }
+    let source = rcc_driver::read_program(&arguments.file, arguments.program)?;
     let mut options = rcc_driver::options(arguments.dialect, arguments.io.as_deref())?;
     (options.lenient, options.forth.version) = (arguments.lenient, arguments.tcs_version);
     let send_options = SendOptions {

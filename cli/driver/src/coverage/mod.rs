@@ -34,8 +34,7 @@ impl Place {
     }
 
     fn read(&self) -> Result<Source, Error> {
-        let source = crate::read_source(&self.path)?;
-        self.part.map(|number| source.program(number)).unwrap_or(Ok(source))
+        crate::read_program(&self.path, self.part)
     }
 }
 
